@@ -1,0 +1,45 @@
+cmake_minimum_required(VERSION 3.18)
+project(gdal-kpi VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Maps through time from station readings, as a GDAL raster")
+
+option(KPI_WERROR "Treat warnings as errors" OFF)
+set(KPI_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_definitions(_XOPEN_SOURCE=700 _FILE_OFFSET_BITS=64)
+# Without fused multiply-adds, every code path rounds a pixel in the same way.
+add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -ffp-contract=off -fno-math-errno)
+if(KPI_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(KPI_SANITIZE)
+  add_compile_options(-fsanitize=${KPI_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_link_options(-fsanitize=${KPI_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+include(CTest)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(GDAL 3.6 REQUIRED)
+pkg_check_modules(FIT_LIBRARIES REQUIRED IMPORTED_TARGET geos proj lapacke openblas)
+
+add_subdirectory(kpicore)
+add_subdirectory(driver)
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,65 @@
+/* Turns station files, as people have them, into readings or sample points.
+ * A function that returns false has raised exactly one CE_Failure; warnings are CE_Warning. */
+#ifndef KPI_INPUT_H
+#define KPI_INPUT_H
+
+#include "common/flag.h"
+
+#include <cpl_progress.h>
+#include <gdal.h>
+#include <ogr_srs_api.h>
+#include <stdbool.h>
+
+typedef struct {
+    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield;
+    const char *layer, *where, *sql;
+    char **open_options;
+    const char *a_srs, *stations, *encoding;
+    const char *tformat, *tz, *tstep;
+    const char *srcnodata;
+    double z_multiply, z_increase; /* NaN if not given */
+} input_options;
+
+/* Both describe input_options: how to read any table, and what only readings need. */
+extern const flag input_table_flags[];
+extern const flag input_reading_flags[];
+
+/* Stations have distinct positions; each station and each step has at least one reading. */
+typedef struct {
+    size_t station_count, step_count;
+    char **ids;
+    double *x, *y;            /* in `crs`, as the input gives them */
+    double *heights;          /* NULL without -elevfield; NaN for a station that has none */
+    double *times;            /* rising; NULL for one step without a time */
+    double *values;           /* [station * step_count + step]; NaN is a gap */
+    OGRSpatialReferenceH crs; /* in traditional GIS axis order */
+    char *name, *units;       /* of the variable; NULL where the input does not say */
+    char **files;             /* every file that was read, sidecars included */
+    char **account;           /* lines for the user: what was read, guessed, merged, skipped */
+} input_readings;
+
+/* `readings` can be freed whatever the result. */
+bool input_read_readings(CSLConstList paths, const input_options *options,
+                         GDALProgressFunc progress, void *progress_data, input_readings *readings);
+void input_readings_free(input_readings *readings);
+
+/* One point for each input row, in order. What a row lacks is NaN. */
+typedef struct {
+    size_t count;
+    double *x, *y;
+    double *heights;          /* NULL without -elevfield */
+    double *times;            /* NULL without a time field */
+    OGRSpatialReferenceH crs; /* NULL if neither the layer nor -a_srs gives one */
+    char **column_names;      /* the input's own columns, for copying to the output */
+    OGRFieldType *column_types;
+    char **files;
+    char **account;
+    struct input_cells *cells;
+} input_points;
+
+bool input_read_points(const char *path, const input_options *options, input_points *points);
+/* UTF-8 text that suits the column's type; NULL for an empty cell. */
+const char *input_points_cell(const input_points *points, size_t row, size_t column);
+void input_points_free(input_points *points);
+
+#endif

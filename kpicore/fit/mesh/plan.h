@@ -1,0 +1,47 @@
+/* The published method (Wang and others, Key-Point Interpolation): all that depends on the
+ * stations' positions is planned once, then any number of steps are solved against the plan. */
+#ifndef KPI_MESH_PLAN_H
+#define KPI_MESH_PLAN_H
+
+#include "kpi_fit.h"
+#include "model/basis.h"
+#include "model/mesh.h"
+
+typedef struct {
+    const kpi_fit_options *options; /* border, density and the shape callback */
+    size_t key_count;               /* the stations inside the border or on it; at least one */
+    const double *key_x, *key_y;
+    double x_scale; /* ground length of a unit of x over that of a unit of y */
+} kpi_mesh_input;
+
+typedef struct {
+    size_t border_vertices, feature_vertices;
+    size_t u_before, v_before, u_after, v_after; /* distinct parameters, around perturbation */
+    int perturbation_rounds;
+    size_t u_lines, v_lines; /* of the kriged grid */
+} kpi_mesh_counts;
+
+typedef struct kpi_mesh_solver kpi_mesh_solver;
+
+typedef struct {
+    kpi_mesh mesh;  /* covers the border; key k is a vertex at exactly key_x[k], key_y[k] */
+    kpi_knots u, v; /* over 0..1 */
+    size_t node_count;
+    double *node_x, *node_y; /* the places to krige, in the CRS */
+    kpi_mesh_counts counts;
+    kpi_mesh_solver *solver;
+} kpi_mesh_plan;
+
+/* `plan` can be freed whatever the result. */
+kpi_status kpi_mesh_plan_make(const kpi_mesh_input *input, kpi_mesh_plan *plan, kpi_error *error);
+void kpi_mesh_plan_free(kpi_mesh_plan *plan);
+
+/* Fits `steps` surfaces that pass through the keys and approximate the nodes. The step is the
+ * fastest index: nodes[node * steps + s], keys[key * steps + s], and
+ * net[(j * u.count + i) * steps + s]. `stray[s]` is the largest distance between surface and
+ * kriged value over the nodes inside the border, beyond what the keys themselves demand.
+ * Several threads may solve against one plan. */
+kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const double *nodes,
+                               const double *keys, double *net, double *stray, kpi_error *error);
+
+#endif

@@ -17,6 +17,19 @@ typedef struct {
     double seconds;
 } isotime_duration;
 
+typedef struct {
+    int year, month, day;
+} isotime_date;
+
+/* The midnight that starts a day; false if the calendar lacks that day. */
+bool isotime_from_date(isotime_date date, double *time);
+
+/* The day that holds `time`; beyond the years 1 to 9999, their first or last day. */
+isotime_date isotime_to_date(double time);
+
+/* Reads "Z", "+08", "-0330" or "+05:30" as seconds east of UTC. Returns what follows, or NULL. */
+const char *isotime_read_offset(const char *text, double *offset);
+
 /* From "2024" to "2024-03-01T12:30:15.5+08:00". A time without an offset is UTC. */
 bool isotime_parse(const char *text, double *time);
 
@@ -26,7 +39,8 @@ void isotime_format(double time, char text[ISOTIME_SIZE]);
 /* Positive durations only: "PT10M", "P1DT12H", "P1M", "P2W". */
 bool isotime_parse_duration(const char *text, isotime_duration *duration);
 
-/* `time` plus `count` durations. A day that the month lacks becomes its last. */
+/* `time` plus `count` durations. A day that the month lacks becomes its last. Months that lead
+ * beyond the years 1 to 9999 give an infinite time. */
 double isotime_add(double time, isotime_duration duration, int64_t count);
 
 #ifdef __cplusplus

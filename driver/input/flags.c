@@ -1,0 +1,37 @@
+#include "input/input.h"
+
+#define AT(member) offsetof(input_options, member)
+
+const flag input_table_flags[] = {
+    {"xfield", FLAG_TEXT, AT(xfield), "<name>", "column of the longitude or easting"},
+    {"yfield", FLAG_TEXT, AT(yfield), "<name>", "column of the latitude or northing"},
+    {"tfield", FLAG_TEXT, AT(tfield), "<name>[,<name>...]",
+     "columns of the time, largest unit first; none for no time"},
+    {"idfield", FLAG_TEXT, AT(idfield), "<name>[=<name>]",
+     "column of the station id; after =, its name in -stations"},
+    {"elevfield", FLAG_TEXT, AT(elevfield), "<name>", "column of the height in metres"},
+    {"l", FLAG_TEXT, AT(layer), "<layer>", "layer or sheet to read"},
+    {"where", FLAG_TEXT, AT(where), "<condition>", "read only the rows that meet it"},
+    {"sql", FLAG_TEXT, AT(sql), "<statement>", "read the rows that it selects"},
+    {"oo", FLAG_LIST, AT(open_options), "<NAME=VALUE>", "open option for the input's driver"},
+    {"a_srs", FLAG_TEXT, AT(a_srs), "<crs>", "CRS of the input's coordinates"},
+    {"encoding", FLAG_TEXT, AT(encoding), "<name>",
+     "code page of text that is not Unicode, such as CP1252 or GBK"},
+    {"tformat", FLAG_TEXT, AT(tformat), "<format>",
+     "strptime format of the time, such as %d/%m/%Y; or excel"},
+    {"tz", FLAG_TEXT, AT(tz), "<+hh:mm>", "offset of times that carry none (default UTC)"},
+    {NULL, FLAG_SWITCH, 0, NULL, NULL},
+};
+
+const flag input_reading_flags[] = {
+    {"zfield", FLAG_TEXT, AT(zfield), "<name>", "column or netCDF variable of the readings"},
+    {"stations", FLAG_TEXT, AT(stations), "<table>", "positions and heights, joined on the id"},
+    {"tstep", FLAG_TEXT, AT(tstep), "<duration>",
+     "gather irregular times into even steps, such as PT1H"},
+    {"srcnodata", FLAG_TEXT, AT(srcnodata), "<value>[,<value>...]",
+     "codes of a missing reading; none if every number is real"},
+    {"z_increase", FLAG_NUMBER, AT(z_increase), "<number>", "added to each reading"},
+    {"z_multiply", FLAG_NUMBER, AT(z_multiply), "<number>",
+     "multiplies each reading, after -z_increase"},
+    {NULL, FLAG_SWITCH, 0, NULL, NULL},
+};

@@ -22,3 +22,40 @@ add_unit_tests(model kpi_model)
 add_unit_tests(fit kpi_fit)
 add_unit_tests(mesh kpi_fit)
 add_unit_tests(input kpi_input)
+
+# GDAL's Python bindings may belong to another python3 than the first on PATH.
+if(NOT KPI_PYTHON)
+  find_program(python_on_path python3)
+  foreach(candidate ${python_on_path} /usr/bin/python3)
+    execute_process(COMMAND ${candidate} -c "import pytest, osgeo.gdal"
+                    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+    if(NOT failed)
+      set(KPI_PYTHON ${candidate} CACHE FILEPATH "A python3 that has pytest and GDAL's bindings")
+    endif()
+  endforeach()
+endif()
+if(NOT KPI_PYTHON)
+  message(FATAL_ERROR "The tests need a python3 with pytest and GDAL's bindings. "
+                      "Name one with -DKPI_PYTHON=, or build with -DBUILD_TESTING=OFF.")
+endif()
+
+set(e2e_environment KPI_BUILD_DIR=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
+if(KPI_SANITIZE MATCHES address)
+  # Python and GDAL's tools load the sanitized plugin, so they need the runtime first, and the C++
+  # library with it for its exceptions. Their own leaks are not ours: see support.gdal_kpi().
+  foreach(library asan stdc++)
+    execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=lib${library}.so
+                    OUTPUT_VARIABLE path OUTPUT_STRIP_TRAILING_WHITESPACE)
+    string(APPEND preload :${path})
+  endforeach()
+  string(SUBSTRING ${preload} 1 -1 preload)
+  list(APPEND e2e_environment LD_PRELOAD=${preload} ASAN_OPTIONS=detect_leaks=0)
+endif()
+
+file(GLOB e2e_tests CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script IN LISTS e2e_tests)
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ e2e_ name ${name})
+  add_test(NAME ${name} COMMAND ${KPI_PYTHON} -m pytest -q -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES LABELS e2e ENVIRONMENT "${e2e_environment}")
+endforeach()

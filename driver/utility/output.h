@@ -1,0 +1,30 @@
+/* Writes files whole or not at all. A function that fails has raised one CE_Failure. */
+#ifndef KPI_OUTPUT_H
+#define KPI_OUTPUT_H
+
+#include <cpl_port.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Refuses a path that is one of `inputs` under any name, exists without `overwrite`, or cannot be
+ * written. Call it before the work, so that a refusal is quick. */
+bool output_check(const char *path, bool overwrite, CSLConstList inputs);
+
+/* Whether both paths lead to one file, through links too. Neither needs to exist. */
+bool output_same_file(const char *a, const char *b);
+
+/* Bytes that reach `path` only at output_close(). */
+typedef struct output output;
+
+output *output_open(const char *path);
+bool output_write(output *out, const void *bytes, size_t size);
+bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t size);
+
+/* With `keep`, puts the file in place and removes the statistics and overviews that GDAL stored
+ * beside the old one. Returns whether the file is in place. `out` may be NULL. */
+bool output_close(output *out, bool keep);
+
+/* The three above in one. For a GDAL driver's file, see VSIGetMemFileBuffer(). */
+bool output_save(const char *path, const void *bytes, size_t size);
+
+#endif

@@ -1,0 +1,27 @@
+/* The loops that touch every pixel. Each set is the same C, compiled for another processor, and all
+ * sets round alike. */
+#ifndef KPI_KERNELS_H
+#define KPI_KERNELS_H
+
+#include <stddef.h>
+
+typedef struct {
+    /* out = level + the weighted sum of four lines */
+    void (*mix_lines)(double *out, const double *const lines[4], const double weights[4],
+                      double level, size_t count);
+    /* out = the sum over k of points[k] * weights[k * stride + pixel] */
+    void (*spread_points)(double *out, const double points[4], const double *weights, size_t stride,
+                          size_t count);
+    void (*add_scaled)(double *out, const double *in, double factor, size_t count);
+    /* out = level + the sum of powers[4 * j + i] * s^i * t^j */
+    void (*bicubic)(double *out, const double *s, const double *t, const double powers[16],
+                    double level, size_t count);
+    void (*clamp)(double *values, double lower, double upper, size_t count);
+    void (*narrow)(float *out, const double *in, size_t count);
+    void (*fill_floats)(float *out, float value, size_t count);
+} kpi_kernels;
+
+const kpi_kernels *kpi_portable_kernels(void);
+const kpi_kernels *kpi_fastest_kernels(void);
+
+#endif

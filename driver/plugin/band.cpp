@@ -1,0 +1,153 @@
+#include "plugin/band.h"
+
+#include "plugin/grid_options.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace kpi
+{
+namespace
+{
+
+constexpr int BLOCK_SIDE = 256;
+
+int Halve(int side, int times)
+{
+    return ((side - 1) >> times) + 1;
+}
+
+kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns, int rows)
+{
+    return {grid,
+            static_cast<double>(column),
+            static_cast<double>(row),
+            static_cast<double>(columns),
+            static_cast<double>(rows),
+            columns,
+            rows};
+}
+
+// The other methods estimate the value at a pixel's centre, which the model gives exactly.
+bool SummarisesCells(GDALRIOResampleAlg method)
+{
+    return method == GRIORA_Average || method == GRIORA_RMS || method == GRIORA_Mode ||
+           method == GRIORA_Gauss;
+}
+
+} // namespace
+
+Band::Band(View &view, size_t step, const kpi_grid &grid)
+    : GDALRasterBand(/* bForceCachedIO = */ FALSE), m_view(view), m_step(step), m_grid(grid)
+{
+    eDataType = view.dataType;
+    nRasterXSize = grid.columns;
+    nRasterYSize = grid.rows;
+    nBlockXSize = std::min(nRasterXSize, BLOCK_SIDE);
+    nBlockYSize = std::min(nRasterYSize, BLOCK_SIDE);
+    Describe();
+}
+
+void Band::Describe()
+{
+    const Variable &variable = m_view.variable;
+    CPLStringList items;
+    items.AddNameValue("NETCDF_VARNAME", variable.name.c_str());
+    items.AddNameValue("long_name", variable.longName.c_str());
+    if (!variable.units.empty())
+        items.AddNameValue("units", variable.units.c_str());
+    if (m_view.HasTime()) {
+        const auto coordinate = static_cast<int64_t>(m_view.times.Coordinate(m_step));
+        items.AddNameValue("NETCDF_DIM_time", std::to_string(coordinate).c_str());
+    }
+    GDALRasterBand::SetMetadata(items.List());
+    if (m_view.labelsBands)
+        sDescription = m_view.HasTime() ? FormatTime(m_view.times.Time(m_step)) : variable.longName;
+}
+
+double Band::GetNoDataValue(int *hasNoData)
+{
+    if (hasNoData)
+        *hasNoData = TRUE;
+    return NAN;
+}
+
+const char *Band::GetUnitType()
+{
+    return m_view.labelsBands ? m_view.variable.units.c_str() : "";
+}
+
+GDALColorInterp Band::GetColorInterpretation()
+{
+    return GCI_GrayIndex;
+}
+
+// This makes GDAL take approximate statistics and histograms from one small read.
+int Band::HasArbitraryOverviews()
+{
+    return TRUE;
+}
+
+int Band::GetOverviewCount()
+{
+    int count = 0;
+    while (!m_isOverview && Halve(std::max(nRasterXSize, nRasterYSize), count) > BLOCK_SIDE)
+        count++;
+    return count;
+}
+
+GDALRasterBand *Band::GetOverview(int index)
+{
+    const int count = GetOverviewCount();
+    if (index < 0 || index >= count)
+        return nullptr;
+    m_overviews.resize(static_cast<size_t>(count));
+    auto &overview = m_overviews[static_cast<size_t>(index)];
+    if (!overview) {
+        overview = std::make_unique<Band>(
+            m_view, m_step,
+            Resize(m_grid, Halve(nRasterXSize, index + 1), Halve(nRasterYSize, index + 1)));
+        overview->m_isOverview = true;
+    }
+    return overview.get();
+}
+
+// A block on the edge is evaluated whole: the grid goes on beyond the raster.
+CPLErr Band::IReadBlock(int blockColumn, int blockRow, void *pixels)
+{
+    const kpi_window window = WindowOfCells(m_grid, blockColumn * nBlockXSize,
+                                            blockRow * nBlockYSize, nBlockXSize, nBlockYSize);
+    const GSpacing size = GDALGetDataTypeSizeBytes(eDataType);
+    return m_view.Read(m_step, window, {pixels, eDataType, size, size * nBlockXSize}) ? CE_None
+                                                                                      : CE_Failure;
+}
+
+// Evaluating a pixel is quicker than copying it from the block cache, so no read goes there.
+CPLErr Band::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, int ySize,
+                       void *pixels, int columns, int rows, GDALDataType type,
+                       GSpacing pixelSpacing, GSpacing lineSpacing, GDALRasterIOExtraArg *extra)
+{
+    if (access != GF_Read) {
+        CPLError(CE_Failure, CPLE_NoWriteAccess, "%s: a KPI model is read-only.",
+                 m_view.path.c_str());
+        return CE_Failure;
+    }
+    if ((columns < xSize || rows < ySize) && SummarisesCells(extra->eResampleAlg))
+        return RasterIOResampled(access, xOffset, yOffset, xSize, ySize, pixels, columns, rows,
+                                 type, pixelSpacing, lineSpacing, extra);
+
+    kpi_window window = WindowOfCells(m_grid, xOffset, yOffset, xSize, ySize);
+    if (extra->bFloatingPointWindowValidity && extra->dfXSize > 0 && extra->dfYSize > 0)
+        window = {m_grid, extra->dfXOff, extra->dfYOff, extra->dfXSize, extra->dfYSize, 0, 0};
+    window.columns = columns;
+    window.rows = rows;
+    if (!m_view.Read(m_step, window, {pixels, type, pixelSpacing, lineSpacing}))
+        return CE_Failure;
+    if (extra->pfnProgress && !extra->pfnProgress(1, "", extra->pProgressData)) {
+        CPLError(CE_Failure, CPLE_UserInterrupt, "User terminated");
+        return CE_Failure;
+    }
+    return CE_None;
+}
+
+} // namespace kpi

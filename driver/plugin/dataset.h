@@ -1,0 +1,38 @@
+#ifndef KPI_PLUGIN_DATASET_H
+#define KPI_PLUGIN_DATASET_H
+
+#include "plugin/view.h"
+
+#include <gdal_priv.h>
+
+namespace kpi
+{
+
+// Not a GDALPamDataset: one .aux.xml would pass the statistics of one view off as another's.
+class Dataset final : public GDALDataset
+{
+  public:
+    explicit Dataset(std::shared_ptr<View> view);
+
+#if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 12, 0)
+    CPLErr GetGeoTransform(GDALGeoTransform &transform) const override;
+#else
+    CPLErr GetGeoTransform(double *transform) override;
+#endif
+    const OGRSpatialReference *GetSpatialRef() const override;
+    std::shared_ptr<GDALGroup> GetRootGroup() const override;
+
+  protected:
+    CPLErr IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, int ySize,
+                     void *pixels, int columns, int rows, GDALDataType type, int bandCount,
+                     int *bands, GSpacing pixelSpacing, GSpacing lineSpacing, GSpacing bandSpacing,
+                     GDALRasterIOExtraArg *extra) override;
+
+  private:
+    void DescribeTimeAxis();
+
+    std::shared_ptr<View> m_view;
+};
+
+} // namespace kpi
+#endif

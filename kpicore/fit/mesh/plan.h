@@ -7,6 +7,8 @@
 #include "model/basis.h"
 #include "model/mesh.h"
 
+#define KPI_MAX_MESH_KEYS 2500
+
 typedef struct {
     const kpi_fit_options *options; /* border, density and the shape callback */
     size_t key_count;               /* the stations inside the border or on it; at least one */
@@ -24,7 +26,7 @@ typedef struct {
 typedef struct kpi_mesh_solver kpi_mesh_solver;
 
 typedef struct {
-    kpi_mesh mesh;  /* covers the border; key k is a vertex at exactly key_x[k], key_y[k] */
+    kpi_mesh mesh;  /* covers the border; vertex k is key k, at exactly key_x[k], key_y[k] */
     kpi_knots u, v; /* over 0..1 */
     size_t node_count;
     double *node_x, *node_y; /* the places to krige, in the CRS */

@@ -88,9 +88,9 @@ static bool solve(linear_system *system, lapack_int *pivots, kpi_triangulation *
 
 kpi_status kpi_mean_value_map(kpi_triangulation *triangulation, double shortest, kpi_error *error)
 {
-    const size_t size = triangulation->mesh.vertex_count;
-    linear_system system = {size, kpi_allocate(size, size * sizeof(double)),
-                            KPI_NEW(double, 2 * size), KPI_NEW(double, size), shortest};
+    const size_t size = triangulation->mesh.vertex_count, cells = size * size;
+    linear_system system = {size, KPI_NEW(double, cells), KPI_NEW(double, 2 * size),
+                            KPI_NEW(double, size), shortest};
     lapack_int *pivots = KPI_NEW(lapack_int, size);
     kpi_status status = KPI_OK;
     if (system.matrix && system.known && system.fans && pivots) {

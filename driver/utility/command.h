@@ -33,4 +33,6 @@ typedef struct {
     bool (*run)(const void *options, const invocation *call);
 } command;
 
+extern const command fit_command, sample_command, validate_command, info_command;
+
 #endif

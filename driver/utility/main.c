@@ -7,7 +7,7 @@
 #include <signal.h>
 
 static const command *const commands[] = {
-    NULL,
+    &fit_command, &sample_command, &validate_command, &info_command, NULL,
 };
 
 static void print_overview(void)

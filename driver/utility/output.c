@@ -33,11 +33,16 @@ static bool is_virtual(const char *path)
     return STARTS_WITH(path, "/vsi");
 }
 
+bool output_is_stdout(const char *path)
+{
+    return strcmp(path, "/dev/stdout") == 0 || STARTS_WITH(path, "/vsistdout/");
+}
+
 /* Devices, pipes and GDAL's virtual files cannot be replaced by renaming. */
 static bool is_stream(const char *path)
 {
     struct stat status;
-    return is_virtual(path) || STARTS_WITH(path, "/dev/std") ||
+    return is_virtual(path) || output_is_stdout(path) ||
            (stat(path, &status) == 0 && !S_ISREG(status.st_mode));
 }
 
@@ -90,7 +95,7 @@ bool output_check(const char *path, bool overwrite, CSLConstList inputs)
             return FAIL("the output %s would replace the input %s; give it another name", path,
                         *inputs);
     VSIStatBufL status;
-    const bool exists = !STARTS_WITH(path, "/dev/std") && VSIStatL(path, &status) == 0;
+    const bool exists = !output_is_stdout(path) && VSIStatL(path, &status) == 0;
     if (exists && VSI_ISDIR(status.st_mode))
         return FAIL("the output %s is a folder; name a file", path);
     if (exists && VSI_ISREG(status.st_mode) && !overwrite)
@@ -188,10 +193,15 @@ bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t siz
     return output_write(out, bytes, size);
 }
 
+bool output_flush(output *out)
+{
+    return fflush(out->file) == 0 || fail_to_write(out->path);
+}
+
 static bool copy_to_stream(output *out)
 {
     errno = 0;
-    VSILFILE *stream = VSIFOpenL(EQUAL(out->path, "/dev/stdout") ? "/vsistdout/" : out->path, "wb");
+    VSILFILE *stream = VSIFOpenL(output_is_stdout(out->path) ? "/vsistdout/" : out->path, "wb");
     if (!stream)
         return false;
     rewind(out->file);

@@ -13,6 +13,8 @@ bool output_check(const char *path, bool overwrite, CSLConstList inputs);
 /* Whether both paths lead to one file, through links too. Neither needs to exist. */
 bool output_same_file(const char *a, const char *b);
 
+bool output_is_stdout(const char *path);
+
 /* Bytes that reach `path` only at output_close(). */
 typedef struct output output;
 
@@ -20,11 +22,14 @@ output *output_open(const char *path);
 bool output_write(output *out, const void *bytes, size_t size);
 bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t size);
 
+/* Finds a full disk now, for a caller that has several files to put in place together. */
+bool output_flush(output *out);
+
 /* With `keep`, puts the file in place and removes the statistics and overviews that GDAL stored
  * beside the old one. Returns whether the file is in place. `out` may be NULL. */
 bool output_close(output *out, bool keep);
 
-/* The three above in one. For a GDAL driver's file, see VSIGetMemFileBuffer(). */
+/* Opens, writes and closes. For a GDAL driver's file, see VSIGetMemFileBuffer(). */
 bool output_save(const char *path, const void *bytes, size_t size);
 
 #endif

@@ -64,12 +64,19 @@ static void print_lines(FILE *stream, const char *prefix, CSLConstList lines)
         fprintf(stream, "%s%s\n", prefix, *lines);
 }
 
+void report_flush_notes(bool quiet)
+{
+    if (!quiet)
+        print_lines(stdout, "", held.notes);
+    CSLDestroy(held.notes);
+    held.notes = NULL;
+}
+
 void report_end(bool succeeded, bool quiet)
 {
     if (held.bar_is_open)
         putchar('\n');
-    if (succeeded && !quiet)
-        print_lines(stdout, "", held.notes);
+    report_flush_notes(quiet || !succeeded);
     fflush(stdout);
     if (succeeded)
         print_lines(stderr, "Warning: ", held.warnings);
@@ -79,7 +86,6 @@ void report_end(bool succeeded, bool quiet)
         fprintf(stderr, "ERROR: %s\n", held.failure ? held.failure : "out of memory");
     CPLSetErrorHandler(CPLDefaultErrorHandler);
     VSIFree(held.failure);
-    CSLDestroy(held.notes);
     CSLDestroy(held.warnings);
     memset(&held, 0, sizeof held);
 }

@@ -19,6 +19,9 @@ void report_begin(void);
 void report_note(const char *format, ...) CPL_PRINT_FUNC_FORMAT(1, 2);
 void report_notes(CSLConstList lines);
 
+/* Prints the account so far, unless `quiet`, and forgets it. */
+void report_flush_notes(bool quiet);
+
 /* Prints the account and the warnings, or else the last error. */
 void report_end(bool succeeded, bool quiet);
 

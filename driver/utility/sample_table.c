@@ -1,0 +1,218 @@
+/* CSV is written here, row by row: GDAL's driver rounds numbers to 15 digits. */
+#include "utility/sample_table.h"
+
+#include "utility/arguments.h"
+#include "utility/output.h"
+#include "utility/report.h"
+#include "utility/text.h"
+#include "utility/vector_output.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+struct sample_table {
+    const sample_layout *layout;
+    int own_count;      /* of the points' own columns */
+    bool adds_position; /* as columns x and y */
+    output *csv;
+    GDALDatasetH dataset;
+    OGRLayerH layer;
+};
+
+static bool is_number(const char *text)
+{
+    double number = 0;
+    return arguments_parse_number(text, &number);
+}
+
+static bool has_column_for(const input_points *points, size_t row, double coordinate)
+{
+    for (size_t column = 0; points->column_names && points->column_names[column]; column++) {
+        const char *cell = input_points_cell(points, row, column);
+        if (cell && is_number(cell) && CPLAtof(cell) == coordinate)
+            return true;
+    }
+    return false;
+}
+
+/* Points from a geometry need columns for it in a format that has none. */
+static bool columns_hold_position(const input_points *points)
+{
+    for (size_t row = 0; row < points->count; row++)
+        if (!isnan(points->x[row]) && !(has_column_for(points, row, points->x[row]) &&
+                                        has_column_for(points, row, points->y[row])))
+            return false;
+    return true;
+}
+
+/* One of the points' columns gives way where its name is needed. For CSLDestroy(). */
+static char **name_columns(const sample_table *table, CSLConstList reserved)
+{
+    char **added = NULL, **names = NULL, **own = table->layout->points->column_names;
+    if (table->adds_position)
+        added = CSLAddString(CSLAddString(added, "x"), "y");
+    if (table->layout->adds_time)
+        added = CSLAddString(added, "time");
+    added = CSLAddString(added, "value");
+    for (int i = 0; i < table->own_count; i++) {
+        const char *name = own[i];
+        while (CSLFindString(added, name) >= 0 || CSLFindString(reserved, name) >= 0 ||
+               CSLFindString(names, name) >= 0 || (name != own[i] && CSLFindString(own, name) >= 0))
+            name = CPLSPrintf("input_%.200s", name);
+        names = CSLAddString(names, name);
+    }
+    names = CSLInsertStrings(names, -1, added);
+    CSLDestroy(added);
+    return names;
+}
+
+static bool write_text(output *csv, const char *text)
+{
+    return output_write(csv, text, strlen(text));
+}
+
+/* A spreadsheet would run text that starts like a formula; an apostrophe keeps it text. */
+static bool write_cell(output *csv, const char *text, const char *ending)
+{
+    const bool like_formula = text[0] && strchr("=+-@\t\r", text[0]) && !is_number(text);
+    const char *quote = strpbrk(text, ",;\"\t\r\n") ? "\"" : "";
+    bool ok = write_text(csv, quote) && write_text(csv, like_formula ? "'" : "");
+    for (const char *inner; ok && (inner = strchr(text, '"')); text = inner + 1)
+        ok = output_write(csv, text, inner - text) && write_text(csv, "\"\"");
+    return ok && write_text(csv, text) && write_text(csv, quote) && write_text(csv, ending);
+}
+
+static bool write_number(output *csv, double number, const char *ending)
+{
+    return (isnan(number) || write_text(csv, text_of_number(number).text)) &&
+           write_text(csv, ending);
+}
+
+static bool open_csv(sample_table *table)
+{
+    table->adds_position = !columns_hold_position(table->layout->points);
+    table->csv = output_open(table->layout->path);
+    char **names = name_columns(table, NULL);
+    bool ok = table->csv != NULL;
+    for (char **name = names; ok && *name; name++)
+        ok = write_cell(table->csv, *name, name[1] ? "," : "\n");
+    CSLDestroy(names);
+    return ok;
+}
+
+static bool add_csv_row(sample_table *table, size_t point, double time, double value)
+{
+    const input_points *points = table->layout->points;
+    bool ok = true;
+    for (int column = 0; ok && column < table->own_count; column++) {
+        const char *cell = input_points_cell(points, point, column);
+        ok = write_cell(table->csv, cell ? cell : "", ",");
+    }
+    if (ok && table->adds_position)
+        ok = write_number(table->csv, points->x[point], ",") &&
+             write_number(table->csv, points->y[point], ",");
+    if (ok && table->layout->adds_time)
+        ok = write_cell(table->csv, text_of_time(time).text, ",");
+    return ok && write_number(table->csv, value, "\n");
+}
+
+static OGRFieldType type_of_column(const sample_table *table, int column, int count)
+{
+    const sample_layout *layout = table->layout;
+    OGRFieldType type = OFTReal;
+    if (column < table->own_count)
+        type = layout->points->column_types[column];
+    else if (layout->adds_time && column == count - 2)
+        type = OFTDateTime;
+    /* A shapefile would drop the time of day. */
+    const char *offered =
+        GDALGetMetadataItem(layout->driver, GDAL_DMD_CREATIONFIELDDATATYPES, NULL);
+    const bool lacking = EQUAL(GDALGetDriverShortName(layout->driver), "ESRI Shapefile") ||
+                         (offered && !strstr(offered, "DateTime"));
+    return type == OFTDateTime && lacking ? OFTString : type;
+}
+
+static bool add_fields(sample_table *table)
+{
+    char **reserved = CSLAddString(NULL, OGR_L_GetFIDColumn(table->layer));
+    reserved = CSLAddString(reserved, OGR_L_GetGeometryColumn(table->layer));
+    char **names = name_columns(table, reserved);
+    const int count = CSLCount(names);
+    bool ok = true;
+    for (int i = 0; ok && i < count; i++) {
+        OGRFieldDefnH field = OGR_Fld_Create(names[i], type_of_column(table, i, count));
+        ok = OGR_L_CreateField(table->layer, field, TRUE) == OGRERR_NONE;
+        OGR_Fld_Destroy(field);
+    }
+    CSLDestroy(names);
+    CSLDestroy(reserved);
+    return ok;
+}
+
+static bool open_layer(sample_table *table)
+{
+    const sample_layout *layout = table->layout;
+    table->dataset = vector_output_open(layout->driver, layout->path);
+    if (!table->dataset)
+        return false;
+    char *name = CPLStrdup(CPLGetBasename(layout->path));
+    table->layer = GDALDatasetCreateLayer(table->dataset, name, layout->crs, wkbPoint, NULL);
+    CPLFree(name);
+    if (!table->layer || !add_fields(table))
+        return FAIL("cannot write %s: %s; try .csv or .gpkg", layout->path, report_cause());
+    return true;
+}
+
+static bool add_feature(sample_table *table, size_t point, double time, double value)
+{
+    const input_points *points = table->layout->points;
+    OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(table->layer));
+    /* Some formats have fields of their own, which come first. */
+    int field = OGR_F_GetFieldCount(feature) - table->own_count - table->layout->adds_time - 1;
+    for (int column = 0; column < table->own_count; column++, field++) {
+        const char *cell = input_points_cell(points, point, column);
+        if (cell)
+            OGR_F_SetFieldString(feature, field, cell);
+    }
+    if (table->layout->adds_time)
+        OGR_F_SetFieldString(feature, field++, text_of_time(time).text);
+    if (isnan(value))
+        OGR_F_SetFieldNull(feature, field);
+    else
+        OGR_F_SetFieldDouble(feature, field, value);
+    if (!isnan(points->x[point]) && !isnan(points->y[point])) {
+        OGRGeometryH position = OGR_G_CreateGeometry(wkbPoint);
+        OGR_G_SetPoint_2D(position, 0, points->x[point], points->y[point]);
+        OGR_F_SetGeometryDirectly(feature, position);
+    }
+    return vector_output_add(table->layer, feature, table->layout->path);
+}
+
+sample_table *sample_table_open(const sample_layout *layout)
+{
+    sample_table *table = CPLCalloc(1, sizeof *table);
+    table->layout = layout;
+    table->own_count = CSLCount(layout->points->column_names);
+    if (layout->driver ? open_layer(table) : open_csv(table))
+        return table;
+    sample_table_close(table, false);
+    return NULL;
+}
+
+bool sample_table_add(sample_table *table, size_t point, double time, double value)
+{
+    return (table->csv ? add_csv_row : add_feature)(table, point, time, value);
+}
+
+bool sample_table_close(sample_table *table, bool keep)
+{
+    if (!table)
+        return false;
+    const sample_layout *layout = table->layout;
+    const bool kept = table->csv ? output_close(table->csv, keep)
+                                 : vector_output_close(table->dataset, keep, layout->path,
+                                                       layout->overwrite, layout->inputs);
+    CPLFree(table);
+    return kept;
+}

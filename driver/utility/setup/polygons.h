@@ -1,0 +1,29 @@
+/* Sets of polygons, each held as an OGR multipolygon whose parts may overlap. A function that
+ * takes a set's address replaces the set. */
+#ifndef KPI_POLYGONS_H
+#define KPI_POLYGONS_H
+
+#include <ogr_api.h>
+#include <stdbool.h>
+
+OGRGeometryH polygons_new(void);
+
+/* Adds the polygons that `geometry` holds at any depth, and destroys it. It may be NULL. */
+void polygons_take(OGRGeometryH set, OGRGeometryH geometry);
+
+OGRGeometryH polygons_box(double west, double south, double east, double north);
+
+/* Makes each part valid, and returns how many were not. */
+int polygons_mend(OGRGeometryH *set);
+
+/* Joins valid parts that touch or overlap. False after a CE_Failure. */
+bool polygons_dissolve(OGRGeometryH *set);
+
+/* Moves every vertex of any geometry. */
+typedef void vertex_mover(double *x, double *y, const void *context);
+void polygons_move(OGRGeometryH geometry, vertex_mover *move, const void *context);
+
+/* Adds vertices, so that edges keep their course when they are moved to another CRS. */
+void polygons_densify(OGRGeometryH set);
+
+#endif

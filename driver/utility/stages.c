@@ -1,0 +1,36 @@
+#include "utility/stages.h"
+
+#include "utility/report.h"
+#include "utility/vector_output.h"
+
+static OGRGeometryH geometry_of(const double *xy, size_t count)
+{
+    OGRGeometryH vertices = OGR_G_CreateGeometry(count == 1 ? wkbPoint : wkbLinearRing);
+    for (size_t i = 0; i < count; i++)
+        OGR_G_AddPoint_2D(vertices, xy[2 * i], xy[2 * i + 1]);
+    if (count == 1)
+        return vertices;
+    OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon);
+    OGR_G_AddGeometryDirectly(polygon, vertices);
+    OGR_G_CloseRings(polygon);
+    return polygon;
+}
+
+void stages_add(stage_layers *stages, const char *name, const double *xy, size_t count)
+{
+    if (stages->failed)
+        return;
+    OGRLayerH layer = GDALDatasetGetLayerByName(stages->dataset, name);
+    if (!layer)
+        layer = GDALDatasetCreateLayer(stages->dataset, name,
+                                       STARTS_WITH(name, "parameter") ? NULL : stages->crs,
+                                       count == 1 ? wkbPoint : wkbPolygon, NULL);
+    if (!layer) {
+        report_failure("%s cannot hold several layers; give -stages a .gpkg file", stages->path);
+        stages->failed = true;
+        return;
+    }
+    OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(layer));
+    OGR_F_SetGeometryDirectly(feature, geometry_of(xy, count));
+    stages->failed = !vector_output_add(layer, feature, stages->path);
+}

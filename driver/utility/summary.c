@@ -1,0 +1,219 @@
+#include "utility/summary.h"
+
+#include "utility/arguments.h"
+#include "utility/json.h"
+#include "utility/report.h"
+#include "utility/setup/crs.h"
+#include "utility/text.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+#define LABEL_WIDTH 32
+
+typedef struct {
+    const char *key, *label; /* without a label, the text shows it elsewhere or not at all */
+    bool numeric;
+} known_item;
+
+static const known_item known_items[] = {
+    {"NAME", NULL, false},
+    {"UNITS", NULL, false},
+    {"SOURCE_CRS", NULL, false},
+    {"SOURCE", "Fitted from", false},
+    {"METHOD", "Method", false},
+    {"STATIONS", "Stations", true},
+    {"STATIONS_INSIDE", "Stations inside the border", true},
+    {"READINGS", "Readings", true},
+    {"GAPS_FILLED", "Gaps filled", true},
+    {"VARIOGRAM", "Variogram", false},
+    {"ELEVATION_SLOPE", "Slope with elevation", true},
+    {"BORDER_VERTICES", "Border vertices", true},
+    {"FEATURE_VERTICES", "Border feature vertices", true},
+    {"TRIANGLES", "Triangles", true},
+    {"PARAMETERS_BEFORE", "Parameters before perturbation", false},
+    {"PARAMETERS_AFTER", "Parameters after perturbation", false},
+    {"PERTURBATION_ROUNDS", "Rounds of perturbation", true},
+    {"KRIGED_GRID", "Kriged grid", false},
+    {"CONTROL_POINTS", "Control points", false},
+    {"PATCHES", "Patches", true},
+    {"MAX_STRAY", "Largest stray from the kriging", true},
+    {"MAX_ERROR", "Largest error at a reading", true},
+    {"LEAVE_ONE_OUT_RMSE", "RMSE at a station left out", true},
+    {0}};
+
+/* Gives the key of a metadata entry for CPLFree(), and returns its value. */
+static const char *split_entry(const char *entry, char **key)
+{
+    const size_t length = strcspn(entry, "=");
+    *key = CPLStrdup(entry);
+    (*key)[length] = '\0';
+    return entry + length + (entry[length] == '=');
+}
+
+static const known_item *find_known(const char *key)
+{
+    for (const known_item *item = known_items; item->key; item++)
+        if (strcmp(item->key, key) == 0)
+            return item;
+    return NULL;
+}
+
+static void print_row(const char *label, const char *value)
+{
+    if (!value)
+        return;
+    text_print(label, LABEL_WIDTH - 1);
+    putchar(' ');
+    text_print(value, 0);
+    putchar('\n');
+}
+
+static const char *describe_steps(const kpi_info *info)
+{
+    if (info->timeless)
+        return "1, without a time";
+    if (info->step_count == 1)
+        return CPLSPrintf("1, at %s", text_of_time(info->times[0]).text);
+    return CPLSPrintf("%zu, from %s to %s", info->step_count, text_of_time(info->times[0]).text,
+                      text_of_time(info->times[info->step_count - 1]).text);
+}
+
+static const char *describe_elevation(const kpi_info *info)
+{
+    if (!info->uses_elevation)
+        return "not used";
+    return info->has_heights ? "used, with heights embedded"
+                             : "used; the driver needs -oo DEM=<raster>";
+}
+
+static void print_crs(const char *wkt)
+{
+    OGRSpatialReferenceH crs = crs_from_wkt(wkt);
+    if (!crs)
+        return;
+    const char *authority = OSRGetAuthorityName(crs, NULL), *code = OSRGetAuthorityCode(crs, NULL);
+    print_row("CRS", authority && code
+                         ? CPLSPrintf("%.200s (%.20s:%.20s)", crs_name(crs), authority, code)
+                         : crs_name(crs));
+    OSRRelease(crs);
+}
+
+static void print_header(const kpi_info *info)
+{
+    const kpi_grid *grid = &info->grid;
+    print_row("Steps", describe_steps(info));
+    print_row("Range of the readings",
+              CPLSPrintf("%g to %g", info->lowest_reading, info->highest_reading));
+    if (isfinite(info->lower_bound))
+        print_row("Lower bound", text_of_number(info->lower_bound).text);
+    if (isfinite(info->upper_bound))
+        print_row("Upper bound", text_of_number(info->upper_bound).text);
+    print_row("Elevation", describe_elevation(info));
+    print_crs(info->crs);
+    print_row("Default raster", CPLSPrintf("%d x %d cells of %.8g x %.8g", grid->columns,
+                                           grid->rows, grid->cell_width, grid->cell_height));
+    print_row("Extent", CPLSPrintf("%.10g %.10g %.10g %.10g", grid->left,
+                                   grid->top - grid->rows * grid->cell_height,
+                                   grid->left + grid->columns * grid->cell_width, grid->top));
+}
+
+void summary_print(const kpi_model *model, const char *path)
+{
+    print_row("File", path);
+    print_row("Format", CPLSPrintf("version %u, checksums verified",
+                                   (unsigned)kpi_model_info(model)->format_version));
+    print_row("Variable", kpi_model_metadata_item(model, "NAME"));
+    print_row("Units", kpi_model_metadata_item(model, "UNITS"));
+    print_header(kpi_model_info(model));
+    putchar('\n');
+    for (const known_item *item = known_items; item->key; item++)
+        if (item->label)
+            print_row(item->label, kpi_model_metadata_item(model, item->key));
+    for (const char *const *entry = kpi_model_metadata(model); *entry; entry++) {
+        char *key = NULL;
+        const char *value = split_entry(*entry, &key);
+        if (!find_known(key))
+            print_row(key, value);
+        CPLFree(key);
+    }
+}
+
+static void print_grid_json(json_writer *json, const kpi_grid *grid)
+{
+    json_open(json, "grid", '{');
+    json_number(json, "columns", grid->columns);
+    json_number(json, "rows", grid->rows);
+    json_number(json, "left", grid->left);
+    json_number(json, "top", grid->top);
+    json_number(json, "cell_width", grid->cell_width);
+    json_number(json, "cell_height", grid->cell_height);
+    json_close(json, '}');
+}
+
+static void print_metadata_json(json_writer *json, const kpi_model *model)
+{
+    json_open(json, "metadata", '{');
+    for (const char *const *entry = kpi_model_metadata(model); *entry; entry++) {
+        char *key = NULL;
+        const char *value = split_entry(*entry, &key);
+        const known_item *item = find_known(key);
+        double number = 0;
+        if (item && item->numeric && arguments_parse_number(value, &number))
+            json_number(json, key, number);
+        else
+            json_text(json, key, value);
+        CPLFree(key);
+    }
+    json_close(json, '}');
+}
+
+void summary_print_json(const kpi_model *model, const char *path)
+{
+    const kpi_info *info = kpi_model_info(model);
+    const short_text first = text_of_time(info->times[0]);
+    const short_text last = text_of_time(info->times[info->step_count - 1]);
+    json_writer json = {0};
+    json_open(&json, NULL, '{');
+    json_text(&json, "file", path);
+    json_number(&json, "format_version", info->format_version);
+    json_text(&json, "method", info->method == KPI_METHOD_MESH ? "mesh" : "patch");
+    json_number(&json, "stations", (double)info->station_count);
+    json_number(&json, "steps", (double)info->step_count);
+    json_text(&json, "first_time", info->timeless ? NULL : first.text);
+    json_text(&json, "last_time", info->timeless ? NULL : last.text);
+    json_number(&json, "lowest_reading", info->lowest_reading);
+    json_number(&json, "highest_reading", info->highest_reading);
+    json_number(&json, "lower_bound", info->lower_bound);
+    json_number(&json, "upper_bound", info->upper_bound);
+    json_bool(&json, "uses_elevation", info->uses_elevation);
+    json_bool(&json, "has_heights", info->has_heights);
+    json_text(&json, "crs", info->crs);
+    print_grid_json(&json, &info->grid);
+    print_metadata_json(&json, model);
+    json_close(&json, '}');
+}
+
+static const char *item_of(const kpi_model *model, const char *key)
+{
+    const char *value = kpi_model_metadata_item(model, key);
+    return value ? value : "unknown";
+}
+
+void summary_note_fit(const kpi_model *model, const char *path, uint64_t size)
+{
+    const kpi_info *info = kpi_model_info(model);
+    report_note("Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
+                item_of(model, "READINGS"), item_of(model, "STATIONS"),
+                item_of(model, "STATIONS_INSIDE"), item_of(model, "GAPS_FILLED"));
+    report_note("Variogram: %s", item_of(model, "VARIOGRAM"));
+    report_note("Largest error at a reading: %s. RMSE at a station left out: %s.",
+                item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
+    if (info->uses_elevation && !info->has_heights)
+        report_note("No -dem was given, so the driver will need -oo DEM=<raster>.");
+    const bool large = size >= 1000000;
+    report_note("Wrote %s (%.1f %s): %d x %d cells; steps: %s.", path,
+                (double)size / (large ? 1e6 : 1e3), large ? "MB" : "kB", info->grid.columns,
+                info->grid.rows, describe_steps(info));
+}

@@ -1,0 +1,139 @@
+#include "utility/vector_output.h"
+
+#include "utility/output.h"
+#include "utility/report.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+#define STAGE "/vsimem/gdal_kpi_vector"
+
+static bool can(GDALDriverH driver, const char *capability)
+{
+    return GDALGetMetadataItem(driver, capability, NULL) != NULL;
+}
+
+static bool writes_vectors(GDALDriverH driver)
+{
+    return driver && can(driver, GDAL_DCAP_VECTOR) && can(driver, GDAL_DCAP_CREATE) &&
+           can(driver, GDAL_DCAP_VIRTUALIO);
+}
+
+static bool has_extension(GDALDriverH driver, const char *extension)
+{
+    const char *listed = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);
+    char **extensions = CSLTokenizeString(listed ? listed : "");
+    const bool found = CSLFindString(extensions, extension) >= 0;
+    CSLDestroy(extensions);
+    return found;
+}
+
+GDALDriverH vector_output_driver(const char *path, const char *format)
+{
+    for (int i = 0; i < GDALGetDriverCount(); i++) {
+        GDALDriverH driver = GDALGetDriver(i);
+        if (writes_vectors(driver) && (format ? EQUAL(format, GDALGetDriverShortName(driver))
+                                              : has_extension(driver, CPLGetExtension(path))))
+            return driver;
+    }
+    if (format)
+        report_failure("'%s' is no vector format that can be written here; try CSV or GPKG",
+                       format);
+    else
+        report_failure("cannot tell a vector format from the name %s; end it in .gpkg, say", path);
+    return NULL;
+}
+
+static bool fail_to_build(const char *path)
+{
+    return FAIL("cannot write %s: %s; try another format, such as .gpkg", path, report_cause());
+}
+
+GDALDatasetH vector_output_open(GDALDriverH driver, const char *path)
+{
+    VSIMkdir(STAGE, 0755);
+    char *staged = CPLStrdup(CPLFormFilename(STAGE, CPLGetFilename(path), NULL));
+    GDALDatasetH dataset = GDALCreate(driver, staged, 0, 0, 0, GDT_Unknown, NULL);
+    CPLFree(staged);
+    if (!dataset)
+        fail_to_build(path);
+    else if (GDALDatasetTestCapability(dataset, ODsCTransactions))
+        GDALDatasetStartTransaction(dataset, FALSE);
+    return dataset;
+}
+
+bool vector_output_add(OGRLayerH layer, OGRFeatureH feature, const char *path)
+{
+    const bool ok = OGR_L_CreateFeature(layer, feature) == OGRERR_NONE;
+    OGR_F_Destroy(feature);
+    return ok || fail_to_build(path);
+}
+
+static output *copy_out(const char *name, const char *target)
+{
+    vsi_l_offset size = 0;
+    VSIStatBufL status;
+    const char *staged = CPLFormFilename(STAGE, name, NULL);
+    if (VSIStatL(staged, &status) != 0 || VSI_ISDIR(status.st_mode)) {
+        report_failure("%s would be a folder; choose a format of plain files, such as .gpkg",
+                       target);
+        return NULL;
+    }
+    const GByte *bytes = VSIGetMemFileBuffer(staged, &size, FALSE);
+    output *out = output_open(target);
+    if (out && output_write(out, bytes, size) && output_flush(out))
+        return out;
+    output_close(out, false);
+    return NULL;
+}
+
+/* A shapefile's old index would hide the new features. */
+static void remove_stale_indexes(const char *path)
+{
+    static const char *const extensions[] = {"qix", "sbn", "sbx"};
+    if (EQUAL(CPLGetExtension(path), "shp"))
+        for (size_t i = 0; i < sizeof extensions / sizeof *extensions; i++)
+            VSIUnlink(CPLResetExtension(path, extensions[i]));
+}
+
+/* No file is put in place until all are on the disk. */
+static bool publish(const char *path, bool overwrite, CSLConstList inputs)
+{
+    char **names = VSIReadDir(STAGE);
+    const int count = CSLCount(names);
+    output **outputs = CPLCalloc(count + 1, sizeof(output *));
+    bool ok = count > 0 || fail_to_build(path);
+    for (int i = 0; ok && i < count; i++) {
+        char *target = CPLStrdup(CPLFormFilename(CPLGetPath(path), names[i], NULL));
+        ok = output_check(target, overwrite, inputs) && (outputs[i] = copy_out(names[i], target));
+        CPLFree(target);
+    }
+    for (int i = 0; i < count; i++)
+        ok = output_close(outputs[i], ok);
+    if (ok)
+        remove_stale_indexes(path);
+    CPLFree(outputs);
+    CSLDestroy(names);
+    return ok;
+}
+
+bool vector_output_close(GDALDatasetH dataset, bool keep, const char *path, bool overwrite,
+                         CSLConstList inputs)
+{
+    if (!dataset)
+        return false;
+    if (keep) {
+        CPLErrorReset();
+        if (GDALDatasetTestCapability(dataset, ODsCTransactions))
+            GDALDatasetCommitTransaction(dataset);
+        GDALClose(dataset);
+        keep = CPLGetLastErrorType() == CE_Failure ? fail_to_build(path)
+                                                   : publish(path, overwrite, inputs);
+    } else {
+        CPLPushErrorHandler(CPLQuietErrorHandler);
+        GDALClose(dataset);
+        CPLPopErrorHandler();
+    }
+    VSIRmdirRecursive(STAGE);
+    return keep;
+}

@@ -43,3 +43,22 @@ add_subdirectory(driver)
 if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
+
+install(FILES docs/gdal_kpi.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The gdal-kpi maintainers")
+set(CPACK_PACKAGE_DESCRIPTION "gdal_kpi fits a spline through space and time to station readings.
+The KPI driver for GDAL serves that model as a raster, at any resolution
+and any instant. libkpicore offers both to C programs.")
+set(CPACK_SET_DESTDIR ON) # the plugin's folder is an absolute path
+set(CPACK_INSTALL_PREFIX /usr)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gdal-bin)
+set(CPACK_SOURCE_GENERATOR TGZ)
+set(CPACK_SOURCE_IGNORE_FILES "/\\\\.git" "/build[^/]*/")
+include(CPack)

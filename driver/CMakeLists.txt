@@ -6,3 +6,16 @@ target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
 add_subdirectory(input)
 add_subdirectory(plugin)
 add_subdirectory(utility)
+
+# The gdal-config of 3.6 does not tell where GDAL looks for plugins, but the library holds the path.
+if(NOT DEFINED KPI_GDAL_PLUGIN_DIR)
+  file(STRINGS ${GDAL_LIBRARY} found_plugin_dir REGEX "^/.*/gdalplugins$" LIMIT_COUNT 1)
+endif()
+set(KPI_GDAL_PLUGIN_DIR "${found_plugin_dir}" CACHE PATH "Where this GDAL looks for plugins")
+string(REGEX MATCH "^[0-9]+\\.[0-9]+" gdal_release "${GDAL_VERSION}")
+get_filename_component(gdal_prefix ${GDAL_INCLUDE_DIR} DIRECTORY)
+configure_file(install_plugin.cmake.in install_plugin.cmake @ONLY)
+
+install(TARGETS gdal_kpi)
+install(CODE "set(plugin \"$<TARGET_FILE:gdal_KPI>\")")
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_plugin.cmake)

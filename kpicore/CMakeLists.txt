@@ -9,3 +9,27 @@ target_link_libraries(kpi_model PUBLIC m)
 add_library(kpi_fit STATIC ${fit_sources})
 target_include_directories(kpi_fit PRIVATE .)
 target_link_libraries(kpi_fit PUBLIC kpi_model PkgConfig::FIT_LIBRARIES Threads::Threads)
+
+# The installed library is both halves, and exports only what the headers mark KPI_API.
+target_compile_definitions(kpi_model PRIVATE KPI_BUILDING_SHARED)
+target_compile_definitions(kpi_fit PRIVATE KPI_BUILDING_SHARED)
+add_library(kpicore SHARED $<TARGET_OBJECTS:kpi_model> $<TARGET_OBJECTS:kpi_fit>)
+target_link_libraries(kpicore PRIVATE PkgConfig::FIT_LIBRARIES Threads::Threads m)
+set_target_properties(kpicore PROPERTIES
+  LINKER_LANGUAGE C
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}
+  PUBLIC_HEADER "include/kpi.h;include/kpi_fit.h")
+install(TARGETS kpicore EXPORT kpicore INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+include(CMakePackageConfigHelpers)
+set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/kpicore)
+install(EXPORT kpicore NAMESPACE kpicore:: FILE kpicoreConfig.cmake DESTINATION ${config_dir})
+write_basic_package_version_file(kpicoreConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicoreConfigVersion.cmake DESTINATION ${config_dir})
+
+# Its paths are relative, so that the prefix can be chosen at installation.
+file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(kpicore.pc.in kpicore.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicore.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

@@ -1,5 +1,7 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+add_custom_target(thread_tests) # all that a build for ThreadSanitizer needs
+
 # unit/<part>/test_<name>.c is a cmocka program; the other files there are its part's helpers.
 function(add_unit_tests part)
   file(GLOB tests CONFIGURE_DEPENDS unit/${part}/test_*.c)
@@ -15,6 +17,9 @@ function(add_unit_tests part)
     target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA ${ARGN})
     add_test(NAME ${name} COMMAND ${name})
     set_tests_properties(${name} PROPERTIES LABELS unit)
+    if(name MATCHES thread)
+      add_dependencies(thread_tests ${name})
+    endif()
   endforeach()
 endfunction()
 

@@ -33,6 +33,7 @@ typedef struct {
     bool (*run)(const void *options, const invocation *call);
 } command;
 
-extern const command fit_command, sample_command, validate_command, info_command;
+extern const command fit_command, sample_command, validate_command, info_command, style_command,
+    preview_command;
 
 #endif

@@ -6,6 +6,7 @@
 #include "utility/setup/crs.h"
 #include "utility/setup/job.h"
 #include "utility/stages.h"
+#include "utility/style_sidecar.h"
 #include "utility/summary.h"
 #include "utility/vector_output.h"
 
@@ -168,6 +169,7 @@ static void finish(const char *path, const fit_job *job)
     if (!model)
         return;
     summary_note_fit(model, path, (uint64_t)status.st_size);
+    style_sidecar_refresh(model, path);
     kpi_model_close(model);
 }
 

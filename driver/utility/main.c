@@ -7,7 +7,9 @@
 #include <signal.h>
 
 static const command *const commands[] = {
-    &fit_command, &sample_command, &validate_command, &info_command, NULL,
+    &fit_command,  &sample_command, &validate_command,
+    &info_command, &style_command,  &preview_command,
+    NULL,
 };
 
 static void print_overview(void)

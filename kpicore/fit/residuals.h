@@ -1,0 +1,28 @@
+/* What follows from a variogram and a series without gaps. */
+#ifndef KPI_RESIDUALS_H
+#define KPI_RESIDUALS_H
+
+#include "fit/network.h"
+
+/* Each step's slope with height, by generalised least squares, as kriging with drift has it. */
+kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
+                           double *slopes, kpi_error *error);
+
+/* Readings, and the same with their gaps estimated. */
+typedef struct {
+    const kpi_series *readings;
+    const double *filled;
+    const double *slopes;
+} kpi_filled_series;
+
+/* Each step's sill, such that left-out stations miss by as much as kriging expects. `miss` gets
+ * the root mean square of those misses. */
+kpi_status kpi_find_scales(const kpi_field *field, const kpi_filled_series *series, double *scales,
+                           double *miss, kpi_error *error);
+
+/* Gives a larger nugget to stations that keep disagreeing with their neighbours, so that a summit
+ * or a faulty sensor sways the map around it less. */
+kpi_status kpi_find_noise_factors(const kpi_field *field, const kpi_filled_series *series,
+                                  double *factors, kpi_error *error);
+
+#endif

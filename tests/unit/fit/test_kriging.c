@@ -1,0 +1,198 @@
+#include "fit/kriging.h"
+#include "fit/residuals.h"
+#include "fit/scene.h"
+#include "fit/selection.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const kpi_variogram plain = {KPI_EXPONENTIAL, 30, 0.1, 1, 0};
+
+/* The textbook's bordered system, with a second drift where the scene has heights. */
+static double krige_by_the_book(const scene *world, double x, double y, double height,
+                                double *variance)
+{
+    const size_t n = world->stations, size = n + (world->readings.heights ? 2 : 1);
+    double *matrix = test_calloc(size * (size + 2), sizeof *matrix), estimate = 0;
+    double *right = matrix + size * size, *solution = right + size;
+    int *pivots = test_calloc(size, sizeof *pivots);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++)
+            matrix[i * size + j] =
+                i == j
+                    ? 1
+                    : 0.9 * exp(-hypot(world->x[i] - world->x[j], world->y[i] - world->y[j]) / 30);
+        for (size_t k = n; k < size; k++)
+            matrix[i * size + k] = matrix[k * size + i] = k == n ? 1 : world->heights[i];
+        right[i] = 0.9 * exp(-hypot(world->x[i] - x, world->y[i] - y) / 30);
+    }
+    for (size_t k = n; k < size; k++)
+        right[k] = k == n ? 1 : height;
+    memcpy(solution, right, size * sizeof *right);
+    assert_int_equal(LAPACKE_dgesv(LAPACK_COL_MAJOR, (int)size, 1, matrix, (int)size, pivots,
+                                   solution, (int)size),
+                     0);
+    *variance = 1;
+    for (size_t i = 0; i < size; i++) {
+        estimate += i < n ? solution[i] * world->values[i] : 0;
+        *variance -= solution[i] * right[i];
+    }
+    test_free(matrix);
+    test_free(pivots);
+    return estimate;
+}
+
+static void compare_with_the_book(size_t stations, double tolerance)
+{
+    scene *world = scene_new(stations, 1, 4);
+    scene_simulate(world, &plain);
+    const kpi_field field = kpi_field_of(&world->network, &plain);
+    kpi_place nodes[10];
+    double values[10], variance;
+    for (int i = 0; i < 10; i++)
+        nodes[i] = (kpi_place){{5 + 10 * i, 20 + 60 * random_unit(&world->seed), 0}};
+    kpi_kriging kriging;
+    assert_int_equal(kpi_kriging_plan(&kriging, &field, nodes, 10, NULL), KPI_OK);
+    kpi_kriging_apply(&kriging, 1, world->values, values);
+    for (int i = 0; i < 10; i++) {
+        assert_close(values[i],
+                     krige_by_the_book(world, nodes[i].at[0], nodes[i].at[1], 0, &variance),
+                     tolerance);
+        assert_close(kriging.variances[i], variance, tolerance / 10);
+    }
+    kpi_kriging_free(&kriging);
+    scene_free(world);
+}
+
+static void a_small_network_is_kriged_exactly(void **state)
+{
+    (void)state;
+    compare_with_the_book(60, 1e-7);
+}
+
+static void neighbourhoods_stay_close_to_full_kriging(void **state)
+{
+    (void)state;
+    compare_with_the_book(400, 0.08); /* a fifth of the standard error */
+}
+
+static void neighbourhoods_leave_no_steps(void **state)
+{
+    (void)state;
+    enum {
+        NODES = 4000
+    };
+    scene *world = scene_new(400, 1, 5);
+    scene_simulate(world, &plain);
+    const kpi_field field = kpi_field_of(&world->network, &plain);
+    static kpi_place nodes[NODES];
+    static double values[NODES];
+    for (int i = 0; i < NODES; i++)
+        nodes[i] = (kpi_place){{30 + i * 0.005, -10, 0}};
+    kpi_kriging kriging;
+    assert_int_equal(kpi_kriging_plan(&kriging, &field, nodes, NODES, NULL), KPI_OK);
+    kpi_kriging_apply(&kriging, 1, world->values, values);
+    for (int i = 1; i < NODES; i++)
+        assert_close(values[i], values[i - 1], 2e-3);
+    kpi_kriging_free(&kriging);
+    scene_free(world);
+}
+
+static void the_slope_is_that_of_kriging_with_drift(void **state)
+{
+    (void)state;
+    scene *world = scene_new(50, 1, 6);
+    world->readings.heights = world->heights;
+    scene_simulate(world, &plain);
+    for (size_t i = 0; i < 50; i++)
+        world->values[i] -= 0.0065 * world->heights[i];
+    const kpi_field field = kpi_field_of(&world->network, &plain);
+    double slope, variance;
+    assert_int_equal(kpi_find_slopes(&field, world->values, 1, &slope, NULL), KPI_OK);
+    assert_close(slope,
+                 krige_by_the_book(world, 5, 5, 1, &variance) -
+                     krige_by_the_book(world, 5, 5, 0, &variance),
+                 1e-10);
+    scene_free(world);
+}
+
+static kpi_variogram recover(const kpi_variogram *truth, size_t stations, double gaps,
+                             const char *text)
+{
+    scene *world = scene_new(stations, 40, 7);
+    scene_simulate(world, truth);
+    for (size_t i = 0; i < stations * 40; i++)
+        world->values[i] = random_unit(&world->seed) < gaps ? NAN : world->values[i];
+    const kpi_series series = {40, NULL, world->values};
+    kpi_variogram_request request;
+    kpi_variogram found;
+    double evidence;
+    assert_int_equal(kpi_variogram_parse(text, &request, NULL), KPI_OK);
+    assert_int_equal(kpi_select_variogram(&world->network, &request, &series, world->values, &found,
+                                          &evidence, NULL),
+                     KPI_OK);
+    assert_int_equal(evidence > 2, truth->nugget < 1);
+    scene_free(world);
+    return found;
+}
+
+static void likelihood_recovers_each_family(void **state)
+{
+    (void)state;
+    const kpi_variogram truths[] = {{KPI_EXPONENTIAL, 20, 0.1, 1, 0},
+                                    {KPI_SPHERICAL, 40, 0.05, 1, 0},
+                                    {KPI_MATERN_3_2, 12, 0.01, 1, 0},
+                                    {KPI_MATERN_5_2, 10, 0.001, 1, 0},
+                                    {KPI_EXPONENTIAL, 45, 0.05, 3, 60}};
+    for (const kpi_variogram *truth = truths; truth < truths + 5; truth++) {
+        const kpi_variogram found = recover(truth, 120, 0, NULL);
+        assert_int_equal(found.family, truth->family);
+        assert_close(found.range / truth->range, 1, 0.25);
+        assert_close(log(found.nugget / truth->nugget), 0, 0.6);
+        assert_close(found.ratio / truth->ratio, 1, 0.2);
+        assert_close(found.azimuth, truth->azimuth, 8);
+    }
+}
+
+static void blocks_and_many_gaps_recover_the_nugget(void **state)
+{
+    (void)state;
+    const kpi_variogram truth = {KPI_EXPONENTIAL, 20, 0.3, 1, 0};
+    assert_close(recover(&truth, 400, 0, "exponential").nugget, 0.3, 0.06);
+    assert_close(recover(&truth, 200, 0.5, "exponential").nugget, 0.3, 0.1);
+    assert_close(recover(&truth, 60, 0, "Spherical:range=77").range, 77, 0);
+    assert_true(recover(&(kpi_variogram){KPI_EXPONENTIAL, 20, 1, 1, 0}, 60, 0, NULL).nugget > 0.8);
+}
+
+static void a_wrong_variogram_is_refused(void **state)
+{
+    (void)state;
+    const char *wrong[] = {"",
+                           "gaussian",
+                           "matern:",
+                           "matern:smoothness=1",
+                           "spherical:smoothness=1.5",
+                           "exponential:range",
+                           "exponential:range=",
+                           "exponential:range=0",
+                           "exponential:range=1,5",
+                           "exponential:nugget=2",
+                           "exponential:nugget=nan",
+                           "exponential:sill=1"};
+    kpi_variogram_request request;
+    for (size_t i = 0; i < sizeof wrong / sizeof *wrong; i++)
+        assert_int_equal(kpi_variogram_parse(wrong[i], &request, NULL), KPI_ERR_ARGUMENT);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_small_network_is_kriged_exactly),
+                                       cmocka_unit_test(neighbourhoods_stay_close_to_full_kriging),
+                                       cmocka_unit_test(neighbourhoods_leave_no_steps),
+                                       cmocka_unit_test(the_slope_is_that_of_kriging_with_drift),
+                                       cmocka_unit_test(likelihood_recovers_each_family),
+                                       cmocka_unit_test(blocks_and_many_gaps_recover_the_nugget),
+                                       cmocka_unit_test(a_wrong_variogram_is_refused)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

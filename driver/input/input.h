@@ -12,9 +12,10 @@
 
 typedef struct {
     const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield;
-    const char *layer, *where, *sql;
+    const char *layer, *where, *sql, *dialect;
     char **open_options;
-    const char *a_srs, *stations, *encoding;
+    const char *a_srs, *stations, *stations_layer;
+    const char *encoding, *decimal, *xyformat;
     const char *tformat, *tz, *tstep;
     const char *srcnodata;
     double z_multiply, z_increase; /* NaN if not given */

@@ -1,0 +1,210 @@
+#include "input/input.h"
+
+#include "input/base/memory.h"
+#include "input/parse/scan.h"
+#include "input/readings/coordinates.h"
+#include "input/readings/timeline.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+#define MAX_POINT_TIMES 100000000
+
+/* The text of every cell, row by row, each ending with a NUL. */
+struct input_cells {
+    size_t column_count;
+    char *text;
+    size_t length, capacity;
+    size_t *starts;
+    size_t start_count, start_capacity;
+};
+
+typedef struct {
+    station_position position;
+    uint32_t time;
+} point_row;
+
+typedef struct {
+    input_table table;
+    position_fields position;
+    time_fields time;
+    coordinate_frame frame;
+    input_timeline timeline;
+    point_row *rows;
+    size_t capacity;
+} point_job;
+
+const char *input_points_cell(const input_points *points, size_t row, size_t column)
+{
+    const struct input_cells *cells = points->cells;
+    const char *text = cells->text + cells->starts[row * cells->column_count + column];
+    return *text ? text : NULL;
+}
+
+static bool keep_cells(struct input_cells *cells, input_table *table)
+{
+    if (!RESERVE(cells->starts, cells->start_capacity, cells->start_count + cells->column_count))
+        return false;
+    for (size_t c = 0; c < cells->column_count; c++) {
+        const char *text = table_text(table, &table->row, c);
+        const size_t size = strlen(text) + 1;
+        if (!RESERVE(cells->text, cells->capacity, cells->length + size))
+            return false;
+        memcpy(cells->text + cells->length, text, size);
+        cells->starts[cells->start_count++] = cells->length;
+        cells->length += size;
+    }
+    return true;
+}
+
+static bool add_point(point_job *job, input_points *points)
+{
+    if (!RESERVE(job->rows, job->capacity, points->count + 1))
+        return false;
+    point_row *row = &job->rows[points->count++];
+    row->time = NO_INDEX;
+    if (!frame_read_position(&job->frame, &job->table, &job->position, &row->position) ||
+        (job->time.count > 0 &&
+         !timeline_add_row(&job->timeline, &job->table, &job->time, &row->time)))
+        return false;
+    if (row->time != NO_INDEX)
+        job->timeline.entries[row->time].is_needed = true;
+    return keep_cells(points->cells, &job->table);
+}
+
+static bool read_rows(point_job *job, input_points *points)
+{
+    const input_table *table = &job->table;
+    struct input_cells *cells = points->cells = input_allocate(1, sizeof *cells);
+    if (!cells)
+        return false;
+    while (cells->column_count < table->column_count &&
+           table->columns[cells->column_count].origin == COLUMN_OWN)
+        cells->column_count++;
+    read_result result;
+    while ((result = table_next(&job->table)) == READ_ROW)
+        if (!add_point(job, points))
+            return false;
+    return result == READ_END;
+}
+
+/* Text becomes a number only where that loses nothing, so 07005 stays text. */
+static OGRFieldType type_of_text(const input_points *points, size_t column)
+{
+    OGRFieldType type = OFTString;
+    for (size_t row = 0; row < points->count; row++) {
+        const char *text = input_points_cell(points, row, column);
+        if (!text)
+            continue;
+        const char *digits = text + (*text == '-');
+        const size_t count = count_digits(digits);
+        double value = 0;
+        if (count == 0 || count > 15 || (*digits == '0' && count > 1) ||
+            (digits[count] != '\0' && (digits[count] != '.' || strchr(digits, ','))) ||
+            strchr(digits, '.') != strrchr(digits, '.') ||
+            number_parse(text, ANY_NUMBER_STYLE, &value) != NUMBER_OK)
+            return OFTString;
+        type = digits[count] == '\0' && type != OFTReal ? OFTInteger64 : OFTReal;
+    }
+    return type;
+}
+
+static bool describe_columns(const input_table *table, input_points *points)
+{
+    const size_t count = points->cells->column_count;
+    points->column_names = input_allocate(count + 1, sizeof *points->column_names);
+    points->column_types = input_allocate(count, sizeof *points->column_types);
+    if (!points->column_names || !points->column_types)
+        return false;
+    for (size_t c = 0; c < count; c++) {
+        const table_column *column = &table->columns[c];
+        const bool is_typed = column->type == OFTInteger || column->type == OFTInteger64 ||
+                              column->type == OFTReal || column->type == OFTDate ||
+                              column->type == OFTTime || column->type == OFTDateTime;
+        const bool is_untyped = strcmp(table->row_word, "feature") != 0;
+        points->column_names[c] = CPLStrdup(column->name);
+        points->column_types[c] = is_typed ? column->type
+                                  : is_untyped && column->style.point == MARK_DECIMAL
+                                      ? type_of_text(points, c)
+                                      : OFTString;
+    }
+    return true;
+}
+
+static bool fill_points(point_job *job, input_points *points)
+{
+    const size_t count = points->count;
+    if (!(points->x = input_allocate(count, sizeof(double))) ||
+        !(points->y = input_allocate(count, sizeof(double))) ||
+        (job->position.height != NO_COLUMN &&
+         !(points->heights = input_allocate(count, sizeof(double)))) ||
+        (job->time.count > 0 && !(points->times = input_allocate(count, sizeof(double)))))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        point_row *row = &job->rows[i];
+        if (!isnan(row->position.x) && !frame_unpack(&job->frame, &row->position))
+            return false;
+        points->x[i] = row->position.x;
+        points->y[i] = row->position.y;
+        if (points->heights)
+            points->heights[i] = row->position.height;
+        if (points->times)
+            points->times[i] = row->time == NO_INDEX ? NAN : job->timeline.entries[row->time].time;
+    }
+    points->crs = job->frame.crs ? OSRClone(job->frame.crs) : NULL;
+    points->files = CSLDuplicate(job->table.files);
+    return true;
+}
+
+static bool read_points(point_job *job, const char *path, const input_options *options,
+                        input_report *report, input_points *points)
+{
+    input_table *table = &job->table;
+    if (!frame_start(&job->frame, options) ||
+        !timeline_start(&job->timeline, options, MAX_POINT_TIMES) ||
+        !table_open(table, path, TABLE_OF_POINTS, options, report) ||
+        !fields_find_position(table, options, &job->position))
+        return false;
+    if (job->position.x == NO_COLUMN)
+        return fields_refuse_no_position(table, "");
+    return fields_find_time(table, options, &job->time) &&
+           frame_enter_table(&job->frame, table, &job->position) &&
+           timeline_enter_table(&job->timeline, table, &job->time) && read_rows(job, points) &&
+           timeline_resolve(&job->timeline, report) && fill_points(job, points) &&
+           describe_columns(table, points);
+}
+
+bool input_read_points(const char *path, const input_options *options, input_points *points)
+{
+    *points = (input_points){0};
+    input_report report;
+    input_report_begin(&report);
+    point_job job = {0};
+    const bool ok = read_points(&job, path, options, &report, points);
+    table_close(&job.table);
+    frame_free(&job.frame);
+    timeline_free(&job.timeline);
+    CPLFree(job.rows);
+    return input_report_end(&report, ok, &points->account);
+}
+
+void input_points_free(input_points *points)
+{
+    if (points->crs)
+        OSRRelease(points->crs);
+    if (points->cells) {
+        CPLFree(points->cells->text);
+        CPLFree(points->cells->starts);
+    }
+    CSLDestroy(points->column_names);
+    CSLDestroy(points->files);
+    CSLDestroy(points->account);
+    CPLFree(points->cells);
+    CPLFree(points->column_types);
+    CPLFree(points->x);
+    CPLFree(points->y);
+    CPLFree(points->heights);
+    CPLFree(points->times);
+    *points = (input_points){0};
+}

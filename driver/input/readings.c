@@ -1,0 +1,253 @@
+#include "input/input.h"
+
+#include "input/base/memory.h"
+#include "input/readings/collection.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <kpi.h>
+#include <math.h>
+
+#define MAX_TIMES_TO_GATHER 100000000
+
+typedef struct {
+    reading_collection collection;
+    dictionary files;
+    name_list empty_files;
+} reading_job;
+
+static bool add_files(reading_job *job, const input_table *table)
+{
+    uint32_t index = 0;
+    for (char **file = table->files; file && *file; file++)
+        if (!dictionary_add(&job->files, *file, strlen(*file), &index))
+            return false;
+    return true;
+}
+
+static bool read_tstep(const char *text, isotime_duration *step)
+{
+    return !text ||
+           (isotime_parse_duration(text, step) &&
+            (step->months ? step->seconds == 0 : step->seconds >= 0.001)) ||
+           FAIL("-tstep takes an ISO 8601 duration such as PT10M, PT1H, P1D or P1M, not \"%s\".",
+                text);
+}
+
+static bool start_join(reading_job *job)
+{
+    reading_collection *collection = &job->collection;
+    const input_options *options = collection->options;
+    const char *equals =
+        options->stations && options->idfield ? strchr(options->idfield, '=') : NULL;
+    if (options->idfield && equals != options->idfield) {
+        collection->id_field = CPLStrdup(options->idfield);
+        if (equals)
+            collection->id_field[equals - options->idfield] = '\0';
+    }
+    if (!options->stations)
+        return true;
+    collection->join = input_allocate(1, sizeof *collection->join);
+    return collection->join &&
+           join_open(collection->join, options, equals ? equals + 1 : options->idfield, !equals,
+                     collection->report) &&
+           add_files(job, &collection->join->table);
+}
+
+static bool start(reading_job *job)
+{
+    reading_collection *collection = &job->collection;
+    const input_options *options = collection->options;
+    if (collection->path_count == 0)
+        return FAIL("No file of readings is given.");
+    return read_tstep(options->tstep, &collection->tstep) &&
+           values_start(&collection->values, options) && frame_start(&collection->frame, options) &&
+           timeline_start(&collection->timeline, options,
+                          options->tstep ? MAX_TIMES_TO_GATHER : KPI_MAX_STEPS) &&
+           start_join(job);
+}
+
+static bool read_file(reading_job *job, size_t index, GDALProgressFunc progress,
+                      void *progress_data)
+{
+    reading_collection *collection = &job->collection;
+    const double share = 1 / (double)collection->path_count;
+    void *scaled = GDALCreateScaledProgress((double)index * share, (double)(index + 1) * share,
+                                            progress, progress_data);
+    input_table table;
+    bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, collection->options,
+                         collection->report) &&
+              add_files(job, &table);
+    if (ok && table.head.count == 0)
+        name_list_add(&job->empty_files, table.path);
+    else if (ok)
+        ok = collection_add_table(collection, &table, GDALScaledProgress, scaled);
+    ok = ok && (GDALScaledProgress(1, "", scaled) || FAIL("Interrupted."));
+    table_close(&table);
+    GDALDestroyScaledProgress(scaled);
+    return ok;
+}
+
+static bool refuse_no_readings(const reading_collection *collection)
+{
+    const input_options *options = collection->options;
+    const char *path = collection->paths[0];
+    const char *others = collection->path_count > 1 ? " and the other files" : "";
+    station_join *join = collection->join;
+    if (collection->row_count == 0)
+        return FAIL("%s%s: there are no rows%s.", path, others,
+                    options->where || options->sql ? " that meet -where or -sql" : " of data");
+    if (join && join->unmatched.count > 0)
+        return FAIL("%s%s: no reading has a position. These ids are not in the field %s of %s: %s. "
+                    "Name the fields to join with -idfield <in the readings>=<in the stations>.",
+                    path, others, SHOWN(join->table.columns[join->key].name), join->table.path,
+                    join->unmatched.text);
+    if (collection->without_position.count > 0)
+        return FAIL("%s%s: no reading has a position. Check -xfield and -yfield.", path, others);
+    if (collection->without_time.count > 0)
+        return FAIL("%s%s: no reading has a time. Check -tfield, or give -tfield none.", path,
+                    others);
+    return FAIL("%s%s: there are no readings: every cell of \"%s\" is missing or is no number. "
+                "Check -zfield and -srcnodata.",
+                path, others, SHOWN(collection->name));
+}
+
+static void report_skipped(const reading_collection *collection, const skipped_readings *skipped,
+                           const char *lack)
+{
+    if (skipped->count == 0)
+        return;
+    WARN("Skipped %zu reading%s without a %s; the first is in %s.", skipped->count,
+         plural_s(skipped->count), lack, skipped->first.text);
+    input_note(collection->report, "Skipped %zu reading%s without a %s.", skipped->count,
+               plural_s(skipped->count), lack);
+}
+
+static void report_omissions(const reading_job *job)
+{
+    const reading_collection *collection = &job->collection;
+    const station_join *join = collection->join;
+    if (job->empty_files.count > 0)
+        WARN("Skipped files without rows: %s.", job->empty_files.text);
+    if (join && join->unmatched.count > 0) {
+        WARN("Skipped the readings of ids that have no position in %s: %s.", join->table.path,
+             join->unmatched.text);
+        input_note(collection->report, "Skipped %zu unmatched id%s: %s.", join->unmatched.count,
+                   plural_s(join->unmatched.count), join->unmatched.text);
+    } else {
+        report_skipped(collection, &collection->without_position, "position");
+    }
+    report_skipped(collection, &collection->without_time, "time");
+}
+
+/* The first line of the account. */
+static void report_totals(const reading_collection *collection, const input_readings *readings)
+{
+    char first[ISOTIME_SIZE], last[ISOTIME_SIZE], period[3 * ISOTIME_SIZE] = "without a time";
+    if (readings->times) {
+        isotime_format(readings->times[0], first);
+        isotime_format(readings->times[readings->step_count - 1], last);
+        if (readings->step_count == 1)
+            snprintf(period, sizeof period, "at %s", first);
+        else
+            snprintf(period, sizeof period, "at %zu times from %s to %s", readings->step_count,
+                     first, last);
+    }
+    char line[400];
+    snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu file%s.",
+             collection->record_count, plural_s(collection->record_count), readings->station_count,
+             plural_s(readings->station_count), period, collection->path_count,
+             plural_s(collection->path_count));
+    collection->report->account = CSLInsertString(collection->report->account, 0, line);
+}
+
+static bool describe(reading_job *job, input_readings *readings)
+{
+    const reading_collection *collection = &job->collection;
+    const bool is_scaled = collection->values.increase != 0 || collection->values.factor != 1;
+    readings->crs = OSRClone(collection->frame.crs);
+    if (collection->name && strlen(collection->name) > 0 &&
+        strcmp(collection->name, "geometry.z") != 0)
+        readings->name = CPLStrdup(collection->name);
+    if (collection->units && *collection->units && !is_scaled)
+        readings->units = CPLStrdup(collection->units);
+    readings->files = input_allocate(job->files.count + 1, sizeof *readings->files);
+    for (uint32_t i = 0; readings->files && i < job->files.count; i++)
+        readings->files[i] = CPLStrdup(dictionary_key(&job->files, i));
+    report_totals(collection, readings);
+    return readings->files != NULL;
+}
+
+static bool finish(reading_job *job, input_readings *readings)
+{
+    reading_collection *collection = &job->collection;
+    site_list *sites = &collection->sites;
+    if (collection->record_count == 0)
+        return refuse_no_readings(collection);
+    report_omissions(job);
+    uint32_t *steps = NULL;
+    const bool ok =
+        frame_settle(&collection->frame, sites->positions, sites->count, collection->report) &&
+        sites_merge(sites, &collection->frame, collection->options->elevfield != NULL,
+                    collection->report, readings) &&
+        values_finish(&collection->values, collection->report) &&
+        collection_find_steps(collection, readings, &steps) &&
+        collection_fill_values(collection, steps, readings) && describe(job, readings);
+    CPLFree(steps);
+    return ok;
+}
+
+static void free_job(reading_job *job)
+{
+    reading_collection *collection = &job->collection;
+    if (collection->join)
+        join_close(collection->join);
+    frame_free(&collection->frame);
+    sites_free(&collection->sites);
+    timeline_free(&collection->timeline);
+    values_free(&collection->values);
+    dictionary_free(&job->files);
+    CPLFree(collection->join);
+    CPLFree(collection->id_field);
+    CPLFree(collection->records);
+    CPLFree(collection->timed_path);
+    CPLFree(collection->timeless_path);
+    CPLFree(collection->name);
+    CPLFree(collection->units);
+}
+
+bool input_read_readings(CSLConstList paths, const input_options *options,
+                         GDALProgressFunc progress, void *progress_data, input_readings *readings)
+{
+    *readings = (input_readings){0};
+    input_report report;
+    input_report_begin(&report);
+    reading_job job = {.collection = {.options = options,
+                                      .report = &report,
+                                      .paths = paths,
+                                      .path_count = (size_t)CSLCount(paths)},
+                       .empty_files.limit = 5};
+    bool ok = start(&job);
+    for (size_t i = 0; ok && i < job.collection.path_count; i++)
+        ok = read_file(&job, i, progress, progress_data);
+    ok = ok && finish(&job, readings);
+    free_job(&job);
+    return input_report_end(&report, ok, &readings->account);
+}
+
+void input_readings_free(input_readings *readings)
+{
+    if (readings->crs)
+        OSRRelease(readings->crs);
+    CSLDestroy(readings->ids);
+    CSLDestroy(readings->files);
+    CSLDestroy(readings->account);
+    CPLFree(readings->x);
+    CPLFree(readings->y);
+    CPLFree(readings->heights);
+    CPLFree(readings->times);
+    CPLFree(readings->values);
+    CPLFree(readings->name);
+    CPLFree(readings->units);
+    *readings = (input_readings){0};
+}

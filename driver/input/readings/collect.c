@@ -1,0 +1,171 @@
+/* Streams the rows of one table into the collection. */
+#include "input/base/memory.h"
+#include "input/readings/shape.h"
+
+#include <cpl_conv.h>
+#include <kpi.h>
+#include <math.h>
+
+#define ROWS_BETWEEN_PROGRESS 65536
+
+typedef struct {
+    reading_collection *collection;
+    input_table *table;
+    table_shape shape;
+    uint32_t file_time;
+} table_reading;
+
+static bool is_timed(const table_shape *shape)
+{
+    return shape->kind == SHAPE_COLUMN_A_TIME || shape->time.count > 0 || shape->file_time;
+}
+
+static bool check_timing(reading_collection *collection, const input_table *table, bool timed)
+{
+    char **first = timed ? &collection->timed_path : &collection->timeless_path;
+    if (!*first)
+        *first = CPLStrdup(table->path);
+    return !collection->timed_path || !collection->timeless_path ||
+           FAIL("%s has times, but found none in %s. Name their field with -tfield.",
+                collection->timed_path, collection->timeless_path);
+}
+
+static void take_variable(reading_collection *collection, const input_table *table,
+                          const value_column *value)
+{
+    char *name = NULL, *units = NULL;
+    names_split_units(value->variable, &name, &units);
+    if (table->columns[value->column].units) {
+        CPLFree(units);
+        units = CPLStrdup(table->columns[value->column].units);
+    }
+    if (!collection->name) {
+        collection->name = name;
+        collection->units = units;
+        return;
+    }
+    if (strcmp(names_fold(name).text, names_fold(collection->name).text) != 0 ||
+        (units && collection->units && !EQUAL(units, collection->units)))
+        WARN("The files differ in what they hold: \"%s\" in %s, and \"%s\" in %s. They are read "
+             "as one variable.",
+             SHOWN(collection->name), SHOWN(collection->units ? collection->units : "no unit"),
+             SHOWN(name), SHOWN(units ? units : "no unit"));
+    CPLFree(name);
+    CPLFree(units);
+}
+
+/* Looks up the times and stations that stand in names. */
+static bool look_up_keys(table_reading *reading)
+{
+    reading_collection *collection = reading->collection;
+    table_shape *shape = &reading->shape;
+    if (!timeline_enter_table(&collection->timeline, reading->table, &shape->time))
+        return false;
+    for (size_t i = 0; shape->kind != SHAPE_LONG && i < shape->value_count; i++) {
+        value_column *value = &shape->values[i];
+        if (shape->kind == SHAPE_COLUMN_A_STATION
+                ? !join_find(collection->join, value->key, &value->index)
+                : !timeline_add_name(&collection->timeline, value->key, &value->index))
+            return false;
+    }
+    return !shape->file_time ||
+           timeline_add_name(&collection->timeline, shape->file_time, &reading->file_time);
+}
+
+/* NO_INDEX if the row has no position. */
+static bool find_row_site(table_reading *reading, uint32_t *site)
+{
+    reading_collection *collection = reading->collection;
+    input_table *table = reading->table;
+    const table_shape *shape = &reading->shape;
+    const char *id = shape->id != NO_COLUMN ? table_text(table, &table->row, shape->id)
+                     : shape->file_id       ? shape->file_id
+                                            : "";
+    if (collection->join)
+        return join_find(collection->join, id, site);
+    station_position position;
+    *site = NO_INDEX;
+    return frame_read_position(&collection->frame, table, &shape->position, &position) &&
+           (isnan(position.x) || sites_add(&collection->sites, table, id, position, site));
+}
+
+static bool skip(skipped_readings *skipped, const input_table *table)
+{
+    if (skipped->count++ == 0)
+        skipped->first = table_place_of(table);
+    return true;
+}
+
+static bool add_record(table_reading *reading, reading_record record)
+{
+    reading_collection *collection = reading->collection;
+    if (record.site == NO_INDEX)
+        return skip(&collection->without_position, reading->table);
+    if (record.time == NO_INDEX)
+        return skip(&collection->without_time, reading->table);
+    if (collection->record_count == KPI_MAX_CELLS)
+        return FAIL("%s: more readings than the limit of %d. Read a shorter period.",
+                    HERE(reading->table), KPI_MAX_CELLS);
+    if (!values_accept(&collection->values, reading->table, &record.value) ||
+        !RESERVE(collection->records, collection->record_capacity, collection->record_count + 1))
+        return false;
+    collection->records[collection->record_count++] = record;
+    collection->sites.entries[record.site].is_used = true;
+    if (collection->timed_path)
+        collection->timeline.entries[record.time].is_needed = true;
+    return true;
+}
+
+static bool add_row(table_reading *reading)
+{
+    reading_collection *collection = reading->collection;
+    const table_shape *shape = &reading->shape;
+    reading_record record = {NO_INDEX, reading->file_time, NAN};
+    bool knows_site = false;
+    if (shape->time.count > 0 &&
+        !timeline_add_row(&collection->timeline, reading->table, &shape->time, &record.time))
+        return false;
+    for (size_t i = 0; i < shape->value_count; i++) {
+        const value_column *value = &shape->values[i];
+        if (!values_read(&collection->values, reading->table, value->column, &record.value))
+            return false;
+        if (isnan(record.value))
+            continue;
+        if (shape->kind == SHAPE_COLUMN_A_TIME)
+            record.time = value->index;
+        if (shape->kind == SHAPE_COLUMN_A_STATION)
+            record.site = value->index;
+        else if (!knows_site && !find_row_site(reading, &record.site))
+            return false;
+        knows_site = true;
+        if (!add_record(reading, record))
+            return false;
+    }
+    return true;
+}
+
+static bool add_rows(table_reading *reading, GDALProgressFunc progress, void *progress_data)
+{
+    read_result result;
+    while ((result = table_next(reading->table)) == READ_ROW) {
+        if (!add_row(reading))
+            return false;
+        if (++reading->collection->row_count % ROWS_BETWEEN_PROGRESS == 0 &&
+            !progress(fmin(reading->table->source->done, 1), "", progress_data))
+            return FAIL("Interrupted.");
+    }
+    return result == READ_END;
+}
+
+bool collection_add_table(reading_collection *collection, input_table *table,
+                          GDALProgressFunc progress, void *progress_data)
+{
+    table_reading reading = {.collection = collection, .table = table};
+    bool ok = shape_find(collection, table, &reading.shape) &&
+              check_timing(collection, table, is_timed(&reading.shape));
+    if (ok)
+        take_variable(collection, table, &reading.shape.values[0]);
+    ok = ok && look_up_keys(&reading) && add_rows(&reading, progress, progress_data);
+    shape_free(&reading.shape);
+    return ok;
+}

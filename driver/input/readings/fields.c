@@ -1,0 +1,110 @@
+#include "input/readings/fields.h"
+
+void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
+{
+    input_note(table->report, "Guessed -%s %s.", flag_name, SHOWN(table->columns[column].name));
+}
+
+/* The columns of a role that are surest of it. Returns their number. */
+static size_t surest_of(const input_table *table, column_role role, size_t *column,
+                        name_list *names)
+{
+    role_sureness best = SURE_PART;
+    for (size_t c = 0; c < table->column_count; c++) {
+        const table_column *candidate = &table->columns[c];
+        if (candidate->meaning.role != role || candidate->meaning.sureness < best)
+            continue;
+        if (candidate->meaning.sureness > best || names->count == 0) {
+            best = candidate->meaning.sureness;
+            *names = (name_list){0};
+            *column = c;
+        }
+        name_list_add(names, candidate->name);
+    }
+    return names->count;
+}
+
+static bool guess_pair(const input_table *table, column_role x_role, column_role y_role,
+                       position_fields *fields)
+{
+    name_list x_names = {0}, y_names = {0};
+    size_t x = fields->x, y = fields->y;
+    const size_t x_count = x != NO_COLUMN ? 1 : surest_of(table, x_role, &x, &x_names);
+    const size_t y_count = y != NO_COLUMN ? 1 : surest_of(table, y_role, &y, &y_names);
+    if (x_count == 0 || y_count == 0)
+        return true;
+    if (x_count > 1 || y_count > 1)
+        return FAIL("%s: the position could be in %s. Choose with -xfield and -yfield.",
+                    table->path, x_count > 1 ? x_names.text : y_names.text);
+    input_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
+               SHOWN(table->columns[y].name));
+    fields->x = x;
+    fields->y = y;
+    return true;
+}
+
+static bool is_complete(const position_fields *fields)
+{
+    return fields->x != NO_COLUMN && fields->y != NO_COLUMN;
+}
+
+static size_t first_geometry_column(const input_table *table)
+{
+    const size_t x = table->column_count - 3;
+    return table->column_count >= 3 && table->columns[x].origin == COLUMN_GEOMETRY ? x : NO_COLUMN;
+}
+
+bool fields_find_position(const input_table *table, const input_options *options,
+                          position_fields *fields)
+{
+    *fields = (position_fields){NO_COLUMN, NO_COLUMN, NO_COLUMN};
+    if ((options->xfield && !table_require(table, "xfield", options->xfield, &fields->x)) ||
+        (options->yfield && !table_require(table, "yfield", options->yfield, &fields->y)) ||
+        (options->elevfield &&
+         !table_require(table, "elevfield", options->elevfield, &fields->height)))
+        return false;
+    const bool is_asked = options->xfield || options->yfield;
+    const size_t geometry = is_asked ? NO_COLUMN : first_geometry_column(table);
+    if (geometry == NO_COLUMN || table->columns[geometry].profile.filled == 0) {
+        if ((!is_complete(fields) && !guess_pair(table, ROLE_LONGITUDE, ROLE_LATITUDE, fields)) ||
+            (!is_complete(fields) && !guess_pair(table, ROLE_X, ROLE_Y, fields)))
+            return false;
+    }
+    if (!is_complete(fields) && geometry != NO_COLUMN) {
+        fields->x = geometry;
+        fields->y = geometry + 1;
+    }
+    if (is_complete(fields) && fields->x == fields->y)
+        return FAIL("%s: -xfield and -yfield are both %s.", table->path,
+                    SHOWN(table->columns[fields->x].name));
+    return is_complete(fields) || !is_asked || fields_refuse_no_position(table, "");
+}
+
+bool fields_refuse_no_position(const input_table *table, const char *other_remedy)
+{
+    return FAIL("%s: found no coordinates%s. Name their fields with -xfield and -yfield%s. Its "
+                "fields are: %s.",
+                table->path, table->has_other_shapes ? ", and its geometries are not points" : "",
+                other_remedy, table_column_names(table).text);
+}
+
+size_t fields_guess_id(const input_table *table)
+{
+    name_list names = {0};
+    size_t column = NO_COLUMN;
+    if (surest_of(table, ROLE_ID, &column, &names) > 0)
+        return column;
+    /* Else the only column of words. */
+    for (size_t c = 0; c < table->column_count; c++) {
+        const table_column *candidate = &table->columns[c];
+        const column_profile *profile = &candidate->profile;
+        if (candidate->meaning.role != ROLE_NONE || profile->filled < table->head.count ||
+            profile->numbers + profile->dates + profile->clocks > 0 ||
+            candidate->origin != COLUMN_OWN)
+            continue;
+        if (column != NO_COLUMN)
+            return NO_COLUMN;
+        column = c;
+    }
+    return column;
+}

@@ -1,0 +1,154 @@
+#include "input/readings/join.h"
+
+#include "input/base/memory.h"
+
+#include <cpl_conv.h>
+#include <kpi.h>
+#include <math.h>
+
+bool join_open(station_join *join, const input_options *options, const char *key, bool may_lack,
+               input_report *report)
+{
+    *join = (station_join){.key = NO_COLUMN, .unmatched.limit = 10};
+    /* -where, -sql and -oo are for the readings. */
+    const input_options own = {.layer = options->stations_layer,
+                               .encoding = options->encoding,
+                               .decimal = options->decimal};
+    input_table *table = &join->table;
+    if (!table_open(table, options->stations, TABLE_OF_STATIONS, &own, report) ||
+        !table_load_all(table, &own) || !fields_find_position(table, options, &join->fields))
+        return false;
+    if (join->fields.x == NO_COLUMN)
+        return fields_refuse_no_position(table, "");
+    if (table->head.count == 0)
+        return FAIL("%s has no rows, so no station has a position.", table->path);
+    if (key && !may_lack)
+        return table_require(table, "idfield", key, &join->key);
+    join->key = key ? table_find(table, key) : NO_COLUMN;
+    return true;
+}
+
+void join_close(station_join *join)
+{
+    table_close(&join->table);
+    id_index_free(&join->index);
+    dictionary_free(&join->asked);
+    CPLFree(join->row_sites);
+    CPLFree(join->answers);
+    *join = (station_join){0};
+}
+
+/* Whole ids count for more than those within a name, and of equals the likelier name wins. */
+static size_t score_key(const id_index *index, const table_column *column, CSLConstList ids,
+                        CSLConstList names)
+{
+    size_t score = 0, start = 0, length = 0;
+    for (CSLConstList id = ids; id && *id; id++)
+        score += id_index_find(index, *id) != NO_INDEX ? 2 : 0;
+    for (CSLConstList name = names; name && *name; name++)
+        score += id_index_find(index, *name) != NO_INDEX
+                     ? 2
+                     : id_index_find_within(index, *name, &start, &length) != NO_INDEX;
+    return score * (SURE_BEST + 1) +
+           (column->meaning.role == ROLE_ID ? column->meaning.sureness : 0);
+}
+
+static bool could_be_key(const station_join *join, size_t column)
+{
+    const table_column *candidate = &join->table.columns[column];
+    return column != join->fields.x && column != join->fields.y && column != join->fields.height &&
+           candidate->origin == COLUMN_OWN &&
+           (candidate->meaning.role == ROLE_ID || candidate->meaning.role == ROLE_NONE);
+}
+
+static bool choose_key(station_join *join, CSLConstList ids, CSLConstList names)
+{
+    input_table *table = &join->table;
+    size_t best = 0;
+    for (size_t c = 0; c < table->column_count; c++) {
+        if (!could_be_key(join, c))
+            continue;
+        id_index index;
+        const bool built = id_index_build(&index, table, c);
+        const size_t score = built ? score_key(&index, &table->columns[c], ids, names) : 0;
+        id_index_free(&index);
+        if (!built)
+            return false;
+        if (score > best) {
+            best = score;
+            join->key = c;
+        }
+    }
+    if (join->key == NO_COLUMN)
+        return FAIL("%s: no field holds the ids of the readings. Name both fields with -idfield "
+                    "<in the readings>=<here>. Its fields are: %s.",
+                    table->path, table_column_names(table).text);
+    input_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
+               SHOWN(table->columns[join->key].name));
+    return true;
+}
+
+static bool add_row(station_join *join, uint32_t row, coordinate_frame *frame, site_list *sites)
+{
+    input_table *table = &join->table;
+    const char *id = table_text(table, &table->row, join->key);
+    station_position position;
+    uint32_t site = NO_INDEX;
+    join->row_sites[row] = NO_INDEX;
+    if (*id == '\0')
+        return true;
+    if (!frame_read_position(frame, table, &join->fields, &position) ||
+        (!isnan(position.x) && !sites_add(sites, table, id, position, &site)))
+        return false;
+    uint32_t *known = &join->row_sites[id_index_find(&join->index, id)];
+    if (site != NO_INDEX)
+        *known = *known == NO_INDEX || *known == site ? site : SEVERAL_ROWS;
+    return true;
+}
+
+bool join_prepare(station_join *join, CSLConstList ids, CSLConstList names, coordinate_frame *frame,
+                  site_list *sites)
+{
+    input_table *table = &join->table;
+    if ((join->key == NO_COLUMN && !choose_key(join, ids, names)) ||
+        !id_index_build(&join->index, table, join->key) ||
+        !frame_enter_table(frame, table, &join->fields))
+        return false;
+    join->row_sites = input_allocate(table->head.count, sizeof *join->row_sites);
+    bool ok = join->row_sites != NULL;
+    for (uint32_t row = 0; ok && table_next(table) == READ_ROW; row++)
+        ok = add_row(join, row, frame, sites);
+    return ok;
+}
+
+static bool look_up(station_join *join, const char *id, uint32_t *site)
+{
+    const uint32_t row = id_index_find(&join->index, id);
+    if (row == SEVERAL_ROWS)
+        return FAIL("%s has no station \"%s\", but several that differ from it only in zeros, case "
+                    "or punctuation. Spell the id alike in both tables.",
+                    join->table.path, SHOWN(id));
+    *site = row == NO_INDEX ? NO_INDEX : join->row_sites[row];
+    if (*site == SEVERAL_ROWS)
+        return FAIL("%s gives station %s more than one position. Keep one row for it; if it moved, "
+                    "give each position its own id.",
+                    join->table.path, SHOWN(id));
+    if (*site == NO_INDEX)
+        name_list_add(&join->unmatched, *id ? id : "(empty)");
+    return true;
+}
+
+bool join_find(station_join *join, const char *id, uint32_t *site)
+{
+    const size_t known = join->asked.count;
+    uint32_t key = 0;
+    if (known > 2 * (size_t)KPI_MAX_STATIONS)
+        return FAIL("The readings have more station ids than the limit of %d. Check -idfield.",
+                    KPI_MAX_STATIONS);
+    if (!RESERVE(join->answers, join->answer_capacity, known + 1) ||
+        !dictionary_add(&join->asked, id, strlen(id), &key) ||
+        (key == known && !look_up(join, id, &join->answers[key])))
+        return false;
+    *site = join->answers[key];
+    return true;
+}

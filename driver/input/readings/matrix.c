@@ -1,0 +1,142 @@
+/* Puts the readings into a station-by-step matrix, and averages those that meet in a cell. */
+#include "input/base/memory.h"
+#include "input/readings/collection.h"
+
+#include <cpl_conv.h>
+#include <kpi.h>
+#include <math.h>
+
+/* Marks a cell with several readings; no reading is infinite. */
+#define CROWDED INFINITY
+
+/* Takes the place of a record that shares its cell. */
+typedef struct {
+    uint32_t cell;
+    uint32_t origin; /* equal for two rows of one site and time */
+    double value;
+} crowded_reading;
+
+typedef struct {
+    size_t repeats, conflicts, gathered;
+    size_t worst_cell;
+    double worst_low, worst_high;
+} merge_tally;
+
+static size_t cell_of(const reading_collection *collection, const uint32_t *steps,
+                      const input_readings *readings, const reading_record *record)
+{
+    return collection->sites.entries[record->site].station * readings->step_count +
+           steps[record->time];
+}
+
+static int compare_crowded(const void *first, const void *second)
+{
+    const crowded_reading *one = first, *other = second;
+    if (one->cell != other->cell)
+        return one->cell < other->cell ? -1 : 1;
+    if (one->value != other->value)
+        return one->value < other->value ? -1 : 1;
+    return (one->origin > other->origin) - (one->origin < other->origin);
+}
+
+/* The readings come by rising value, so the sum does not depend on the order of the rows. */
+static double average(const crowded_reading *group, size_t count, bool gathered, merge_tally *tally)
+{
+    const double low = group[0].value, high = group[count - 1].value;
+    long double sum = 0;
+    size_t distinct = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0 && compare_crowded(&group[i - 1], &group[i]) == 0) {
+            tally->repeats++;
+        } else {
+            sum += group[i].value;
+            distinct++;
+        }
+    }
+    if (gathered) {
+        tally->gathered += distinct > 1;
+    } else if (low != high) {
+        if (tally->conflicts++ == 0 || high - low > tally->worst_high - tally->worst_low) {
+            tally->worst_cell = group->cell;
+            tally->worst_low = low;
+            tally->worst_high = high;
+        }
+    }
+    return low == high ? low : (double)(sum / distinct);
+}
+
+static void report_merges(const reading_collection *collection, const input_readings *readings,
+                          const merge_tally *tally)
+{
+    if (tally->repeats > 0)
+        input_note(collection->report, "Skipped %zu repeated reading%s.", tally->repeats,
+                   plural_s(tally->repeats));
+    if (tally->gathered > 0)
+        input_note(collection->report,
+                   "Averaged the readings where a station has several in a step (%zu case%s).",
+                   tally->gathered, plural_s(tally->gathered));
+    if (tally->conflicts == 0)
+        return;
+    char time[ISOTIME_SIZE] = "";
+    if (readings->times)
+        isotime_format(readings->times[tally->worst_cell % readings->step_count], time);
+    WARN("Averaged different values for one place and time (%zu case%s). They differ most at "
+         "station %s%s%s: %.10g and %.10g. If the rows are of different times or variables, set "
+         "-tfield or -where.",
+         tally->conflicts, plural_s(tally->conflicts),
+         readings->ids[tally->worst_cell / readings->step_count], *time ? " on " : "", time,
+         tally->worst_low, tally->worst_high);
+    input_note(collection->report, "Averaged different values for one place and time (%zu case%s).",
+               tally->conflicts, plural_s(tally->conflicts));
+}
+
+static void merge_crowded(reading_collection *collection, const uint32_t *steps,
+                          input_readings *readings)
+{
+    _Static_assert(sizeof(crowded_reading) == sizeof(reading_record), "one replaces the other");
+    const bool gathered = collection->options->tstep != NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < collection->record_count; i++) {
+        const reading_record record = collection->records[i];
+        const size_t cell = cell_of(collection, steps, readings, &record);
+        /* Within a cell there are few sites, whose numbers the odd factor keeps far apart. */
+        const uint32_t origin = record.site * 0x9E3779B1u + (gathered ? record.time : 0);
+        const crowded_reading reading = {(uint32_t)cell, origin, record.value};
+        if (readings->values[cell] == CROWDED)
+            memcpy(&collection->records[count++], &reading, sizeof reading);
+    }
+    crowded_reading *crowded = (void *)collection->records;
+    qsort(crowded, count, sizeof *crowded, compare_crowded);
+    merge_tally tally = {0};
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && crowded[end].cell == crowded[first].cell)
+            end++;
+        readings->values[crowded[first].cell] =
+            average(crowded + first, end - first, gathered, &tally);
+    }
+    report_merges(collection, readings, &tally);
+}
+
+bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
+                            input_readings *readings)
+{
+    if ((double)readings->station_count * (double)readings->step_count > KPI_MAX_CELLS)
+        return FAIL("%zu stations times %zu steps are more than the limit of %d. Gather the times "
+                    "with a longer -tstep, or read a shorter period.",
+                    readings->station_count, readings->step_count, KPI_MAX_CELLS);
+    const size_t cell_count = readings->station_count * readings->step_count;
+    double *values = readings->values = input_allocate(cell_count, sizeof *values);
+    if (!values)
+        return false;
+    for (size_t i = 0; i < cell_count; i++)
+        values[i] = NAN;
+    bool any_crowded = false;
+    for (size_t i = 0; i < collection->record_count; i++) {
+        double *cell = &values[cell_of(collection, steps, readings, &collection->records[i])];
+        any_crowded |= !isnan(*cell);
+        *cell = isnan(*cell) ? collection->records[i].value : CROWDED;
+    }
+    if (any_crowded)
+        merge_crowded(collection, steps, readings);
+    return true;
+}

@@ -1,0 +1,296 @@
+#include "input/readings/shape.h"
+
+#include "input/base/memory.h"
+#include "input/parse/scan.h"
+#include "input/parse/timetext.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+#define PROBES 200
+
+static char *copy_part(const char *text, size_t start, size_t length)
+{
+    char *part = CPLStrdup(text + start);
+    part[length] = '\0';
+    return part;
+}
+
+bool shape_add_value(table_shape *shape, const input_table *table, size_t column, size_t start,
+                     size_t length)
+{
+    if (!RESERVE(shape->values, shape->value_capacity, shape->value_count + 1))
+        return false;
+    const char *name = table->columns[column].name, *after = name + start + length;
+    char *variable = CPLStrdup(name);
+    if (start == 0 && length > 0)
+        after += strspn(after, " -_.:,");
+    memcpy(variable + start, after, strlen(after) + 1);
+    shape->values[shape->value_count++] =
+        (value_column){column, variable, length ? copy_part(name, start, length) : NULL, NO_INDEX};
+    return true;
+}
+
+void shape_keep_values(table_shape *shape, size_t count)
+{
+    for (; shape->value_count > count; shape->value_count--) {
+        CPLFree(shape->values[shape->value_count - 1].variable);
+        CPLFree(shape->values[shape->value_count - 1].key);
+    }
+}
+
+void shape_free(table_shape *shape)
+{
+    shape_keep_values(shape, 0);
+    CPLFree(shape->values);
+    CPLFree(shape->file_id);
+    CPLFree(shape->file_time);
+}
+
+bool shape_may_hold_readings(const table_shape *shape, const input_table *table, size_t column)
+{
+    const table_column *candidate = &table->columns[column];
+    const column_profile *profile = &candidate->profile;
+    const name_meaning meaning = candidate->meaning;
+    if (column == shape->position.x || column == shape->position.y ||
+        column == shape->position.height || column == shape->id ||
+        fields_hold_time(&shape->time, column) || candidate->is_unnamed)
+        return false;
+    if (candidate->origin != COLUMN_OWN)
+        return strcmp(candidate->name, "geometry.z") == 0 && profile->lowest < profile->highest;
+    if (meaning.role != ROLE_NONE && meaning.role != ROLE_VALUE &&
+        (meaning.sureness >= SURE_NAME || meaning.role < ROLE_DATE))
+        return false;
+    /* A column that starts with gaps may hold anything further down. */
+    if (profile->filled == 0)
+        return !table->head_is_all;
+    return profile->numbers > 0 && !column_mostly(candidate, profile->dates);
+}
+
+static bool guess_value(const input_table *table, const table_shape *shape, size_t *column)
+{
+    name_list candidates = {0};
+    size_t called_value = NO_COLUMN;
+    for (size_t c = 0; c < table->column_count; c++) {
+        const bool is_value = table->columns[c].meaning.role == ROLE_VALUE;
+        if (!is_value && !shape_may_hold_readings(shape, table, c))
+            continue;
+        name_list_add(&candidates, table->columns[c].name);
+        *column = c;
+        called_value = is_value && called_value == NO_COLUMN ? c : called_value;
+    }
+    if (called_value != NO_COLUMN)
+        *column = called_value;
+    else if (candidates.count > 1)
+        return FAIL("%s: the readings could be in %s. Choose with -zfield.", table->path,
+                    candidates.text);
+    else if (candidates.count == 0)
+        return FAIL("%s: found no field of readings. Name it with -zfield. Its fields are: %s.",
+                    table->path, table_column_names(table).text);
+    fields_note_guess(table, "zfield", *column);
+    return true;
+}
+
+static bool find_long_value(const input_table *table, const char *name, table_shape *shape)
+{
+    size_t column = NO_COLUMN;
+    name = name ? name : table->value_name;
+    return (name ? table_require(table, "zfield", name, &column)
+                 : guess_value(table, shape, &column)) &&
+           shape_add_value(shape, table, column, 0, 0);
+}
+
+static char *stem_of(const char *path)
+{
+    char *name = CPLStrdup(CPLGetBasename(path));
+    char *stem = CPLStrdup(EQUAL(CPLGetExtension(path), "gz") ? CPLGetBasename(name) : name);
+    CPLFree(name);
+    return stem;
+}
+
+/* Cuts from a file's name the words that all files begin or end with. */
+static char *own_part_of_name(const reading_collection *collection, const char *stem)
+{
+    const size_t size = strlen(stem);
+    size_t lead = size, tail = size;
+    /* A sample of the names keeps this linear in their number. */
+    for (size_t i = 0; i < collection->path_count; i += collection->path_count / 16 + 1) {
+        char *other = stem_of(collection->paths[i]);
+        const size_t other_size = strlen(other);
+        size_t front = 0, back = 0;
+        while (front < lead && stem[front] == other[front])
+            front++;
+        while (back < tail && back < other_size &&
+               stem[size - 1 - back] == other[other_size - 1 - back])
+            back++;
+        lead = front;
+        tail = back;
+        CPLFree(other);
+    }
+    while (lead > 0 && is_word_byte(stem[lead - 1]))
+        lead--;
+    while (tail > 0 && is_word_byte(stem[size - tail]))
+        tail--;
+    return lead + tail < size ? copy_part(stem, lead, size - lead - tail) : CPLStrdup(stem);
+}
+
+/* Sets file_id if the file's name holds an id of the station table. */
+static bool find_id_in_file_name(reading_collection *collection, const input_table *table,
+                                 table_shape *shape)
+{
+    const id_index *index = &collection->join->index;
+    char *stem = stem_of(table->path), *own = own_part_of_name(collection, stem);
+    size_t start = 0, length = 0;
+    const char *name = own;
+    uint32_t row = id_index_find_within(index, name, &start, &length);
+    if (row == NO_INDEX && collection->path_count > 1) {
+        /* The shared words may be part of the id, but cannot be all of it. */
+        row = id_index_find_within(index, name = stem, &start, &length);
+        const size_t own_start = (size_t)(strstr(stem, own) - stem);
+        if (start >= own_start + strlen(own) || start + length <= own_start)
+            row = NO_INDEX;
+    }
+    if (row < SEVERAL_ROWS)
+        shape->file_id = copy_part(name, start, length);
+    CPLFree(stem);
+    CPLFree(own);
+    return row != SEVERAL_ROWS ||
+           FAIL("%s: the name holds more than one id of %s. Name the file by its id alone.",
+                table->path, collection->join->table.path);
+}
+
+/* The first table shows which column of the station table has the ids. */
+static bool prepare_join(reading_collection *collection, input_table *table,
+                         const table_shape *shape)
+{
+    char **ids = NULL, **names = NULL;
+    for (size_t i = 0; shape->id != NO_COLUMN && i < table->head.count; i++) {
+        const char *id = table_text(table, &table->head.rows[i], shape->id);
+        if (CSLCount(ids) < PROBES && CSLFindString(ids, id) < 0)
+            ids = CSLAddString(ids, id);
+    }
+    if (shape->id == NO_COLUMN || table->columns[shape->id].origin != COLUMN_OWN) {
+        for (size_t c = 0; c < table->column_count && c < PROBES; c++)
+            names = CSLAddString(names, table->columns[c].name);
+        for (size_t i = 0; i < collection->path_count && i < PROBES; i++)
+            names = CSLAddString(names, CPLGetBasename(collection->paths[i]));
+    }
+    const bool ok =
+        join_prepare(collection->join, ids, names, &collection->frame, &collection->sites);
+    CSLDestroy(ids);
+    CSLDestroy(names);
+    return ok;
+}
+
+/* With -stations but no id in the rows, the ids are in the header, above it, or in the file's name.
+ */
+static bool find_joined_ids(reading_collection *collection, input_table *table, table_shape *shape)
+{
+    station_join *join = collection->join;
+    const input_options *options = collection->options;
+    const size_t weak_id = shape->id;
+    shape->id = NO_COLUMN;
+    if (!shape_try_column_a_station(join, table, options, true, shape))
+        return false;
+    if (shape->kind != SHAPE_LONG)
+        return true;
+    for (size_t i = 0; weak_id != NO_COLUMN && i < table->head.count; i++) {
+        if (id_index_find(&join->index, table_text(table, &table->head.rows[i], weak_id)) !=
+            NO_INDEX) {
+            shape->id = weak_id;
+            return true;
+        }
+    }
+    if (!find_id_in_file_name(collection, table, shape) ||
+        (!shape->file_id && !shape_try_column_a_station(join, table, options, false, shape)))
+        return false;
+    if (shape->file_id)
+        input_note(table->report, "Took the station ids from the names of the files.");
+    else if (shape->kind == SHAPE_LONG && collection->path_count > 1)
+        shape->file_id = stem_of(table->path); /* to be reported as unmatched */
+    return shape->file_id || shape->kind != SHAPE_LONG ||
+           FAIL("%s: no id of %s is in a field, in the header or in the file's name. Name the "
+                "field with -idfield. Its fields are: %s.",
+                table->path, join->table.path, table_column_names(table).text);
+}
+
+static bool find_id(const reading_collection *collection, const input_table *table,
+                    table_shape *shape)
+{
+    const station_join *join = collection->join;
+    const char *name = collection->id_field;
+    shape->id = name ? table_find(table, name) : fields_guess_id(table);
+    /* Where the ids are not in the rows, -idfield is about the station table alone. */
+    if (name && shape->id == NO_COLUMN && !(join && table_find(&join->table, name) != NO_COLUMN))
+        return table_require(table, "idfield", name, &shape->id);
+    if (name && shape->id == NO_COLUMN)
+        shape->id = fields_guess_id(table);
+    for (size_t c = 0; join && shape->id == NO_COLUMN && c < table->column_count; c++)
+        if (table->columns[c].meaning.role == ROLE_NONE &&
+            table_find(&join->table, table->columns[c].name) != NO_COLUMN)
+            shape->id = c;
+    return true;
+}
+
+static bool has_sure_id(const reading_collection *collection, const input_table *table,
+                        const table_shape *shape)
+{
+    if (shape->id == NO_COLUMN)
+        return false;
+    const table_column *id = &table->columns[shape->id];
+    return (id->origin == COLUMN_OWN && id->meaning.sureness >= SURE_BEST) ||
+           (collection->id_field && table_find(table, collection->id_field) == shape->id);
+}
+
+static bool find_position(reading_collection *collection, const input_table *table,
+                          table_shape *shape)
+{
+    if (!fields_find_position(table, collection->options, &shape->position))
+        return false;
+    if (shape->position.x == NO_COLUMN)
+        return fields_refuse_no_position(table, ", or give a table of positions with -stations");
+    if (shape->id == shape->position.x || shape->id == shape->position.y)
+        shape->id = NO_COLUMN;
+    if (shape->id == NO_COLUMN && table->columns[shape->position.x].origin == COLUMN_PREAMBLE)
+        shape->file_id = stem_of(table->path);
+    return frame_enter_table(&collection->frame, table, &shape->position);
+}
+
+/* Files that each hold one step may have its time only in their name. */
+static void find_time_in_file_name(const reading_collection *collection, const input_table *table,
+                                   table_shape *shape)
+{
+    char *stem = stem_of(table->path);
+    size_t start = 0, length = 0;
+    if (timetext_find(stem, collection->options->tformat, &start, &length)) {
+        shape->file_time = copy_part(stem, start, length);
+        input_note(table->report, "Took the times from the names of the files.");
+    }
+    CPLFree(stem);
+}
+
+bool shape_find(reading_collection *collection, input_table *table, table_shape *shape)
+{
+    const input_options *options = collection->options;
+    station_join *join = collection->join;
+    *shape = (table_shape){.position = {NO_COLUMN, NO_COLUMN, NO_COLUMN}};
+    if (!find_id(collection, table, shape) || (!join && !find_position(collection, table, shape)) ||
+        (join && !join->row_sites && !prepare_join(collection, table, shape)))
+        return false;
+
+    const bool names_column = options->zfield && table_find(table, options->zfield) != NO_COLUMN;
+    if (!options->tfield && !names_column && !table->value_name &&
+        (!join || (shape->id != NO_COLUMN && table->columns[shape->id].origin == COLUMN_OWN)) &&
+        !shape_try_column_a_time(table, options, shape))
+        return false;
+    if (shape->kind == SHAPE_LONG && (!fields_find_time(table, options, &shape->time) ||
+                                      (join && !has_sure_id(collection, table, shape) &&
+                                       !find_joined_ids(collection, table, shape))))
+        return false;
+    if (shape->id != NO_COLUMN && !collection->id_field)
+        fields_note_guess(table, "idfield", shape->id);
+    if (shape->kind != SHAPE_COLUMN_A_TIME && shape->time.count == 0 && !options->tfield &&
+        collection->path_count > 1 && !shape->file_id)
+        find_time_in_file_name(collection, table, shape);
+    return shape->kind != SHAPE_LONG || find_long_value(table, options->zfield, shape);
+}

@@ -1,0 +1,181 @@
+#include "input/readings/sites.h"
+
+#include "input/base/memory.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <kpi.h>
+#include <math.h>
+
+/* With more ids at one position, the id is a number of the row and not of the station. */
+#define MOST_IDS_AT_A_POSITION 16
+/* 350.1 and -9.9 are one longitude, though their difference is not exactly 360. */
+#define STEPS_IN_A_TURN 3.6e11
+
+const char *sites_id(const site_list *sites, uint32_t index)
+{
+    return dictionary_key(&sites->ids, sites->entries[index].id);
+}
+
+static bool append_site(site_list *sites, const char *id, station_position position, uint32_t next)
+{
+    site_entry entry = {.next = next};
+    if (!RESERVE(sites->entries, sites->entry_capacity, sites->count + 1) ||
+        !RESERVE(sites->positions, sites->position_capacity, sites->count + 1) ||
+        !dictionary_add(&sites->ids, id, strlen(id), &entry.id))
+        return false;
+    sites->entries[sites->count] = entry;
+    sites->positions[sites->count++] = position;
+    return true;
+}
+
+bool sites_add(site_list *sites, const input_table *table, const char *id,
+               station_position position, uint32_t *index)
+{
+    const double key[2] = {position.x, position.y};
+    const size_t known = sites->coordinates.count;
+    uint32_t place = 0;
+    if (!RESERVE(sites->first_sites, sites->first_capacity, known + 1) ||
+        !dictionary_add(&sites->coordinates, key, sizeof key, &place))
+        return false;
+    if (place == KPI_MAX_STATIONS)
+        return FAIL("%s: more stations than the limit of %d. Select fewer with -where.",
+                    HERE(table), KPI_MAX_STATIONS);
+    const uint32_t first = place < known ? sites->first_sites[place] : NO_INDEX;
+    int passed = 0;
+    for (*index = first; *index != NO_INDEX; *index = sites->entries[*index].next) {
+        if (strcmp(sites_id(sites, *index), id) == 0 || ++passed == MOST_IDS_AT_A_POSITION) {
+            double *height = &sites->positions[*index].height;
+            *height = fmin(*height, position.height);
+            return true;
+        }
+    }
+    *index = sites->first_sites[place] = (uint32_t)sites->count;
+    return append_site(sites, id, position, first);
+}
+
+void sites_free(site_list *sites)
+{
+    dictionary_free(&sites->ids);
+    dictionary_free(&sites->coordinates);
+    CPLFree(sites->entries);
+    CPLFree(sites->positions);
+    CPLFree(sites->first_sites);
+    *sites = (site_list){0};
+}
+
+typedef struct {
+    double x, y; /* equal for sites at one place */
+    const char *id;
+    station_position position;
+    uint32_t site;
+} placed_site;
+
+static placed_site place_site(const site_list *sites, uint32_t index, double turn)
+{
+    const station_position at = sites->positions[index];
+    placed_site placed = {at.x, at.y, sites_id(sites, index), at, index};
+    if (turn > 0) {
+        const double steps = round(at.x / turn * STEPS_IN_A_TURN);
+        placed.y = round(at.y / turn * STEPS_IN_A_TURN);
+        placed.x = fabs(placed.y) == STEPS_IN_A_TURN / 4
+                       ? 0
+                       : fmod(steps + 1.5 * STEPS_IN_A_TURN, STEPS_IN_A_TURN);
+    }
+    return placed;
+}
+
+static int compare_numbers(double one, double other)
+{
+    return (one > other) - (one < other);
+}
+
+static int compare_places(const placed_site *one, const placed_site *other)
+{
+    return one->x != other->x ? compare_numbers(one->x, other->x)
+                              : compare_numbers(one->y, other->y);
+}
+
+static int compare_sites(const void *first, const void *second)
+{
+    const placed_site *one = first, *other = second;
+    int order = compare_places(one, other);
+    if (order == 0)
+        order = strcmp(one->id, other->id);
+    return order ? order : compare_numbers(one->position.x, other->position.x);
+}
+
+static bool allocate_stations(input_readings *readings, size_t count, bool with_heights)
+{
+    readings->ids = input_allocate(count + 1, sizeof *readings->ids);
+    readings->x = input_allocate(count, sizeof *readings->x);
+    readings->y = input_allocate(count, sizeof *readings->y);
+    readings->heights = with_heights ? input_allocate(count, sizeof *readings->heights) : NULL;
+    return readings->ids && readings->x && readings->y && (readings->heights || !with_heights);
+}
+
+/* Without an id, a station goes by its position. */
+static char *label_of(const placed_site *site, int repeat)
+{
+    if (*site->id == '\0')
+        return CPLStrdup(CPLSPrintf("(%.9g %.9g)", site->position.x, site->position.y));
+    const excerpt id = excerpt_of(site->id, 250);
+    return CPLStrdup(repeat ? CPLSPrintf("%s (%d)", id.text, repeat + 1) : id.text);
+}
+
+static bool make_stations(site_list *sites, const placed_site *placed, size_t count,
+                          input_report *report, input_readings *readings)
+{
+    int *uses = input_allocate(sites->ids.count, sizeof *uses);
+    if (!uses)
+        return false;
+    name_list merged = {.limit = 5}, moved = {.limit = 5};
+    for (size_t i = 0; i < count; i++) {
+        const placed_site *site = &placed[i];
+        site_entry *entry = &sites->entries[site->site];
+        const bool is_new = i == 0 || compare_places(site - 1, site) != 0;
+        readings->station_count += is_new;
+        const size_t station = entry->station = (uint32_t)readings->station_count - 1;
+        if (is_new) {
+            if (uses[entry->id] == 1 && *site->id)
+                name_list_add(&moved, site->id);
+            readings->ids[station] = label_of(site, uses[entry->id]++);
+            readings->x[station] = site->position.x;
+            readings->y[station] = site->position.y;
+        } else if (strcmp(site[-1].id, site->id) != 0) {
+            name_list_add(&merged,
+                          CPLSPrintf("%s into %s", SHOWN(site->id), readings->ids[station]));
+        }
+        if (readings->heights && (is_new || isnan(readings->heights[station])))
+            readings->heights[station] = site->position.height;
+    }
+    CPLFree(uses);
+    if (merged.count > 0)
+        input_note(report, "Merged stations that share a position: %s.", merged.text);
+    if (moved.count > 0)
+        input_note(report, "Stations that moved count once for each position: %s.", moved.text);
+    return true;
+}
+
+bool sites_merge(site_list *sites, const coordinate_frame *frame, bool with_heights,
+                 input_report *report, input_readings *readings)
+{
+    placed_site *placed = input_allocate(sites->count, sizeof *placed);
+    if (!placed)
+        return false;
+    const double turn = frame->turn;
+    size_t count = 0;
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < sites->count; i++) {
+        if (sites->entries[i].is_used) {
+            ok = frame_check(frame, sites->positions[i], sites_id(sites, i));
+            placed[count++] = place_site(sites, i, turn);
+        }
+    }
+    if (ok)
+        qsort(placed, count, sizeof *placed, compare_sites);
+    ok = ok && allocate_stations(readings, count, with_heights) &&
+         make_stations(sites, placed, count, report, readings);
+    CPLFree(placed);
+    return ok;
+}

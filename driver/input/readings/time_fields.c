@@ -1,0 +1,226 @@
+/* The part of fields.h that finds the time, which may be spread over several columns. */
+#include "input/readings/fields.h"
+
+#include <cpl_string.h>
+
+bool fields_time_is_off(const input_options *options)
+{
+    return options->tfield && EQUAL(options->tfield, "none");
+}
+
+bool fields_hold_time(const time_fields *fields, size_t column)
+{
+    for (size_t i = 0; i < fields->count; i++)
+        if (fields->columns[i] == column)
+            return true;
+    return false;
+}
+
+static column_role role_at(const input_table *table, const time_fields *fields, size_t index)
+{
+    return table->columns[fields->columns[index]].meaning.role;
+}
+
+/* Puts day,month,year in order, if each name plainly tells its place. */
+static void sort_by_role(const input_table *table, time_fields *fields)
+{
+    for (size_t i = 0; i < fields->count; i++) {
+        const name_meaning meaning = table->columns[fields->columns[i]].meaning;
+        if (meaning.role < ROLE_DATE || meaning.sureness < SURE_NAME)
+            return;
+    }
+    for (size_t i = 1; i < fields->count; i++) {
+        for (size_t j = i; j > 0 && role_at(table, fields, j) < role_at(table, fields, j - 1);
+             j--) {
+            const size_t moved = fields->columns[j];
+            fields->columns[j] = fields->columns[j - 1];
+            fields->columns[j - 1] = moved;
+        }
+    }
+}
+
+static bool find_named(const input_table *table, const input_options *options, time_fields *fields)
+{
+    /* A name may itself hold a comma. */
+    const size_t whole = table_find(table, options->tfield);
+    if (whole != NO_COLUMN &&
+        (!strchr(options->tfield, ',') || strchr(table->columns[whole].name, ','))) {
+        fields->columns[fields->count++] = whole;
+        return true;
+    }
+    char **names =
+        CSLTokenizeString2(options->tfield, ",", CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
+    const int count = CSLCount(names);
+    bool ok = (count > 0 && count <= MAX_TIME_FIELDS) ||
+              FAIL("-tfield takes from 1 to %d names.", MAX_TIME_FIELDS);
+    for (int i = 0; ok && i < count; i++)
+        ok = table_require(table, "tfield", names[i], &fields->columns[fields->count++]);
+    CSLDestroy(names);
+    if (ok && !options->tformat)
+        sort_by_role(table, fields);
+    return ok;
+}
+
+static bool is_named_for_time(const table_column *column)
+{
+    return column->meaning.role == ROLE_DATE || column->meaning.role == ROLE_TIME;
+}
+
+static bool is_whole_within(const table_column *column, double lowest, double highest)
+{
+    return column_mostly(column, column->profile.wholes) && column->profile.lowest >= lowest &&
+           column->profile.highest <= highest;
+}
+
+static bool is_time_of_day(const table_column *column)
+{
+    return column_mostly(column, column->profile.clocks) || column->type == OFTTime ||
+           is_whole_within(column, 0, 240000);
+}
+
+/* How strongly a column claims to hold the date; 0 for not at all. */
+enum {
+    CLAIM_CONTENT = 1,
+    CLAIM_HINTED,
+    CLAIM_NAME_ONLY, /* its cells are unreadable, which must end in an error */
+    CLAIM_NAMED,
+    CLAIM_NAMED_WITH_CLOCK
+};
+
+static int date_claim(const table_column *column)
+{
+    const column_profile *profile = &column->profile;
+    const bool has_dates = column_mostly(column, profile->dates);
+    if (column->origin != COLUMN_OWN || profile->filled == 0 || column->meaning.role == ROLE_ID)
+        return 0;
+    if (!is_named_for_time(column))
+        return !has_dates ? 0 : column->meaning.role >= ROLE_DATE ? CLAIM_HINTED : CLAIM_CONTENT;
+    if (column->meaning.sureness < SURE_NAME)
+        return has_dates ? CLAIM_HINTED : 0;
+    if (has_dates || (column_mostly(column, profile->maybe_dates) &&
+                      (column->meaning.role == ROLE_DATE || profile->lowest > 2400)))
+        return has_dates && profile->has_clock ? CLAIM_NAMED_WITH_CLOCK : CLAIM_NAMED;
+    return column->meaning.role == ROLE_TIME && is_time_of_day(column) ? 0 : CLAIM_NAME_ONLY;
+}
+
+static bool fits_part(const input_table *table, const table_column *column, column_role part)
+{
+    const column_role role = column->meaning.role;
+    if (column->profile.filled == 0)
+        return false;
+    if (part == ROLE_HOUR)
+        return (role == ROLE_HOUR && column->meaning.sureness >= SURE_NAME) ||
+               ((role == ROLE_HOUR || role == ROLE_TIME) && is_time_of_day(column) &&
+                (column->meaning.sureness >= SURE_NAME || role == ROLE_TIME ||
+                 column->profile.highest <= 24));
+    if (role == part && column->meaning.sureness >= SURE_NAME)
+        return true;
+    /* MM is the month or the minute, and "min" beside "max" is neither. */
+    if (part == ROLE_MINUTE)
+        return (EQUAL(column->name, "mm") || role == ROLE_MINUTE) &&
+               is_whole_within(column, 0, 59) && table_find(table, "max") == NO_COLUMN &&
+               (role == ROLE_MINUTE ||
+                (column > table->columns && column[-1].meaning.role == ROLE_HOUR));
+    if (role != part)
+        return false;
+    return part == ROLE_YEAR ? is_whole_within(column, 1000, 2399)
+                             : is_whole_within(column, 1, part == ROLE_MONTH ? 12 : 31);
+}
+
+static bool append_part(const input_table *table, column_role part, time_fields *fields)
+{
+    size_t best = NO_COLUMN;
+    for (size_t c = 0; c < table->column_count; c++)
+        if (!fields_hold_time(fields, c) && fits_part(table, &table->columns[c], part) &&
+            (best == NO_COLUMN ||
+             table->columns[c].meaning.sureness > table->columns[best].meaning.sureness))
+            best = c;
+    if (best != NO_COLUMN)
+        fields->columns[fields->count++] = best;
+    return best != NO_COLUMN;
+}
+
+static void append_clock(const input_table *table, time_fields *fields)
+{
+    if (append_part(table, ROLE_HOUR, fields) &&
+        is_whole_within(&table->columns[fields->columns[fields->count - 1]], 0, 24) &&
+        append_part(table, ROLE_MINUTE, fields))
+        append_part(table, ROLE_SECOND, fields);
+}
+
+static void guess_parts(const input_table *table, time_fields *fields)
+{
+    if (!append_part(table, ROLE_YEAR, fields))
+        return;
+    const bool has_month = append_part(table, ROLE_MONTH, fields);
+    if (has_month && append_part(table, ROLE_DAY, fields)) {
+        append_clock(table, fields);
+        return;
+    }
+    time_fields counted = {{fields->columns[0]}, 1, false};
+    if (append_part(table, ROLE_DAY_OF_YEAR, &counted) || append_part(table, ROLE_DAY, &counted)) {
+        *fields = counted;
+        append_clock(table, fields);
+    } else if (!has_month && table->columns[fields->columns[0]].meaning.sureness < SURE_NAME) {
+        fields->count = 0; /* such as year_built */
+    }
+}
+
+/* A lone "time" that no date goes with is still the time, if only to be refused. */
+static size_t find_lone_time(const input_table *table)
+{
+    for (size_t c = 0; c < table->column_count; c++) {
+        const table_column *column = &table->columns[c];
+        if (is_named_for_time(column) && column->meaning.sureness >= SURE_NAME &&
+            column->profile.filled > 0)
+            return c;
+    }
+    return NO_COLUMN;
+}
+
+static bool guess_time(const input_table *table, time_fields *fields)
+{
+    name_list rivals = {0};
+    size_t date = find_lone_time(table);
+    int best = 0;
+    for (size_t c = 0; c < table->column_count; c++) {
+        const int claim = date_claim(&table->columns[c]);
+        if (claim > best) {
+            best = claim;
+            date = c;
+            rivals = (name_list){0};
+        }
+        if (claim == best && claim > 0)
+            name_list_add(&rivals, table->columns[c].name);
+    }
+    if (best < CLAIM_NAMED)
+        guess_parts(table, fields);
+    if (date == NO_COLUMN || fields->count > 2 || (fields->count > 0 && best == 0))
+        return true;
+    if (rivals.count > 1)
+        return FAIL("%s: the time could be in %s. Choose with -tfield, or give -tfield none.",
+                    table->path, rivals.text);
+    *fields = (time_fields){{date}, 1, false};
+    if (!table->columns[date].profile.has_clock)
+        append_clock(table, fields);
+    return true;
+}
+
+bool fields_find_time(const input_table *table, const input_options *options, time_fields *fields)
+{
+    *fields = (time_fields){0};
+    if (fields_time_is_off(options))
+        return true;
+    if (options->tfield ? !find_named(table, options, fields) : !guess_time(table, fields))
+        return false;
+    fields->day_of_year =
+        fields->count > 1 && role_at(table, fields, 0) == ROLE_YEAR &&
+        (role_at(table, fields, 1) == ROLE_DAY_OF_YEAR || role_at(table, fields, 1) == ROLE_DAY);
+    if (options->tfield || fields->count == 0)
+        return true;
+    char names[MAX_TIME_FIELDS * sizeof(excerpt)] = "", *end = names;
+    for (size_t i = 0; i < fields->count; i++)
+        end = stpcpy(stpcpy(end, i ? "," : ""), SHOWN(table->columns[fields->columns[i]].name));
+    input_note(table->report, "Guessed -tfield %s.", names);
+    return true;
+}

@@ -1,0 +1,171 @@
+#include "input/readings/values.h"
+
+#include "input/parse/scan.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <float.h>
+#include <math.h>
+
+#define MARKERS_SHOWN 6
+
+bool values_start(value_reader *reader, const input_options *options)
+{
+    *reader = (value_reader){.lowest = INFINITY, .highest = -INFINITY};
+    reader->increase = isnan(options->z_increase) ? 0 : options->z_increase;
+    reader->factor = isnan(options->z_multiply) ? 1 : options->z_multiply;
+    if (reader->factor == 0 || !isfinite(reader->factor) || !isfinite(reader->increase))
+        return FAIL("-z_increase must be finite, and -z_multiply finite and not 0.");
+    reader->declared_texts = CSLTokenizeString2(options->srcnodata ? options->srcnodata : "", ",",
+                                                CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
+    reader->trusts_all = CSLFindString(reader->declared_texts, "none") >= 0;
+    const int count = CSLCount(reader->declared_texts);
+    reader->declared = CPLCalloc((size_t)count + 1, sizeof *reader->declared);
+    for (int i = 0; i < count; i++)
+        reader->declared_count +=
+            number_parse(reader->declared_texts[i], ANY_NUMBER_STYLE,
+                         &reader->declared[reader->declared_count]) == NUMBER_OK;
+    return true;
+}
+
+void values_free(value_reader *reader)
+{
+    CSLDestroy(reader->declared_texts);
+    CSLDestroy(reader->markers);
+    CSLDestroy(reader->odd_words);
+    CPLFree(reader->declared);
+}
+
+/* A Float32 field holds -999.9 only to seven digits. */
+static bool is_declared(const value_reader *reader, double value)
+{
+    for (size_t i = 0; i < reader->declared_count; i++) {
+        const double code = reader->declared[i];
+        if (value == code || (fabs(code) <= FLT_MAX && value == (float)code))
+            return true;
+    }
+    return false;
+}
+
+static void remember(char ***texts, const char *text)
+{
+    if (*text && CSLFindString(*texts, text) < 0 && CSLCount(*texts) < MARKERS_SHOWN)
+        *texts = CSLAddString(*texts, text);
+}
+
+bool values_read(value_reader *reader, const input_table *table, size_t column, double *value)
+{
+    const cell_content content = table_number(table, column, value);
+    if (content == CELL_AMBIGUOUS)
+        return false;
+    if (content == CELL_NUMBER && !is_declared(reader, *value))
+        return true;
+    *value = NAN;
+    reader->gap_count++;
+    if (content == CELL_NUMBER)
+        return true;
+    const char *text = table->row.cells[column].text;
+    const bool is_known = content == CELL_GAP || CSLFindString(reader->declared_texts, text) >= 0;
+    /* EF BC is how full-width digits start. */
+    if (!is_known && (strpbrk(text, DIGITS) || strstr(text, "\xEF\xBC")))
+        return FAIL("%s: cannot read \"%s\" in %s as a number. Mend it, or list it in -srcnodata "
+                    "if it marks a gap.",
+                    HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
+    remember(is_known ? &reader->markers : &reader->odd_words, text);
+    return true;
+}
+
+static void count_suspect(value_reader *reader, const input_table *table, double code)
+{
+    size_t i = 0;
+    while (i < reader->suspect_count && reader->suspects[i].code != code)
+        i++;
+    if (i == MAX_SUSPECTS)
+        return;
+    if (i == reader->suspect_count)
+        reader->suspects[reader->suspect_count++] = (suspect_code){code, 0, table_place_of(table)};
+    reader->suspects[i].count++;
+}
+
+bool values_accept(value_reader *reader, const input_table *table, double *value)
+{
+    if (*value < reader->lowest || *value > reader->highest) {
+        /* Where such numbers are the rule, they are readings. */
+        const bool is_usual = fabs(*value) >= 1e20 && reader->suspect_count == MAX_SUSPECTS;
+        if (number_is_code(*value) && !is_usual) {
+            count_suspect(reader, table, *value);
+        } else {
+            reader->lowest = fmin(reader->lowest, *value);
+            reader->highest = fmax(reader->highest, *value);
+        }
+    }
+    const double scaled = (*value + reader->increase) * reader->factor;
+    if (!isfinite(scaled))
+        return FAIL("%s: %g is too large for -z_increase and -z_multiply.", HERE(table), *value);
+    *value = scaled;
+    return true;
+}
+
+/* 999.9 among pressures near 1000 is a reading; among temperatures it is not. */
+static bool stands_apart(const value_reader *reader, double code)
+{
+    if (reader->lowest > reader->highest)
+        return code < 0 || code >= 9999;
+    if (code < 0)
+        return code < reader->lowest ? reader->lowest > code * 0.6 : reader->highest < code * 5;
+    if (code < reader->lowest)
+        return reader->lowest > code * 5;
+    return reader->highest < code / 2 && code - reader->highest > reader->highest - reader->lowest;
+}
+
+static name_list listed(char **texts)
+{
+    name_list list = {0};
+    for (char **text = texts; text && *text; text++)
+        name_list_add(&list, *text);
+    return list;
+}
+
+static bool check_suspects(const value_reader *reader)
+{
+    const suspect_code *first = NULL;
+    char codes[MAX_SUSPECTS * NUMBER_TEXT_SIZE] = "", *end = codes;
+    for (size_t i = 0; i < reader->suspect_count; i++) {
+        const suspect_code *suspect = &reader->suspects[i];
+        if (!stands_apart(reader, suspect->code))
+            continue;
+        char code[NUMBER_TEXT_SIZE];
+        const bool is_single =
+            fabs(suspect->code) <= FLT_MAX && suspect->code == (float)suspect->code;
+        CPLsnprintf(code, sizeof code, "%.7g", suspect->code);
+        if (!is_single || (float)CPLAtof(code) != suspect->code)
+            number_format(suspect->code, code);
+        /* One gauge can well catch 99 mm while the others stay dry. */
+        if (suspect->code > 0 && suspect->code < 100) {
+            WARN("%s: %s stands apart from the other readings. If it marks a gap, give -srcnodata "
+                 "%s.",
+                 suspect->first.text, code, code);
+            continue;
+        }
+        end = stpcpy(stpcpy(end, first ? "," : ""), code);
+        first = first ? first : suspect;
+    }
+    return !first ||
+           FAIL("%s: %.10g (%zu time%s) stands apart from the readings and looks like a "
+                "code for a missing one. If it is, add -srcnodata %s; if it is real, "
+                "-srcnodata none.",
+                first->first.text, first->code, first->count, plural_s(first->count), codes);
+}
+
+bool values_finish(const value_reader *reader, input_report *report)
+{
+    if (reader->gap_count > 0)
+        input_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
+                   plural_s(reader->gap_count), reader->markers ? ", marked " : "",
+                   listed(reader->markers).text);
+    if (reader->odd_words)
+        WARN("Took these words among the readings as gaps: %s. If one stands for a number, such as "
+             "a trace of rain, replace it; else list it in -srcnodata.",
+             listed(reader->odd_words).text);
+    return reader->trusts_all || check_suspects(reader);
+}

@@ -1,0 +1,42 @@
+/* Tells readings from gaps, and notices a code for "missing" that nobody declared. */
+#ifndef KPI_INPUT_VALUES_H
+#define KPI_INPUT_VALUES_H
+
+#include "input/table/table.h"
+
+#define MAX_SUSPECTS 16
+
+typedef struct {
+    double code;
+    size_t count;
+    table_place first;
+} suspect_code;
+
+typedef struct {
+    char **declared_texts; /* -srcnodata */
+    double *declared;      /* those that are numbers */
+    size_t declared_count;
+    bool trusts_all; /* -srcnodata none */
+    double increase, factor;
+
+    size_t gap_count;
+    char **markers, **odd_words; /* the first few texts that were taken as gaps */
+    double lowest, highest;      /* of the readings that are no suspects */
+    suspect_code suspects[MAX_SUSPECTS];
+    size_t suspect_count;
+} value_reader;
+
+/* Can be freed whatever the result. */
+bool values_start(value_reader *reader, const input_options *options);
+void values_free(value_reader *reader);
+
+/* A cell of the table's current row, as the table has it; NaN for a gap. */
+bool values_read(value_reader *reader, const input_table *table, size_t column, double *value);
+
+/* Takes a reading into the search for codes, then applies -z_increase and -z_multiply. */
+bool values_accept(value_reader *reader, const input_table *table, double *value);
+
+/* Refuses a code that stands apart from the readings, and reports the gaps. */
+bool values_finish(const value_reader *reader, input_report *report);
+
+#endif

@@ -1,0 +1,151 @@
+/* The part of shape.h for wide tables, whose column names hold a time or a station. */
+#include "input/parse/scan.h"
+#include "input/parse/timetext.h"
+#include "input/readings/shape.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+static bool is_variable(const char *variable, const char *wanted)
+{
+    char *name = NULL, *units = NULL;
+    names_split_units(variable, &name, &units);
+    const folded_name folded = names_fold(wanted);
+    const bool same = strcmp(names_fold(variable).text, folded.text) == 0 ||
+                      strcmp(names_fold(name).text, folded.text) == 0;
+    CPLFree(name);
+    CPLFree(units);
+    return same;
+}
+
+static bool list_variables(const table_shape *shape, name_list *names)
+{
+    dictionary seen = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < shape->value_count; i++) {
+        const char *variable = shape->values[i].variable;
+        const folded_name folded = names_fold(variable);
+        uint32_t index = 0;
+        ok = dictionary_add(&seen, folded.text, strlen(folded.text), &index);
+        if (ok && index == names->count)
+            name_list_add(names, *variable ? variable : "\"\"");
+    }
+    dictionary_free(&seen);
+    return ok;
+}
+
+/* Keeps the columns of one variable, as in tmax_2020, tmin_2020, tmax_2021, tmin_2021. */
+static bool choose_variable(const input_table *table, const char *wanted, table_shape *shape)
+{
+    name_list names = {0};
+    if (!list_variables(shape, &names))
+        return false;
+    if (!wanted)
+        return names.count == 1 ||
+               FAIL("%s has columns for several variables: %s. Choose one with -zfield.",
+                    table->path, names.text);
+    size_t kept = 0;
+    for (size_t i = 0; i < shape->value_count; i++) {
+        const value_column value = shape->values[i];
+        if (is_variable(value.variable, wanted)) {
+            shape->values[i] = shape->values[kept];
+            shape->values[kept++] = value;
+        }
+    }
+    if (kept == 0)
+        return FAIL("%s has no field \"%s\" (-zfield). It has a column for each %s, of the "
+                    "variable%s %s. Its fields are: %s.",
+                    table->path, wanted, shape->kind == SHAPE_COLUMN_A_TIME ? "time" : "station",
+                    plural_s(names.count), names.text, table_column_names(table).text);
+    shape_keep_values(shape, kept);
+    return true;
+}
+
+/* A shapefile cuts names to ten characters and numbers those that then clash: 2024-01-_1. */
+static bool check_left_out(const input_table *table, const table_shape *shape,
+                           const input_options *options)
+{
+    const char *model = table->columns[shape->values[0].column].name;
+    const size_t lead = strcspn(model, DIGITS) + 2;
+    name_list others = {.limit = 8};
+    for (size_t c = 0; c < table->column_count; c++) {
+        const char *name = table->columns[c].name;
+        size_t start = 0, length = 0;
+        if (!shape_may_hold_readings(shape, table, c) ||
+            timetext_find(name, options->tformat, &start, &length))
+            continue;
+        if (EQUALN(name, model, lead) && strlen(name) == strlen(model))
+            return FAIL("%s: the field %s is named like %s, but holds no time that can be read. "
+                        "Rename it, or give the form of the names with -tformat.",
+                        table->path, SHOWN(name), SHOWN(model));
+        name_list_add(&others, name);
+    }
+    if (others.count > 0)
+        input_note(table->report, "Left out the columns whose names hold no time: %s.",
+                   others.text);
+    return true;
+}
+
+bool shape_try_column_a_time(const input_table *table, const input_options *options,
+                             table_shape *shape)
+{
+    for (size_t c = 0; c < table->column_count; c++) {
+        const char *name = table->columns[c].name;
+        size_t start = 0, length = 0;
+        if (c != shape->id && c != shape->position.height && c != shape->position.x &&
+            c != shape->position.y && !table->columns[c].is_unnamed &&
+            timetext_find(name, options->tformat, &start, &length) &&
+            !shape_add_value(shape, table, c, start, length))
+            return false;
+    }
+    if (shape->value_count < 2) {
+        shape_keep_values(shape, 0);
+        return true;
+    }
+    shape->kind = SHAPE_COLUMN_A_TIME;
+    if (!choose_variable(table, options->zfield, shape))
+        return false;
+    input_note(table->report, "Read a column for each time, from %s to %s.",
+               SHOWN(table->columns[shape->values[0].column].name),
+               SHOWN(table->columns[shape->values[shape->value_count - 1].column].name));
+    return check_left_out(table, shape, options);
+}
+
+static bool add_station_column(station_join *join, const input_table *table, size_t column,
+                               bool whole_names, table_shape *shape, name_list *unmatched)
+{
+    const char *name = table->columns[column].name;
+    size_t start = 0, length = strlen(name);
+    if (id_index_find(&join->index, name) != NO_INDEX)
+        return shape_add_value(shape, table, column, start, length);
+    const uint32_t row =
+        whole_names ? NO_INDEX : id_index_find_within(&join->index, name, &start, &length);
+    if (row == SEVERAL_ROWS)
+        return FAIL("%s: the name of the column %s holds more than one id of %s. Name it by its id "
+                    "alone.",
+                    table->path, SHOWN(name), join->table.path);
+    if (row != NO_INDEX)
+        return shape_add_value(shape, table, column, start, length);
+    if (shape_may_hold_readings(shape, table, column))
+        name_list_add(unmatched, name);
+    return true;
+}
+
+bool shape_try_column_a_station(station_join *join, const input_table *table,
+                                const input_options *options, bool whole_names, table_shape *shape)
+{
+    name_list unmatched = join->unmatched;
+    for (size_t c = 0; c < table->column_count; c++)
+        if (table->columns[c].origin == COLUMN_OWN && !table->columns[c].is_unnamed &&
+            !fields_hold_time(&shape->time, c) &&
+            !add_station_column(join, table, c, whole_names, shape, &unmatched))
+            return false;
+    if (shape->value_count < (whole_names ? 2 : 1)) {
+        shape_keep_values(shape, 0);
+        return true;
+    }
+    shape->kind = SHAPE_COLUMN_A_STATION;
+    join->unmatched = unmatched;
+    input_note(table->report, "Read a column for each station.");
+    return choose_variable(table, options->zfield, shape);
+}

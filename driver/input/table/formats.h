@@ -1,0 +1,49 @@
+/* The readers behind table_open. Each adds the table's columns and sets its source. */
+#ifndef KPI_INPUT_FORMATS_H
+#define KPI_INPUT_FORMATS_H
+
+#include "input/table/table.h"
+
+#define MAX_LINE_MIB 16
+
+/* NULL if there are too many, with the error raised. */
+table_column *table_add_column(input_table *table, const char *name, column_origin origin);
+/* Reads the first rows into `head`, and learns from them what each column holds. */
+bool table_look_ahead(input_table *table, const input_options *options);
+
+bool text_open(input_table *table, const input_options *options);
+
+/* Takes the header from `raw`, whose cells are all text, and passes on the rows of data.
+ * Takes over `raw`, also on failure. */
+bool grid_open(input_table *table, row_source *raw, bool aligned);
+
+/* Opens table->path with a GDAL vector driver, or with `driver` alone if that is not NULL. */
+GDALDatasetH layer_open_dataset(input_table *table, const char *driver,
+                                const input_options *options);
+/* Reads the layer that the options select. Takes over `dataset`, also on failure. */
+bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,
+                const input_options *options);
+bool layer_find(const input_table *table, GDALDatasetH dataset, const char *name, OGRLayerH *layer);
+/* The error for a file in which no layer, or more than one, could be the table. */
+bool layer_refuse_choice(const input_table *table, GDALDatasetH dataset, table_purpose purpose);
+
+/* Trimmed, and in UTF-8 where the driver left it in `encoding` (NULL for CP1252). Free it. */
+char *layer_copy_text(const char *text, const char *encoding);
+
+/* `driver` is XLSX, ODS or XLS. */
+bool sheet_open(input_table *table, const char *driver, table_purpose purpose,
+                const input_options *options);
+
+/* Leaves the source NULL, without an error, if the file is for GDAL's vector driver. */
+bool netcdf_open(input_table *table, table_purpose purpose, const input_options *options);
+
+/* -where and -sql on the tables that GDAL has not opened as layers. */
+bool query_set_filter(input_table *table, const char *where);
+bool query_test_row(input_table *table, bool *passes);
+/* The error for a condition that GDAL has just refused. */
+bool query_refuse_filter(const input_table *table);
+void query_free_filter(struct row_filter *filter);
+/* A copy of every row of the table, as the only layer of a dataset in memory. */
+GDALDatasetH query_copy_table(input_table *table, const input_options *options);
+
+#endif

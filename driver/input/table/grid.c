@@ -1,0 +1,265 @@
+/* Makes a table of a grid of text: names from its header, and rows without titles or footers. */
+#include "input/base/memory.h"
+#include "input/parse/scan.h"
+#include "input/table/formats.h"
+#include "input/table/header.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <inttypes.h>
+
+typedef struct {
+    size_t count;
+    int64_t first;
+} row_tally;
+
+typedef struct {
+    row_source source;
+    row_source *raw;
+    input_table *table;
+    bool aligned;
+    row_list first_rows;
+    size_t next_row;
+    bool raw_ended;
+    const table_row *header;
+    size_t width;      /* the grid's own columns; those from the preamble follow */
+    char **constants;  /* the cells of those */
+    table_cell *cells; /* of the row that is passed on */
+    row_tally skipped, cut_short;
+} grid_source;
+
+static void count_row(row_tally *tally, const table_row *row)
+{
+    if (tally->count++ == 0)
+        tally->first = row->number;
+}
+
+static const char *first_text(const table_row *row)
+{
+    for (size_t i = 0; i < row->count; i++)
+        if (row->cells[i].text[0] != '\0')
+            return row->cells[i].text;
+    return NULL;
+}
+
+static bool repeats_header(const grid_source *grid, const table_row *row)
+{
+    for (size_t i = 0; i < row->count && i < grid->header->count; i++)
+        if (strcmp(row->cells[i].text, grid->header->cells[i].text) != 0)
+            return false;
+    return row->count == grid->header->count;
+}
+
+static bool is_summary(const char *label)
+{
+    static const char *const words[] = {"total",   "totals", "grand total", "sum",    "mean",
+                                        "average", "summe",  "gesamt",      "totaal", "合计"};
+    for (size_t i = 0; !is_digit(*label) && i < sizeof words / sizeof *words; i++) {
+        const char *rest = label;
+        if (scan_word(&rest, words[i]) && (*rest == '\0' || *rest == ':'))
+            return true;
+    }
+    return false;
+}
+
+static bool is_prose(const grid_source *grid, const table_row *row, const char *label)
+{
+    return row->is_comment || is_summary(label) || repeats_header(grid, row) ||
+           (row->count != grid->header->count && grid->width > 1 &&
+            (row->count == 1 ? !is_digit(*label) : header_count_values(row) == 0));
+}
+
+/* Pads the row to the table's width. A longer one is refused, since its cells may have shifted. */
+static bool fit_row(grid_source *grid, table_row *row)
+{
+    size_t count = row->count;
+    while (count > grid->width && row->cells[count - 1].text[0] == '\0')
+        count--;
+    if (count > grid->width || (count < grid->width && grid->aligned))
+        return FAIL("%s, %s %" PRId64 ": %zu cells under a header of %zu. %s", grid->table->path,
+                    grid->table->row_word, row->number, count, grid->width,
+                    grid->aligned ? "Where spaces separate the cells, mark each gap with NA and "
+                                    "quote text that holds a space."
+                                  : "Name every column, and quote cells that hold the separator.");
+    if (count < grid->width)
+        count_row(&grid->cut_short, row);
+    for (size_t i = 0; i < grid->width; i++)
+        grid->cells[i] = i < count ? row->cells[i] : (table_cell){"", 0};
+    row->cells = grid->cells;
+    row->count = grid->table->column_count;
+    return true;
+}
+
+static void report_rows(const grid_source *grid)
+{
+    const input_table *table = grid->table;
+    if (grid->skipped.count > 0)
+        input_note(table->report, "Skipped %zu %s%s of comments, footers or totals.",
+                   grid->skipped.count, table->row_word, plural_s(grid->skipped.count));
+    if (grid->cut_short.count > 0)
+        WARN("%s, %s %" PRId64 ": fewer cells than the header has (%zu such in all); the last "
+             "columns are taken as empty.",
+             table->path, table->row_word, grid->cut_short.first, grid->cut_short.count);
+}
+
+static read_result next_raw(grid_source *grid, table_row *row)
+{
+    if (grid->next_row < grid->first_rows.count) {
+        *row = grid->first_rows.rows[grid->next_row++];
+        return READ_ROW;
+    }
+    return grid->raw_ended ? READ_END : grid->raw->next(grid->raw, row);
+}
+
+static read_result next_data_row(row_source *source, table_row *row)
+{
+    grid_source *grid = (grid_source *)source;
+    read_result result;
+    while ((result = next_raw(grid, row)) == READ_ROW) {
+        source->done = grid->raw->done;
+        const char *label = first_text(row);
+        if (!label)
+            continue;
+        if (!is_prose(grid, row, label))
+            return fit_row(grid, row) ? READ_ROW : READ_FAILED;
+        count_row(&grid->skipped, row);
+    }
+    if (result == READ_END)
+        report_rows(grid);
+    return result;
+}
+
+static void close_grid(row_source *source)
+{
+    grid_source *grid = (grid_source *)source;
+    grid->raw->close(grid->raw);
+    row_list_free(&grid->first_rows);
+    CSLDestroy(grid->constants);
+    CPLFree(grid->cells);
+    CPLFree(grid);
+}
+
+static char *copy_units(const char *text)
+{
+    char *variable = NULL, *units = NULL;
+    names_split_units(text, &variable, &units);
+    const bool bracketed = units && *variable == '\0';
+    CPLFree(variable);
+    if (bracketed)
+        return units;
+    CPLFree(units);
+    return text[strspn(text, "-")] == '\0' ? NULL : CPLStrdup(text);
+}
+
+static bool add_own_columns(grid_source *grid, const header_place *place)
+{
+    const table_row *below = place->body > place->row + 1 ? grid->header + 1 : NULL;
+    if (below && below->is_comment && below->count != grid->header->count)
+        below = NULL;
+    grid->width = grid->header->count;
+    /* A separator at the end of the header makes no column, unless there are data under it. */
+    size_t used = 1;
+    for (size_t i = place->row; i < grid->first_rows.count; i++) {
+        const table_row *row = &grid->first_rows.rows[i];
+        for (size_t c = used; c < row->count && c < grid->width; c++)
+            used = row->cells[c].text[0] != '\0' ? c + 1 : used;
+    }
+    grid->width = used;
+    for (size_t c = 0; c < grid->width; c++) {
+        table_column *column =
+            table_add_column(grid->table, grid->header->cells[c].text, COLUMN_OWN);
+        if (!column)
+            return false;
+        if (below && c < below->count)
+            column->units = copy_units(below->cells[c].text);
+    }
+    return true;
+}
+
+static bool has_role(const input_table *table, name_meaning meaning)
+{
+    for (size_t c = 0; c < table->column_count; c++)
+        if (table->columns[c].meaning.role == meaning.role &&
+            (table->columns[c].origin == COLUMN_OWN || meaning.role != ROLE_ID))
+            return true;
+    return false;
+}
+
+/* "Latitude: 52.1", in one cell or two, becomes a column if the table lacks one of its kind. */
+static bool add_preamble_column(grid_source *grid, const table_row *row)
+{
+    char *key = CPLStrdup(row->cells[0].text);
+    const size_t length = strcspn(key, ":=");
+    const char *value = row->cells[0].text + length + (key[length] != '\0');
+    key[length] = '\0';
+    scan_blanks(&value);
+    for (size_t i = 1; i < row->count && (*value == '\0' || strcmp(value, "=") == 0); i++)
+        value = row->cells[i].text;
+
+    const name_meaning meaning = names_meaning(key);
+    const bool wanted = meaning.role == ROLE_LONGITUDE || meaning.role == ROLE_LATITUDE ||
+                        meaning.role == ROLE_HEIGHT || meaning.role == ROLE_ID;
+    bool ok = true;
+    if (wanted && *value && names_meaning(value).role == ROLE_NONE &&
+        !has_role(grid->table, meaning)) {
+        ok = table_add_column(grid->table, key, COLUMN_PREAMBLE) != NULL;
+        grid->constants = CSLAddString(grid->constants, value);
+    }
+    CPLFree(key);
+    return ok;
+}
+
+static bool place_header(grid_source *grid, header_place *place)
+{
+    const row_list *rows = &grid->first_rows;
+    if (!header_find(rows, grid->aligned, place))
+        return false;
+    /* Without values there is nothing to go by but the first row. */
+    for (size_t i = 0; place->value_count == 0; i++) {
+        if (i == rows->count)
+            return FAIL("%s holds no table: it is empty.", grid->table->path);
+        *place = (header_place){i, i + 1, !rows->rows[i].is_comment && first_text(&rows->rows[i])};
+    }
+    grid->header = &rows->rows[place->row];
+    grid->next_row = place->body;
+    if (header_count_values(grid->header) == grid->header->count)
+        return FAIL("%s has no header. Add a first line that names the columns.",
+                    grid->table->path);
+    return true;
+}
+
+static bool read_header(grid_source *grid)
+{
+    input_table *table = grid->table;
+    const read_result result = row_list_fill(&grid->first_rows, grid->raw, HEADER_SEARCH_ROWS);
+    grid->raw_ended = result == READ_END;
+    header_place place;
+    if (result == READ_FAILED || !place_header(grid, &place) || !add_own_columns(grid, &place))
+        return false;
+    for (size_t i = 0; i < place.row && i < HEADER_SEARCH_ROWS; i++)
+        if (!add_preamble_column(grid, &grid->first_rows.rows[i]))
+            return false;
+    if (place.row > 0 || place.body > 1)
+        input_note(table->report,
+                   "Found the header in %s %" PRId64 " and the data from %s %" PRId64 ".",
+                   table->row_word, grid->header->number, table->row_word,
+                   grid->first_rows.rows[place.body - 1].number + 1);
+
+    grid->cells = input_allocate(table->column_count, sizeof *grid->cells);
+    for (size_t c = grid->width; grid->cells && c < table->column_count; c++)
+        grid->cells[c].text = grid->constants[c - grid->width];
+    return grid->cells != NULL;
+}
+
+bool grid_open(input_table *table, row_source *raw, bool aligned)
+{
+    grid_source *grid = input_allocate(1, sizeof *grid);
+    if (!grid) {
+        raw->close(raw);
+        return false;
+    }
+    *grid = (grid_source){
+        .source = {next_data_row, close_grid, 0}, .raw = raw, .table = table, .aligned = aligned};
+    table->source = &grid->source;
+    return read_header(grid);
+}

@@ -1,0 +1,207 @@
+/* The header is the row above the data that has words where the data have values. */
+#include "input/table/header.h"
+
+#include "input/base/dictionary.h"
+#include "input/base/memory.h"
+#include "input/parse/angle.h"
+#include "input/parse/names.h"
+#include "input/parse/number.h"
+#include "input/parse/scan.h"
+#include "input/parse/timetext.h"
+
+#include <cpl_conv.h>
+
+typedef struct {
+    size_t values, words;
+} cell_tally;
+
+typedef struct {
+    const row_list *rows;
+    bool aligned;
+    size_t *row_values;  /* for each row; 0 for a comment */
+    size_t width;        /* of most data rows */
+    cell_tally *columns; /* over the data rows of that width */
+    size_t usual_filled; /* cells that are not empty in such a row */
+} table_body;
+
+static bool is_value(const char *text)
+{
+    double number = 0;
+    parsed_time time;
+    angle_axis axis;
+    if (number_parse(text, ANY_NUMBER_STYLE, &number) == NUMBER_OK)
+        return true;
+    return strpbrk(text, DIGITS) &&
+           (timetext_parse(text, &(time_rules){0}, &time) || timetext_is_clock(text) ||
+            (strlen(text) > 4 && angle_parse(text, &number, &axis)));
+}
+
+size_t header_count_values(const table_row *row)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < row->count; i++)
+        count += is_value(row->cells[i].text);
+    return count;
+}
+
+static size_t count_filled(const table_row *row)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < row->count; i++)
+        count += row->cells[i].text[0] != '\0';
+    return count;
+}
+
+/* A majority vote in which each value counts, so that prose has little say. */
+static void find_width(table_body *body)
+{
+    size_t lead = 0;
+    for (size_t i = 0; i < body->rows->count; i++) {
+        const table_row *row = &body->rows->rows[i];
+        const size_t votes = row->is_comment || row->count < 2 ? 0 : header_count_values(row);
+        body->row_values[i] = votes;
+        if (row->count == body->width) {
+            lead += votes;
+        } else if (votes > lead) {
+            body->width = row->count;
+            lead = votes - lead;
+        } else {
+            lead -= votes;
+        }
+    }
+}
+
+static void tally_columns(table_body *body)
+{
+    size_t row_count = 0, filled = 0;
+    for (size_t i = 0; i < body->rows->count; i++) {
+        const table_row *row = &body->rows->rows[i];
+        if (body->row_values[i] == 0 || row->count != body->width)
+            continue;
+        row_count++;
+        filled += count_filled(row);
+        for (size_t c = 0; c < row->count; c++) {
+            if (is_value(row->cells[c].text))
+                body->columns[c].values++;
+            else
+                body->columns[c].words += !number_is_missing(row->cells[c].text);
+        }
+    }
+    body->usual_filled = row_count ? filled / row_count : 0;
+}
+
+static size_t count_words_over_values(const table_body *body, const table_row *row)
+{
+    size_t count = 0;
+    for (size_t c = 0; c < row->count && c < body->width; c++) {
+        const char *text = row->cells[c].text;
+        const cell_tally column = body->columns[c];
+        count += column.values > 0 && column.values >= column.words && !is_value(text) &&
+                 (!number_is_missing(text) || (*text && names_is_unit(text)));
+    }
+    return count;
+}
+
+/* A header names every column in use, but for an index column and a few in a wide table. */
+static bool covers_columns(const table_body *body, const table_row *row)
+{
+    if (body->aligned)
+        return row->count == body->width;
+    size_t used = 0, unnamed = 0;
+    for (size_t c = 0; c < body->width; c++) {
+        if (body->columns[c].values + body->columns[c].words == 0)
+            continue;
+        if (c >= row->count && body->columns[c].values > 1)
+            return false;
+        unnamed += used++ > 0 && (c >= row->count || row->cells[c].text[0] == '\0');
+    }
+    return row->count >= 2 && 5 * unnamed <= used;
+}
+
+static bool score_header(const table_body *body, const table_row *row, long *score)
+{
+    dictionary distinct = {0};
+    bool ok = true;
+    *score = (long)count_words_over_values(body, row);
+    /* Cells beyond the data count for nothing, or prose with many commas would win. */
+    for (size_t c = 0; ok && c < row->count && c < body->width; c++) {
+        const char *text = row->cells[c].text;
+        uint32_t index = 0;
+        if (*text == '\0')
+            continue;
+        ok = dictionary_add(&distinct, text, strlen(text), &index);
+        if (is_value(text))
+            continue;
+        if (names_meaning(text).sureness >= SURE_NAME)
+            *score += 2;
+        else
+            *score -= names_is_unit(text);
+    }
+    *score += (long)distinct.count;
+    dictionary_free(&distinct);
+    return ok;
+}
+
+static bool is_plain_data(const table_body *body, size_t index)
+{
+    const table_row *row = &body->rows->rows[index];
+    return body->row_values[index] > 0 && 2 * count_filled(row) > body->usual_filled &&
+           count_words_over_values(body, row) == 0;
+}
+
+/* A header of years or station numbers looks like data, so the first data row competes too. */
+static bool choose_header(const table_body *body, size_t *header)
+{
+    long best = 0;
+    *header = SIZE_MAX;
+    for (size_t i = 0; i < body->rows->count; i++) {
+        const bool is_data = is_plain_data(body, i);
+        long score = 0;
+        if (covers_columns(body, &body->rows->rows[i])) {
+            if (!score_header(body, &body->rows->rows[i], &score))
+                return false;
+            if (score > best || (score == best && score > 0 && body->row_values[i] == 0)) {
+                best = score;
+                *header = i;
+            }
+        }
+        if (is_data && *header != SIZE_MAX)
+            break;
+    }
+    return true;
+}
+
+static void measure_body(const table_body *body, header_place *place)
+{
+    const table_row *rows = body->rows->rows;
+    for (place->body = place->row + 1; place->body < body->rows->count; place->body++) {
+        const table_row *row = &rows[place->body];
+        if (body->row_values[place->body] > 0 ||
+            (!row->is_comment && count_filled(row) > 0 && count_words_over_values(body, row) == 0))
+            break;
+    }
+    for (size_t i = place->body; i < body->rows->count; i++)
+        if (!body->aligned || rows[i].count == body->width)
+            place->value_count += body->row_values[i];
+}
+
+bool header_find(const row_list *rows, bool aligned, header_place *place)
+{
+    *place = (header_place){0};
+    table_body body = {.rows = rows, .aligned = aligned};
+    body.row_values = input_allocate(rows->count, sizeof *body.row_values);
+    if (!body.row_values)
+        return false;
+    find_width(&body);
+    body.columns = input_allocate(body.width, sizeof *body.columns);
+    bool ok = body.columns != NULL;
+    if (ok && body.width > 0) {
+        tally_columns(&body);
+        ok = choose_header(&body, &place->row);
+        if (ok && place->row != SIZE_MAX)
+            measure_body(&body, place);
+    }
+    CPLFree(body.row_values);
+    CPLFree(body.columns);
+    return ok;
+}

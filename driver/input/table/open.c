@@ -1,0 +1,123 @@
+/* Picks the reader for a file. */
+#include "input/parse/scan.h"
+#include "input/table/formats.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+/* A compressed text file is read as it is. */
+static char *readable_path(const char *path)
+{
+    const char *prefix = "";
+    if (!STARTS_WITH(path, "/vsi") && EQUAL(CPLGetExtension(path), "gz"))
+        prefix = "/vsigzip/";
+    else if (!STARTS_WITH(path, "/vsi") && EQUAL(CPLGetExtension(path), "zip"))
+        prefix = "/vsizip/";
+    const size_t size = strlen(prefix) + strlen(path) + 1;
+    char *result = CPLMalloc(size);
+    snprintf(result, size, "%s%s", prefix, STARTS_WITH_CI(path, "CSV:") ? path + 4 : path);
+    return result;
+}
+
+/* The GDAL driver for the file; "CSV" for any text table, and "" to let GDAL try them all. */
+static const char *driver_of(const char *path)
+{
+    if (is_listed(names_fold(CPLGetExtension(path)).text, " csv tsv psv txt ") ||
+        STARTS_WITH(path, "/vsistdin"))
+        return "CSV";
+    VSIStatBufL status;
+    const bool exists = VSIStatExL(path, &status, VSI_STAT_NATURE_FLAG) == 0;
+    if (!exists || VSI_ISDIR(status.st_mode))
+        return "";
+    /* Asking the drivers would use up the start of a pipe. */
+    if (!VSI_ISREG(status.st_mode))
+        return "CSV";
+    GDALDriverH driver = GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL);
+    return driver ? GDALGetDriverShortName(driver) : "CSV";
+}
+
+static bool open_layer(input_table *table, const char *driver, table_purpose purpose,
+                       const input_options *options)
+{
+    GDALDatasetH dataset = layer_open_dataset(table, driver, options);
+    return dataset && layer_open(table, dataset, purpose, options) &&
+           table_look_ahead(table, options);
+}
+
+/* Empties the table for another reader. */
+static void restart(input_table *table)
+{
+    const input_table fresh = {.path = CPLStrdup(table->path),
+                               .files = CSLDuplicate(table->files),
+                               .crs = table->crs ? OSRClone(table->crs) : NULL,
+                               .report = table->report};
+    table_close(table);
+    *table = fresh;
+}
+
+static bool apply_queries(input_table *table, table_purpose purpose, const input_options *options)
+{
+    if (!options->sql)
+        return !options->where || query_set_filter(table, options->where);
+    GDALDatasetH copy = query_copy_table(table, options);
+    if (!copy)
+        return false;
+    char *value_name = table->value_name;
+    table->value_name = NULL;
+    restart(table);
+    const bool ok = layer_open(table, copy, purpose, options) && table_look_ahead(table, options);
+    table->value_name = value_name;
+    return ok;
+}
+
+static size_t find_wkt_column(const input_table *table)
+{
+    for (size_t i = 0; i < table->head.count && i < 20; i++) {
+        for (size_t c = 0; c < table->column_count; c++) {
+            const char *text = table->head.rows[i].cells[c].text;
+            if (scan_word(&text, "point") && text[strspn(text, " ZMzm")] == '(' &&
+                is_listed(names_fold(table->columns[c].name).text, " wkt geom geometry "))
+                return c;
+        }
+    }
+    return NO_COLUMN;
+}
+
+static bool open_text(input_table *table, table_purpose purpose, const input_options *options)
+{
+    if (!text_open(table, options) || !table_look_ahead(table, options))
+        return false;
+    if (options->layer && !EQUAL(options->layer, table->layer_name))
+        return FAIL("%s has no layer \"%s\". Its only layer is %s.", table->path, options->layer,
+                    table->layer_name);
+    const size_t wkt = find_wkt_column(table);
+    if (wkt == NO_COLUMN)
+        return apply_queries(table, purpose, options);
+
+    input_options with_geometry = *options;
+    with_geometry.open_options =
+        CSLSetNameValue(NULL, "GEOM_POSSIBLE_NAMES", table->columns[wkt].name);
+    restart(table);
+    const bool ok = open_layer(table, "CSV", purpose, &with_geometry);
+    CSLDestroy(with_geometry.open_options);
+    return ok;
+}
+
+bool table_open(input_table *table, const char *path, table_purpose purpose,
+                const input_options *options, input_report *report)
+{
+    *table = (input_table){.path = readable_path(path), .report = report};
+    table->layer_name = CPLStrdup(CPLGetBasename(path));
+    table->files = CSLAddString(NULL, path);
+    const char *driver = driver_of(table->path);
+    /* Open options are those of GDAL's drivers, so with any the driver reads the file. */
+    const bool for_gdal = options->open_options && *options->open_options;
+
+    if (EQUAL(driver, "CSV"))
+        return for_gdal ? open_layer(table, driver, purpose, options)
+                        : open_text(table, purpose, options);
+    if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal && !options->sql)
+        return sheet_open(table, driver, purpose, options) && table_look_ahead(table, options) &&
+               apply_queries(table, purpose, options);
+    return open_layer(table, NULL, purpose, options);
+}

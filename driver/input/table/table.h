@@ -1,0 +1,114 @@
+/* Any input as named columns and a stream of rows, whose first ones can be looked at ahead. */
+#ifndef KPI_INPUT_TABLE_H
+#define KPI_INPUT_TABLE_H
+
+#include "input/base/report.h"
+#include "input/input.h"
+#include "input/parse/names.h"
+#include "input/parse/number.h"
+#include "input/table/rows.h"
+
+#define NO_COLUMN SIZE_MAX
+
+typedef enum {
+    COLUMN_OWN,
+    COLUMN_GEOMETRY, /* geometry.x, geometry.y and geometry.z */
+    COLUMN_PREAMBLE  /* a "key: value" line above the header, the same in each row */
+} column_origin;
+
+/* Counts over the first rows. A cell may be of several kinds. */
+typedef struct {
+    size_t filled; /* neither empty nor a marker of a gap */
+    size_t numbers, wholes;
+    size_t dates;       /* that can hardly be anything else */
+    size_t maybe_dates; /* also years, serial days and the like */
+    size_t clocks;      /* times of day */
+    bool has_clock;     /* some date has a time of day */
+    bool is_padded;     /* some number has leading zeros, as ids do */
+    double lowest, highest;
+} column_profile;
+
+typedef struct {
+    char *name;
+    char *units; /* NULL unless the source gives them apart from the name */
+    column_origin origin;
+    OGRFieldType type; /* OFTString where the source has no types */
+    bool is_unnamed;
+    name_meaning meaning;
+    number_style style;
+    column_profile profile;
+    char formatted[NUMBER_TEXT_SIZE];
+} table_column;
+
+typedef struct {
+    char *path, *layer_name;
+    const char *row_word; /* line, row or feature */
+    table_column *columns;
+    size_t column_count, column_capacity;
+    OGRSpatialReferenceH crs; /* NULL if it has none */
+    char **files;
+    char *value_name;      /* the column of readings, where the source itself knows it */
+    bool is_text;          /* so that numbers are as people typed them */
+    bool is_code_page;     /* its names may be garbled */
+    bool likely_commas;    /* semicolons go with decimal commas */
+    bool has_other_shapes; /* its geometries are not points */
+    input_report *report;
+
+    row_source *source;
+    row_list head; /* the first rows, before -where */
+    bool head_is_all;
+    size_t head_used;
+    struct row_filter *filter;
+    table_row row; /* the current one */
+} input_table;
+
+typedef enum {
+    TABLE_OF_READINGS,
+    TABLE_OF_STATIONS,
+    TABLE_OF_POINTS
+} table_purpose;
+
+/* The table can be closed whatever the result. */
+bool table_open(input_table *table, const char *path, table_purpose purpose,
+                const input_options *options, input_report *report);
+void table_close(input_table *table);
+
+read_result table_next(input_table *table);
+/* Makes `head` hold every row. Only before the first table_next. */
+bool table_load_all(input_table *table, const input_options *options);
+
+/* A cell as text, which lasts until the next call for that column. */
+const char *table_text(input_table *table, const table_row *row, size_t column);
+
+/* "file.csv, line 12", for messages. */
+typedef struct {
+    char text[1200];
+} table_place;
+
+table_place table_place_of(const input_table *table);
+#define HERE(table) table_place_of(table).text
+
+typedef enum {
+    CELL_NUMBER,
+    CELL_GAP,
+    CELL_OTHER,    /* text that the caller must judge */
+    CELL_AMBIGUOUS /* the error is raised */
+} cell_content;
+
+/* Reads a cell of the current row; `value` is NaN unless it is a number. */
+cell_content table_number(const input_table *table, size_t column, double *value);
+
+/* In any letter case, with or without accents and units. NO_COLUMN if there is none, or several. */
+size_t table_find(const input_table *table, const char *name);
+/* As table_find, with an error that names the flag and lists the columns. */
+bool table_require(const input_table *table, const char *flag_name, const char *name,
+                   size_t *column);
+name_list table_column_names(const input_table *table);
+
+/* Whether `count` is most of the column's filled cells. */
+static inline bool column_mostly(const table_column *column, size_t count)
+{
+    return 2 * count > column->profile.filled;
+}
+
+#endif

@@ -3,5 +3,3 @@ add_executable(gdal_kpi ${utility_sources})
 # GDAL's VSIStatBufL is a struct stat64.
 target_compile_definitions(gdal_kpi PRIVATE _LARGEFILE64_SOURCE KPI_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gdal_kpi PRIVATE kpi_input kpi_fit)
-# Until input_read_readings() and kpi_fit() exist; the other commands work without them.
-target_link_options(gdal_kpi PRIVATE LINKER:--warn-unresolved-symbols,--export-dynamic)

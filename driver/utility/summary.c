@@ -20,6 +20,7 @@ typedef struct {
 static const known_item known_items[] = {
     {"NAME", NULL, false},
     {"UNITS", NULL, false},
+    {"CRS", NULL, false},
     {"SOURCE_CRS", NULL, false},
     {"SOURCE", "Fitted from", false},
     {"METHOD", "Method", false},
@@ -28,7 +29,7 @@ static const known_item known_items[] = {
     {"READINGS", "Readings", true},
     {"GAPS_FILLED", "Gaps filled", true},
     {"VARIOGRAM", "Variogram", false},
-    {"ELEVATION_SLOPE", "Slope with elevation", true},
+    {"ELEVATION_SLOPE", "Mean change per metre of height", true},
     {"BORDER_VERTICES", "Border vertices", true},
     {"FEATURE_VERTICES", "Border feature vertices", true},
     {"TRIANGLES", "Triangles", true},
@@ -40,7 +41,7 @@ static const known_item known_items[] = {
     {"PATCHES", "Patches", true},
     {"MAX_STRAY", "Largest stray from the kriging", true},
     {"MAX_ERROR", "Largest error at a reading", true},
-    {"LEAVE_ONE_OUT_RMSE", "RMSE at a station left out", true},
+    {"LEAVE_ONE_OUT_RMSE", "Leave-one-out RMSE of kriging", true},
     {0}};
 
 /* Gives the key of a metadata entry for CPLFree(), and returns its value. */
@@ -208,7 +209,7 @@ void summary_note_fit(const kpi_model *model, const char *path, uint64_t size)
                 item_of(model, "READINGS"), item_of(model, "STATIONS"),
                 item_of(model, "STATIONS_INSIDE"), item_of(model, "GAPS_FILLED"));
     report_note("Variogram: %s", item_of(model, "VARIOGRAM"));
-    report_note("Largest error at a reading: %s. RMSE at a station left out: %s.",
+    report_note("Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
                 item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
     if (info->uses_elevation && !info->has_heights)
         report_note("No -dem was given, so the driver will need -oo DEM=<raster>.");

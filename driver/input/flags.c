@@ -35,6 +35,8 @@ const flag input_reading_flags[] = {
      "gather irregular times into even steps, such as PT1H"},
     {"srcnodata", FLAG_TEXT, AT(srcnodata), "<value>[,<value>...]",
      "codes of a missing reading; none if every number is real"},
+    {"srczero", FLAG_TEXT, AT(srczero), "<value>[,<value>...]",
+     "codes that are read as 0, such as T or -1 for a trace of rain"},
     {"z_increase", FLAG_NUMBER, AT(z_increase), "<number>", "added to each reading"},
     {"z_multiply", FLAG_NUMBER, AT(z_multiply), "<number>",
      "multiplies each reading, after -z_increase"},

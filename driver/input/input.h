@@ -17,7 +17,7 @@ typedef struct {
     const char *a_srs, *stations, *stations_layer;
     const char *encoding, *decimal, *xyformat;
     const char *tformat, *tz, *tstep;
-    const char *srcnodata;
+    const char *srcnodata, *srczero;
     double z_multiply, z_increase; /* NaN if not given */
 } input_options;
 

@@ -84,7 +84,8 @@ enum {
     CLAIM_HINTED,
     CLAIM_NAME_ONLY, /* its cells are unreadable, which must end in an error */
     CLAIM_NAMED,
-    CLAIM_NAMED_WITH_CLOCK
+    CLAIM_NAMED_WITH_CLOCK,
+    CLAIM_DECLARED /* by the format itself */
 };
 
 static int date_claim(const table_column *column)
@@ -93,6 +94,8 @@ static int date_claim(const table_column *column)
     const bool has_dates = column_mostly(column, profile->dates);
     if (column->origin != COLUMN_OWN || profile->filled == 0 || column->meaning.role == ROLE_ID)
         return 0;
+    if (column->meaning.role == ROLE_DATE && column->meaning.sureness == SURE_BEST)
+        return CLAIM_DECLARED;
     if (!is_named_for_time(column))
         return !has_dates ? 0 : column->meaning.role >= ROLE_DATE ? CLAIM_HINTED : CLAIM_CONTENT;
     if (column->meaning.sureness < SURE_NAME)

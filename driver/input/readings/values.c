@@ -9,6 +9,19 @@
 
 #define MARKERS_SHOWN 6
 
+static code_list read_codes(const char *text)
+{
+    code_list codes = {0};
+    codes.texts =
+        CSLTokenizeString2(text ? text : "", ",", CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
+    const int count = CSLCount(codes.texts);
+    codes.numbers = CPLCalloc((size_t)count + 1, sizeof *codes.numbers);
+    for (int i = 0; i < count; i++)
+        codes.number_count += number_parse(codes.texts[i], ANY_NUMBER_STYLE,
+                                           &codes.numbers[codes.number_count]) == NUMBER_OK;
+    return codes;
+}
+
 bool values_start(value_reader *reader, const input_options *options)
 {
     *reader = (value_reader){.lowest = INFINITY, .highest = -INFINITY};
@@ -16,31 +29,29 @@ bool values_start(value_reader *reader, const input_options *options)
     reader->factor = isnan(options->z_multiply) ? 1 : options->z_multiply;
     if (reader->factor == 0 || !isfinite(reader->factor) || !isfinite(reader->increase))
         return FAIL("-z_increase must be finite, and -z_multiply finite and not 0.");
-    reader->declared_texts = CSLTokenizeString2(options->srcnodata ? options->srcnodata : "", ",",
-                                                CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
-    reader->trusts_all = CSLFindString(reader->declared_texts, "none") >= 0;
-    const int count = CSLCount(reader->declared_texts);
-    reader->declared = CPLCalloc((size_t)count + 1, sizeof *reader->declared);
-    for (int i = 0; i < count; i++)
-        reader->declared_count +=
-            number_parse(reader->declared_texts[i], ANY_NUMBER_STYLE,
-                         &reader->declared[reader->declared_count]) == NUMBER_OK;
+    reader->gaps = read_codes(options->srcnodata);
+    reader->zeros = read_codes(options->srczero);
+    reader->trusts_all = CSLFindString(reader->gaps.texts, "none") >= 0;
     return true;
 }
 
 void values_free(value_reader *reader)
 {
-    CSLDestroy(reader->declared_texts);
+    CSLDestroy(reader->gaps.texts);
+    CSLDestroy(reader->zeros.texts);
     CSLDestroy(reader->markers);
     CSLDestroy(reader->odd_words);
-    CPLFree(reader->declared);
+    CPLFree(reader->gaps.numbers);
+    CPLFree(reader->zeros.numbers);
 }
 
-/* A Float32 field holds -999.9 only to seven digits. */
-static bool is_declared(const value_reader *reader, double value)
+/* `value` is NaN for a word. A Float32 field holds -999.9 only to seven digits. */
+static bool is_among(const code_list *codes, const char *text, double value)
 {
-    for (size_t i = 0; i < reader->declared_count; i++) {
-        const double code = reader->declared[i];
+    if (isnan(value))
+        return CSLFindString(codes->texts, text) >= 0;
+    for (size_t i = 0; i < codes->number_count; i++) {
+        const double code = codes->numbers[i];
         if (value == code || (fabs(code) <= FLT_MAX && value == (float)code))
             return true;
     }
@@ -58,14 +69,18 @@ bool values_read(value_reader *reader, const input_table *table, size_t column, 
     const cell_content content = table_number(table, column, value);
     if (content == CELL_AMBIGUOUS)
         return false;
-    if (content == CELL_NUMBER && !is_declared(reader, *value))
+    const char *text = table->row.cells[column].text;
+    if (is_among(&reader->zeros, text, *value)) {
+        *value = 0;
+        return true;
+    }
+    const bool is_known = content == CELL_GAP || is_among(&reader->gaps, text, *value);
+    if (content == CELL_NUMBER && !is_known)
         return true;
     *value = NAN;
     reader->gap_count++;
     if (content == CELL_NUMBER)
         return true;
-    const char *text = table->row.cells[column].text;
-    const bool is_known = content == CELL_GAP || CSLFindString(reader->declared_texts, text) >= 0;
     /* EF BC is how full-width digits start. */
     if (!is_known && (strpbrk(text, DIGITS) || strstr(text, "\xEF\xBC")))
         return FAIL("%s: cannot read \"%s\" in %s as a number. Mend it, or list it in -srcnodata "
@@ -89,6 +104,10 @@ static void count_suspect(value_reader *reader, const input_table *table, double
 
 bool values_accept(value_reader *reader, const input_table *table, double *value)
 {
+    reader->reading_count++;
+    reader->zero_count += *value == 0;
+    reader->negative_count += *value < 0;
+    reader->minus_one_count += *value == -1;
     if (*value < reader->lowest || *value > reader->highest) {
         /* Where such numbers are the rule, they are readings. */
         const bool is_usual = fabs(*value) >= 1e20 && reader->suspect_count == MAX_SUSPECTS;
@@ -164,8 +183,13 @@ bool values_finish(const value_reader *reader, input_report *report)
                    plural_s(reader->gap_count), reader->markers ? ", marked " : "",
                    listed(reader->markers).text);
     if (reader->odd_words)
-        WARN("Took these words among the readings as gaps: %s. If one stands for a number, such as "
-             "a trace of rain, replace it; else list it in -srcnodata.",
+        WARN("Took these words among the readings as gaps: %s. List them in -srcnodata if they "
+             "are, or in -srczero if they stand for 0.",
              listed(reader->odd_words).text);
+    if (!reader->trusts_all && reader->negative_count > 0 &&
+        reader->negative_count == reader->minus_one_count &&
+        10 * reader->zero_count > reader->reading_count && reader->highest > 5)
+        WARN("Many readings are 0 and the only negative one is -1, which may be a code. Give "
+             "-srczero -1 if it marks a trace, or -srcnodata -1 if it marks a gap.");
     return reader->trusts_all || check_suspects(reader);
 }

@@ -13,10 +13,14 @@ typedef struct {
 } suspect_code;
 
 typedef struct {
-    char **declared_texts; /* -srcnodata */
-    double *declared;      /* those that are numbers */
-    size_t declared_count;
-    bool trusts_all; /* -srcnodata none */
+    char **texts;
+    double *numbers; /* of the texts that are numbers */
+    size_t number_count;
+} code_list;
+
+typedef struct {
+    code_list gaps, zeros; /* -srcnodata and -srczero */
+    bool trusts_all;       /* -srcnodata none */
     double increase, factor;
 
     size_t gap_count;
@@ -24,6 +28,7 @@ typedef struct {
     double lowest, highest;      /* of the readings that are no suspects */
     suspect_code suspects[MAX_SUSPECTS];
     size_t suspect_count;
+    size_t reading_count, zero_count, negative_count, minus_one_count;
 } value_reader;
 
 /* Can be freed whatever the result. */

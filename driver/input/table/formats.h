@@ -35,13 +35,15 @@ bool sheet_open(input_table *table, const char *driver, table_purpose purpose,
                 const input_options *options);
 
 /* Leaves the source NULL, without an error, if the file is for GDAL's vector driver. */
-bool netcdf_open(input_table *table, table_purpose purpose, const input_options *options);
+bool netcdf_open(input_table *table, const input_options *options);
 
 /* -where and -sql on the tables that GDAL has not opened as layers. */
 bool query_set_filter(input_table *table, const char *where);
 bool query_test_row(input_table *table, bool *passes);
 /* The error for a condition that GDAL has just refused. */
 bool query_refuse_filter(const input_table *table);
+/* Whether a condition or statement may name this column. */
+bool query_mentions(const char *text, const char *name);
 void query_free_filter(struct row_filter *filter);
 /* A copy of every row of the table, as the only layer of a dataset in memory. */
 GDALDatasetH query_copy_table(input_table *table, const input_options *options);

@@ -29,6 +29,8 @@ static const char *driver_of(const char *path)
     const bool exists = VSIStatExL(path, &status, VSI_STAT_NATURE_FLAG) == 0;
     if (!exists || VSI_ISDIR(status.st_mode))
         return "";
+    if (EQUAL(CPLGetExtension(path), "nc") || EQUAL(CPLGetExtension(path), "nc4"))
+        return "netCDF";
     /* Asking the drivers would use up the start of a pipe. */
     if (!VSI_ISREG(status.st_mode))
         return "CSV";
@@ -119,5 +121,11 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
     if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal && !options->sql)
         return sheet_open(table, driver, purpose, options) && table_look_ahead(table, options) &&
                apply_queries(table, purpose, options);
+    if (EQUAL(driver, "netCDF") && purpose == TABLE_OF_READINGS) {
+        if (!netcdf_open(table, options))
+            return false;
+        if (table->source)
+            return table_look_ahead(table, options) && apply_queries(table, purpose, options);
+    }
     return open_layer(table, NULL, purpose, options);
 }

@@ -26,7 +26,7 @@ static OGRFieldType type_of(const table_column *column)
     return is_whole ? OFTInteger64 : OFTReal;
 }
 
-static bool mentions(const char *text, const char *name)
+bool query_mentions(const char *text, const char *name)
 {
     for (const size_t length = strlen(name); *text; text++)
         if (EQUALN(text, name, length))
@@ -41,7 +41,7 @@ static struct row_filter *new_filter(const input_table *table, const char *text)
     filter->columns = CPLCalloc(table->column_count + 1, sizeof *filter->columns);
     filter->types = CPLCalloc(table->column_count + 1, sizeof *filter->types);
     for (size_t c = 0; c < table->column_count; c++) {
-        if (!text || mentions(text, table->columns[c].name)) {
+        if (!text || query_mentions(text, table->columns[c].name)) {
             filter->columns[filter->count] = c;
             filter->types[filter->count++] = type_of(&table->columns[c]);
         }

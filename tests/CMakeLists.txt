@@ -27,6 +27,7 @@ add_unit_tests(model kpi_model)
 add_unit_tests(fit kpi_fit)
 add_unit_tests(mesh kpi_fit)
 add_unit_tests(input kpi_input)
+add_subdirectory(fuzz)
 
 # GDAL's Python bindings may belong to another python3 than the first on PATH.
 if(NOT KPI_PYTHON)

@@ -163,7 +163,7 @@ def test_stations_that_fall_on_one_place_are_averaged(other, options):
     twins = [["east", 180, -17, hour(0), 8], ["west", other, -17, hour(0), 12]]
     assert "averaged" in fit(pacific_rows() + twins, *options).stderr.lower()
     assert info("m.kpi")["stations"] == 31
-    assert_hits([["mean", 180, -17, hour(0), 10]])
+    assert_hits([["both", 180, -17, hour(0), 10]])
 
 
 def test_overseas_stations_are_left_out_with_their_steps():

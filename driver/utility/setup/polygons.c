@@ -40,6 +40,14 @@ OGRGeometryH polygons_box(double west, double south, double east, double north)
     return box;
 }
 
+static bool is_valid(OGRGeometryH geometry)
+{
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    const bool valid = OGR_G_IsValid(geometry);
+    CPLPopErrorHandler();
+    return valid;
+}
+
 int polygons_mend(OGRGeometryH *set)
 {
     /* With this method, what a ring encloses twice stays inside. */
@@ -47,14 +55,12 @@ int polygons_mend(OGRGeometryH *set)
     char *options[] = {method, NULL};
     OGRGeometryH mended = polygons_new();
     int invalid = 0;
-    CPLPushErrorHandler(CPLQuietErrorHandler);
     for (int i = 0; i < OGR_G_GetGeometryCount(*set); i++) {
         OGRGeometryH part = OGR_G_GetGeometryRef(*set, i);
-        const bool valid = OGR_G_IsValid(part);
+        const bool valid = is_valid(part);
         invalid += !valid;
         polygons_take(mended, valid ? OGR_G_Clone(part) : OGR_G_MakeValidEx(part, options));
     }
-    CPLPopErrorHandler();
     OGR_G_DestroyGeometry(*set);
     *set = mended;
     return invalid;
@@ -62,7 +68,7 @@ int polygons_mend(OGRGeometryH *set)
 
 bool polygons_dissolve(OGRGeometryH *set)
 {
-    if (OGR_G_GetGeometryCount(*set) < 2)
+    if (OGR_G_GetGeometryCount(*set) < 2 || is_valid(*set)) /* far quicker for many islands */
         return true;
     OGRGeometryH joined = OGR_G_UnionCascaded(*set);
     if (!joined)

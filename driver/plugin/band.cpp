@@ -132,6 +132,11 @@ CPLErr Band::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, i
                  m_view.path.c_str());
         return CE_Failure;
     }
+    // GDAL's statistics call this directly, with the spacings left at zero.
+    if (pixelSpacing == 0)
+        pixelSpacing = GDALGetDataTypeSizeBytes(type);
+    if (lineSpacing == 0)
+        lineSpacing = pixelSpacing * columns;
     if ((columns < xSize || rows < ySize) && SummarisesCells(extra->eResampleAlg))
         return RasterIOResampled(access, xOffset, yOffset, xSize, ySize, pixels, columns, rows,
                                  type, pixelSpacing, lineSpacing, extra);

@@ -1,4 +1,5 @@
 // Registers the driver with GDAL.
+#include "plugin/address.h"
 #include "plugin/dataset.h"
 
 #include <new>
@@ -31,8 +32,38 @@ constexpr const char *OPEN_OPTIONS = R"(<OpenOptionList>
 
 int Identify(GDALOpenInfo *request)
 {
+    if (kpi::IsAddress(request->pszFilename))
+        return TRUE;
     return request->nHeaderBytes > 0 &&
            kpi_identify(request->pabyHeader, static_cast<size_t>(request->nHeaderBytes));
+}
+
+// GDAL does this itself, but not for the options within a name.
+void WarnOfUnknownOptions(const kpi::Address &address)
+{
+    for (int i = 0; i < address.options.size(); i++) {
+        const std::string name(address.options[i], strcspn(address.options[i], "="));
+        if (CPLString(OPEN_OPTIONS).ifind("<Option name=\"" + name + '"') == std::string::npos)
+            CPLError(CE_Warning, CPLE_NotSupported, "driver KPI does not support open option %s",
+                     name.c_str());
+    }
+}
+
+std::unique_ptr<GDALDataset> OpenView(const GDALOpenInfo &request)
+{
+    const kpi::Address address = kpi::ParseAddress(request.pszFilename, request.papszOpenOptions);
+    if (kpi::IsAddress(request.pszFilename))
+        WarnOfUnknownOptions(address);
+    const bool asArray = (request.nOpenFlags & GDAL_OF_MULTIDIM_RASTER) != 0;
+    auto view = kpi::View::Open(address.path.c_str(), address.options.List(),
+                                asArray ? kpi::Layout::Array : kpi::Layout::Bands);
+    if (!view)
+        return nullptr;
+    auto dataset = std::make_unique<kpi::Dataset>(std::move(view));
+    // gdalmdimtranslate opens its source again by this name alone, and would lose the options.
+    if (asArray && !address.options.empty())
+        dataset->SetDescription(kpi::FormatAddress(address).c_str());
+    return dataset;
 }
 
 GDALDataset *Open(GDALOpenInfo *request)
@@ -46,10 +77,7 @@ GDALDataset *Open(GDALOpenInfo *request)
         return nullptr;
     }
     try {
-        const bool multidimensional = (request->nOpenFlags & GDAL_OF_MULTIDIM_RASTER) != 0;
-        auto view = kpi::View::Open(request->pszFilename, request->papszOpenOptions,
-                                    multidimensional ? kpi::Layout::Array : kpi::Layout::Bands);
-        return view ? new kpi::Dataset(std::move(view)) : nullptr;
+        return OpenView(*request).release();
     } catch (const kpi::OptionError &error) {
         CPLError(CE_Failure, CPLE_IllegalArg, "%s: %s", request->pszFilename, error.what());
     } catch (const std::bad_alloc &) {

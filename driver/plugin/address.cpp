@@ -1,0 +1,64 @@
+#include "plugin/address.h"
+
+#include "plugin/option_error.h"
+
+namespace kpi
+{
+namespace
+{
+
+std::string Quote(const std::string &text)
+{
+    std::string quoted = "\"";
+    for (const char character : text) {
+        if (character == '"' || character == '\\')
+            quoted += '\\';
+        quoted += character;
+    }
+    return quoted + '"';
+}
+
+void SetOption(CPLStringList &options, const char *item)
+{
+    const char *equals = strchr(item, '=');
+    if (equals)
+        options.SetNameValue(std::string(item, equals).c_str(), equals + 1);
+    else
+        options.AddString(item);
+}
+
+} // namespace
+
+bool IsAddress(const char *name)
+{
+    return STARTS_WITH_CI(name, "KPI:\"");
+}
+
+Address ParseAddress(const char *name, CSLConstList options)
+{
+    Address address{name, {}};
+    if (IsAddress(name)) {
+        const CPLStringList parts(
+            CSLTokenizeString2(name, ":", CSLT_HONOURSTRINGS | CSLT_ALLOWEMPTYTOKENS));
+        address.path = parts.size() > 1 ? parts[1] : "";
+        for (int i = 2; i < parts.size(); i++) {
+            if (!strchr(parts[i], '='))
+                throw OptionError(std::string("'") + parts[i] +
+                                  "' is not NAME=VALUE. Put quotes around an option with colons.");
+            SetOption(address.options, parts[i]);
+        }
+    }
+    for (; options && *options; options++)
+        SetOption(address.options, *options);
+    return address;
+}
+
+std::string FormatAddress(const Address &address)
+{
+    std::string name = "KPI:" + Quote(address.path);
+    for (int i = 0; i < address.options.size(); i++)
+        name += ":" + Quote(address.options[i]);
+    return name;
+}
+
+} // namespace kpi

@@ -16,7 +16,7 @@
 typedef struct {
     kpi_heights heights;
     GDALDatasetH source, warped;
-    GDALRasterBandH band;
+    GDALRasterBandH band, mask; /* no mask where every cell is valid or NaN */
     double scale, offset;
 } dem;
 
@@ -34,13 +34,19 @@ static bool refuse(const dem *raster, const char *reason)
     return false;
 }
 
-static bool blank_masked_cells(GDALRasterBandH band, int row, int column, int count, float *heights)
+/* Its number, or 0. GDAL takes it for the mask only where it has an unsigned type. */
+static int alpha_band(GDALDatasetH dataset)
 {
-    if (GDALGetMaskFlags(band) & GMF_ALL_VALID)
-        return true;
+    const int last = GDALGetRasterCount(dataset);
+    const GDALColorInterp role = GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, last));
+    return last > 1 && role == GCI_AlphaBand ? last : 0;
+}
+
+static bool blank_masked_cells(GDALRasterBandH mask, int row, int column, int count, float *heights)
+{
     GByte *valid = VSI_MALLOC_VERBOSE((size_t)count);
-    const bool ok = valid && GDALRasterIO(GDALGetMaskBand(band), GF_Read, column, row, count, 1,
-                                          valid, count, 1, GDT_Byte, 0, 0) == CE_None;
+    const bool ok = valid && GDALRasterIO(mask, GF_Read, column, row, count, 1, valid, count, 1,
+                                          GDT_Byte, 0, 0) == CE_None;
     for (int i = 0; ok && i < count; i++) {
         if (!valid[i])
             heights[i] = NAN;
@@ -54,7 +60,7 @@ static bool read_row(void *context, int32_t row, int32_t column, int32_t count, 
     const dem *raster = context;
     if (GDALRasterIO(raster->band, GF_Read, column, row, count, 1, heights, count, 1, GDT_Float32,
                      0, 0) != CE_None ||
-        !blank_masked_cells(raster->band, row, column, count, heights))
+        (raster->mask && !blank_masked_cells(raster->mask, row, column, count, heights)))
         return false;
     for (int32_t i = 0; i < count; i++) {
         const float metres = (float)(heights[i] * raster->scale + raster->offset);
@@ -78,7 +84,12 @@ static bool choose_band(dem *raster)
 {
     if (GDALGetRasterCount(raster->source) == 0)
         return refuse(raster, "has no band. Name one of the subdatasets that gdalinfo lists.");
+    const int alpha = alpha_band(raster->source);
     raster->band = GDALGetRasterBand(raster->source, 1);
+    if (alpha)
+        raster->mask = GDALGetRasterBand(raster->source, alpha);
+    else if (!(GDALGetMaskFlags(raster->band) & GMF_ALL_VALID))
+        raster->mask = GDALGetMaskBand(raster->band);
     const double unit = metres_per_unit(GDALGetRasterUnitType(raster->band));
     raster->scale = GDALGetRasterScale(raster->band, NULL) * unit;
     raster->offset = GDALGetRasterOffset(raster->band, NULL) * unit;
@@ -200,8 +211,7 @@ static GDALWarpOptions *warp_options(const dem *raster)
     const double nodata = GDALGetRasterNoDataValue(raster->band, &has_nodata);
     if (has_nodata)
         GDALWarpInitSrcNoDataReal(options, nodata);
-    if (GDALGetMaskFlags(raster->band) & GMF_ALPHA)
-        options->nSrcAlphaBand = GDALGetRasterCount(raster->source);
+    options->nSrcAlphaBand = alpha_band(raster->source);
     GDALWarpInitDstNoDataReal(options, NAN);
     /* With the scale fixed, a height does not depend on the block that it falls in. */
     const char *const settings[] = {"INIT_DEST=NO_DATA", "XSCALE=1", "YSCALE=1", NULL};
@@ -242,6 +252,7 @@ static bool warp(dem *raster, const placement *place, kpi_grid grid)
     if (!raster->warped)
         return false;
     raster->band = GDALGetRasterBand(raster->warped, 1);
+    raster->mask = NULL;
     raster->heights.grid = grid;
     return GDALSetRasterNoDataValue(raster->band, NAN) == CE_None;
 }

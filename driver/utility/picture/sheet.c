@@ -114,7 +114,7 @@ static double round_step(double least)
 
 static const char *describe_tick(double value)
 {
-    static const char minus_sign[] = "\xe2\x88\x92";
+    static const char minus_sign[] = "\u2212";
     return CPLSPrintf("%s%.12g", value < 0 ? minus_sign : "", fabs(value));
 }
 
@@ -149,6 +149,8 @@ static void draw_legend(canvas *image, const sheet *page, double unit)
     }
     draw_ticks(image, bar, scale, unit);
     const char *units = kpi_model_metadata_item(page->model, "UNITS");
+    if (units && strcmp(units, "degC") == 0)
+        units = "\u00b0C";
     if (units)
         lettering_write(image, &(lettering){8.5 * unit, 0.115, FAINT_INK},
                         (position){bar.left, 25 * unit}, bar.width, units);

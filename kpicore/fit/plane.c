@@ -10,7 +10,7 @@
 
 /* A patch carries the nugget, which says nothing of the surroundings: narrow ones predict better,
  * and wide ones look calmer. */
-#define PATCH_RADIUS_IN_SPANS (getenv("PR") ? atof(getenv("PR")) : 1.5)
+#define PATCH_RADIUS_IN_SPANS 1.0
 
 static size_t spans_for(double wanted)
 {

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The stations' nuggets scatter as in Student's t with this many degrees of freedom. */
-#define NOISE_FREEDOM 6
+#define NOISE_FREEDOM 4
 #define NOISE_ROUNDS 4
 
 /* Adds a group's share of the slopes' numerators, and returns its share of their denominator. */

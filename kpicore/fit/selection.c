@@ -4,11 +4,12 @@
 #include "fit/simplex.h"
 #include "fit/text.h"
 
-/* The log likelihood that a less plain model must gain over the plainer one. Three is about the 5%
- * level for two more parameters; steps that resemble each other have already been discounted. */
+/* The log likelihood that a less plain model must gain over the plainer one, once steps that
+ * resemble each other are discounted. Real fields are not stationary, which inflates any gain, and
+ * a wrong direction costs more than a missed one; so the bars are higher than a test's 5% level. */
 #define FAMILY_EVIDENCE 1.0
 #define SMOOTHNESS_EVIDENCE 3.0
-#define ANISOTROPY_EVIDENCE 3.0
+#define ANISOTROPY_EVIDENCE 6.0
 
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
 #define ANISOTROPY_GAIN 0.05

@@ -12,8 +12,7 @@
 
 /* How far the kriged map, and a gap's estimate, may leave a step's readings, as a share of their
  * range. Kriging with a smooth variogram would otherwise run on freely beyond the last station. */
-#define MAP_MARGIN 0.06
-#define GAP_MARGIN (getenv("GM") ? atof(getenv("GM")) : 0.08)
+#define MARGIN 0.06
 
 /* Arrays have the step as their fastest index. Values are less their level and height effect. */
 typedef struct {
@@ -31,9 +30,9 @@ typedef struct {
 } wave;
 
 /* Leaves -half_range to half_range alone, and bends the rest to stay within the margin. */
-static double limited(double value, double half_range, double margin_share)
+static double limited(double value, double half_range)
 {
-    const double excess = fabs(value) - half_range, margin = 2 * margin_share * half_range;
+    const double excess = fabs(value) - half_range, margin = 2 * MARGIN * half_range;
     if (excess <= 0)
         return value;
     return margin > 0 ? copysign(half_range + margin * tanh(excess / margin), value) : 0;
@@ -71,7 +70,6 @@ static void find_levels(const kpi_job *job, batch *part)
 
 static void gather_stations(const kpi_job *job, batch *part)
 {
-    const double gap_margin = GAP_MARGIN;
     double *out = part->stations;
     for (size_t station = 0; station < job->network.count; station++) {
         const double *filled = job->analysis.filled + station * job->readings->step_count;
@@ -80,7 +78,7 @@ static void gather_stations(const kpi_job *job, batch *part)
             if (isnan(reading_at(job, station, step))) {
                 const double bounded =
                     fmin(fmax(filled[step], job->extremes.lower_bound), job->extremes.upper_bound);
-                *out = limited(bounded - base, part->half_ranges[s], gap_margin);
+                *out = limited(bounded - base, part->half_ranges[s]);
             } else {
                 *out = filled[step] - base;
             }
@@ -179,7 +177,7 @@ static kpi_status fit_batch(void *context, size_t item, kpi_error *error)
     for (size_t node = 0; node < job->kriging.node_count; node++) {
         double *values = part->nodes + node * part->steps;
         for (size_t s = 0; s < part->steps; s++)
-            values[s] = limited(values[s], part->half_ranges[s], MAP_MARGIN);
+            values[s] = limited(values[s], part->half_ranges[s]);
     }
     KPI_TRY(job->options->method == KPI_METHOD_MESH ? fit_mesh(job, part, error)
                                                     : fit_patches(job, part, error));

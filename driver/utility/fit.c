@@ -179,15 +179,17 @@ static bool run(const void *parsed, const invocation *call)
     const char *path = call->operands[call->operand_count - 1];
     char **paths = CSLRemoveStrings(CSLDuplicate(call->operands), call->operand_count - 1, 1, NULL);
     char **named = CSLInsertStrings(settings_list_files(&options->settings), 0, paths);
+    const bool quiet = call->quiet || output_is_stdout(path);
     fit_job job = {0};
     /* Checked before the work for a quick refusal, and again once the sidecars are known. */
     bool ok = check_outputs(options, path, call->overwrite, named) &&
-              job_prepare(&options->settings, paths, call->quiet, &job);
+              job_prepare(&options->settings, paths, quiet, &job);
     job.files = CSLInsertStrings(job.files, -1, named);
     ok = ok && check_outputs(options, path, call->overwrite, job.files) &&
          write_model(options, paths, path, call->overwrite, &job);
     if (ok)
         finish(path, &job);
+    report_flush_notes(quiet || !ok);
     job_free(&job);
     CSLDestroy(named);
     CSLDestroy(paths);

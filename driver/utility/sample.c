@@ -71,7 +71,8 @@ static bool parse_request(const sample_options *options, sampler *job)
 static bool choose_format(const char *format, sample_layout *layout)
 {
     const char *extension = CPLGetExtension(layout->path);
-    if (format ? EQUAL(format, "CSV") : EQUAL(extension, "csv") || EQUAL(extension, ""))
+    const bool is_text = EQUAL(extension, "csv") || EQUAL(extension, "txt") || !extension[0];
+    if (format ? EQUAL(format, "CSV") : is_text)
         return true;
     layout->driver = vector_output_driver(layout->path, format);
     return layout->driver != NULL;

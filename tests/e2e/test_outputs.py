@@ -3,6 +3,7 @@ import os
 import resource
 import signal
 import subprocess
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,6 @@ def test_no_output_replaces_an_input(link):
     link("m.kpi", "linked.csv")
     gdal.VectorTranslate("area.shp", write_border(f"POLYGON({box(10, 45, 14, 48)})"))
     link("area.dbf", "sidecar.kpi")
-    link("area.dbf", "other.dbf")
     before = folder()
     fitting = ["fit", *WGS84, "-border", "area.shp"]
     for arguments in ([*fitting, "readings.csv", "./readings.csv"],
@@ -59,6 +59,16 @@ def test_no_output_replaces_an_input(link):
                       ["sample", "m.kpi", "readings.csv", "linked.csv"]):
         assert "would replace the input" in refusal(*arguments, "-overwrite")
     assert folder() == before
+
+
+def test_a_model_can_go_to_a_virtual_file():
+    fit(None)
+    fit(None, model="/vsizip/models.zip/m.kpi")
+    assert zipfile.ZipFile("models.zip").read("m.kpi") == Path("m.kpi").read_bytes()
+    streamed = subprocess.check_output([GDAL_KPI, *fit_arguments(None, model="/vsistdout/")])
+    assert streamed == Path("m.kpi").read_bytes()
+    assert "would replace the input" in refusal(
+        "sample", "-overwrite", "/vsizip/models.zip/m.kpi", "readings.csv", "models.zip")
 
 
 def test_a_forgotten_model_name_does_not_cost_a_table():

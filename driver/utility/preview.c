@@ -54,8 +54,10 @@ static bool check_heights(const sheet *page, const char *dem)
 
 static const char *choose_title(const sheet *page, const char *given)
 {
-    const char *name = given ? given : kpi_model_metadata_item(page->model, "NAME");
-    return name ? name : CPLGetFilename(page->model_path);
+    if (given)
+        return given;
+    const char *name = kpi_model_metadata_item(page->model, "NAME");
+    return name && !EQUAL(name, "value") ? name : CPLGetFilename(page->model_path);
 }
 
 static bool plan_sheet(const preview_options *options, sheet *page)

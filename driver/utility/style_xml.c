@@ -3,6 +3,7 @@
 #include "common/isotime.h"
 
 #include <cpl_string.h>
+#include <float.h>
 #include <math.h>
 
 #define OLDEST_QGIS "3.22.0"
@@ -42,10 +43,10 @@ static double end_of(const double *times, size_t count, size_t index)
 
 static void add_colours(CPLXMLNode *shader, const ramp *scale, const char *suffix)
 {
-    const double step = (scale->high - scale->low) / (scale->count - 1);
+    const double step = fmax(scale->values[1] - scale->values[0], DBL_MIN);
     const double last_digit = pow(10, floor(log10(step)) - 1);
     for (int i = 0; i < scale->count; i++) {
-        const double value = i + 1 < scale->count ? scale->low + i * step : scale->high;
+        const double value = scale->values[i];
         ELEMENT(shader, "item", "value", exact(value), "color",
                 CPLSPrintf("#%06x", (unsigned)scale->colours[i]), "alpha", "255", "label",
                 CPLSPrintf("%.12g%s", floor(value / last_digit + 0.5) * last_digit, suffix));

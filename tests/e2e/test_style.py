@@ -109,6 +109,11 @@ def test_an_edited_sidecar_is_kept_until_overwrite(model, edit):
     assert SIDECAR.read_text() == original
 
 
+def test_light_rain_gets_colours_of_its_own(tmp_path):
+    rasters.fit(tmp_path, support.synthetic_rows(field=lambda lon, *_: 36 * (lon > 13)))
+    assert_same([value for value, _ in ramp_items()], [0, 1, 4, 9, 16, 25, 36], 1e-12)
+
+
 def test_units_stay_text(tmp_path):
     units = '"/><x a="&%s -->'
     rasters.fit(tmp_path, support.synthetic_rows(), "-units", units)

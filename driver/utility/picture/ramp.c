@@ -71,6 +71,17 @@ static bool choose_range(const double range[2], const kpi_info *model, ramp *res
                 result->low, result->high);
 }
 
+/* Most rain is light, so its ramp spends more colours on the low end. */
+static void place_colours(ramp *scale, bool crowd_low_end)
+{
+    for (int i = 0; i < scale->count; i++) {
+        const double share = (double)i / (scale->count - 1);
+        scale->values[i] =
+            scale->low + (scale->high - scale->low) * share * (crowd_low_end ? share : 1);
+    }
+    scale->values[scale->count - 1] = scale->high;
+}
+
 bool ramp_choose(const ramp_options *options, const kpi_info *model, ramp *result)
 {
     const bool like_rain = model->lower_bound == 0 && model->lowest_reading == 0;
@@ -81,15 +92,20 @@ bool ramp_choose(const ramp_options *options, const kpi_info *model, ramp *resul
                     name, RAMP_MAX_COLOURS);
     if (options->reverse)
         reverse(result);
-    return choose_range(options->range, model, result);
+    if (!choose_range(options->range, model, result))
+        return false;
+    place_colours(result, EQUAL(name, "rain"));
+    return true;
 }
 
 colour ramp_colour(const ramp *scale, double value)
 {
-    const double share = fmin(fmax((value - scale->low) / (scale->high - scale->low), 0), 1);
-    const double position = share * (scale->count - 1);
-    const int below = (int)fmin(position, scale->count - 2);
-    return colour_mix(scale->colours[below], scale->colours[below + 1], position - below);
+    int above = 1;
+    while (above < scale->count - 1 && scale->values[above] < value)
+        above++;
+    const double from = scale->values[above - 1], to = scale->values[above];
+    return colour_mix(scale->colours[above - 1], scale->colours[above],
+                      fmin(fmax((value - from) / (to - from), 0), 1));
 }
 
 colour colour_mix(colour from, colour to, double share)

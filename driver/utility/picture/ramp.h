@@ -18,9 +18,9 @@ typedef struct {
 
 extern const flag ramp_flags[];
 
-/* The colours are evenly spaced from `low` to `high`. */
 typedef struct {
     colour colours[RAMP_MAX_COLOURS];
+    double values[RAMP_MAX_COLOURS]; /* rising from `low` to `high` */
     int count;
     double low, high;
 } ramp;

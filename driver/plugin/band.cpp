@@ -11,6 +11,7 @@ namespace
 {
 
 constexpr int BLOCK_SIDE = 256;
+constexpr int SURVEY_PIXELS = 1 << 15; // at a time, which stay in the processor's cache
 
 int Halve(int side, int times)
 {
@@ -33,6 +34,20 @@ bool SummarisesCells(GDALRIOResampleAlg method)
 {
     return method == GRIORA_Average || method == GRIORA_RMS || method == GRIORA_Mode ||
            method == GRIORA_Gauss;
+}
+
+bool MayGoOn(GDALProgressFunc progress, void *data, double done)
+{
+    if (!progress || progress(done, "", data))
+        return true;
+    CPLError(CE_Failure, CPLE_UserInterrupt, "User terminated");
+    return false;
+}
+
+void Deliver(double value, double *wanted)
+{
+    if (wanted)
+        *wanted = value;
 }
 
 } // namespace
@@ -112,6 +127,51 @@ GDALRasterBand *Band::GetOverview(int index)
     return overview.get();
 }
 
+template <class Pixel>
+std::optional<Statistics> Band::Survey(GDALProgressFunc progress, void *progressData)
+{
+    const int stripRows = std::max(SURVEY_PIXELS / nRasterXSize, 1);
+    const std::unique_ptr<Pixel, decltype(&VSIFree)> strip(
+        static_cast<Pixel *>(VSI_MALLOC3_VERBOSE(stripRows, nRasterXSize, sizeof(Pixel))), VSIFree);
+    constexpr GSpacing size = sizeof(Pixel);
+    Statistics statistics;
+    for (int top = 0; top < nRasterYSize; top += stripRows) {
+        const int rows = std::min(stripRows, nRasterYSize - top);
+        if (!strip ||
+            !m_view.Read(m_step, WindowOfCells(m_grid, 0, top, nRasterXSize, rows),
+                         {strip.get(), eDataType, size, size * nRasterXSize}) ||
+            !MayGoOn(progress, progressData, static_cast<double>(top + rows) / nRasterYSize))
+            return std::nullopt;
+        statistics.Add(strip.get(), static_cast<size_t>(rows) * nRasterXSize);
+    }
+    return statistics;
+}
+
+// QGIS's information page asks twice for the exact statistics of every band. GDAL's own way to
+// them takes ten times as long as evaluating the pixels, and fills the block cache.
+CPLErr Band::ComputeStatistics(int approximate, double *minimum, double *maximum, double *mean,
+                               double *deviation, GDALProgressFunc progress, void *progressData)
+{
+    if (!approximate && !m_statistics) {
+        m_statistics = eDataType == GDT_Float64 ? Survey<double>(progress, progressData)
+                                                : Survey<float>(progress, progressData);
+        if (!m_statistics)
+            return CE_Failure;
+    }
+    // GDAL also has the usual report for a band that is all nodata.
+    if (!m_statistics || m_statistics->count == 0)
+        return GDALRasterBand::ComputeStatistics(approximate, minimum, maximum, mean, deviation,
+                                                 progress, progressData);
+    const Statistics &exact = *m_statistics;
+    Deliver(exact.minimum, minimum);
+    Deliver(exact.maximum, maximum);
+    Deliver(exact.Mean(), mean);
+    Deliver(exact.StandardDeviation(), deviation);
+    SetMetadataItem("STATISTICS_APPROXIMATE", nullptr);
+    SetValidPercent(static_cast<GUIntBig>(nRasterXSize) * nRasterYSize, exact.count);
+    return SetStatistics(exact.minimum, exact.maximum, exact.Mean(), exact.StandardDeviation());
+}
+
 // A block on the edge is evaluated whole: the grid goes on beyond the raster.
 CPLErr Band::IReadBlock(int blockColumn, int blockRow, void *pixels)
 {
@@ -148,11 +208,7 @@ CPLErr Band::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, i
     window.rows = rows;
     if (!m_view.Read(m_step, window, {pixels, type, pixelSpacing, lineSpacing}))
         return CE_Failure;
-    if (extra->pfnProgress && !extra->pfnProgress(1, "", extra->pProgressData)) {
-        CPLError(CE_Failure, CPLE_UserInterrupt, "User terminated");
-        return CE_Failure;
-    }
-    return CE_None;
+    return MayGoOn(extra->pfnProgress, extra->pProgressData, 1) ? CE_None : CE_Failure;
 }
 
 } // namespace kpi

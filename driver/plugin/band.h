@@ -1,9 +1,11 @@
 #ifndef KPI_PLUGIN_BAND_H
 #define KPI_PLUGIN_BAND_H
 
+#include "plugin/statistics.h"
 #include "plugin/view.h"
 
 #include <gdal_priv.h>
+#include <optional>
 
 namespace kpi
 {
@@ -20,6 +22,9 @@ class Band final : public GDALRasterBand
     int HasArbitraryOverviews() override;
     int GetOverviewCount() override;
     GDALRasterBand *GetOverview(int index) override;
+    CPLErr ComputeStatistics(int approximate, double *minimum, double *maximum, double *mean,
+                             double *deviation, GDALProgressFunc progress,
+                             void *progressData) override;
 
   protected:
     CPLErr IReadBlock(int blockColumn, int blockRow, void *pixels) override;
@@ -29,11 +34,14 @@ class Band final : public GDALRasterBand
 
   private:
     void Describe();
+    template <class Pixel>
+    std::optional<Statistics> Survey(GDALProgressFunc progress, void *progressData);
 
     View &m_view;
     size_t m_step;
     kpi_grid m_grid;
     bool m_isOverview = false;
+    std::optional<Statistics> m_statistics;         // exact
     std::vector<std::unique_ptr<Band>> m_overviews; // each made when first asked for
 };
 

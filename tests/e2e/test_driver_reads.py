@@ -146,15 +146,27 @@ def test_a_huge_view_is_read_without_its_full_size_pixels(model):
     assert gdal.GetCacheUsed() == cached
 
 
-def test_exact_statistics_belong_to_their_view_and_leave_no_file(model):
-    for quantity in ("value", "rate"):
-        dataset = open_model(model, QUANTITY=quantity)
-        band = dataset.GetRasterBand(1)
-        values = band.ReadAsArray().astype(float)
-        expected = [f(values) for f in (np.nanmin, np.nanmax, np.nanmean, np.nanstd)]
-        assert_same(band.GetStatistics(False, True), expected, 1e-9)
-        del band, dataset
+@pytest.mark.parametrize("options", [{}, {"QUANTITY": "rate"}, {"DATA_TYPE": "Float64"},
+                                     {"SIZE": "9,5"}, {"SIZE": "40001,3"}])
+def test_exact_statistics_belong_to_their_view_and_leave_no_file(model, options):
+    dataset = open_model(model, **options)
+    band = dataset.GetRasterBand(1)
+    values = band.ReadAsArray().astype(float)
+    expected = [f(values) for f in (np.nanmin, np.nanmax, np.nanmean, np.nanstd)]
+    band.ComputeStatistics(True)
+    assert_same(band.GetStatistics(False, True), expected, 1e-11)
+    assert_same(band.ComputeStatistics(False), expected, 1e-11)
+    assert "STATISTICS_APPROXIMATE" not in band.GetMetadata()
+    assert float(band.GetMetadataItem("STATISTICS_VALID_PERCENT")) == pytest.approx(
+        100 * np.isfinite(values).mean(), abs=0.01)
+    del band, dataset
     assert not list(model.parent.glob("*.aux.xml"))
+
+
+def test_a_view_outside_the_border_has_no_statistics(model):
+    dataset = open_model(model, EXTENT="0,0,1,1")
+    with pytest.raises(RuntimeError, match="no valid pixels"):
+        dataset.GetRasterBand(1).ComputeStatistics(False)
 
 
 def test_progress_is_reported_and_can_cancel(model):

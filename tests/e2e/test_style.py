@@ -63,6 +63,7 @@ def test_qgis_draws_one_band_in_the_ramp_and_knows_the_dates(model):
 
 @needs_qgis
 def test_the_layer_file_animates_after_it_is_moved(model):
+    """Users of hourly rasters want dated bands and a time slider that works."""
     gdal_kpi("style", "-animation", "film.qlr", "-ramp", "viridis", model)
     folder = Path("moved & renamed")
     folder.mkdir()

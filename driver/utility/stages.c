@@ -11,8 +11,8 @@ static OGRGeometryH geometry_of(const double *xy, size_t count)
     if (count == 1)
         return vertices;
     OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon);
+    OGR_G_CloseRings(vertices);
     OGR_G_AddGeometryDirectly(polygon, vertices);
-    OGR_G_CloseRings(polygon);
     return polygon;
 }
 

@@ -17,10 +17,7 @@ void kpi_mesh_surface_at_keys(const kpi_job *job, size_t steps, const double *ne
 {
     const kpi_mesh_plan *plan = &job->mesh;
     for (size_t key = 0; key < job->region.key_count; key++) {
-        const kpi_vertex *vertex = plan->mesh.vertices;
-        while (vertex + 1 < plan->mesh.vertices + plan->mesh.vertex_count &&
-               (vertex->x != job->region.key_x[key] || vertex->y != job->region.key_y[key]))
-            vertex++;
+        const kpi_vertex *vertex = &plan->mesh.vertices[key];
         const kpi_key_basis basis = kpi_key_basis_at(&plan->u, &plan->v, vertex->u, vertex->v);
         kpi_key_basis_apply(&basis, plan->u.count, steps, net, values + key * steps);
     }
@@ -44,6 +41,6 @@ void kpi_mesh_surface_judge(const kpi_job *job)
     if (job->quality.largest_stray > RINGING_STRAY)
         kpi_say(job->options, KPI_WARNING,
                 "the surface rings: it strays from the kriged values by up to %.0f%% of a step's "
-                "range, as happens where stations cluster; use -method patch",
+                "range, as happens where close stations differ sharply; use -method patch",
                 100 * job->quality.largest_stray);
 }

@@ -62,17 +62,17 @@ static void a_turned_rectangle_keeps_its_corners(void **state)
     kpi_xy points[] = {{0, 0}, {4, 3}, {8, 6}, {12, 9}, {9, 13}, {5, 10}, {1, 7}, {-3, 4}};
     const kpi_xy expected[] = {{0, 0}, {1 / 3.0, 0}, {2 / 3.0, 0}, {1, 0},
                                {1, 1}, {2 / 3.0, 1}, {1 / 3.0, 1}, {0, 1}};
-    test_mesh made;
-    made.geos = GEOS_init_r();
-    made.polygon = (kpi_ring){8, points};
+    const kpi_ring polygon = {8, points};
+    GEOSContextHandle_t geos = GEOS_init_r();
+    kpi_triangulation triangulation;
     double aspect = 0;
-    assert_int_equal(kpi_triangulate(made.geos, &made.polygon, NULL, 0, &made.triangulation, NULL),
-                     KPI_OK);
-    assert_int_equal(kpi_square_lay(&made.triangulation, &made.polygon, &aspect, NULL), KPI_OK);
+    assert_int_equal(kpi_triangulate(geos, &polygon, NULL, 0, &triangulation, NULL), KPI_OK);
+    assert_int_equal(kpi_square_lay(&triangulation, &polygon, &aspect, NULL), KPI_OK);
     assert_close(aspect, 3, 1e-14);
     for (size_t i = 0; i < 8; i++)
-        assert_close(kpi_length(kpi_parameter(&made.triangulation.mesh, i), expected[i]), 0, 1e-15);
-    free_mesh(&made);
+        assert_close(kpi_length(kpi_parameter(&triangulation.mesh, i), expected[i]), 0, 1e-15);
+    kpi_triangulation_free(&triangulation);
+    GEOS_finish_r(geos);
 }
 
 static void close_keys_move_apart(void **state)

@@ -54,11 +54,11 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
 
 /* Noise that grows without limit toward the neighbourhood's rim lets stations enter and leave it
  * with no weight, so the map has no steps (Gribov and Krivoruchko, 2004). */
-static double rim_noise(double distance2, double rim2, double rim_semivariance)
+static double rim_noise(double distance2, double rim2, double semivariance)
 {
     const double share2 = distance2 / rim2, share4 = share2 * share2;
     const double nearness = fmin(share4 * share4, 1 - 1e-4), odds = nearness / (1 - nearness);
-    return rim_semivariance * odds * odds;
+    return semivariance * odds * odds;
 }
 
 static void weigh_node(const planning *plan, size_t node)
@@ -68,12 +68,11 @@ static void weigh_node(const planning *plan, size_t node)
     kpi_neighbour found[KPI_MOST_LOCAL + 1];
     kpi_local_system system;
     double noise[KPI_MOST_LOCAL], weights[KPI_MOST_LOCAL];
-    kpi_tree_nearest(&field->network->tree, &plan->nodes[node], NULL, KPI_MOST_LOCAL + 1, found);
+    kpi_tree_most_telling(&field->network->tree, &plan->nodes[node], KPI_MOST_LOCAL + 1, found);
     kpi_local_fill(&system, field, &plan->nodes[node], found, KPI_MOST_LOCAL);
     const double rim2 = found[KPI_MOST_LOCAL].distance2 + 1e-30;
-    const double semivariance = field->nugget + kpi_semivariance(&field->covariance, sqrt(rim2));
     for (size_t i = 0; i < KPI_MOST_LOCAL; i++) {
-        noise[i] = rim_noise(found[i].distance2, rim2, semivariance);
+        noise[i] = rim_noise(found[i].distance2, rim2, 1 - system.right[i]);
         system.matrix[i][i] += noise[i];
     }
     double variance = kpi_local_ordinary(&system, field->covariance.partial_sill, weights);

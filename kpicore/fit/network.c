@@ -102,6 +102,7 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
     KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
     find_compass(network, earth);
     KPI_TRY(measure_neighbours(network, error));
+    KPI_TRY(kpi_tree_rank(&network->tree, network->spreads, error));
     return readings->heights ? centre_heights(network, readings->heights, error) : KPI_OK;
 }
 

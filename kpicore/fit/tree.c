@@ -2,6 +2,8 @@
 
 #include "model/status.h"
 
+#define REACHES 2 /* at so many, a place seems 1.4 times as far as it is */
+
 static double coordinate(const kpi_tree *tree, ptrdiff_t entry, int axis)
 {
     return tree->places[tree->order[entry]].at[axis];
@@ -63,7 +65,10 @@ static void split(kpi_tree *tree, ptrdiff_t from, ptrdiff_t to)
 
 kpi_status kpi_tree_build(kpi_tree *tree, const kpi_place *places, size_t count, kpi_error *error)
 {
-    *tree = (kpi_tree){places, count, KPI_NEW(uint32_t, count), KPI_NEW(uint8_t, count)};
+    *tree = (kpi_tree){.places = places,
+                       .count = count,
+                       .order = KPI_NEW(uint32_t, count),
+                       .axes = KPI_NEW(uint8_t, count)};
     if (!tree->order || !tree->axes)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
@@ -76,6 +81,8 @@ void kpi_tree_free(kpi_tree *tree)
 {
     free(tree->order);
     free(tree->axes);
+    free(tree->fades);
+    free(tree->least_fades);
 }
 
 typedef struct {
@@ -85,7 +92,13 @@ typedef struct {
     size_t wanted, count;
     kpi_neighbour *found;
     double corner[3]; /* the way from the place to the current range's box */
+    bool fading;
 } search;
+
+static double seeming(const search *query, double distance2, const double *fades, size_t i)
+{
+    return query->fading ? distance2 * (1 + distance2 * fades[i]) : distance2;
+}
 
 static bool is_in_reach(const search *query, double distance2)
 {
@@ -95,7 +108,8 @@ static bool is_in_reach(const search *query, double distance2)
 static void offer(search *query, uint32_t index)
 {
     const kpi_exclusion *skip = query->exclusion;
-    const double distance2 = kpi_distance2(query->place, &query->tree->places[index]);
+    const double distance2 = seeming(
+        query, kpi_distance2(query->place, &query->tree->places[index]), query->tree->fades, index);
     if (!is_in_reach(query, distance2) ||
         (skip &&
          (index == skip->index || (skip->values && isnan(skip->values[index * skip->stride])))))
@@ -111,26 +125,68 @@ static void descend(search *query, size_t from, size_t to)
     if (from >= to)
         return;
     const size_t middle = (from + to) / 2;
+    double *corner = query->corner;
+    const double least2 = corner[0] * corner[0] + corner[1] * corner[1] + corner[2] * corner[2];
+    if (!is_in_reach(query, seeming(query, least2, query->tree->least_fades, middle)))
+        return;
     const int axis = query->tree->axes[middle];
     const double beyond = query->place->at[axis] - coordinate(query->tree, (ptrdiff_t)middle, axis);
     descend(query, beyond < 0 ? from : middle + 1, beyond < 0 ? middle : to);
     offer(query, query->tree->order[middle]);
-
-    double *corner = query->corner;
     const double before = corner[axis];
     corner[axis] = beyond;
-    if (is_in_reach(query, corner[0] * corner[0] + corner[1] * corner[1] + corner[2] * corner[2]))
-        descend(query, beyond < 0 ? middle + 1 : from, beyond < 0 ? to : middle);
+    descend(query, beyond < 0 ? middle + 1 : from, beyond < 0 ? to : middle);
     corner[axis] = before;
 }
 
 size_t kpi_tree_nearest(const kpi_tree *tree, const kpi_place *place,
                         const kpi_exclusion *exclusion, size_t wanted, kpi_neighbour *found)
 {
-    search query = {tree, place, exclusion, wanted, 0, found, {0, 0, 0}};
+    search query = {tree, place, exclusion, wanted, 0, found, {0, 0, 0}, false};
     if (wanted > 0)
         descend(&query, 0, tree->count);
     return query.count;
+}
+
+size_t kpi_tree_most_telling(const kpi_tree *tree, const kpi_place *place, size_t wanted,
+                             kpi_neighbour *found)
+{
+    search query = {tree, place, NULL, wanted, 0, found, {0, 0, 0}, true};
+    descend(&query, 0, tree->count);
+    return query.count;
+}
+
+static double find_least_fade(kpi_tree *tree, size_t from, size_t to)
+{
+    if (from >= to)
+        return INFINITY;
+    const size_t middle = (from + to) / 2;
+    const double below =
+        fmin(find_least_fade(tree, from, middle), find_least_fade(tree, middle + 1, to));
+    return tree->least_fades[middle] = fmin(below, tree->fades[tree->order[middle]]);
+}
+
+kpi_status kpi_tree_rank(kpi_tree *tree, const double *spreads, kpi_error *error)
+{
+    tree->fades = KPI_NEW(double, tree->count);
+    tree->least_fades = KPI_NEW(double, tree->count);
+    if (!tree->fades || !tree->least_fades)
+        return KPI_NO_MEMORY(error);
+    for (size_t i = 0; i < tree->count; i++)
+        tree->fades[i] = NAN;
+    /* Ever finer strides through the tree's order visit the places from coarse to fine. */
+    for (size_t stride = kpi_tree_group_count(tree, 1); stride > 0; stride /= 2) {
+        for (size_t entry = stride - 1; entry < tree->count; entry += 2 * stride) {
+            const uint32_t index = tree->order[entry];
+            const kpi_exclusion later = {index, tree->fades, 1};
+            kpi_neighbour earlier = {0, INFINITY};
+            kpi_tree_nearest(tree, &tree->places[index], &later, 1, &earlier);
+            const double reach2 = fmax(earlier.distance2, spreads[index] * spreads[index]);
+            tree->fades[index] = 1 / (REACHES * REACHES * reach2 + 1e-30);
+        }
+    }
+    find_least_fade(tree, 0, tree->count);
+    return KPI_OK;
 }
 
 size_t kpi_tree_group_count(const kpi_tree *tree, size_t most)

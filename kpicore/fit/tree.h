@@ -9,6 +9,9 @@ typedef struct {
     size_t count;
     uint32_t *order; /* each range's middle entry splits it, so every range is a compact group */
     uint8_t *axes;   /* of the split at that entry */
+
+    /* Set by kpi_tree_rank: for each place, and the least of the range that each entry splits. */
+    double *fades, *least_fades;
 } kpi_tree;
 
 typedef struct {
@@ -29,6 +32,16 @@ void kpi_tree_free(kpi_tree *tree);
 /* Up to `wanted` neighbours, nearest first. `exclusion` may be NULL. */
 size_t kpi_tree_nearest(const kpi_tree *tree, const kpi_place *place,
                         const kpi_exclusion *exclusion, size_t wanted, kpi_neighbour *found);
+
+/* Gives each place a reach: its distance to the nearest place before it in a coarse-to-fine order,
+ * and at least its `spreads` entry. So a crowd has a few members that reach far. */
+kpi_status kpi_tree_rank(kpi_tree *tree, const double *spreads, kpi_error *error);
+
+/* As kpi_tree_nearest, but a place seems the farther the more it lies beyond its reach, and
+ * `distance2` is what it seems. Out at sea this finds a few stations on each shore, and not one
+ * harbour's worth. */
+size_t kpi_tree_most_telling(const kpi_tree *tree, const kpi_place *place, size_t wanted,
+                             kpi_neighbour *found);
 
 /* Halves the tree into groups of about `most` places at most, and finds each in `order`. */
 size_t kpi_tree_group_count(const kpi_tree *tree, size_t most);

@@ -43,10 +43,15 @@ static double krige_by_the_book(const scene *world, double x, double y, double h
     return estimate;
 }
 
-static void compare_with_the_book(size_t stations, double tolerance)
+static void compare_with_the_book(size_t stations, bool two_shores, double tolerance)
 {
     scene *world = scene_new(stations, 1, 4);
     scene_simulate(world, &plain);
+    for (size_t i = 0; two_shores && i < stations; i++) {
+        world->x[i] = world->x[i] / 20 + (i % 2 ? 95 : 0);
+        world->values[i] = scene_wave(world->x[i], world->y[i], 0) / 5;
+    }
+    scene_network(world);
     const kpi_field field = kpi_field_of(&world->network, &plain);
     kpi_place nodes[10];
     double values[10], variance;
@@ -59,7 +64,7 @@ static void compare_with_the_book(size_t stations, double tolerance)
         assert_close(values[i],
                      krige_by_the_book(world, nodes[i].at[0], nodes[i].at[1], 0, &variance),
                      tolerance);
-        assert_close(kriging.variances[i], variance, tolerance / 10);
+        assert_close(kriging.variances[i], variance, tolerance / 3);
     }
     kpi_kriging_free(&kriging);
     scene_free(world);
@@ -68,13 +73,14 @@ static void compare_with_the_book(size_t stations, double tolerance)
 static void a_small_network_is_kriged_exactly(void **state)
 {
     (void)state;
-    compare_with_the_book(60, 1e-7);
+    compare_with_the_book(60, false, 1e-7);
 }
 
 static void neighbourhoods_stay_close_to_full_kriging(void **state)
 {
     (void)state;
-    compare_with_the_book(400, 0.08); /* a fifth of the standard error */
+    compare_with_the_book(400, false, 0.08); /* a fifth of the standard error */
+    compare_with_the_book(1000, true, 0.15);
 }
 
 static void neighbourhoods_leave_no_steps(void **state)

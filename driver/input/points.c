@@ -90,7 +90,7 @@ static bool read_rows(point_job *job, input_points *points)
 }
 
 /* Text becomes a number only where that loses nothing, so 07005 stays text. */
-static OGRFieldType type_of_text(const input_points *points, size_t column)
+static OGRFieldType type_of_text(const input_points *points, size_t column, number_style style)
 {
     OGRFieldType type = OFTString;
     for (size_t row = 0; row < points->count; row++) {
@@ -103,7 +103,8 @@ static OGRFieldType type_of_text(const input_points *points, size_t column)
         if (count == 0 || count > 15 || (*digits == '0' && count > 1) ||
             (digits[count] != '\0' && (digits[count] != '.' || strchr(digits, ','))) ||
             strchr(digits, '.') != strrchr(digits, '.') ||
-            number_parse(text, ANY_NUMBER_STYLE, &value) != NUMBER_OK)
+            (digits[count] == '.' && style.point != MARK_DECIMAL) ||
+            number_parse(text, style, &value) != NUMBER_OK)
             return OFTString;
         type = digits[count] == '\0' && type != OFTReal ? OFTInteger64 : OFTReal;
     }
@@ -122,12 +123,11 @@ static bool describe_columns(const input_table *table, input_points *points)
         const bool is_typed = column->type == OFTInteger || column->type == OFTInteger64 ||
                               column->type == OFTReal || column->type == OFTDate ||
                               column->type == OFTTime || column->type == OFTDateTime;
-        const bool is_untyped = strcmp(table->row_word, "feature") != 0;
+
         points->column_names[c] = CPLStrdup(column->name);
-        points->column_types[c] = is_typed ? column->type
-                                  : is_untyped && column->style.point == MARK_DECIMAL
-                                      ? type_of_text(points, c)
-                                      : OFTString;
+        points->column_types[c] = is_typed           ? column->type
+                                  : table->has_types ? OFTString
+                                                     : type_of_text(points, c, column->style);
     }
     return true;
 }

@@ -137,7 +137,9 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
                    "Swapped latitude and longitude, as their letters N, S, E and W say.");
     /* Adding 0 turns -0 into 0, so that equal positions have equal bytes. */
     *position = (station_position){(is_swapped ? y : x) + 0.0, (is_swapped ? x : y) + 0.0, height};
-    if (isnan(x) || isnan(y) || (x == y && fabs(x) > 90 && number_is_code(x)))
+    const bool is_code =
+        x == y && fabs(x) > 90 && (!frame->crs || frame->turn > 0) && number_is_code(x);
+    if (isnan(x) || isnan(y) || is_code)
         position->x = position->y = NAN;
     return true;
 }

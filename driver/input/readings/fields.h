@@ -27,6 +27,8 @@ typedef struct {
 } time_fields;
 
 bool fields_find_time(const input_table *table, const input_options *options, time_fields *fields);
+/* The first column that is plainly named for a time or a part of one, or NO_COLUMN. */
+size_t fields_named_time(const input_table *table);
 /* Whether -tfield says that there is no time. */
 bool fields_time_is_off(const input_options *options);
 

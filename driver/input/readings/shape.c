@@ -159,6 +159,16 @@ static bool find_id_in_file_name(reading_collection *collection, const input_tab
                 table->path, collection->join->table.path);
 }
 
+static bool has_sure_id(const reading_collection *collection, const input_table *table,
+                        const table_shape *shape)
+{
+    if (shape->id == NO_COLUMN)
+        return false;
+    const table_column *id = &table->columns[shape->id];
+    return (id->origin == COLUMN_OWN && id->meaning.sureness >= SURE_BEST) ||
+           (collection->id_field && table_find(table, collection->id_field) == shape->id);
+}
+
 /* The first table shows which column of the station table has the ids. */
 static bool prepare_join(reading_collection *collection, input_table *table,
                          const table_shape *shape)
@@ -169,7 +179,7 @@ static bool prepare_join(reading_collection *collection, input_table *table,
         if (CSLCount(ids) < PROBES && CSLFindString(ids, id) < 0)
             ids = CSLAddString(ids, id);
     }
-    if (shape->id == NO_COLUMN || table->columns[shape->id].origin != COLUMN_OWN) {
+    if (!has_sure_id(collection, table, shape)) {
         for (size_t c = 0; c < table->column_count && c < PROBES; c++)
             names = CSLAddString(names, table->columns[c].name);
         for (size_t i = 0; i < collection->path_count && i < PROBES; i++)
@@ -232,16 +242,6 @@ static bool find_id(const reading_collection *collection, const input_table *tab
     return true;
 }
 
-static bool has_sure_id(const reading_collection *collection, const input_table *table,
-                        const table_shape *shape)
-{
-    if (shape->id == NO_COLUMN)
-        return false;
-    const table_column *id = &table->columns[shape->id];
-    return (id->origin == COLUMN_OWN && id->meaning.sureness >= SURE_BEST) ||
-           (collection->id_field && table_find(table, collection->id_field) == shape->id);
-}
-
 static bool find_position(reading_collection *collection, const input_table *table,
                           table_shape *shape)
 {
@@ -269,6 +269,18 @@ static void find_time_in_file_name(const reading_collection *collection, const i
     CPLFree(stem);
 }
 
+/* Beside a field named "date", temp_1000 and temp_2000 are levels rather than years. */
+static bool may_have_column_a_time(const reading_collection *collection, const input_table *table,
+                                   const table_shape *shape)
+{
+    const input_options *options = collection->options;
+    if (table->value_name || (options->zfield && table_find(table, options->zfield) != NO_COLUMN) ||
+        (collection->join &&
+         (shape->id == NO_COLUMN || table->columns[shape->id].origin != COLUMN_OWN)))
+        return false;
+    return options->tfield ? fields_time_is_off(options) : fields_named_time(table) == NO_COLUMN;
+}
+
 bool shape_find(reading_collection *collection, input_table *table, table_shape *shape)
 {
     const input_options *options = collection->options;
@@ -278,9 +290,7 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
         (join && !join->row_sites && !prepare_join(collection, table, shape)))
         return false;
 
-    const bool names_column = options->zfield && table_find(table, options->zfield) != NO_COLUMN;
-    if (!options->tfield && !names_column && !table->value_name &&
-        (!join || (shape->id != NO_COLUMN && table->columns[shape->id].origin == COLUMN_OWN)) &&
+    if (may_have_column_a_time(collection, table, shape) &&
         !shape_try_column_a_time(table, options, shape))
         return false;
     if (shape->kind == SHAPE_LONG && (!fields_find_time(table, options, &shape->time) ||

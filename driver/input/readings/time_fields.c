@@ -169,13 +169,12 @@ static void guess_parts(const input_table *table, time_fields *fields)
     }
 }
 
-/* A lone "time" that no date goes with is still the time, if only to be refused. */
-static size_t find_lone_time(const input_table *table)
+size_t fields_named_time(const input_table *table)
 {
     for (size_t c = 0; c < table->column_count; c++) {
         const table_column *column = &table->columns[c];
-        if (is_named_for_time(column) && column->meaning.sureness >= SURE_NAME &&
-            column->profile.filled > 0)
+        if (column->meaning.role >= ROLE_DATE && column->meaning.role <= ROLE_HOUR &&
+            column->meaning.sureness >= SURE_NAME && column->profile.filled > 0)
             return c;
     }
     return NO_COLUMN;
@@ -184,7 +183,8 @@ static size_t find_lone_time(const input_table *table)
 static bool guess_time(const input_table *table, time_fields *fields)
 {
     name_list rivals = {0};
-    size_t date = find_lone_time(table);
+    /* An "hour" that no date goes with is still the time, if only to be refused. */
+    size_t date = fields_named_time(table);
     int best = 0;
     for (size_t c = 0; c < table->column_count; c++) {
         const int claim = date_claim(&table->columns[c]);
@@ -200,6 +200,8 @@ static bool guess_time(const input_table *table, time_fields *fields)
         guess_parts(table, fields);
     if (date == NO_COLUMN || fields->count > 2 || (fields->count > 0 && best == 0))
         return true;
+    if (fields->count > 0 && best == CLAIM_CONTENT)
+        name_list_add(&rivals, table->columns[fields->columns[0]].name);
     if (rivals.count > 1)
         return FAIL("%s: the time could be in %s. Choose with -tfield, or give -tfield none.",
                     table->path, rivals.text);

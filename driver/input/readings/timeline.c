@@ -197,7 +197,7 @@ static bool refuse_text(const input_timeline *timeline, uint32_t index)
         return FAIL("%s: the time \"%s\" does not fit -tformat %s, or is no real date.", place.text,
                     text.text, timeline->format);
     return FAIL("%s: cannot read \"%s\" as a time. Mend it, give its form with -tformat (such as "
-                "\"%%d/%%m/%%y %%H:%%M\"), or name other fields with -tfield.",
+                "\"%%d/%%m/%%y %%H:%%M\"), or name other fields with -tfield (none for no time).",
                 place.text, text.text);
 }
 

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#define PIECE (1 << 19)
+#define PIECE (1 << 16)
 #define LONGEST_CHARACTER 4
 
 /* The length of the UTF-8 character that starts here, or 0. */
@@ -122,7 +122,7 @@ static size_t decode_utf8(text_decoder *decoder)
         }
         const size_t length = utf8_length(raw + at, size - at);
         if (length == 0) {
-            decoder->guessed_runs += at >= 2 && (raw[at - 1] & raw[at - 2] & 0x80);
+            decoder->guessed_runs += at + 2 < size && (raw[at + 1] & raw[at + 2] & 0x80);
             out = append_legacy_byte(decoder, raw + at++, out);
         }
         memcpy(out, raw + at, length);

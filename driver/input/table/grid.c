@@ -25,7 +25,7 @@ typedef struct {
     size_t width;      /* the grid's own columns; those from the preamble follow */
     char **constants;  /* the cells of those */
     table_cell *cells; /* of the row that is passed on */
-    row_tally skipped, cut_short;
+    row_tally skipped, commented_out, cut_short;
 } grid_source;
 
 static void count_row(row_tally *tally, const table_row *row)
@@ -64,9 +64,17 @@ static bool is_summary(const char *label)
 
 static bool is_prose(const grid_source *grid, const table_row *row, const char *label)
 {
-    return row->is_comment || is_summary(label) || repeats_header(grid, row) ||
-           (row->count != grid->header->count && grid->width > 1 &&
-            (row->count == 1 ? !is_digit(*label) : header_count_values(row) == 0));
+    if (row->is_comment || is_summary(label) || repeats_header(grid, row))
+        return true;
+    if (row->count == grid->header->count || row->count == grid->width)
+        return false;
+    if (row->count == 1)
+        return !is_digit(*label);
+    /* "Source: gauge book, 2024" has a value, but it is not a row cut short. */
+    const size_t values = header_count_values(row);
+    return values == 0 ||
+           (values == 1 &&
+            (grid->aligned ? row->count > 2 : strchr(label, ':') && !is_digit(*label)));
 }
 
 /* Pads the row to the table's width. A longer one is refused, since its cells may have shifted. */
@@ -96,6 +104,10 @@ static void report_rows(const grid_source *grid)
     if (grid->skipped.count > 0)
         input_note(table->report, "Skipped %zu %s%s of comments, footers or totals.",
                    grid->skipped.count, table->row_word, plural_s(grid->skipped.count));
+    if (grid->commented_out.count > 0)
+        WARN("%s, %s %" PRId64 ": skipped a row of data behind a # (%zu such in all). If the # is "
+             "part of an id, put the id in quotes.",
+             table->path, table->row_word, grid->commented_out.first, grid->commented_out.count);
     if (grid->cut_short.count > 0)
         WARN("%s, %s %" PRId64 ": fewer cells than the header has (%zu such in all); the last "
              "columns are taken as empty.",
@@ -118,11 +130,13 @@ static read_result next_data_row(row_source *source, table_row *row)
     while ((result = next_raw(grid, row)) == READ_ROW) {
         source->done = grid->raw->done;
         const char *label = first_text(row);
-        if (!label)
+        if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
-        if (!is_prose(grid, row, label))
+        if (!label || !is_prose(grid, row, label))
             return fit_row(grid, row) ? READ_ROW : READ_FAILED;
         count_row(&grid->skipped, row);
+        if (row->is_comment && row->count == grid->header->count && header_count_values(row) > 1)
+            count_row(&grid->commented_out, row);
     }
     if (result == READ_END)
         report_rows(grid);

@@ -52,13 +52,22 @@ static size_t count_filled(const table_row *row)
     return count;
 }
 
+/* "Latitude:;52.1" is a note. */
+static bool may_be_data(const table_row *row)
+{
+    if (row->is_comment || row->count < 2)
+        return false;
+    const char *colon = strrchr(row->cells[0].text, ':');
+    return !colon || colon[1] != '\0' || is_digit(row->cells[0].text[0]);
+}
+
 /* A majority vote in which each value counts, so that prose has little say. */
 static void find_width(table_body *body)
 {
     size_t lead = 0;
     for (size_t i = 0; i < body->rows->count; i++) {
         const table_row *row = &body->rows->rows[i];
-        const size_t votes = row->is_comment || row->count < 2 ? 0 : header_count_values(row);
+        const size_t votes = may_be_data(row) ? header_count_values(row) : 0;
         body->row_values[i] = votes;
         if (row->count == body->width) {
             lead += votes;

@@ -4,6 +4,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <math.h>
 #include <ogr_api.h>
 
 typedef struct {
@@ -55,7 +56,7 @@ static void read_geometry(OGRGeometryH geometry, table_cell *cells, size_t count
         OGR_G_GetPoint(geometry, 0, &xyz[0], &xyz[1], &xyz[2]);
     for (size_t i = 0; i < count && i < 3; i++) {
         if (is_point && (i < 2 || OGR_G_Is3D(geometry)))
-            cells[i] = cell_of_number(xyz[i]);
+            cells[i] = cell_of_number(isfinite(xyz[i]) ? xyz[i] : NAN);
         else
             cells[i] = (table_cell){is_empty || is_point ? "" : OGR_G_GetGeometryName(geometry), 0};
     }
@@ -239,6 +240,7 @@ bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,
                             .encoding = options->encoding};
     table->source = &layer->source;
     table->row_word = "feature";
+    table->has_types = true;
     if (!select_rows(layer, purpose, options) || !add_columns(table, layer))
         return false;
     if (!table->crs)

@@ -22,20 +22,23 @@ static char *readable_path(const char *path)
 /* The GDAL driver for the file; "CSV" for any text table, and "" to let GDAL try them all. */
 static const char *driver_of(const char *path)
 {
-    if (is_listed(names_fold(CPLGetExtension(path)).text, " csv tsv psv txt ") ||
-        STARTS_WITH(path, "/vsistdin"))
+    const folded_name extension = names_fold(CPLGetExtension(path));
+    if (is_listed(extension.text, " csv tsv psv txt ") || STARTS_WITH(path, "/vsistdin"))
         return "CSV";
     VSIStatBufL status;
     const bool exists = VSIStatExL(path, &status, VSI_STAT_NATURE_FLAG) == 0;
     if (!exists || VSI_ISDIR(status.st_mode))
         return "";
-    if (EQUAL(CPLGetExtension(path), "nc") || EQUAL(CPLGetExtension(path), "nc4"))
+    if (is_listed(extension.text, " nc nc4 "))
         return "netCDF";
     /* Asking the drivers would use up the start of a pipe. */
     if (!VSI_ISREG(status.st_mode))
         return "CSV";
     GDALDriverH driver = GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, NULL, NULL);
-    return driver ? GDALGetDriverShortName(driver) : "CSV";
+    if (driver)
+        return GDALGetDriverShortName(driver);
+    return is_listed(extension.text, " geojson json gpkg shp xlsx xls ods kml gml fgb ") ? ""
+                                                                                         : "CSV";
 }
 
 static bool open_layer(input_table *table, const char *driver, table_purpose purpose,
@@ -87,6 +90,7 @@ static size_t find_wkt_column(const input_table *table)
 
 static bool open_text(input_table *table, table_purpose purpose, const input_options *options)
 {
+    table->keeps_empty_rows = purpose == TABLE_OF_POINTS;
     if (!text_open(table, options) || !table_look_ahead(table, options))
         return false;
     if (options->layer && !EQUAL(options->layer, table->layer_name))

@@ -35,9 +35,10 @@ static bool blank_ends_cell(const record_scan *scan, const char *cell)
     const char *next = scan->in + 1;
     if (*scan->in == '\t' || scan->dialect.blanks == BLANKS_ANY)
         return true;
-    if (scan->dialect.blanks == BLANKS_TWO)
-        return is_blank(*next);
-    return !is_digit(*cell) || !is_digit(*next) || next[count_digits(next)] != ':';
+    if (is_digit(*cell) && is_digit(*next) && next[count_digits(next)] == ':')
+        return false;
+    return scan->dialect.blanks == BLANKS_SPARE_TIME || is_blank(*next) ||
+           (is_digit(scan->in[-1]) && (is_digit(*next) || *next == '-'));
 }
 
 static void copy_unquoted(record_scan *scan, const char *cell)

@@ -7,7 +7,7 @@
 typedef enum {
     BLANKS_ANY,        /* each run of blanks ends a cell */
     BLANKS_SPARE_TIME, /* but for the one in "2024-03-01 10:00" */
-    BLANKS_TWO         /* but for single spaces */
+    BLANKS_TWO         /* nor a single space beside a word */
 } blank_rule;
 
 typedef struct {

@@ -49,9 +49,11 @@ typedef struct {
     char **files;
     char *value_name;      /* the column of readings, where the source itself knows it */
     bool is_text;          /* so that numbers are as people typed them */
+    bool has_types;        /* its columns have, so a string of digits is meant as one */
     bool is_code_page;     /* its names may be garbled */
     bool likely_commas;    /* semicolons go with decimal commas */
     bool has_other_shapes; /* its geometries are not points */
+    bool keeps_empty_rows; /* such as ",,", though not blank lines */
     input_report *report;
 
     row_source *source;

@@ -11,6 +11,8 @@
 #include <inttypes.h>
 
 #define MAX_LINE ((size_t)MAX_LINE_MIB << 20)
+#define FIRST_TEXT (1 << 18)
+#define FIRST_LINES 16
 
 typedef struct {
     row_source source;
@@ -37,10 +39,16 @@ static bool refuse_long_line(const text_source *text)
 
 static bool read_more(text_source *text)
 {
-    if ((size_t)(text->cursor.end - text->cursor.at) > MAX_LINE)
+    text_decoder *decoder = &text->decoder;
+    const size_t pending = (size_t)(text->cursor.end - text->cursor.at);
+    if (pending > MAX_LINE)
         return refuse_long_line(text);
-    if (!decoder_advance(&text->decoder, (size_t)(text->cursor.at - text->decoder.text)))
+    if (!decoder_advance(decoder, decoder->length - pending))
         return false;
+    /* A long line is split again from its start each time, so the text must double. */
+    while (!decoder->at_end && decoder->length < 2 * pending && decoder->length <= MAX_LINE)
+        if (!decoder_advance(decoder, 0))
+            return false;
     reset_cursor(text);
     return true;
 }
@@ -89,7 +97,8 @@ static void close_text(row_source *source)
 static bool read_first_lines(text_source *text)
 {
     size_t at = 0;
-    for (int lines = 0; lines < 8 && !text->decoder.at_end && at < MAX_LINE;) {
+    for (int lines = 0;
+         (lines < FIRST_LINES || at < FIRST_TEXT) && !text->decoder.at_end && at < MAX_LINE;) {
         at += strcspn(text->decoder.text + at, "\r\n");
         if (at < text->decoder.length) {
             at++;
@@ -124,8 +133,8 @@ static bool try_dialect(text_source *text, text_dialect dialect, size_t *value_c
 static bool choose_dialect(text_source *text)
 {
     static const text_dialect dialects[] = {
-        {'\t', BLANKS_ANY}, {';', BLANKS_ANY},        {'|', BLANKS_ANY}, {',', BLANKS_ANY},
-        {' ', BLANKS_ANY},  {' ', BLANKS_SPARE_TIME}, {' ', BLANKS_TWO}};
+        {'\t', BLANKS_ANY}, {';', BLANKS_ANY}, {'|', BLANKS_ANY},       {',', BLANKS_ANY},
+        {' ', BLANKS_TWO},  {' ', BLANKS_ANY}, {' ', BLANKS_SPARE_TIME}};
     text_dialect best = {',', BLANKS_ANY};
     size_t best_score = 0;
     for (size_t i = 0; i < sizeof dialects / sizeof *dialects; i++) {

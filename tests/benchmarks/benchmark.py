@@ -1,0 +1,33 @@
+"""Times gdal-kpi beside its peers, and prints Markdown tables."""
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from osgeo import gdal
+
+import reading
+import scaling
+
+SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["reading", "scaling"])
+    parser.add_argument("--readings", type=Path, default=SHANXI / "readings.csv",
+                        help="a CSV file with the columns station, lon, lat, time and value")
+    parser.add_argument("--border", type=Path, default=SHANXI / "border.geojson")
+    arguments = parser.parse_args()
+    readings, border = arguments.readings.resolve(), arguments.border.resolve()
+    gdal.UseExceptions()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        if arguments.only != "scaling":
+            reading.run(readings, border)
+        if arguments.only != "reading":
+            scaling.run()
+
+
+if __name__ == "__main__":
+    main()

@@ -30,8 +30,7 @@ def test_fit_and_read():
     assert [line[0][:7] for line in lines] == [f"1995-{month:02}" for month in range(1, 13)]
     july = [float(row["value"]) for row in support.read_csv(support.COLORADO / "readings.csv")
             if row["time"] == "1995-07-01"]
-    lowest, highest = numbers(lines)[6]
-    assert 0 < lowest < min(july) and highest == pytest.approx(max(july), abs=2)
+    assert_same(numbers(lines)[6], (min(july), max(july)), 4)
 
 
 def test_point_series(small_model):

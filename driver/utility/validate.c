@@ -72,7 +72,7 @@ static void print_text(const findings *found)
 {
     const kpi_validation *result = &found->result;
     const kpi_readings *readings = found->readings;
-    printf("Predicted %zu stations, left out in %d groups. An error is the estimate minus the reading.\n",
+    printf("Predicted %zu stations, left out in %d groups. An error is estimate minus reading.\n",
            found->ranked, result->folds);
     print_score_heading("Method");
     print_score("KPI spline", &result->spline);

@@ -25,6 +25,7 @@ endfunction()
 
 add_unit_tests(model kpi_model)
 add_unit_tests(fit kpi_fit)
+target_link_options(fit_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 add_unit_tests(mesh kpi_fit)
 add_unit_tests(input kpi_input)
 add_subdirectory(fuzz)

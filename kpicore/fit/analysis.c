@@ -163,21 +163,21 @@ kpi_status kpi_analyse(kpi_analysis *analysis, const kpi_network *network, const
                        const kpi_variogram_request *request, bool own_history, kpi_error *error)
 {
     const size_t sampled = series->steps < SAMPLED_STEPS ? series->steps : SAMPLED_STEPS;
-    step_sample sample = {.values = KPI_NEW(double, network->count *sampled),
-                          .filled = KPI_NEW(double, network->count *sampled)};
-    sample.series = (kpi_series){sampled, NULL, sample.values};
+    double *values = kpi_allocate(network->count * sampled, sizeof(double));
+    double *filled = kpi_allocate(network->count * sampled, sizeof(double));
+    step_sample sample = {.series = {sampled, NULL, values}, .values = values, .filled = filled};
     *analysis = (kpi_analysis){.filled = series->values,
                                .gap_variances = KPI_NEW(double, network->count),
                                .slopes = KPI_NEW(double, series->steps),
                                .scales = KPI_NEW(double, series->steps),
                                .noise_factors = KPI_NEW(double, network->count)};
     const kpi_status status =
-        sample.values && sample.filled && analysis->gap_variances && analysis->slopes &&
-                analysis->scales && analysis->noise_factors
+        values && filled && analysis->gap_variances && analysis->slopes && analysis->scales &&
+                analysis->noise_factors
             ? study(analysis, network, series, &sample, request, own_history, error)
             : KPI_NO_MEMORY(error);
-    free(sample.values);
-    free(sample.filled);
+    free(values);
+    free(filled);
     return status;
 }
 

@@ -89,11 +89,12 @@ kpi_status kpi_earth_open(kpi_earth *earth, const char *crs, kpi_error *error)
     proj_log_func(earth->context, NULL, log_nothing);
     PJ *parsed = proj_create(earth->context, crs);
     const bool is_wkt = proj_context_guess_wkt_dialect(earth->context, crs) != PJ_GUESSED_NOT_WKT;
-    const char *wkt =
-        is_wkt || !parsed ? crs : proj_as_wkt(earth->context, parsed, PJ_WKT2_2019, NULL);
-    earth->wkt = strdup(wkt ? wkt : crs);
+    const char *wkt = is_wkt ? crs : NULL;
+    if (parsed && !is_wkt)
+        wkt = proj_as_wkt(earth->context, parsed, PJ_WKT2_2019, NULL);
+    earth->wkt = wkt ? strdup(wkt) : NULL;
     parsed = horizontal_part(earth->context, parsed);
-    const bool usable = parsed && use_crs(earth, parsed);
+    const bool usable = parsed && wkt && use_crs(earth, parsed);
     proj_destroy(parsed);
     if (!usable)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,

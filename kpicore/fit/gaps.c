@@ -233,7 +233,7 @@ kpi_status kpi_fill_gaps(const kpi_field *field, const kpi_series *series, bool 
                    .step_sums = KPI_NEW(double, steps),
                    .step_counts = KPI_NEW(double, steps),
                    .offsets = KPI_NEW(double, stations),
-                   .anomalies = KPI_NEW(double, stations *steps),
+                   .anomalies = kpi_allocate(stations * steps, sizeof(double)),
                    .records = KPI_NEW(station_record, stations)};
     const kpi_status status = job.slopes && job.step_sums && job.step_counts && job.offsets &&
                                       job.anomalies && job.records

@@ -128,7 +128,7 @@ kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_field *field, const 
     if (field->network->count <= KPI_SMALL_NETWORK)
         return plan_dense(&plan, batches, error);
     kriging->neighbours = KPI_NEW(uint32_t, node_count * KPI_MOST_LOCAL);
-    kriging->weights = KPI_NEW(float, node_count *KPI_MOST_LOCAL);
+    kriging->weights = kpi_allocate(node_count * KPI_MOST_LOCAL, sizeof(float));
     if (!kriging->neighbours || !kriging->weights)
         return KPI_NO_MEMORY(error);
     return kpi_parallel(field->network->threads, batches, weigh_neighbours, &plan, error);

@@ -53,7 +53,7 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
     const size_t count = block->count;
     if (count < 3)
         return KPI_OK;
-    double *vectors = KPI_NEW(double, count *(2 + end - first));
+    double *vectors = kpi_allocate(count * (2 + end - first), sizeof(double));
     if (!vectors)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
@@ -89,9 +89,10 @@ kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *n
     const bool by_step = has_many_gaps(network, sample);
     const size_t choices = by_step && steps > groups ? steps : groups;
     const size_t blocks = choices < KPI_MOST_BLOCKS ? choices : KPI_MOST_BLOCKS;
-    *likelihood = (kpi_likelihood){.network = network,
-                                   .lower = KPI_NEW(double, largest *largest),
-                                   .whitened = KPI_NEW(double, largest *(2 + steps + largest))};
+    *likelihood =
+        (kpi_likelihood){.network = network,
+                         .lower = kpi_allocate(largest * largest, sizeof(double)),
+                         .whitened = kpi_allocate(largest * (2 + steps + largest), sizeof(double))};
     if (!likelihood->lower || !likelihood->whitened)
         return KPI_NO_MEMORY(error);
     for (size_t k = 0; k < blocks; k++) {

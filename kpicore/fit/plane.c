@@ -152,7 +152,8 @@ kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nod
                          kpi_error *error)
 {
     const size_t node_row = plane->x.node_count * steps, net_row = plane->x.knots.count * steps;
-    double *rows = KPI_NEW(double, plane->y.node_count *net_row + plane->x.fitted.count * steps);
+    double *rows =
+        kpi_allocate(plane->y.node_count * net_row + plane->x.fitted.count * steps, sizeof(double));
     if (!rows)
         return KPI_NO_MEMORY(error);
     for (size_t j = 0; j < plane->y.node_count; j++)

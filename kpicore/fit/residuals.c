@@ -42,7 +42,8 @@ kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t 
     memset(slopes, 0, steps * sizeof *slopes);
     if (!network->heights)
         return KPI_OK;
-    double *lower = KPI_NEW(double, KPI_SMALL_NETWORK *KPI_SMALL_NETWORK), information = 0;
+    double *lower = kpi_allocate(KPI_SMALL_NETWORK, KPI_SMALL_NETWORK * sizeof *lower),
+           information = 0;
     if (!lower)
         return KPI_NO_MEMORY(error);
     const size_t groups = kpi_network_group_count(network);

@@ -189,11 +189,11 @@ static bool reserve_batch(const wave *work, size_t steps, batch *part)
 {
     const kpi_job *job = work->job;
     const size_t points = work->layout.net_columns * work->layout.net_rows;
-    part->stations = KPI_NEW(double, job->network.count *steps);
-    part->nodes = KPI_NEW(double, job->kriging.node_count *steps);
-    part->keys = KPI_NEW(double, job->region.key_count *steps);
-    part->surface = KPI_NEW(double, job->region.key_count *steps);
-    part->net = KPI_NEW(double, points *steps);
+    part->stations = kpi_allocate(job->network.count * steps, sizeof(double));
+    part->nodes = kpi_allocate(job->kriging.node_count * steps, sizeof(double));
+    part->keys = kpi_allocate(job->region.key_count * steps, sizeof(double));
+    part->surface = kpi_allocate(job->region.key_count * steps, sizeof(double));
+    part->net = kpi_allocate(points * steps, sizeof(double));
     part->records = kpi_allocate(steps, work->layout.size);
     return part->stations && part->nodes && part->keys && part->surface && part->net &&
            part->records;

@@ -160,6 +160,7 @@ static kpi_status locate_row(kpi_model *model, kpi_evaluator *evaluator, kpi_row
     row->s = places;
     row->t = places + count;
     row->pieces = pieces;
+    row->piece_count = 0;
     assign_triangles(&model->geometry, &evaluator->columns, row, evaluator->spare[0], owners);
     cut_into_pieces(&model->geometry, &evaluator->columns, owners, row);
     free(owners);

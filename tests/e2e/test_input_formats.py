@@ -2,7 +2,7 @@
 import gzip
 import resource
 import zipfile
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +76,19 @@ def test_a_workbook_with_notes_a_title_and_date_cells(epoch):
         sheet.append([*row[:3], datetime.fromisoformat(row[3][:-1]), row[4]])
     book.save("in.xlsx")
     assert_reads_rows("in.xlsx")
+    assert_reads_rows("-sql", "SELECT * FROM readings", "in.xlsx")
+
+
+def test_a_workbook_with_date_and_time_cells():
+    book = openpyxl.Workbook()
+    book.active.append(["lon", "lat", "date", "time", "t"])
+    for _, lon, lat, text, value in ROWS:
+        when = datetime.fromisoformat(text[:-1])
+        cells = [when.date(), when.time()] if when.hour else [when - timedelta(1), timedelta(1)]
+        book.active.append([lon, lat, *cells, value])
+        book.active.cell(book.active.max_row, 5).number_format = '[Red]0.0 "days"'
+    book.save("in.xlsx")
+    assert_reads_rows("in.xlsx")
 
 
 def test_compressed_and_piped_text():
@@ -144,6 +157,13 @@ def test_a_netcdf_for_each_station():
     assert_reads_rows(*(write_series({"time": STEPS}, {"time": (("time",), TIMES[0], HOURS),
                                                        "t": (("time",), VALUES[i], {})},
                                      f"{i}.nc", i) for i in range(STATIONS)))
+
+
+def test_a_cut_netcdf_is_not_read_as_zeros():
+    path = Path(write_series({"time": 500}, {"time": (("time",), np.arange(500), HOURS),
+                                             "t": (("station", "time"), 1.5, {})}))
+    path.write_bytes(path.read_bytes()[:-5000])
+    assert "cut" in support.refusal("fit", path, "model.kpi")
 
 
 def test_netcdf_variables_are_chosen_and_filtered():

@@ -17,8 +17,9 @@ bool text_open(input_table *table, const input_options *options);
  * Takes over `raw`, also on failure. */
 bool grid_open(input_table *table, row_source *raw, bool aligned);
 
-/* Opens table->path with a GDAL vector driver, or with `driver` alone if that is not NULL. */
-GDALDatasetH layer_open_dataset(input_table *table, const char *driver,
+/* Opens the table's file, or a copy of it, with any GDAL vector driver, or with `driver` alone if
+ * that is not NULL. */
+GDALDatasetH layer_open_dataset(input_table *table, const char *path, const char *driver,
                                 const input_options *options);
 /* Reads the layer that the options select. Takes over `dataset`, also on failure. */
 bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,

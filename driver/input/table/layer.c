@@ -100,7 +100,7 @@ static void close_layer(row_source *source)
     CPLFree(layer);
 }
 
-GDALDatasetH layer_open_dataset(input_table *table, const char *driver,
+GDALDatasetH layer_open_dataset(input_table *table, const char *path, const char *driver,
                                 const input_options *options)
 {
     const char *drivers[] = {driver, NULL};
@@ -109,7 +109,7 @@ GDALDatasetH layer_open_dataset(input_table *table, const char *driver,
     if (options->encoding && EQUAL(CPLGetExtension(table->path), "shp"))
         open_options = CSLSetNameValue(open_options, "ENCODING", options->encoding);
     CPLErrorReset();
-    GDALDatasetH dataset = GDALOpenEx(is_csv ? CPLSPrintf("CSV:%s", table->path) : table->path,
+    GDALDatasetH dataset = GDALOpenEx(is_csv ? CPLSPrintf("CSV:%s", path) : path,
                                       GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR,
                                       driver ? drivers : NULL, (const char **)open_options, NULL);
     CSLDestroy(open_options);
@@ -118,7 +118,7 @@ GDALDatasetH layer_open_dataset(input_table *table, const char *driver,
         return NULL;
     }
     table->is_text = is_csv;
-    char **files = is_csv ? NULL : GDALGetFileList(dataset);
+    char **files = is_csv || path != table->path ? NULL : GDALGetFileList(dataset);
     table->files = CSLInsertStrings(table->files, -1, files);
     CSLDestroy(files);
     return dataset;

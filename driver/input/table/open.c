@@ -44,7 +44,7 @@ static const char *driver_of(const char *path)
 static bool open_layer(input_table *table, const char *driver, table_purpose purpose,
                        const input_options *options)
 {
-    GDALDatasetH dataset = layer_open_dataset(table, driver, options);
+    GDALDatasetH dataset = layer_open_dataset(table, table->path, driver, options);
     return dataset && layer_open(table, dataset, purpose, options) &&
            table_look_ahead(table, options);
 }
@@ -122,7 +122,7 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
     if (EQUAL(driver, "CSV"))
         return for_gdal ? open_layer(table, driver, purpose, options)
                         : open_text(table, purpose, options);
-    if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal && !options->sql)
+    if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal)
         return sheet_open(table, driver, purpose, options) && table_look_ahead(table, options) &&
                apply_queries(table, purpose, options);
     if (EQUAL(driver, "netCDF") && purpose == TABLE_OF_READINGS) {

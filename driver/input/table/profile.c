@@ -77,6 +77,10 @@ static bool choose_styles(input_table *table, const char *decimal)
         if (decimal)
             *style = point ? (number_style){MARK_DECIMAL, MARK_THOUSANDS}
                            : (number_style){MARK_THOUSANDS, MARK_DECIMAL};
+        /* No angle has thousands. */
+        const column_role role = table->columns[c].meaning.role;
+        if (role == ROLE_LONGITUDE || role == ROLE_LATITUDE)
+            *style = ANY_NUMBER_STYLE;
         /* A sheet's own numbers reach us with a point, whatever it shows. */
         if (!table->is_text)
             style->point = MARK_DECIMAL;

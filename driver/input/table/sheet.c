@@ -1,55 +1,23 @@
 /* Spreadsheets. GDAL hands over every cell as text, since it finds a header only in the first row.
  */
-#include "common/isotime.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 #include "input/table/formats.h"
 #include "input/table/header.h"
+#include "input/table/workbook.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <ogr_api.h>
 
-#define DAYS_FROM_1900_TO_1904 1462
-
 typedef struct {
     row_source source;
     GDALDatasetH dataset;
     OGRLayerH sheet;
-    bool counts_from_1904;
+    workbook_dates dates;
     table_cell *cells;
     char **texts;
     size_t width;
 } sheet_source;
-
-/* GDAL reads the dates of old Mac workbooks four years early. */
-static bool counts_from_1904(const char *path)
-{
-    char start[4096] = {0};
-    VSILFILE *file = VSIFOpenL(CPLSPrintf("/vsizip/{%s}/xl/workbook.xml", path), "rb");
-    if (!file)
-        return false;
-    VSIFReadL(start, 1, sizeof start - 1, file);
-    VSIFCloseL(file);
-    const char *value = strstr(start, "date1904=");
-    return value && scan_word(&value, "date1904=") && scan_one_of(&value, "\"'") &&
-           scan_one_of(&value, "1t");
-}
-
-/* GDAL writes a date cell as YYYY/MM/DD, and then its time of day. */
-static void shift_date(char *text)
-{
-    if (strspn(text, DIGITS "/") != 10 || text[4] != '/' || text[7] != '/')
-        return;
-    char date[ISOTIME_SIZE] = {0};
-    double time = 0;
-    memcpy(date, text, 10);
-    date[4] = date[7] = '-';
-    if (isotime_parse(date, &time)) {
-        isotime_format(time + DAYS_FROM_1900_TO_1904 * 86400.0, date);
-        memcpy(text, date, 10);
-    }
-}
 
 static char *copy_cell(OGRFeatureH feature, int field)
 {
@@ -71,8 +39,7 @@ static read_result next_sheet_row(row_source *source, table_row *row)
     for (size_t i = 0; i < sheet->width; i++) {
         CPLFree(sheet->texts[i]);
         sheet->texts[i] = copy_cell(feature, (int)i);
-        if (sheet->counts_from_1904)
-            shift_date(sheet->texts[i]);
+        workbook_mend_cell(&sheet->dates, sheet->texts[i]);
         sheet->cells[i].text = sheet->texts[i];
     }
     *row = (table_row){sheet->cells, sheet->width, OGR_F_GetFID(feature), false};
@@ -93,6 +60,7 @@ static void close_sheet(row_source *source)
     sheet_source *sheet = (sheet_source *)source;
     if (sheet->dataset)
         GDALClose(sheet->dataset);
+    workbook_free(&sheet->dates);
     free_cells(sheet);
     CPLFree(sheet);
 }
@@ -125,7 +93,7 @@ static bool holds_table(sheet_source *sheet, bool *holds)
 }
 
 static bool choose_sheet(sheet_source *sheet, input_table *table, table_purpose purpose,
-                         OGRLayerH *chosen)
+                         const char *sql, OGRLayerH *chosen)
 {
     const int count = GDALDatasetGetLayerCount(sheet->dataset);
     int fitting = 0;
@@ -134,7 +102,8 @@ static bool choose_sheet(sheet_source *sheet, input_table *table, table_purpose 
         bool fits = true;
         if (count > 1 && (!turn_to(sheet, layer, table) || !holds_table(sheet, &fits)))
             return false;
-        if (fits && fitting++ == 0)
+        if (fits && (count == 1 || !sql || query_mentions(sql, OGR_L_GetName(layer))) &&
+            fitting++ == 0)
             *chosen = layer;
     }
     if (fitting != 1)
@@ -148,12 +117,17 @@ static bool load_sheet(sheet_source *sheet, input_table *table, const char *driv
                        table_purpose purpose, const input_options *options)
 {
     OGRLayerH layer = NULL;
-    sheet->dataset = layer_open_dataset(table, driver, options);
-    sheet->counts_from_1904 = EQUAL(driver, "XLSX") && counts_from_1904(table->path);
-    return sheet->dataset &&
-           (options->layer ? layer_find(table, sheet->dataset, options->layer, &layer)
-                           : choose_sheet(sheet, table, purpose, &layer)) &&
-           turn_to(sheet, layer, table);
+    if (EQUAL(driver, "XLSX") && !workbook_prepare(&sheet->dates, table->path))
+        return false;
+    sheet->dataset = layer_open_dataset(table, *sheet->dates.copy ? sheet->dates.copy : table->path,
+                                        driver, options);
+    if (!sheet->dataset ||
+        (options->layer ? !layer_find(table, sheet->dataset, options->layer, &layer)
+                        : !choose_sheet(sheet, table, purpose, options->sql, &layer)))
+        return false;
+    CPLFree(table->layer_name);
+    table->layer_name = CPLStrdup(OGR_L_GetName(layer));
+    return turn_to(sheet, layer, table);
 }
 
 bool sheet_open(input_table *table, const char *driver, table_purpose purpose,

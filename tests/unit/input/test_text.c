@@ -129,6 +129,7 @@ static void a_doubtful_mark_asks_for_the_decimal_sign(void **state)
     assert_close(READ(text, .decimal = "comma")->values[0], 1.234, 0);
     REFUSED("-decimal", "lon;lat;t\n5,5;50;1.234\n", NO_FLAGS);
     assert_close(READ("lon;lat;t\n5,5;50;1.234\n6;50;1.234,5\n", NO_FLAGS)->values[0], 1234, 0);
+    assert_close(READ("lon;lat;t\n5.125;50;1,5\n", NO_FLAGS)->x[0], 5.125, 0);
     assert_close(READ("lon;lat;t\n5;50;1,234\n", NO_FLAGS)->values[0], 1.234, 0);
 }
 

@@ -30,13 +30,14 @@ static read_result next_element(row_source *source, table_row *row)
     if ((double)series->next >= series->shape.count)
         return READ_END;
     const size_t inner = series->shape.rank == 2 ? series->shape.sizes[1] : 1, at = series->next++;
+    const size_t indices[2] = {at / inner, at % inner};
     for (size_t c = 0; c < series->width; c++) {
         const series_column *column = &series->columns[c];
         const cf_values *values = &column->values;
         const double index =
             column->by_station
                 ? series->stations.numbers[at]
-                : (double)(column->strides[0] * (at / inner) + column->strides[1] * (at % inner));
+                : (double)(column->strides[0] * indices[0] + column->strides[1] * indices[1]);
         if (!(index >= 0 && index < (double)values->count))
             series->cells[c] = (table_cell){"", 0};
         else if (!values->texts)

@@ -22,9 +22,10 @@ bool row_list_add(row_list *list, const table_row *row)
     char *text = (char *)(cells + row->count);
     for (size_t i = 0; i < row->count; i++) {
         cells[i] = row->cells[i];
-        if (cells[i].text) {
+        const char *original = cells[i].text;
+        if (original) {
             cells[i].text = text;
-            text = stpcpy(text, row->cells[i].text) + 1;
+            text = stpcpy(text, original) + 1;
         }
     }
     list->rows[list->count] = *row;

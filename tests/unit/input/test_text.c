@@ -49,7 +49,7 @@ static void prose_around_the_table_is_skipped(void **state)
                            "Exported,2024-04-01,,,\nPeriod,2024-03-01,2024-03-14,,\n",
                            "# a \"lone quote\n# 1,2,3,4,5\n# ", "Site,Site,Site,Reading,Reading\n"};
     const char *below[] = {"EOF\n", "Total,,,,6.75\n", "# the end", "Source: gauge book, 2024\n",
-                           "\xEF\xBB\xBF" PLAIN_TABLE};
+                           ("\xEF\xBB\xBF" PLAIN_TABLE)};
     for (size_t i = 0; i < sizeof above / sizeof *above; i++) {
         assert_plain(READ(CPLSPrintf("%s%s%s", above[i], PLAIN_TABLE, below[i]), NO_FLAGS));
         assert_no_warning();

@@ -7,6 +7,7 @@
 
 /* A log likelihood ratio that chance reaches about one time in ten. */
 #define LEAST_EVIDENCE 2.0
+#define FEWEST_TO_TELL 10 /* stations */
 
 kpi_fit_options kpi_fit_defaults(void)
 {
@@ -67,6 +68,7 @@ static kpi_status fit_variance(kpi_job *job, kpi_error *error)
 static void remark_on_data(const kpi_job *job)
 {
     const kpi_analysis *analysis = &job->analysis;
+    const bool unsupported = analysis->evidence < LEAST_EVIDENCE && !job->options->variogram;
     bool heights_vary = false;
     for (size_t i = 0; job->network.heights && i < job->network.count; i++)
         heights_vary |= job->network.heights[i] != job->network.heights[0];
@@ -77,7 +79,11 @@ static void remark_on_data(const kpi_job *job)
         kpi_say(job->options, KPI_NOTE,
                 "The data show no spatial signal: all stations agree at each step, so the maps are "
                 "flat.");
-    else if (analysis->evidence < LEAST_EVIDENCE && !job->options->variogram)
+    else if (unsupported && job->network.count < FEWEST_TO_TELL)
+        kpi_say(job->options, KPI_NOTE,
+                "So few stations show no spatial signal either way; the variogram is mostly a "
+                "default, which -variogram replaces.");
+    else if (unsupported)
         kpi_say(
             job->options, KPI_WARNING,
             "the data show no spatial signal%s: near stations are hardly more alike than far "

@@ -5,6 +5,7 @@ import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import openpyxl
 import pytest
@@ -159,11 +160,21 @@ def test_a_netcdf_for_each_station():
                                      f"{i}.nc", i) for i in range(STATIONS)))
 
 
-def test_a_cut_netcdf_is_not_read_as_zeros():
-    path = Path(write_series({"time": 500}, {"time": (("time",), np.arange(500), HOURS),
-                                             "t": (("station", "time"), 1.5, {})}))
-    path.write_bytes(path.read_bytes()[:-5000])
-    assert "cut" in support.refusal("fit", path, "model.kpi")
+@pytest.mark.parametrize("kind", ["CLASSIC", "64BIT_OFFSET"])
+@pytest.mark.parametrize("steps", [STEPS, None], ids=["fixed", "records"])
+def test_a_cut_netcdf_is_not_read_as_zeros(kind, steps):
+    with netCDF4.Dataset("in.nc", "w", format=f"NETCDF3_{kind}") as file:
+        file.featureType = "timeSeries"
+        file.createDimension("time", steps)
+        file.createDimension("station", STATIONS)
+        for name, values in zip(["lon", "lat"], np.array([row[1:3] for row in ROWS[::STEPS]]).T):
+            file.createVariable(name, "f8", "station")[:] = values
+        file.createVariable("time", "i2", "time")[:] = np.arange(STEPS)
+        file["time"].setncatts(HOURS)
+        file.createVariable("t", "f8", ("time", "station"))[:] = VALUES.T
+    assert_reads_rows("in.nc")
+    Path("cut.nc").write_bytes(Path("in.nc").read_bytes()[:-1])
+    assert "has been cut" in support.refusal("fit", "cut.nc", "other.kpi")
 
 
 def test_netcdf_variables_are_chosen_and_filtered():

@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     size_t repeats, conflicts, gathered;
+    size_t series; /* cells with three different values or more */
     size_t worst_cell;
     double worst_low, worst_high;
 } merge_tally;
@@ -56,6 +57,7 @@ static double average(const crowded_reading *group, size_t count, bool gathered,
     if (gathered) {
         tally->gathered += distinct > 1;
     } else if (low != high) {
+        tally->series += distinct >= 3;
         if (tally->conflicts++ == 0 || high - low > tally->worst_high - tally->worst_low) {
             tally->worst_cell = group->cell;
             tally->worst_low = low;
@@ -90,7 +92,7 @@ static void report_merges(const reading_collection *collection, const input_read
                tally->conflicts, plural_s(tally->conflicts));
 }
 
-static void merge_crowded(reading_collection *collection, const uint32_t *steps,
+static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
                           input_readings *readings)
 {
     _Static_assert(sizeof(crowded_reading) == sizeof(reading_record), "one replaces the other");
@@ -114,7 +116,14 @@ static void merge_crowded(reading_collection *collection, const uint32_t *steps,
         readings->values[crowded[first].cell] =
             average(crowded + first, end - first, gathered, &tally);
     }
+    if (!readings->times && !collection->options->tfield &&
+        2 * tally.series > readings->station_count)
+        return FAIL("Most stations have several different values, such as %.10g and %.10g at "
+                    "station %s, and no field was recognised as their time. Name it with -tfield, "
+                    "choose rows with -where, or give -tfield none to average them.",
+                    tally.worst_low, tally.worst_high, readings->ids[tally.worst_cell]);
     report_merges(collection, readings, &tally);
+    return true;
 }
 
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
@@ -136,7 +145,5 @@ bool collection_fill_values(reading_collection *collection, const uint32_t *step
         any_crowded |= !isnan(*cell);
         *cell = isnan(*cell) ? collection->records[i].value : CROWDED;
     }
-    if (any_crowded)
-        merge_crowded(collection, steps, readings);
-    return true;
+    return !any_crowded || merge_crowded(collection, steps, readings);
 }

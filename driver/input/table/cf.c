@@ -100,31 +100,6 @@ cf_shape cf_shape_of(GDALMDArrayH array)
     return shape;
 }
 
-bool cf_check_size(const cf_file *file)
-{
-    char magic[4] = {0};
-    VSILFILE *bytes = VSIFOpenL(file->path, "rb");
-    if (!bytes)
-        return true;
-    VSIFReadL(magic, 1, 3, bytes);
-    VSIFSeekL(bytes, 0, SEEK_END);
-    double spare = (double)VSIFTellL(bytes);
-    VSIFCloseL(bytes);
-    for (size_t i = 0; i < file->array_count; i++) {
-        GDALMDArrayH array = file->arrays[i];
-        GDALExtendedDataTypeH type = GDALMDArrayGetDataType(array);
-        const GDALDataType number = GDALExtendedDataTypeGetNumericDataType(type);
-        GDALExtendedDataTypeRelease(type);
-        /* GDAL may show signed bytes as Int16. */
-        const long size = cf_is_text(array)     ? string_length(array)
-                          : number == GDT_Int16 ? 1
-                                                : GDALGetDataTypeSizeBytes(number);
-        spare -= (double)size * cf_shape_of(array).count;
-    }
-    return strcmp(magic, "CDF") != 0 || spare > 0 ||
-           FAIL("%s is smaller than its variables: it has been cut. Fetch it again.", file->path);
-}
-
 /* Takes over `type`. */
 static bool read_whole(const cf_file *file, GDALMDArrayH array, GDALExtendedDataTypeH type,
                        void *buffer)

@@ -17,10 +17,6 @@ typedef struct {
 bool cf_open(cf_file *file, const char *path);
 void cf_close(cf_file *file);
 
-/* The netCDF library reads zeros past the end of a classic file, so this refuses one that is
- * smaller than its variables. */
-bool cf_check_size(const cf_file *file);
-
 /* The text of an attribute; empty if there is none. */
 excerpt cf_attribute(GDALMDArrayH array, const char *name);
 excerpt cf_global_attribute(const cf_file *file, const char *name);

@@ -274,8 +274,8 @@ static bool holds_series(const cf_file *file)
 bool netcdf_open(input_table *table, const input_options *options)
 {
     cf_file file;
-    const bool ok = !cf_open(&file, table->path) || !holds_series(&file) ||
-                    (cf_check_size(&file) && read_series(&file, table, options));
+    const bool ok =
+        !cf_open(&file, table->path) || !holds_series(&file) || read_series(&file, table, options);
     cf_close(&file);
     return ok;
 }

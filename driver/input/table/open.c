@@ -1,6 +1,7 @@
 /* Picks the reader for a file. */
 #include "input/parse/scan.h"
 #include "input/table/formats.h"
+#include "input/table/netcdf_size.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -125,6 +126,8 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
     if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal)
         return sheet_open(table, driver, purpose, options) && table_look_ahead(table, options) &&
                apply_queries(table, purpose, options);
+    if (EQUAL(driver, "netCDF") && !netcdf_check_size(table->path))
+        return false;
     if (EQUAL(driver, "netCDF") && purpose == TABLE_OF_READINGS) {
         if (!netcdf_open(table, options))
             return false;

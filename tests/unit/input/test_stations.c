@@ -101,10 +101,20 @@ static void readings_without_a_place_or_time_are_reported(void **state)
     assert_warned("1 reading without a time");
 }
 
+static void a_series_without_a_known_time_is_not_averaged_unasked(void **state)
+{
+    (void)state;
+    const char *text = "lon,lat,run,value\n1,1,a,1\n1,1,b,2\n1,1,c,6\n2,1,a,1\n2,1,b,2\n2,1,c,3\n"
+                       "1,2,a,5\n";
+    REFUSED("-tfield none", text, NO_FLAGS);
+    assert_close(READ(text, .tfield = "none")->values[0], 3, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(repeats_count_once_and_conflicts_are_averaged),
+        cmocka_unit_test(a_series_without_a_known_time_is_not_averaged_unasked),
         cmocka_unit_test(a_place_has_many_longitudes),
         cmocka_unit_test(a_station_that_moved_is_two),
         cmocka_unit_test(the_order_of_rows_is_lost),

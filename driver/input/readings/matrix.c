@@ -116,7 +116,7 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
         readings->values[crowded[first].cell] =
             average(crowded + first, end - first, gathered, &tally);
     }
-    if (!readings->times && !collection->options->tfield &&
+    if (!readings->times && !collection->options->tfield && tally.series >= 2 &&
         2 * tally.series > readings->station_count)
         return FAIL("Most stations have several different values, such as %.10g and %.10g at "
                     "station %s, and no field was recognised as their time. Name it with -tfield, "

@@ -25,6 +25,7 @@ typedef struct {
     size_t width;      /* the grid's own columns; those from the preamble follow */
     char **constants;  /* the cells of those */
     table_cell *cells; /* of the row that is passed on */
+    bool follows_date; /* the last row of data started with what looks like one */
     row_tally skipped, commented_out, cut_short;
 } grid_source;
 
@@ -62,9 +63,18 @@ static bool is_summary(const char *label)
     return false;
 }
 
+/* SUM is also a station's code. A real total stands under dates, or lacks a position or a time. */
+static bool is_total_row(const grid_source *grid, const table_row *row, const char *label)
+{
+    if (!is_summary(label))
+        return false;
+    return grid->follows_date || row->count < 3 || label != row->cells[0].text ||
+           row->cells[1].text[0] == '\0' || row->cells[2].text[0] == '\0';
+}
+
 static bool is_prose(const grid_source *grid, const table_row *row, const char *label)
 {
-    if (row->is_comment || is_summary(label) || repeats_header(grid, row))
+    if (row->is_comment || is_total_row(grid, row, label) || repeats_header(grid, row))
         return true;
     if (row->count == grid->header->count || row->count == grid->width)
         return false;
@@ -132,8 +142,10 @@ static read_result next_data_row(row_source *source, table_row *row)
         const char *label = first_text(row);
         if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
-        if (!label || !is_prose(grid, row, label))
+        if (!label || !is_prose(grid, row, label)) {
+            grid->follows_date = label && is_digit(*label) && strlen(label) >= sizeof "2024-03" - 1;
             return fit_row(grid, row) ? READ_ROW : READ_FAILED;
+        }
         count_row(&grid->skipped, row);
         if (row->is_comment && row->count == grid->header->count && header_count_values(row) > 1)
             count_row(&grid->commented_out, row);

@@ -192,9 +192,18 @@ static void open_options_and_wkt_go_to_the_csv_driver(void **state)
     assert_close(value_at(READ("geometry,t\nPOINT (5 50),1\n", NO_FLAGS), 5, 50, NAN), 1, 0);
 }
 
+static void a_station_called_sum_is_no_total(void **state)
+{
+    (void)state;
+    const input_readings *readings = READ(
+        "id,lon,lat,value\n4416,-40,70,1\nSUM,-38.5,72.5,2\nMean,-41,71,3\nTotal,,,6\n", NO_FLAGS);
+    assert_int_equal(readings->station_count, 3);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_station_called_sum_is_no_total),
         cmocka_unit_test(separators_and_line_ends_are_found),
         cmocka_unit_test(spaces_separate_but_not_within_times_or_names),
         cmocka_unit_test(prose_around_the_table_is_skipped),

@@ -67,6 +67,13 @@ std::shared_ptr<GDALGroup> Dataset::GetRootGroup() const
     return m_view->layout == Layout::Array ? MakeRootGroup(m_view) : nullptr;
 }
 
+// GDAL's own finds no file behind a name that holds options. The DEM is left out, since deleting
+// a dataset deletes all that is listed.
+char **Dataset::GetFileList()
+{
+    return CSLAddString(nullptr, m_view->path.c_str());
+}
+
 // GDAL's own would resample some requests from full-size pixels before any band saw them.
 CPLErr Dataset::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, int ySize,
                           void *pixels, int columns, int rows, GDALDataType type, int bandCount,

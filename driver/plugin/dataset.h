@@ -21,6 +21,7 @@ class Dataset final : public GDALDataset
 #endif
     const OGRSpatialReference *GetSpatialRef() const override;
     std::shared_ptr<GDALGroup> GetRootGroup() const override;
+    char **GetFileList() override;
 
   protected:
     CPLErr IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, int ySize,

@@ -16,6 +16,9 @@ namespace
 // An extent that passes a whole number of cells by less than this share of one is only rounding.
 constexpr double CELL_TOLERANCE = 1e-6;
 
+// The model evaluates no grid whose corner or size is larger.
+constexpr double LARGEST_COORDINATE = 1e15;
+
 struct Extent {
     double left, top, width, height;
 };
@@ -48,6 +51,17 @@ Extent ParseExtent(const char *text)
     return extent;
 }
 
+kpi_grid Computable(const kpi_grid &grid)
+{
+    const double largest = std::max({std::fabs(grid.left), std::fabs(grid.top),
+                                     grid.cell_width * grid.columns, grid.cell_height * grid.rows});
+    if (!std::isnormal(grid.cell_width) || !std::isnormal(grid.cell_height) ||
+        largest > LARGEST_COORDINATE)
+        throw OptionError("the cells are too large, too small or too far away to compute with. "
+                          "Check EXTENT and RESOLUTION.");
+    return grid;
+}
+
 kpi_grid MakeGrid(const Extent &extent, double columns, double rows)
 {
     columns = std::max(columns, 1.0);
@@ -56,15 +70,8 @@ kpi_grid MakeGrid(const Extent &extent, double columns, double rows)
         throw OptionError(CPLSPrintf("a raster of %.10g x %.10g pixels is over the limit of %d a "
                                      "side. Ask for fewer with RESOLUTION, SIZE or EXTENT.",
                                      columns, rows, KPI_MAX_RASTER_SIDE));
-    const kpi_grid grid{extent.left,
-                        extent.top,
-                        extent.width / columns,
-                        extent.height / rows,
-                        static_cast<int32_t>(columns),
-                        static_cast<int32_t>(rows)};
-    if (!std::isnormal(grid.cell_width) || !std::isnormal(grid.cell_height))
-        throw OptionError("the cells are too large or too small to compute with. Check EXTENT.");
-    return grid;
+    return Computable({extent.left, extent.top, extent.width / columns, extent.height / rows,
+                       static_cast<int32_t>(columns), static_cast<int32_t>(rows)});
 }
 
 kpi_grid GridOfSize(const Extent &extent, const char *text)
@@ -87,7 +94,7 @@ kpi_grid GridOfResolution(const Extent &extent, const char *text)
                              std::ceil(extent.height / cell.back() - CELL_TOLERANCE));
     grid.cell_width = cell.front();
     grid.cell_height = cell.back();
-    return grid;
+    return Computable(grid);
 }
 
 Extent ExtentOf(const kpi_grid &grid)

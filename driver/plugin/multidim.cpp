@@ -132,16 +132,20 @@ struct Run {
     double offset, size;
     int32_t count;
     GSpacing firstByte, spacing;
+    GSpacing copies; // a step of 0 asks for one cell many times
 };
 
 Run MakeRun(GUInt64 start, size_t count, GInt64 step, GSpacing spacing)
 {
+    if (step == 0)
+        return {static_cast<double>(start), 1, 1, 0, spacing, static_cast<GSpacing>(count)};
     const auto last = static_cast<GInt64>(count - 1);
     const bool falls = step < 0;
     const double width = count > 1 ? std::fabs(static_cast<double>(step)) : 1;
     const auto lowest = static_cast<double>(start + (falls ? last * step : 0));
-    return {lowest + 0.5 - width / 2, width * static_cast<double>(count),
-            static_cast<int32_t>(count), falls ? last * spacing : 0, falls ? -spacing : spacing};
+    return {lowest + 0.5 - width / 2,    width * static_cast<double>(count),
+            static_cast<int32_t>(count), falls ? last * spacing : 0,
+            falls ? -spacing : spacing,  1};
 }
 
 class Field final : public Array
@@ -203,8 +207,14 @@ class Field final : public Array
                                 down.size,    across.count,  down.count};
         GByte *corner = static_cast<GByte *>(buffer) + across.firstByte + down.firstByte;
         const auto read = [&](GUInt64 instant, GByte *pixels) {
-            return m_view->Read(static_cast<size_t>(instant), window,
-                                {pixels, type.GetNumericDataType(), across.spacing, down.spacing});
+            for (GSpacing copy = 0; copy < across.copies * down.copies; copy++) {
+                GByte *first = pixels + copy % across.copies * across.spacing +
+                               copy / across.copies * down.spacing;
+                if (!m_view->Read(static_cast<size_t>(instant), window,
+                                  {first, type.GetNumericDataType(), across.spacing, down.spacing}))
+                    return false;
+            }
+            return true;
         };
         if (!m_view->HasTime())
             return read(0, corner);

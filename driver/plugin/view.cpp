@@ -23,7 +23,7 @@ GDALDataType ChooseDataType(CSLConstList options)
     if (type != GDT_Float32 && type != GDT_Float64)
         throw OptionError("DATA_TYPE", name,
                           "is not served. Choose Float32 or Float64, or convert with "
-                          "gdal_translate -ot.");
+                          "gdalwarp -ot and -dstnodata.");
     return type;
 }
 

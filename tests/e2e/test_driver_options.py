@@ -149,6 +149,8 @@ def test_a_bad_value_is_quoted_with_the_file(small_model, option, values):
     ({"RESOLUTION": 1e-300}, "limit of 10000000"),
     ({"SIZE": "10000001,1"}, "limit of 10000000"),
     ({"EXTENT": "-1e308,0,1e308,1", "SIZE": "2,2"}, "Check EXTENT"),
+    ({"EXTENT": "1e16,0,2e16,1", "SIZE": "2,2"}, "Check EXTENT"),
+    ({"RESOLUTION": 1e300}, "Check EXTENT and RESOLUTION"),
     ({"TIME": "2024-03", "TIME_STEP": "PT1H"}, "needs a span"),
     ({"TIME": f"{hour(1.2)}/{hour(1.8)}"}, "Add TIME_STEP"),
     ({"TIME": "2024-02-10/2024-04", "TIME_STEP": "P1M"}, "no instant"),
@@ -166,6 +168,7 @@ def test_options_can_be_part_of_the_name(small_model):
     name = open_model(awkward, gdal.OF_MULTIDIM_RASTER, TIME=hour(1.5), SIZE="8,6").GetDescription()
     assert_same(read(name), read(small_model, TIME=hour(1.5), SIZE="8,6"))
     assert_same(read(name, SIZE="4,3"), read(small_model, TIME=hour(1.5), SIZE="4,3"))
+    assert open_model(name).GetFileList() == [awkward]
     assert "quotes" in refusal(f'KPI:"{small_model}":TIME={hour(1)}')
     assert "TIMES" in support.run("gdalinfo", f'KPI:"{small_model}":TIMES=2024').stderr
 

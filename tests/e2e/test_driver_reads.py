@@ -189,6 +189,16 @@ def test_the_array_holds_the_bands_and_outlives_its_dataset(model, view):
     assert_same(array.Transpose([2, 0, 1]).ReadAsArray(), read(model).transpose(2, 0, 1))
 
 
+@pytest.mark.parametrize("steps", [(1, 0, 0), (0, -2, 0), (1, 0, 3)])
+def test_a_step_of_zero_repeats_a_cell(model, steps):
+    array = open_model(model, gdal.OF_MULTIDIM_RASTER).GetRootGroup().OpenMDArray("t")
+    starts, counts = (1, 100, 450), (2, 3, 4)
+    cells = [start + step * np.arange(count) for start, step, count in zip(starts, steps, counts)]
+    expected = read(model)[np.ix_(*cells)]
+    assert np.isfinite(expected).all()
+    assert_same(array.ReadAsArray(list(starts), list(counts), list(steps)), expected)
+
+
 def test_handles_on_several_threads_agree(model):
     def read_own(index):
         return read(model, SIZE="200,150", QUANTITY=("value", "gradient_x", "stddev")[index % 3])

@@ -101,6 +101,13 @@ def test_warp_gives_the_value_of_each_place(small_model):
     assert np.isnan(warped.ReadAsArray()[:, 0, 0]).all()
 
 
+def test_warp_to_integers_keeps_the_border(small_model):
+    support.run("gdalwarp", "-ot", "Int16", "-dstnodata", "-9999", "-oo", "SIZE=40,30", small_model,
+                "whole.tif")
+    pixels = read(small_model, SIZE="40,30")
+    assert_same(gdal.Open("whole.tif").ReadAsArray(), np.nan_to_num(pixels, nan=-9999), 0.5)
+
+
 def test_contours_lie_on_their_level(small_model):
     tool("gdal_contour", "-b", 2, "-fl", 10, small_model, "out.geojson")
     with open("out.geojson") as file:

@@ -6,6 +6,7 @@
 
 /* A region of 1,000 km then keeps its course to about a decimetre. */
 #define EDGES_PER_DIAGONAL 1000
+#define SKETCH_VERTICES 2000
 
 OGRGeometryH polygons_new(void)
 {
@@ -45,6 +46,32 @@ static bool is_valid(OGRGeometryH geometry)
     CPLPushErrorHandler(CPLQuietErrorHandler);
     const bool valid = OGR_G_IsValid(geometry);
     CPLPopErrorHandler();
+    return valid;
+}
+
+/* A copy of a set, polygon or ring with its long rings thinned. */
+static OGRGeometryH sketch_of(OGRGeometryH geometry, bool is_ring, bool *thinned)
+{
+    const OGRwkbGeometryType type = is_ring ? wkbLinearRing : OGR_G_GetGeometryType(geometry);
+    OGRGeometryH sketch = OGR_G_CreateGeometry(type);
+    for (int i = 0; i < OGR_G_GetGeometryCount(geometry); i++)
+        OGR_G_AddGeometryDirectly(
+            sketch, sketch_of(OGR_G_GetGeometryRef(geometry, i), type == wkbPolygon, thinned));
+    const int count = is_ring ? OGR_G_GetPointCount(geometry) : 0;
+    const int stride = count > 2 * SKETCH_VERTICES ? count / SKETCH_VERTICES : 1;
+    *thinned |= stride > 1;
+    for (int i = 0; i < count; i += stride)
+        OGR_G_AddPoint_2D(sketch, OGR_G_GetX(geometry, i), OGR_G_GetY(geometry, i));
+    OGR_G_CloseRings(sketch);
+    return sketch;
+}
+
+bool polygons_are_valid_in_outline(OGRGeometryH set)
+{
+    bool thinned = false;
+    OGRGeometryH sketch = sketch_of(set, false, &thinned);
+    const bool valid = thinned && is_valid(sketch);
+    OGR_G_DestroyGeometry(sketch);
     return valid;
 }
 

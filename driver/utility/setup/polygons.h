@@ -13,6 +13,10 @@ void polygons_take(OGRGeometryH set, OGRGeometryH geometry);
 
 OGRGeometryH polygons_box(double west, double south, double east, double north);
 
+/* Whether the set has very long rings, and is valid once they are thinned. On a ragged ring, the
+ * exact test takes a time that grows with the square of its length. */
+bool polygons_are_valid_in_outline(OGRGeometryH set);
+
 /* Makes each part valid, and returns how many were not. */
 int polygons_mend(OGRGeometryH *set);
 

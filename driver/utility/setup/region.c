@@ -9,11 +9,15 @@
 bool region_build(OGRGeometryH polygons, double period, double wanted_centre, region *area)
 {
     *area = (region){.shape = polygons, .period = period};
-    area->mended = polygons_mend(&area->shape);
+    /* The even-odd mask copes with tiny loops. Cutting at a meridian would not. */
+    OGR_G_GetEnvelope(polygons, &area->box);
+    const bool is_plain = (period == 0 || area->box.MaxX - area->box.MinX < period / 2) &&
+                          polygons_are_valid_in_outline(polygons);
+    area->mended = is_plain ? 0 : polygons_mend(&area->shape);
     double west = 0;
     const bool full_turn = period > 0 && !OGR_G_IsEmpty(area->shape) &&
                            longitude_frame(&area->shape, period, wanted_centre, &west);
-    if (!polygons_dissolve(&area->shape))
+    if (!is_plain && !polygons_dissolve(&area->shape))
         return false;
     OGR_G_GetEnvelope(area->shape, &area->box);
     if (full_turn) {

@@ -10,7 +10,7 @@ const flag input_table_flags[] = {
     {"idfield", FLAG_TEXT, AT(idfield), "<name>[=<name>]",
      "column of the station id; after =, its name in -stations"},
     {"elevfield", FLAG_TEXT, AT(elevfield), "<name>", "column of the height in metres"},
-    {"l", FLAG_TEXT, AT(layer), "<layer>", "layer or sheet to read"},
+    {"l", FLAG_TEXT, AT(layer), "<layer>", "layer or sheet to read; '*' fits all"},
     {"where", FLAG_TEXT, AT(where), "<condition>", "read only the rows that meet it"},
     {"sql", FLAG_TEXT, AT(sql), "<statement>", "read the rows that it selects"},
     {"dialect", FLAG_TEXT, AT(dialect), "<name>", "SQL dialect of -sql, such as SQLITE"},

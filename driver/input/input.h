@@ -40,7 +40,7 @@ typedef struct {
 } input_readings;
 
 /* `readings` can be freed whatever the result. */
-bool input_read_readings(CSLConstList paths, const input_options *options,
+bool input_read_readings(CSLConstList names, const input_options *options,
                          GDALProgressFunc progress, void *progress_data, input_readings *readings);
 void input_readings_free(input_readings *readings);
 
@@ -50,7 +50,8 @@ typedef struct {
     double *x, *y;
     double *heights;          /* NULL without -elevfield */
     double *times;            /* NULL without a time field */
-    OGRSpatialReferenceH crs; /* NULL if neither the layer nor -a_srs gives one */
+    OGRSpatialReferenceH crs; /* NULL if nothing tells it */
+    bool is_crs_guessed;      /* it is WGS 84 only because the fields hold degrees */
     char **column_names;      /* the input's own columns, for copying to the output */
     OGRFieldType *column_types;
     char **files;

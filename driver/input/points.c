@@ -21,18 +21,14 @@ struct input_cells {
 };
 
 typedef struct {
-    station_position position;
-    uint32_t time;
-} point_row;
-
-typedef struct {
     input_table table;
     position_fields position;
     time_fields time;
     coordinate_frame frame;
     input_timeline timeline;
-    point_row *rows;
-    size_t capacity;
+    station_position *positions;
+    uint32_t *times;
+    size_t position_capacity, time_capacity;
 } point_job;
 
 const char *input_points_cell(const input_points *points, size_t row, size_t column)
@@ -60,16 +56,18 @@ static bool keep_cells(struct input_cells *cells, input_table *table)
 
 static bool add_point(point_job *job, input_points *points)
 {
-    if (!RESERVE(job->rows, job->capacity, points->count + 1))
+    if (!RESERVE(job->positions, job->position_capacity, points->count + 1) ||
+        !RESERVE(job->times, job->time_capacity, points->count + 1))
         return false;
-    point_row *row = &job->rows[points->count++];
-    row->time = NO_INDEX;
-    if (!frame_read_position(&job->frame, &job->table, &job->position, &row->position) ||
+    station_position *position = &job->positions[points->count];
+    uint32_t *time = &job->times[points->count++];
+    *time = NO_INDEX;
+    if (!frame_read_position(&job->frame, &job->table, &job->position, position) ||
         (job->time.count > 0 &&
-         !timeline_add_row(&job->timeline, &job->table, &job->time, &row->time)))
+         !timeline_add_row(&job->timeline, &job->table, &job->time, NULL, time)))
         return false;
-    if (row->time != NO_INDEX)
-        job->timeline.entries[row->time].is_needed = true;
+    if (*time != NO_INDEX)
+        job->timeline.entries[*time].is_needed = true;
     return keep_cells(points->cells, &job->table);
 }
 
@@ -142,15 +140,13 @@ static bool fill_points(point_job *job, input_points *points)
         (job->time.count > 0 && !(points->times = input_allocate(count, sizeof(double)))))
         return false;
     for (size_t i = 0; i < count; i++) {
-        point_row *row = &job->rows[i];
-        if (!isnan(row->position.x) && !frame_unpack(&job->frame, &row->position))
-            return false;
-        points->x[i] = row->position.x;
-        points->y[i] = row->position.y;
+        const uint32_t time = job->times[i];
+        points->x[i] = job->positions[i].x;
+        points->y[i] = job->positions[i].y;
         if (points->heights)
-            points->heights[i] = row->position.height;
+            points->heights[i] = job->positions[i].height;
         if (points->times)
-            points->times[i] = row->time == NO_INDEX ? NAN : job->timeline.entries[row->time].time;
+            points->times[i] = time == NO_INDEX ? NAN : job->timeline.entries[time].time;
     }
     points->crs = job->frame.crs ? OSRClone(job->frame.crs) : NULL;
     points->files = CSLDuplicate(job->table.files);
@@ -171,8 +167,10 @@ static bool read_points(point_job *job, const char *path, const input_options *o
     return fields_find_time(table, options, &job->time) &&
            frame_enter_table(&job->frame, table, &job->position) &&
            timeline_enter_table(&job->timeline, table, &job->time) && read_rows(job, points) &&
-           timeline_resolve(&job->timeline, report) && fill_points(job, points) &&
-           describe_columns(table, points);
+           timeline_resolve(&job->timeline, report) &&
+           frame_settle_points(&job->frame, job->positions, points->count, report,
+                               &points->is_crs_guessed) &&
+           fill_points(job, points) && describe_columns(table, points);
 }
 
 bool input_read_points(const char *path, const input_options *options, input_points *points)
@@ -185,7 +183,8 @@ bool input_read_points(const char *path, const input_options *options, input_poi
     table_close(&job.table);
     frame_free(&job.frame);
     timeline_free(&job.timeline);
-    CPLFree(job.rows);
+    CPLFree(job.positions);
+    CPLFree(job.times);
     return input_report_end(&report, ok, &points->account);
 }
 

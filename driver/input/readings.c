@@ -2,6 +2,7 @@
 
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
+#include "input/readings/paths.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -13,6 +14,7 @@
 typedef struct {
     reading_collection collection;
     dictionary files;
+    CSLConstList layers; /* one for each path, or NULL */
     name_list empty_files;
 } reading_job;
 
@@ -75,9 +77,17 @@ static bool read_file(reading_job *job, size_t index, GDALProgressFunc progress,
     void *scaled = GDALCreateScaledProgress((double)index * share, (double)(index + 1) * share,
                                             progress, progress_data);
     input_table table;
-    bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, collection->options,
+    input_options options = *collection->options;
+    options.layer = job->layers ? job->layers[index] : options.layer;
+    collection->label = collection->labels[index];
+    bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, &options,
                          collection->report) &&
               add_files(job, &table);
+    if (ok && job->layers) { /* for messages */
+        char *path = CPLStrdup(CPLSPrintf("%s (%s)", table.path, SHOWN(options.layer)));
+        CPLFree(table.path);
+        table.path = path;
+    }
     if (ok && table.head.count == 0)
         name_list_add(&job->empty_files, table.path);
     else if (ok)
@@ -127,6 +137,8 @@ static void report_omissions(const reading_job *job)
 {
     const reading_collection *collection = &job->collection;
     const station_join *join = collection->join;
+    if (collection->mixture)
+        WARN("%s", collection->mixture);
     if (job->empty_files.count > 0)
         WARN("Skipped files without rows: %s.", job->empty_files.text);
     if (join && join->unmatched.count > 0) {
@@ -141,7 +153,8 @@ static void report_omissions(const reading_job *job)
 }
 
 /* The first line of the account. */
-static void report_totals(const reading_collection *collection, const input_readings *readings)
+static void report_totals(const reading_collection *collection, const char *source_word,
+                          const input_readings *readings)
 {
     char first[ISOTIME_SIZE], last[ISOTIME_SIZE], period[3 * ISOTIME_SIZE] = "without a time";
     if (readings->times) {
@@ -154,9 +167,9 @@ static void report_totals(const reading_collection *collection, const input_read
                      first, last);
     }
     char line[400];
-    snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu file%s.",
+    snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu %s%s.",
              collection->record_count, plural_s(collection->record_count), readings->station_count,
-             plural_s(readings->station_count), period, collection->path_count,
+             plural_s(readings->station_count), period, collection->path_count, source_word,
              plural_s(collection->path_count));
     collection->report->account = CSLInsertString(collection->report->account, 0, line);
 }
@@ -174,7 +187,7 @@ static bool describe(reading_job *job, input_readings *readings)
     readings->files = input_allocate(job->files.count + 1, sizeof *readings->files);
     for (uint32_t i = 0; readings->files && i < job->files.count; i++)
         readings->files[i] = CPLStrdup(dictionary_key(&job->files, i));
-    report_totals(collection, readings);
+    report_totals(collection, job->layers ? "layer" : "file", readings);
     return readings->files != NULL;
 }
 
@@ -214,24 +227,31 @@ static void free_job(reading_job *job)
     CPLFree(collection->timeless_path);
     CPLFree(collection->name);
     CPLFree(collection->units);
+    CPLFree(collection->variable);
+    CPLFree(collection->mixture);
 }
 
-bool input_read_readings(CSLConstList paths, const input_options *options,
+bool input_read_readings(CSLConstList names, const input_options *options,
                          GDALProgressFunc progress, void *progress_data, input_readings *readings)
 {
     *readings = (input_readings){0};
     input_report report;
     input_report_begin(&report);
+    source_list sources;
+    bool ok = paths_expand(names, options, &sources);
     reading_job job = {.collection = {.options = options,
                                       .report = &report,
-                                      .paths = paths,
-                                      .path_count = (size_t)CSLCount(paths)},
+                                      .paths = sources.paths,
+                                      .labels = sources.labels,
+                                      .path_count = (size_t)CSLCount(sources.paths)},
+                       .layers = sources.layers,
                        .empty_files.limit = 5};
-    bool ok = start(&job);
+    ok = ok && start(&job);
     for (size_t i = 0; ok && i < job.collection.path_count; i++)
         ok = read_file(&job, i, progress, progress_data);
     ok = ok && finish(&job, readings);
     free_job(&job);
+    paths_free(&sources);
     return input_report_end(&report, ok, &readings->account);
 }
 

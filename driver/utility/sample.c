@@ -95,8 +95,12 @@ static bool place_points(sampler *job)
     const char *wkt = kpi_model_info(job->model)->crs;
     const char *source_wkt = kpi_model_metadata_item(job->model, "SOURCE_CRS");
     job->model_crs = crs_from_wkt(wkt);
-    job->points_crs =
-        points->crs ? OSRClone(points->crs) : crs_from_wkt(source_wkt ? source_wkt : wkt);
+    job->points_crs = crs_from_wkt(source_wkt ? source_wkt : wkt);
+    if (points->crs && job->points_crs &&
+        !(points->is_crs_guessed && OSRIsGeographic(job->points_crs))) {
+        OSRDestroySpatialReference(job->points_crs);
+        job->points_crs = OSRClone(points->crs);
+    }
     if (!job->model_crs || !job->points_crs)
         return FAIL("%s: GDAL cannot read the model's CRS; fit it again", job->model_path);
     job->x = report_allocate(points->count, 2 * sizeof(double));

@@ -117,11 +117,34 @@ static bool publish(const char *path, bool overwrite, CSLConstList inputs)
     return ok;
 }
 
+/* ogr2ogr -overwrite replaces one layer, so a user may expect the others to stay. */
+static bool check_other_layers(GDALDatasetH dataset, const char *path)
+{
+    static const char *const containers[] = {"GPKG", "SQLite", "XLSX", "ODS", NULL};
+    VSIStatBufL status;
+    if (output_is_stdout(path) || VSIStatL(path, &status) != 0 || !VSI_ISREG(status.st_mode))
+        return true;
+    GDALDatasetH old = GDALOpenEx(path, GDAL_OF_VECTOR, containers, NULL, NULL);
+    const int count = old ? GDALDatasetGetLayerCount(old) : 0;
+    bool ok = true;
+    for (int i = 0; ok && count > 1 && i < count; i++) {
+        const char *name = OGR_L_GetName(GDALDatasetGetLayer(old, i));
+        ok = GDALDatasetGetLayerByName(dataset, name) ||
+             FAIL("%s holds other layers, such as %s, which would be lost; give the output another "
+                  "name, or remove the file",
+                  path, name);
+    }
+    if (old)
+        GDALClose(old);
+    return ok;
+}
+
 bool vector_output_close(GDALDatasetH dataset, bool keep, const char *path, bool overwrite,
                          CSLConstList inputs)
 {
     if (!dataset)
         return false;
+    keep = keep && output_check(path, overwrite, inputs) && check_other_layers(dataset, path);
     if (keep) {
         CPLErrorReset();
         if (GDALDatasetTestCapability(dataset, ODsCTransactions))

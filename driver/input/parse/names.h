@@ -15,6 +15,8 @@ typedef enum {
     ROLE_ID,
     ROLE_ROW_NUMBER,
     ROLE_VALUE,
+    ROLE_VARIABLE, /* says what each row measures */
+    ROLE_ZONE,
     ROLE_DATE,
     ROLE_YEAR,
     ROLE_MONTH,

@@ -3,6 +3,7 @@
 #include "input/readings/shape.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <kpi.h>
 #include <math.h>
 
@@ -13,6 +14,7 @@ typedef struct {
     input_table *table;
     table_shape shape;
     uint32_t file_time;
+    uint32_t site_above;
 } table_reading;
 
 static bool is_timed(const table_shape *shape)
@@ -61,7 +63,9 @@ static bool look_up_keys(table_reading *reading)
     table_shape *shape = &reading->shape;
     if (!timeline_enter_table(&collection->timeline, reading->table, &shape->time))
         return false;
-    for (size_t i = 0; shape->kind != SHAPE_LONG && i < shape->value_count; i++) {
+    const bool has_keys =
+        shape->kind == SHAPE_COLUMN_A_TIME || shape->kind == SHAPE_COLUMN_A_STATION;
+    for (size_t i = 0; has_keys && i < shape->value_count; i++) {
         value_column *value = &shape->values[i];
         if (shape->kind == SHAPE_COLUMN_A_STATION
                 ? !join_find(collection->join, value->key, &value->index)
@@ -87,6 +91,37 @@ static bool find_row_site(table_reading *reading, uint32_t *site)
     *site = NO_INDEX;
     return frame_read_position(&collection->frame, table, &shape->position, &position) &&
            (isnan(position.x) || sites_add(&collection->sites, table, id, position, site));
+}
+
+/* Where ids are carried down, a row with a position of its own still keeps that. */
+static bool carry_site(table_reading *reading, uint32_t *site)
+{
+    input_table *table = reading->table;
+    const bool has_id = *table_text(table, &table->row, reading->shape.id) != '\0';
+    if ((has_id || !reading->collection->join) && !find_row_site(reading, site))
+        return false;
+    if (!has_id && *site == NO_INDEX)
+        *site = reading->site_above;
+    reading->site_above = *site;
+    return true;
+}
+
+/* Remembers the first two variables that the rows say they measure. */
+static void watch_variable(table_reading *reading)
+{
+    reading_collection *collection = reading->collection;
+    input_table *table = reading->table;
+    const char *variable = table_text(table, &table->row, reading->shape.variable);
+    if (collection->mixture || *variable == '\0')
+        return;
+    if (!collection->variable)
+        collection->variable = CPLStrdup(variable);
+    else if (!EQUAL(variable, collection->variable))
+        collection->mixture = CPLStrdup(CPLSPrintf(
+            "%s: the rows are of several variables, such as %s and %s. Choose one with -where "
+            "\"\\\"%s\\\" = '%s'\".",
+            HERE(table), SHOWN(collection->variable), SHOWN(variable),
+            SHOWN(table->columns[reading->shape.variable].name), SHOWN(collection->variable)));
 }
 
 static bool skip(skipped_readings *skipped, const input_table *table)
@@ -121,16 +156,24 @@ static bool add_row(table_reading *reading)
     reading_collection *collection = reading->collection;
     const table_shape *shape = &reading->shape;
     reading_record record = {NO_INDEX, reading->file_time, NAN};
-    bool knows_site = false;
-    if (shape->time.count > 0 &&
-        !timeline_add_row(&collection->timeline, reading->table, &shape->time, &record.time))
+    const bool has_parts = shape->kind == SHAPE_COLUMN_A_PART;
+    bool knows_site = shape->carries_id;
+    if ((knows_site && !carry_site(reading, &record.site)) ||
+        (shape->time.count > 0 && !has_parts &&
+         !timeline_add_row(&collection->timeline, reading->table, &shape->time, NULL,
+                           &record.time)))
         return false;
+    if (shape->variable != NO_COLUMN)
+        watch_variable(reading);
     for (size_t i = 0; i < shape->value_count; i++) {
         const value_column *value = &shape->values[i];
         if (!values_read(&collection->values, reading->table, value->column, &record.value))
             return false;
         if (isnan(record.value))
             continue;
+        if (has_parts && !timeline_add_row(&collection->timeline, reading->table, &shape->time,
+                                           value->key, &record.time))
+            return false;
         if (shape->kind == SHAPE_COLUMN_A_TIME)
             record.time = value->index;
         if (shape->kind == SHAPE_COLUMN_A_STATION)
@@ -160,7 +203,7 @@ static bool add_rows(table_reading *reading, GDALProgressFunc progress, void *pr
 bool collection_add_table(reading_collection *collection, input_table *table,
                           GDALProgressFunc progress, void *progress_data)
 {
-    table_reading reading = {.collection = collection, .table = table};
+    table_reading reading = {.collection = collection, .table = table, .site_above = NO_INDEX};
     bool ok = shape_find(collection, table, &reading.shape) &&
               check_timing(collection, table, is_timed(&reading.shape));
     if (ok)

@@ -21,7 +21,8 @@ typedef struct {
 typedef struct {
     const input_options *options;
     input_report *report;
-    CSLConstList paths;
+    CSLConstList paths, labels;
+    const char *label; /* of the table being read; see source_list */
     size_t path_count;
     char *id_field;         /* -idfield, up to its = */
     isotime_duration tstep; /* zeros without -tstep */
@@ -38,6 +39,8 @@ typedef struct {
     skipped_readings without_position, without_time;
     char *timed_path, *timeless_path; /* the first file of each kind */
     char *name, *units;
+    char *variable; /* that the first row says it measures */
+    char *mixture;  /* the message for rows that say otherwise */
 } reading_collection;
 
 /* Reads the rows of an open table. `progress` covers this table alone. */

@@ -1,5 +1,7 @@
 #include "input/readings/coordinates.h"
 
+#include "input/parse/scan.h"
+
 #include <cpl_conv.h>
 #include <math.h>
 
@@ -118,6 +120,28 @@ static bool read_height(const input_table *table, size_t column, double *height)
     return content != CELL_AMBIGUOUS;
 }
 
+/* The letter in the cell after a coordinate, if it is alone there and one of `letters`. */
+static char letter_after(const input_table *table, size_t column, const char *letters)
+{
+    const char *text = column + 1 < table->column_count ? table->row.cells[column + 1].text : NULL;
+    return (char)(text && scan_one_of(&text, letters) && *text == '\0' ? text[-1] : '\0');
+}
+
+/* The hemisphere may stand apart from the number: in the next cell, or in the column's name. */
+static void apply_hemispheres(const input_table *table, const position_fields *fields, double *x,
+                              double *y)
+{
+    const char x_letter = letter_after(table, fields->x, "EW");
+    const char y_letter = letter_after(table, fields->y, "NS");
+    if (x_letter && y_letter) {
+        *x = x_letter == 'W' ? -fabs(*x) : *x;
+        *y = y_letter == 'S' ? -fabs(*y) : *y;
+        return;
+    }
+    *x = fields->x_is_west ? -*x : *x;
+    *y = fields->y_is_south ? -*y : *y;
+}
+
 bool frame_read_position(coordinate_frame *frame, const input_table *table,
                          const position_fields *fields, station_position *position)
 {
@@ -127,6 +151,8 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
         !read_coordinate(table, fields->y, &y, &y_axis) ||
         (fields->height != NO_COLUMN && !read_height(table, fields->height, &height)))
         return false;
+    if (x_axis == AXIS_UNSAID && y_axis == AXIS_UNSAID)
+        apply_hemispheres(table, fields, &x, &y);
     if (x_axis != AXIS_UNSAID && x_axis == y_axis)
         return FAIL("%s: both coordinates are %ss. Check -xfield and -yfield.", HERE(table),
                     x_axis == AXIS_LATITUDE ? "latitude" : "longitude");
@@ -165,7 +191,7 @@ static bool could_be_packed(const station_position *positions, size_t count, ang
     return true;
 }
 
-bool frame_unpack(const coordinate_frame *frame, station_position *position)
+static bool unpack_position(const coordinate_frame *frame, station_position *position)
 {
     const station_position packed = *position;
     return (angle_unpack(packed.x, frame->packing, &position->x) &&
@@ -188,16 +214,22 @@ static bool unpack(coordinate_frame *frame, station_position *positions, size_t 
         }
     }
     for (size_t i = 0; i < count; i++)
-        if (!frame_unpack(frame, &positions[i]))
+        if (!isnan(positions[i].x) && !unpack_position(frame, &positions[i]))
             return false;
     return true;
+}
+
+static bool hold_degrees(const coordinate_frame *frame, const station_position *positions,
+                         size_t count)
+{
+    return (frame->in_named_columns || frame->packing) &&
+           2 * count_within(positions, count, 360, 360) >= count;
 }
 
 static bool find_crs(coordinate_frame *frame, const station_position *positions, size_t count,
                      input_report *report)
 {
-    const bool are_degrees = (frame->in_named_columns || frame->packing) &&
-                             2 * count_within(positions, count, 360, 360) >= count;
+    const bool are_degrees = hold_degrees(frame, positions, count);
     if (frame->crs && are_degrees && !frame->in_geometry && OSRIsProjected(frame->crs)) {
         if (frame->is_assigned)
             return FAIL("%s holds longitudes and latitudes, but -a_srs is projected. Give the CRS "
@@ -218,22 +250,40 @@ static bool find_crs(coordinate_frame *frame, const station_position *positions,
     return set_crs_by_name(frame, "EPSG:4326");
 }
 
-bool frame_settle(coordinate_frame *frame, station_position *positions, size_t count,
-                  input_report *report)
+static void unswap(const coordinate_frame *frame, station_position *positions, size_t count)
 {
-    if (!unpack(frame, positions, count, report) || !find_crs(frame, positions, count, report))
-        return false;
     /* A few impossible latitudes may be slips; frame_check names them. */
     const double turn = frame->turn;
     const size_t impossible = count - count_within(positions, count, turn, turn / 4);
     if (turn == 0 || impossible < 2 || 4 * impossible < count ||
         count_within(positions, count, turn / 4, turn) < count)
-        return true;
+        return;
     for (size_t i = 0; i < count; i++)
         positions[i] = (station_position){positions[i].y, positions[i].x, positions[i].height};
     WARN("%s: latitude and longitude are swapped, as %zu latitudes beyond 90 degrees show. They "
          "are read the other way round.",
          frame->path, impossible);
+}
+
+bool frame_settle(coordinate_frame *frame, station_position *positions, size_t count,
+                  input_report *report)
+{
+    if (!unpack(frame, positions, count, report) || !find_crs(frame, positions, count, report))
+        return false;
+    unswap(frame, positions, count);
+    return true;
+}
+
+bool frame_settle_points(coordinate_frame *frame, station_position *positions, size_t count,
+                         input_report *report, bool *is_guess)
+{
+    if (!unpack(frame, positions, count, report))
+        return false;
+    *is_guess = !frame->crs && count > 0 && hold_degrees(frame, positions, count);
+    if (*is_guess ? !set_crs_by_name(frame, "EPSG:4326")
+                  : frame->crs && count > 0 && !find_crs(frame, positions, count, report))
+        return false;
+    unswap(frame, positions, count);
     return true;
 }
 

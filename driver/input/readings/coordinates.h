@@ -33,12 +33,13 @@ bool frame_enter_table(coordinate_frame *frame, const input_table *table,
 bool frame_read_position(coordinate_frame *frame, const input_table *table,
                          const position_fields *fields, station_position *position);
 
-/* Applies -xyformat. */
-bool frame_unpack(const coordinate_frame *frame, station_position *position);
-
 /* Finds the CRS, unpacks degrees and minutes, and puts swapped axes right. */
 bool frame_settle(coordinate_frame *frame, station_position *positions, size_t count,
                   input_report *report);
+
+/* The same for points, which need no CRS. Degrees without one get WGS 84, and `is_guess`. */
+bool frame_settle_points(coordinate_frame *frame, station_position *positions, size_t count,
+                         input_report *report, bool *is_guess);
 
 /* Refuses a position that the CRS cannot have. */
 bool frame_check(const coordinate_frame *frame, station_position position, const char *id);

@@ -1,5 +1,7 @@
 #include "input/readings/fields.h"
 
+#include "input/parse/scan.h"
+
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {
     input_note(table->report, "Guessed -%s %s.", flag_name, SHOWN(table->columns[column].name));
@@ -54,10 +56,39 @@ static size_t first_geometry_column(const input_table *table)
     return table->column_count >= 3 && table->columns[x].origin == COLUMN_GEOMETRY ? x : NO_COLUMN;
 }
 
+static bool has_word_of(const char *text, const char *words)
+{
+    folded_name folded = names_fold(text ? text : "");
+    for (char *word = folded.text; *word;) {
+        char *end = word + strcspn(word, " "), *next = end + (*end != '\0');
+        *end = '\0';
+        if (is_listed(word, words))
+            return true;
+        word = next;
+    }
+    return false;
+}
+
+/* "Longitude (°W)" over 105 means -105. Over -105, or as "E/W" or "-W", it only explains signs. */
+static bool counts_backwards(const input_table *table, size_t index, column_role role)
+{
+    const table_column *column = &table->columns[index];
+    const bool is_x = role == ROLE_LONGITUDE;
+    const char *backwards = is_x ? " w °w ºw degw west " : " s °s ºs degs south ";
+    const char *forwards = is_x ? " e °e ºe east neg negative " : " n °n ºn north neg negative ";
+    const char *label = has_word_of(column->units, backwards) ? column->units : column->name;
+    if (column->meaning.role != role || !(column->profile.highest > 0) ||
+        !has_word_of(label, backwards) || has_word_of(label, forwards) || strchr(label, '-'))
+        return false;
+    input_note(table->report, "Took positive numbers in %s as %s.", SHOWN(column->name),
+               is_x ? "west" : "south");
+    return true;
+}
+
 bool fields_find_position(const input_table *table, const input_options *options,
                           position_fields *fields)
 {
-    *fields = (position_fields){NO_COLUMN, NO_COLUMN, NO_COLUMN};
+    *fields = (position_fields){.x = NO_COLUMN, .y = NO_COLUMN, .height = NO_COLUMN};
     if ((options->xfield && !table_require(table, "xfield", options->xfield, &fields->x)) ||
         (options->yfield && !table_require(table, "yfield", options->yfield, &fields->y)) ||
         (options->elevfield &&
@@ -77,15 +108,19 @@ bool fields_find_position(const input_table *table, const input_options *options
     if (is_complete(fields) && fields->x == fields->y)
         return FAIL("%s: -xfield and -yfield are both %s.", table->path,
                     SHOWN(table->columns[fields->x].name));
-    return is_complete(fields) || !is_asked || fields_refuse_no_position(table, "");
+    if (!is_complete(fields))
+        return !is_asked || fields_refuse_no_position(table, "");
+    fields->x_is_west = counts_backwards(table, fields->x, ROLE_LONGITUDE);
+    fields->y_is_south = counts_backwards(table, fields->y, ROLE_LATITUDE);
+    return true;
 }
 
 bool fields_refuse_no_position(const input_table *table, const char *other_remedy)
 {
     return FAIL("%s: found no coordinates%s. Name their fields with -xfield and -yfield%s. Its "
-                "fields are: %s.",
+                "fields are: %s.%s",
                 table->path, table->has_other_shapes ? ", and its geometries are not points" : "",
-                other_remedy, table_column_names(table).text);
+                other_remedy, table_column_names(table).text, table_encoding_hint(table));
 }
 
 size_t fields_guess_id(const input_table *table)

@@ -8,6 +8,7 @@
 /* Each is NO_COLUMN where the table has none. */
 typedef struct {
     size_t x, y, height;
+    bool x_is_west, y_is_south; /* positive numbers are, as the name or the unit says */
 } position_fields;
 
 /* Finding no position is not an error; fields_refuse_no_position then raises one. */

@@ -9,11 +9,15 @@
 
 static folded_name loose_form(const char *id)
 {
+    const folded_name folded = names_fold(id);
+    /* ="07005" and '07005 keep a spreadsheet from dropping the zero. */
+    if (*id == '=' || *id == '\'')
+        id = folded.text;
     const size_t digits = count_digits(id);
     const char *rest = id + digits;
     if (digits == 0 || digits >= LONGEST_NAME ||
         (*rest && !(scan_one_of(&rest, ".,") && rest[strspn(rest, "0")] == '\0')))
-        return names_fold(id);
+        return folded;
     size_t zeros = 0;
     while (zeros + 1 < digits && id[zeros] == '0')
         zeros++;

@@ -122,6 +122,8 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
                     "station %s, and no field was recognised as their time. Name it with -tfield, "
                     "choose rows with -where, or give -tfield none to average them.",
                     tally.worst_low, tally.worst_high, readings->ids[tally.worst_cell]);
+    if (collection->mixture && tally.conflicts + tally.gathered > 0)
+        return FAIL("%s", collection->mixture);
     report_merges(collection, readings, &tally);
     return true;
 }

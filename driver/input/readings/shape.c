@@ -3,6 +3,7 @@
 #include "input/base/memory.h"
 #include "input/parse/scan.h"
 #include "input/parse/timetext.h"
+#include "input/readings/repeats.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -70,20 +71,24 @@ bool shape_may_hold_readings(const table_shape *shape, const input_table *table,
 static bool guess_value(const input_table *table, const table_shape *shape, size_t *column)
 {
     name_list candidates = {0};
-    size_t called_value = NO_COLUMN;
+    size_t called_value = NO_COLUMN, numbered = 0;
     for (size_t c = 0; c < table->column_count; c++) {
         const bool is_value = table->columns[c].meaning.role == ROLE_VALUE;
         if (!is_value && !shape_may_hold_readings(shape, table, c))
             continue;
         name_list_add(&candidates, table->columns[c].name);
+        numbered += strpbrk(table->columns[c].name, DIGITS) != NULL;
         *column = c;
         called_value = is_value && called_value == NO_COLUMN ? c : called_value;
     }
     if (called_value != NO_COLUMN)
         *column = called_value;
     else if (candidates.count > 1)
-        return FAIL("%s: the readings could be in %s. Choose with -zfield.", table->path,
-                    candidates.text);
+        return FAIL(
+            "%s: the readings could be in %s. Choose with -zfield.%s", table->path, candidates.text,
+            numbered > 2 && shape->time.count == 0 ? " If each is for one time, give the form of "
+                                                     "their names with -tformat, such as %y%m%d."
+                                                   : "");
     else if (candidates.count == 0)
         return FAIL("%s: found no field of readings. Name it with -zfield. Its fields are: %s.",
                     table->path, table_column_names(table).text);
@@ -100,14 +105,6 @@ static bool find_long_value(const input_table *table, const char *name, table_sh
            shape_add_value(shape, table, column, 0, 0);
 }
 
-static char *stem_of(const char *path)
-{
-    char *name = CPLStrdup(CPLGetBasename(path));
-    char *stem = CPLStrdup(EQUAL(CPLGetExtension(path), "gz") ? CPLGetBasename(name) : name);
-    CPLFree(name);
-    return stem;
-}
-
 /* Cuts from a file's name the words that all files begin or end with. */
 static char *own_part_of_name(const reading_collection *collection, const char *stem)
 {
@@ -115,7 +112,7 @@ static char *own_part_of_name(const reading_collection *collection, const char *
     size_t lead = size, tail = size;
     /* A sample of the names keeps this linear in their number. */
     for (size_t i = 0; i < collection->path_count; i += collection->path_count / 16 + 1) {
-        char *other = stem_of(collection->paths[i]);
+        const char *other = collection->labels[i];
         const size_t other_size = strlen(other);
         size_t front = 0, back = 0;
         while (front < lead && stem[front] == other[front])
@@ -125,7 +122,6 @@ static char *own_part_of_name(const reading_collection *collection, const char *
             back++;
         lead = front;
         tail = back;
-        CPLFree(other);
     }
     while (lead > 0 && is_word_byte(stem[lead - 1]))
         lead--;
@@ -139,7 +135,8 @@ static bool find_id_in_file_name(reading_collection *collection, const input_tab
                                  table_shape *shape)
 {
     const id_index *index = &collection->join->index;
-    char *stem = stem_of(table->path), *own = own_part_of_name(collection, stem);
+    const char *stem = collection->label;
+    char *own = own_part_of_name(collection, stem);
     size_t start = 0, length = 0;
     const char *name = own;
     uint32_t row = id_index_find_within(index, name, &start, &length);
@@ -152,7 +149,6 @@ static bool find_id_in_file_name(reading_collection *collection, const input_tab
     }
     if (row < SEVERAL_ROWS)
         shape->file_id = copy_part(name, start, length);
-    CPLFree(stem);
     CPLFree(own);
     return row != SEVERAL_ROWS ||
            FAIL("%s: the name holds more than one id of %s. Name the file by its id alone.",
@@ -183,7 +179,7 @@ static bool prepare_join(reading_collection *collection, input_table *table,
         for (size_t c = 0; c < table->column_count && c < PROBES; c++)
             names = CSLAddString(names, table->columns[c].name);
         for (size_t i = 0; i < collection->path_count && i < PROBES; i++)
-            names = CSLAddString(names, CPLGetBasename(collection->paths[i]));
+            names = CSLAddString(names, collection->labels[i]);
     }
     const bool ok =
         join_prepare(collection->join, ids, names, &collection->frame, &collection->sites);
@@ -217,7 +213,7 @@ static bool find_joined_ids(reading_collection *collection, input_table *table, 
     if (shape->file_id)
         input_note(table->report, "Took the station ids from the names of the files.");
     else if (shape->kind == SHAPE_LONG && collection->path_count > 1)
-        shape->file_id = stem_of(table->path); /* to be reported as unmatched */
+        shape->file_id = CPLStrdup(collection->label); /* to be reported as unmatched */
     return shape->file_id || shape->kind != SHAPE_LONG ||
            FAIL("%s: no id of %s is in a field, in the header or in the file's name. Name the "
                 "field with -idfield. Its fields are: %s.",
@@ -252,7 +248,7 @@ static bool find_position(reading_collection *collection, const input_table *tab
     if (shape->id == shape->position.x || shape->id == shape->position.y)
         shape->id = NO_COLUMN;
     if (shape->id == NO_COLUMN && table->columns[shape->position.x].origin == COLUMN_PREAMBLE)
-        shape->file_id = stem_of(table->path);
+        shape->file_id = CPLStrdup(collection->label);
     return frame_enter_table(&collection->frame, table, &shape->position);
 }
 
@@ -260,13 +256,12 @@ static bool find_position(reading_collection *collection, const input_table *tab
 static void find_time_in_file_name(const reading_collection *collection, const input_table *table,
                                    table_shape *shape)
 {
-    char *stem = stem_of(table->path);
+    const char *stem = collection->label;
     size_t start = 0, length = 0;
     if (timetext_find(stem, collection->options->tformat, &start, &length)) {
         shape->file_time = copy_part(stem, start, length);
         input_note(table->report, "Took the times from the names of the files.");
     }
-    CPLFree(stem);
 }
 
 /* Beside a field named "date", temp_1000 and temp_2000 are levels rather than years. */
@@ -281,11 +276,27 @@ static bool may_have_column_a_time(const reading_collection *collection, const i
     return options->tfield ? fields_time_is_off(options) : fields_named_time(table) == NO_COLUMN;
 }
 
+static size_t column_of_role(const input_table *table, column_role role)
+{
+    for (size_t c = 0; c < table->column_count; c++)
+        if (table->columns[c].meaning.role == role)
+            return c;
+    return NO_COLUMN;
+}
+
+static bool may_have_column_a_part(const input_table *table, const char *zfield,
+                                   const table_shape *shape)
+{
+    if (shape->kind != SHAPE_LONG || shape->time.count == 0 || table->value_name)
+        return false;
+    return (zfield ? table_find(table, zfield) : column_of_role(table, ROLE_VALUE)) == NO_COLUMN;
+}
+
 bool shape_find(reading_collection *collection, input_table *table, table_shape *shape)
 {
     const input_options *options = collection->options;
     station_join *join = collection->join;
-    *shape = (table_shape){.position = {NO_COLUMN, NO_COLUMN, NO_COLUMN}};
+    *shape = (table_shape){.position = {.x = NO_COLUMN, .y = NO_COLUMN, .height = NO_COLUMN}};
     if (!find_id(collection, table, shape) || (!join && !find_position(collection, table, shape)) ||
         (join && !join->row_sites && !prepare_join(collection, table, shape)))
         return false;
@@ -302,5 +313,13 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
     if (shape->kind != SHAPE_COLUMN_A_TIME && shape->time.count == 0 && !options->tfield &&
         collection->path_count > 1 && !shape->file_id)
         find_time_in_file_name(collection, table, shape);
+    shape->variable = column_of_role(table, ROLE_VARIABLE);
+    shape->carries_id = shape->id != NO_COLUMN && shape->time.count > 0 && !options->where &&
+                        repeats_are_left_blank(table, shape->id);
+    if (shape->carries_id)
+        input_note(table->report, "Took rows without an id as those of the station above.");
+    if (may_have_column_a_part(table, options->zfield, shape) &&
+        !shape_try_column_a_part(table, options, shape))
+        return false;
     return shape->kind != SHAPE_LONG || find_long_value(table, options->zfield, shape);
 }

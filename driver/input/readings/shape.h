@@ -7,6 +7,7 @@
 typedef enum {
     SHAPE_LONG,
     SHAPE_COLUMN_A_TIME,
+    SHAPE_COLUMN_A_PART, /* a month of the row's year, a day of its month, an hour of its day */
     SHAPE_COLUMN_A_STATION
 } shape_kind;
 
@@ -22,6 +23,8 @@ typedef struct {
     position_fields position; /* all NO_COLUMN with -stations */
     time_fields time;
     size_t id;       /* NO_COLUMN if there is none */
+    bool carries_id; /* a row without one belongs to the station above */
+    size_t variable; /* the column that says what a row measures, or NO_COLUMN */
     char *file_id;   /* stands in for that column */
     char *file_time; /* stands in for the time fields */
     value_column *values;
@@ -45,6 +48,8 @@ bool shape_may_hold_readings(const table_shape *shape, const input_table *table,
 
 /* Each leaves the shape long, without an error, if the table is not of its kind. */
 bool shape_try_column_a_time(const input_table *table, const input_options *options,
+                             table_shape *shape);
+bool shape_try_column_a_part(const input_table *table, const input_options *options,
                              table_shape *shape);
 /* With `whole_names`, only names that are ids count, not those with an id among their words. */
 bool shape_try_column_a_station(station_join *join, const input_table *table,

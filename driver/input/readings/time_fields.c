@@ -1,6 +1,8 @@
 /* The part of fields.h that finds the time, which may be spread over several columns. */
 #include "input/readings/fields.h"
 
+#include "input/readings/repeats.h"
+
 #include <cpl_string.h>
 
 bool fields_time_is_off(const input_options *options)
@@ -124,7 +126,8 @@ static bool fits_part(const input_table *table, const table_column *column, colu
                is_whole_within(column, 0, 59) && table_find(table, "max") == NO_COLUMN &&
                (role == ROLE_MINUTE ||
                 (column > table->columns && column[-1].meaning.role == ROLE_HOUR));
-    if (role != part)
+    /* Beside a year and a month, "date" may be just the day. */
+    if (role != part && !(part == ROLE_DAY && role == ROLE_DATE))
         return false;
     return part == ROLE_YEAR ? is_whole_within(column, 1000, 2399)
                              : is_whole_within(column, 1, part == ROLE_MONTH ? 12 : 31);
@@ -143,9 +146,46 @@ static bool append_part(const input_table *table, column_role part, time_fields 
     return best != NO_COLUMN;
 }
 
+/* Whatever its name, the only column of clock times tells apart a station's rows of one day. */
+static bool append_unnamed_clock(const input_table *table, time_fields *fields)
+{
+    size_t clock = NO_COLUMN, count = 0;
+    for (size_t c = 0; c < table->column_count; c++) {
+        const table_column *column = &table->columns[c];
+        if (column->meaning.role == ROLE_NONE && column_mostly(column, column->profile.clocks)) {
+            clock = c;
+            count++;
+        }
+    }
+    if (count != 1 || !repeats_within_station(table, fields))
+        return false;
+    fields->columns[fields->count++] = clock;
+    return true;
+}
+
+/* In a table with a row a day, "Time of maximum gust" is a reading. */
+static bool is_clock_of_event(const input_table *table, const time_fields *date, size_t clock)
+{
+    return table->columns[clock].meaning.sureness < SURE_NAME &&
+           repeats_count_distinct(table, &clock, 1) > 2 &&
+           repeats_count_distinct(table, date->columns, date->count) > 2 &&
+           !repeats_within_station(table, date);
+}
+
+static bool append_hour(const input_table *table, time_fields *fields)
+{
+    time_fields longer = *fields;
+    if (!append_part(table, ROLE_HOUR, &longer))
+        return append_unnamed_clock(table, fields);
+    if (is_clock_of_event(table, fields, longer.columns[fields->count]))
+        return false;
+    *fields = longer;
+    return true;
+}
+
 static void append_clock(const input_table *table, time_fields *fields)
 {
-    if (append_part(table, ROLE_HOUR, fields) &&
+    if (append_hour(table, fields) &&
         is_whole_within(&table->columns[fields->columns[fields->count - 1]], 0, 24) &&
         append_part(table, ROLE_MINUTE, fields))
         append_part(table, ROLE_SECOND, fields);
@@ -206,7 +246,9 @@ static bool guess_time(const input_table *table, time_fields *fields)
         return FAIL("%s: the time could be in %s. Choose with -tfield, or give -tfield none.",
                     table->path, rivals.text);
     *fields = (time_fields){{date}, 1, false};
-    if (!table->columns[date].profile.has_clock)
+    /* Dates are often written with a midnight that means nothing. */
+    const column_profile *profile = &table->columns[date].profile;
+    if (!profile->has_clock || (!profile->has_hours && repeats_within_station(table, fields)))
         append_clock(table, fields);
     return true;
 }

@@ -14,6 +14,7 @@
 bool timeline_start(input_timeline *timeline, const input_options *options, size_t limit)
 {
     *timeline = (input_timeline){.format = options->tformat, .limit = limit};
+    timeline->is_zone_given = options->tz != NULL;
     if (!options->tz)
         return true;
     char signed_zone[32];
@@ -32,6 +33,50 @@ void timeline_free(input_timeline *timeline)
     *timeline = (input_timeline){0};
 }
 
+/* Finds UTC+8 in "Time (UTC+8)". */
+static bool find_zone(const char *label, double *zone)
+{
+    for (const char *at = label; at && *at; at++) {
+        const char *rest = at;
+        if ((scan_word(&rest, "utc") || scan_word(&rest, "gmt")) && scan_one_of(&rest, "+-") &&
+            timetext_scan_zone(&at, zone))
+            return true;
+    }
+    return false;
+}
+
+static void warn_of_zone_column(const input_table *table)
+{
+    for (size_t c = 0; c < table->column_count && table->head.count > 0; c++) {
+        const table_cell cell = table->head.rows[0].cells[c];
+        const bool is_utc = cell.text ? cell.text[strspn(cell.text, "+0:.")] == '\0' ||
+                                            is_listed(names_fold(cell.text).text, " utc gmt z ")
+                                      : cell.number == 0;
+        if (table->columns[c].meaning.role == ROLE_ZONE && !is_utc)
+            WARN("The field %s is not applied: times without an offset are taken as UTC. If they "
+                 "are local, give their offset with -tz.",
+                 SHOWN(table->columns[c].name));
+    }
+}
+
+static bool take_zone(input_timeline *timeline, const input_table *table, const time_fields *fields)
+{
+    double zone = 0;
+    for (size_t i = 0; i < fields->count; i++) {
+        const table_column *column = &table->columns[fields->columns[i]];
+        if (find_zone(column->name, &zone) || find_zone(column->units, &zone))
+            input_note(table->report, "Guessed -tz from the heading of %s.", SHOWN(column->name));
+    }
+    if (timeline->texts.count > 0 && zone != timeline->zone)
+        return FAIL("%s: the heading of its times names another offset from UTC than the files "
+                    "before it. Write the offset in each time, or give one for all with -tz.",
+                    table->path);
+    timeline->zone = zone;
+    if (zone == 0 && fields->count > 0)
+        warn_of_zone_column(table);
+    return true;
+}
+
 bool timeline_enter_table(input_timeline *timeline, const input_table *table,
                           const time_fields *fields)
 {
@@ -43,6 +88,8 @@ bool timeline_enter_table(input_timeline *timeline, const input_table *table,
         return FAIL("%s: some files count the days of the year and others do not. Give all the "
                     "same time fields.",
                     table->path);
+    if (!timeline->is_zone_given && !take_zone(timeline, table, fields))
+        return false;
     timeline->day_of_year = fields->day_of_year;
     return dictionary_add(&timeline->origins, origin.text, (size_t)length, &timeline->origin);
 }
@@ -90,22 +137,40 @@ static size_t length_without_zero_decimals(const char *text)
     return digits + strlen(text + digits);
 }
 
+static size_t length_without_midnight(const char *text, size_t length)
+{
+    const char *clock = strstr(text, "00:00");
+    const bool is_midnight =
+        clock && clock > text && strchr(" T", clock[-1]) && clock[strspn(clock, "0:.")] == '\0';
+    return is_midnight ? (size_t)(clock - 1 - text) : length;
+}
+
+static void append_word(char text[MAX_TIME_TEXT], size_t *length, const char *word, size_t size)
+{
+    if (*length > 0 && *length < MAX_TIME_TEXT)
+        text[(*length)++] = ' ';
+    size = size < MAX_TIME_TEXT - *length ? size : MAX_TIME_TEXT - *length;
+    memcpy(text + *length, word, size);
+    *length += size;
+}
+
 bool timeline_add_row(input_timeline *timeline, input_table *table, const time_fields *fields,
-                      uint32_t *index)
+                      const char *last_part, uint32_t *index)
 {
     char text[MAX_TIME_TEXT];
     size_t length = 0;
     *index = NO_INDEX;
-    for (size_t i = 0; i < fields->count && length + 1 < sizeof text; i++) {
+    for (size_t i = 0; i < fields->count; i++) {
         const char *cell = table_text(table, &table->row, fields->columns[i]);
         if (!is_digit(*cell) && number_is_missing(cell))
             return true;
-        if (i > 0)
-            text[length++] = ' ';
-        const size_t size = length_without_zero_decimals(cell), room = sizeof text - length;
-        memcpy(text + length, cell, size < room ? size : room);
-        length += size < room ? size : room;
+        size_t size = length_without_zero_decimals(cell);
+        if (i == 0 && !timeline->format && (fields->count > 1 || last_part))
+            size = length_without_midnight(cell, size);
+        append_word(text, &length, cell, size);
     }
+    if (last_part)
+        append_word(text, &length, last_part, strlen(last_part));
     return add_text(timeline, text, length, table->row.number, index);
 }
 

@@ -22,6 +22,7 @@ typedef struct {
     const char *format;
     double zone; /* -tz, in seconds east of UTC */
     bool day_of_year;
+    bool is_zone_given;
 } input_timeline;
 
 /* Refuses more than `limit` distinct times. Can be freed whatever the result. */
@@ -32,9 +33,10 @@ void timeline_free(input_timeline *timeline);
 bool timeline_enter_table(input_timeline *timeline, const input_table *table,
                           const time_fields *fields);
 
-/* Adds the time of the table's current row; NO_INDEX if the row has none. */
+/* Adds the time of the table's current row; NO_INDEX if the row has none. `last_part` is NULL, or
+ * the month, day or hour that completes it. */
 bool timeline_add_row(input_timeline *timeline, input_table *table, const time_fields *fields,
-                      uint32_t *index);
+                      const char *last_part, uint32_t *index);
 bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
 
 /* Reads all texts by one set of rules. Only those marked as needed can fail. */

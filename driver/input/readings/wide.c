@@ -55,7 +55,7 @@ static bool choose_variable(const input_table *table, const char *wanted, table_
     if (kept == 0)
         return FAIL("%s has no field \"%s\" (-zfield). It has a column for each %s, of the "
                     "variable%s %s. Its fields are: %s.",
-                    table->path, wanted, shape->kind == SHAPE_COLUMN_A_TIME ? "time" : "station",
+                    table->path, wanted, shape->kind == SHAPE_COLUMN_A_STATION ? "station" : "time",
                     plural_s(names.count), names.text, table_column_names(table).text);
     shape_keep_values(shape, kept);
     return true;
@@ -109,6 +109,91 @@ bool shape_try_column_a_time(const input_table *table, const input_options *opti
                SHOWN(table->columns[shape->values[0].column].name),
                SHOWN(table->columns[shape->values[shape->value_count - 1].column].name));
     return check_left_out(table, shape, options);
+}
+
+typedef struct {
+    const char *unit;
+    int count, first; /* hours may also start at 1 */
+} time_part;
+
+/* The next smaller unit than the time of the rows has; its count is 0 if there is none. */
+static time_part part_after(const input_table *table, const time_fields *time)
+{
+    const table_column *last = &table->columns[time->columns[time->count - 1]];
+    const column_role role = last->meaning.role;
+    if (role == ROLE_YEAR)
+        return (time_part){"month", 12, 1};
+    if (role == ROLE_MONTH)
+        return (time_part){"day", 31, 1};
+    const bool has_hours = last->profile.has_hours || (time->count > 1 && role >= ROLE_TIME);
+    return (time_part){"hour", has_hours ? 0 : 24, 0};
+}
+
+/* Finds the month in tmax_jan, or the last number in d01, H24 or 13:00. -1 if there is none. */
+static int find_part(const char *name, bool months, size_t *start, size_t *length)
+{
+    int found = -1;
+    for (const char *at = name; *at;) {
+        const char *from = at;
+        const size_t digits = count_digits(at);
+        int number = 0;
+        if ((months && timetext_scan_month(&at, &number)) ||
+            (digits <= 2 && scan_integer(&at, 2, &number))) {
+            while (scan_word(&at, ":00"))
+                continue;
+            found = number;
+            *start = (size_t)(from - name);
+            *length = (size_t)(at - from);
+        } else {
+            at += digits ? digits : 1;
+            while (is_letter(*from) && is_letter(*at))
+                at++;
+        }
+    }
+    return found;
+}
+
+static bool is_whole_cycle(const table_shape *shape, time_part part)
+{
+    uint32_t seen = 0;
+    for (size_t i = 0; i < shape->value_count; i++)
+        seen |= 1u << shape->values[i].index;
+    const uint32_t cycle = (1u << part.count) - 1;
+    return seen == cycle << 1 || seen == cycle << part.first;
+}
+
+bool shape_try_column_a_part(const input_table *table, const input_options *options,
+                             table_shape *shape)
+{
+    const time_part part = part_after(table, &shape->time);
+    for (size_t c = 0; part.count > 0 && c < table->column_count; c++) {
+        const table_column *column = &table->columns[c];
+        size_t start = 0, length = 0;
+        const int number = find_part(column->name, part.count == 12, &start, &length);
+        if (number < 0 || number > part.count || column->is_unnamed ||
+            (column->profile.filled > 0 && !shape_may_hold_readings(shape, table, c)))
+            continue;
+        if (!shape_add_value(shape, table, c, start, length))
+            return false;
+        value_column *value = &shape->values[shape->value_count - 1];
+        CPLFree(value->key);
+        value->key = CPLStrdup(CPLSPrintf(part.count == 24 ? "%d:00" : "%d", number));
+        value->index = (uint32_t)number;
+    }
+    if (part.count > 0 && is_whole_cycle(shape, part)) {
+        shape->kind = SHAPE_COLUMN_A_PART;
+        if (!choose_variable(table, options->zfield, shape))
+            return false;
+        if (shape->value_count == (size_t)part.count && is_whole_cycle(shape, part)) {
+            input_note(table->report, "Read a column for each %s, from %s to %s.", part.unit,
+                       SHOWN(table->columns[shape->values[0].column].name),
+                       SHOWN(table->columns[shape->values[part.count - 1].column].name));
+            return true;
+        }
+    }
+    shape->kind = SHAPE_LONG;
+    shape_keep_values(shape, 0);
+    return true;
 }
 
 static bool add_station_column(station_join *join, const input_table *table, size_t column,

@@ -22,6 +22,8 @@ typedef struct {
     size_t next_row;
     bool raw_ended;
     const table_row *header;
+    table_row shifted_header; /* with an empty name over the row names */
+    table_cell *shifted_cells;
     size_t width;      /* the grid's own columns; those from the preamble follow */
     char **constants;  /* the cells of those */
     table_cell *cells; /* of the row that is passed on */
@@ -45,10 +47,54 @@ static const char *first_text(const table_row *row)
 
 static bool repeats_header(const grid_source *grid, const table_row *row)
 {
-    for (size_t i = 0; i < row->count && i < grid->header->count; i++)
-        if (strcmp(row->cells[i].text, grid->header->cells[i].text) != 0)
+    for (size_t i = 0; i < row->count; i++)
+        if (!EQUAL(row->cells[i].text, i < grid->header->count ? grid->header->cells[i].text : ""))
             return false;
-    return row->count == grid->header->count;
+    return row->count >= grid->width;
+}
+
+/* Tables that were pasted one below the other need not have the same columns. */
+static bool check_other_header(const grid_source *grid, const table_row *row)
+{
+    const char *label = first_text(row);
+    if (!label || row->is_comment || !header_has_name(grid->header, label) ||
+        repeats_header(grid, row) || !header_is_alike(grid->header, row))
+        return true;
+    return FAIL("%s, %s %" PRId64 ": a header with other columns than that in %s %" PRId64
+                ". Put each table in a file of its own, and give all the files.",
+                grid->table->path, grid->table->row_word, row->number, grid->table->row_word,
+                grid->header->number);
+}
+
+/* Splits "Latitude: 52.1", in one cell or two. Returns the key, to be freed. */
+static char *split_note(const table_row *row, const char **value)
+{
+    char *key = CPLStrdup(row->cells[0].text);
+    const size_t length = strcspn(key, ":=");
+    *value = row->cells[0].text + length + (key[length] != '\0');
+    key[length] = '\0';
+    scan_blanks(value);
+    for (size_t i = 1; i < row->count && (**value == '\0' || strcmp(*value, "=") == 0); i++)
+        *value = row->cells[i].text;
+    return key;
+}
+
+/* In a file of blocks, the notes above each block name another station. */
+static bool renew_constant(grid_source *grid, const table_row *row)
+{
+    if (!grid->constants || row->count == 0 || is_digit(*row->cells[0].text))
+        return false;
+    const char *value = NULL;
+    char *key = split_note(row, &value);
+    size_t c = grid->width;
+    while (c < grid->table->column_count && !EQUAL(grid->table->columns[c].name, key))
+        c++;
+    CPLFree(key);
+    if (c == grid->table->column_count || names_meaning(value).role != ROLE_NONE)
+        return false;
+    CPLFree(grid->constants[c - grid->width]);
+    grid->cells[c].text = grid->constants[c - grid->width] = CPLStrdup(value);
+    return true;
 }
 
 static bool is_summary(const char *label)
@@ -142,6 +188,10 @@ static read_result next_data_row(row_source *source, table_row *row)
         const char *label = first_text(row);
         if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
+        if (!check_other_header(grid, row))
+            return READ_FAILED;
+        if (renew_constant(grid, row))
+            continue;
         if (!label || !is_prose(grid, row, label)) {
             grid->follows_date = label && is_digit(*label) && strlen(label) >= sizeof "2024-03" - 1;
             return fit_row(grid, row) ? READ_ROW : READ_FAILED;
@@ -162,6 +212,7 @@ static void close_grid(row_source *source)
     row_list_free(&grid->first_rows);
     CSLDestroy(grid->constants);
     CPLFree(grid->cells);
+    CPLFree(grid->shifted_cells);
     CPLFree(grid);
 }
 
@@ -179,7 +230,8 @@ static char *copy_units(const char *text)
 
 static bool add_own_columns(grid_source *grid, const header_place *place)
 {
-    const table_row *below = place->body > place->row + 1 ? grid->header + 1 : NULL;
+    const table_row *below =
+        place->body > place->row + 1 ? &grid->first_rows.rows[place->row + 1] : NULL;
     if (below && below->is_comment && below->count != grid->header->count)
         below = NULL;
     grid->width = grid->header->count;
@@ -211,17 +263,11 @@ static bool has_role(const input_table *table, name_meaning meaning)
     return false;
 }
 
-/* "Latitude: 52.1", in one cell or two, becomes a column if the table lacks one of its kind. */
+/* A note above the header becomes a column if the table lacks one of its kind. */
 static bool add_preamble_column(grid_source *grid, const table_row *row)
 {
-    char *key = CPLStrdup(row->cells[0].text);
-    const size_t length = strcspn(key, ":=");
-    const char *value = row->cells[0].text + length + (key[length] != '\0');
-    key[length] = '\0';
-    scan_blanks(&value);
-    for (size_t i = 1; i < row->count && (*value == '\0' || strcmp(value, "=") == 0); i++)
-        value = row->cells[i].text;
-
+    const char *value = NULL;
+    char *key = split_note(row, &value);
     const name_meaning meaning = names_meaning(key);
     const bool wanted = meaning.role == ROLE_LONGITUDE || meaning.role == ROLE_LATITUDE ||
                         meaning.role == ROLE_HEIGHT || meaning.role == ROLE_ID;
@@ -235,6 +281,20 @@ static bool add_preamble_column(grid_source *grid, const table_row *row)
     return ok;
 }
 
+static bool shift_header(grid_source *grid)
+{
+    const size_t count = grid->header->count;
+    table_cell *cells = grid->shifted_cells = input_allocate(count + 1, sizeof *cells);
+    if (!cells)
+        return false;
+    cells[0].text = "";
+    memcpy(cells + 1, grid->header->cells, count * sizeof *cells);
+    grid->shifted_header = (table_row){cells, count + 1, grid->header->number, false};
+    grid->header = &grid->shifted_header;
+    input_note(grid->table->report, "Took the first column as row names, which have no header.");
+    return true;
+}
+
 static bool place_header(grid_source *grid, header_place *place)
 {
     const row_list *rows = &grid->first_rows;
@@ -244,10 +304,13 @@ static bool place_header(grid_source *grid, header_place *place)
     for (size_t i = 0; place->value_count == 0; i++) {
         if (i == rows->count)
             return FAIL("%s holds no table: it is empty.", grid->table->path);
-        *place = (header_place){i, i + 1, !rows->rows[i].is_comment && first_text(&rows->rows[i])};
+        const bool has_text = !rows->rows[i].is_comment && first_text(&rows->rows[i]);
+        *place = (header_place){.row = i, .body = i + 1, .value_count = has_text};
     }
     grid->header = &rows->rows[place->row];
     grid->next_row = place->body;
+    if (place->has_row_names)
+        return shift_header(grid);
     if (header_count_values(grid->header) == grid->header->count)
         return FAIL("%s has no header. Add a first line that names the columns.",
                     grid->table->path);
@@ -263,7 +326,9 @@ static bool read_header(grid_source *grid)
     if (result == READ_FAILED || !place_header(grid, &place) || !add_own_columns(grid, &place))
         return false;
     for (size_t i = 0; i < place.row && i < HEADER_SEARCH_ROWS; i++)
-        if (!add_preamble_column(grid, &grid->first_rows.rows[i]))
+        if (!add_preamble_column(grid, &grid->first_rows.rows[i]) ||
+            (header_count_values(&grid->first_rows.rows[i + 1]) > 1 &&
+             !check_other_header(grid, &grid->first_rows.rows[i])))
             return false;
     if (place.row > 0 || place.body > 1)
         input_note(table->report,

@@ -8,8 +8,11 @@
 #include "input/parse/number.h"
 #include "input/parse/scan.h"
 #include "input/parse/timetext.h"
+#include "input/table/row_names.h"
 
 #include <cpl_conv.h>
+
+#define NAMES_COMPARED 16
 
 typedef struct {
     size_t values, words;
@@ -24,7 +27,7 @@ typedef struct {
     size_t usual_filled; /* cells that are not empty in such a row */
 } table_body;
 
-static bool is_value(const char *text)
+bool header_is_value(const char *text)
 {
     double number = 0;
     parsed_time time;
@@ -40,7 +43,7 @@ size_t header_count_values(const table_row *row)
 {
     size_t count = 0;
     for (size_t i = 0; i < row->count; i++)
-        count += is_value(row->cells[i].text);
+        count += header_is_value(row->cells[i].text);
     return count;
 }
 
@@ -50,6 +53,24 @@ static size_t count_filled(const table_row *row)
     for (size_t i = 0; i < row->count; i++)
         count += row->cells[i].text[0] != '\0';
     return count;
+}
+
+bool header_has_name(const table_row *header, const char *text)
+{
+    for (size_t c = 0; *text && !is_digit(*text) && c < header->count && c < NAMES_COMPARED; c++)
+        if (*text == *header->cells[c].text && strcmp(text, header->cells[c].text) == 0)
+            return true;
+    return false;
+}
+
+bool header_is_alike(const table_row *header, const table_row *row)
+{
+    size_t shared = 0, words = 0;
+    for (size_t c = 0; c < row->count && c < NAMES_COMPARED; c++) {
+        shared += header_has_name(header, row->cells[c].text);
+        words += row->cells[c].text[0] != '\0' && !header_is_value(row->cells[c].text);
+    }
+    return shared >= 2 && 2 * shared >= words;
 }
 
 /* "Latitude:;52.1" is a note. */
@@ -90,7 +111,7 @@ static void tally_columns(table_body *body)
         row_count++;
         filled += count_filled(row);
         for (size_t c = 0; c < row->count; c++) {
-            if (is_value(row->cells[c].text))
+            if (header_is_value(row->cells[c].text))
                 body->columns[c].values++;
             else
                 body->columns[c].words += !number_is_missing(row->cells[c].text);
@@ -105,7 +126,7 @@ static size_t count_words_over_values(const table_body *body, const table_row *r
     for (size_t c = 0; c < row->count && c < body->width; c++) {
         const char *text = row->cells[c].text;
         const cell_tally column = body->columns[c];
-        count += column.values > 0 && column.values >= column.words && !is_value(text) &&
+        count += column.values > 0 && column.values >= column.words && !header_is_value(text) &&
                  (!number_is_missing(text) || (*text && names_is_unit(text)));
     }
     return count;
@@ -139,7 +160,7 @@ static bool score_header(const table_body *body, const table_row *row, long *sco
         if (*text == '\0')
             continue;
         ok = dictionary_add(&distinct, text, strlen(text), &index);
-        if (is_value(text))
+        if (header_is_value(text))
             continue;
         if (names_meaning(text).sureness >= SURE_NAME)
             *score += 2;
@@ -206,7 +227,8 @@ bool header_find(const row_list *rows, bool aligned, header_place *place)
     bool ok = body.columns != NULL;
     if (ok && body.width > 0) {
         tally_columns(&body);
-        ok = choose_header(&body, &place->row);
+        place->has_row_names = row_names_find(rows, body.width, &place->row);
+        ok = place->has_row_names || choose_header(&body, &place->row);
         if (ok && place->row != SIZE_MAX)
             measure_body(&body, place);
     }

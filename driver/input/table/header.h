@@ -11,6 +11,7 @@ typedef struct {
     size_t row;         /* the header */
     size_t body;        /* the first row after it and its unit rows */
     size_t value_count; /* in the rows that fit the header; 0 if none was found */
+    bool has_row_names; /* the header lacks a cell over the first column */
 } header_place;
 
 /* Where `aligned`, blanks separate the cells, so only rows of equal length fit each other.
@@ -19,5 +20,13 @@ bool header_find(const row_list *rows, bool aligned, header_place *place);
 
 /* Numbers, times and angles in the row. */
 size_t header_count_values(const table_row *row);
+
+/* A number, a time or an angle. */
+bool header_is_value(const char *text);
+
+/* Whether `text` is a word among the header's first names. */
+bool header_has_name(const table_row *header, const char *text);
+/* Whether `row` shares so many of them that it is a header too. */
+bool header_is_alike(const table_row *header, const table_row *row);
 
 #endif

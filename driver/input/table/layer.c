@@ -143,8 +143,9 @@ bool layer_refuse_choice(const input_table *table, GDALDatasetH dataset, table_p
 {
     if (GDALDatasetGetLayerCount(dataset) == 0)
         return FAIL("%s holds no table or point layer.", table->path);
-    return FAIL("%s has several layers: %s. Choose one with %s.", table->path,
-                layer_names(dataset).text, purpose == TABLE_OF_STATIONS ? "-stations_l" : "-l");
+    return FAIL("%s has several layers: %s. Choose one with %s%s.", table->path,
+                layer_names(dataset).text, purpose == TABLE_OF_STATIONS ? "-stations_l" : "-l",
+                purpose == TABLE_OF_READINGS ? ", or all with -l '*'" : "");
 }
 
 static bool may_hold_points(OGRLayerH layer)

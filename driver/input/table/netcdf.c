@@ -257,25 +257,28 @@ static bool read_series(const cf_file *file, input_table *table, const input_opt
     return ok;
 }
 
-/* Files that do not say what they are count if longitude and latitude share one dimension. */
-static bool holds_series(const cf_file *file)
+/* Files that do not say what they are count if longitude and latitude share one dimension,
+ * or change with the time, or come from -stations. */
+static bool holds_series(const cf_file *file, const input_options *options)
 {
     const excerpt type = cf_global_attribute(file, "featureType");
     GDALMDArrayH x = find_role(file, ROLE_LONGITUDE), y = find_role(file, ROLE_LATITUDE);
     if (!find_role(file, ROLE_DATE) || *cf_global_attribute(file, "ogr_layer_name").text)
         return false;
     if (*type.text || !x || !y)
-        return STARTS_WITH_CI(type.text, "timeSeries");
+        return *type.text ? STARTS_WITH_CI(type.text, "timeSeries") : options->stations != NULL;
     const cf_shape x_shape = cf_shape_of(x), y_shape = cf_shape_of(y);
+    const cf_shape time = cf_shape_of(find_role(file, ROLE_DATE));
     return x_shape.rank + y_shape.rank == 0 ||
+           (x_shape.rank == 2 && shares_dimension(&x_shape, &time)) ||
            (x_shape.rank == 1 && shares_dimension(&x_shape, &y_shape));
 }
 
 bool netcdf_open(input_table *table, const input_options *options)
 {
     cf_file file;
-    const bool ok =
-        !cf_open(&file, table->path) || !holds_series(&file) || read_series(&file, table, options);
+    const bool ok = !cf_open(&file, table->path) || !holds_series(&file, options) ||
+                    read_series(&file, table, options);
     cf_close(&file);
     return ok;
 }

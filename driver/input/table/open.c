@@ -110,6 +110,15 @@ static bool open_text(input_table *table, table_purpose purpose, const input_opt
     return ok;
 }
 
+static bool has_layers(const char *path)
+{
+    GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR, NULL, NULL, NULL);
+    const bool found = dataset && GDALDatasetGetLayerCount(dataset) > 0;
+    if (dataset)
+        GDALClose(dataset);
+    return found;
+}
+
 bool table_open(input_table *table, const char *path, table_purpose purpose,
                 const input_options *options, input_report *report)
 {
@@ -128,7 +137,7 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
                apply_queries(table, purpose, options);
     if (EQUAL(driver, "netCDF") && !netcdf_check_size(table->path))
         return false;
-    if (EQUAL(driver, "netCDF") && purpose == TABLE_OF_READINGS) {
+    if (EQUAL(driver, "netCDF") && (purpose == TABLE_OF_READINGS || !has_layers(table->path))) {
         if (!netcdf_open(table, options))
             return false;
         if (table->source)

@@ -23,9 +23,11 @@ static void profile_time(column_profile *profile, const char *text, bool is_numb
         profile->maybe_dates++;
         profile->dates += !is_number || is_compact_date(text);
         profile->has_clock |= time.has_clock;
+        profile->has_hours |=
+            time.has_clock && (fmod(time.local, 86400) != 0 || !isnan(time.offset));
     } else if (is_number && count_digits(text) >= 9) {
         profile->maybe_dates++; /* seconds since 1970 */
-        profile->has_clock = true;
+        profile->has_clock = profile->has_hours = true;
     }
     profile->clocks += !is_number && timetext_is_clock(text);
 }

@@ -156,6 +156,11 @@ name_list table_column_names(const input_table *table)
     return names;
 }
 
+const char *table_encoding_hint(const input_table *table)
+{
+    return table->is_code_page ? " If they look garbled, give the code page with -encoding." : "";
+}
+
 bool table_require(const input_table *table, const char *flag_name, const char *name,
                    size_t *column)
 {
@@ -166,7 +171,5 @@ bool table_require(const input_table *table, const char *flag_name, const char *
                     table->path, count, name, flag_name, table_column_names(table).text);
     return count == 1 ||
            FAIL("%s has no field \"%s\" (-%s). Its fields are: %s.%s", table->path, name, flag_name,
-                table_column_names(table).text,
-                table->is_code_page ? " If they look garbled, give the code page with -encoding."
-                                    : "");
+                table_column_names(table).text, table_encoding_hint(table));
 }

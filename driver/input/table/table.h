@@ -24,6 +24,7 @@ typedef struct {
     size_t maybe_dates; /* also years, serial days and the like */
     size_t clocks;      /* times of day */
     bool has_clock;     /* some date has a time of day */
+    bool has_hours;     /* and not just a plain midnight */
     bool is_padded;     /* some number has leading zeros, as ids do */
     double lowest, highest;
 } column_profile;
@@ -106,6 +107,8 @@ size_t table_find(const input_table *table, const char *name);
 bool table_require(const input_table *table, const char *flag_name, const char *name,
                    size_t *column);
 name_list table_column_names(const input_table *table);
+/* A sentence to follow those names where they may be garbled, else "". */
+const char *table_encoding_hint(const input_table *table);
 
 /* Whether `count` is most of the column's filled cells. */
 static inline bool column_mostly(const table_column *column, size_t count)

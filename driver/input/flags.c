@@ -3,6 +3,7 @@
 #define AT(member) offsetof(input_options, member)
 
 const flag input_table_flags[] = {
+    {"zfield", FLAG_TEXT, AT(zfield), "<name>", "column or netCDF variable of the readings"},
     {"xfield", FLAG_TEXT, AT(xfield), "<name>", "column of the longitude or easting"},
     {"yfield", FLAG_TEXT, AT(yfield), "<name>", "column of the latitude or northing"},
     {"tfield", FLAG_TEXT, AT(tfield), "<name>[,<name>...]",
@@ -10,6 +11,8 @@ const flag input_table_flags[] = {
     {"idfield", FLAG_TEXT, AT(idfield), "<name>[=<name>]",
      "column of the station id; after =, its name in -stations"},
     {"elevfield", FLAG_TEXT, AT(elevfield), "<name>", "column of the height in metres"},
+    {"stations", FLAG_TEXT, AT(stations), "<table>", "positions and heights, joined on the id"},
+    {"stations_l", FLAG_TEXT, AT(stations_layer), "<layer>", "layer or sheet of -stations"},
     {"l", FLAG_TEXT, AT(layer), "<layer>", "layer or sheet to read; '*' fits all"},
     {"where", FLAG_TEXT, AT(where), "<condition>", "read only the rows that meet it"},
     {"sql", FLAG_TEXT, AT(sql), "<statement>", "read the rows that it selects"},
@@ -28,9 +31,6 @@ const flag input_table_flags[] = {
 };
 
 const flag input_reading_flags[] = {
-    {"zfield", FLAG_TEXT, AT(zfield), "<name>", "column or netCDF variable of the readings"},
-    {"stations", FLAG_TEXT, AT(stations), "<table>", "positions and heights, joined on the id"},
-    {"stations_l", FLAG_TEXT, AT(stations_layer), "<layer>", "layer or sheet of -stations"},
     {"tstep", FLAG_TEXT, AT(tstep), "<duration>",
      "gather irregular times into even steps, such as PT1H"},
     {"srcnodata", FLAG_TEXT, AT(srcnodata), "<value>[,<value>...]",

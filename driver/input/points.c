@@ -2,7 +2,7 @@
 
 #include "input/base/memory.h"
 #include "input/parse/scan.h"
-#include "input/readings/coordinates.h"
+#include "input/readings/join.h"
 #include "input/readings/timeline.h"
 
 #include <cpl_conv.h>
@@ -23,6 +23,9 @@ struct input_cells {
 typedef struct {
     input_table table;
     position_fields position;
+    station_join join; /* these three serve -stations */
+    site_list sites;
+    size_t id;
     time_fields time;
     coordinate_frame frame;
     input_timeline timeline;
@@ -54,6 +57,18 @@ static bool keep_cells(struct input_cells *cells, input_table *table)
     return true;
 }
 
+static bool read_position(point_job *job, station_position *position)
+{
+    input_table *table = &job->table;
+    if (job->id == NO_COLUMN)
+        return frame_read_position(&job->frame, table, &job->position, position);
+    uint32_t site = NO_INDEX;
+    const bool ok = join_find(&job->join, table_text(table, &table->row, job->id), &site);
+    *position =
+        ok && site != NO_INDEX ? job->sites.positions[site] : (station_position){NAN, NAN, NAN};
+    return ok;
+}
+
 static bool add_point(point_job *job, input_points *points)
 {
     if (!RESERVE(job->positions, job->position_capacity, points->count + 1) ||
@@ -62,7 +77,7 @@ static bool add_point(point_job *job, input_points *points)
     station_position *position = &job->positions[points->count];
     uint32_t *time = &job->times[points->count++];
     *time = NO_INDEX;
-    if (!frame_read_position(&job->frame, &job->table, &job->position, position) ||
+    if (!read_position(job, position) ||
         (job->time.count > 0 &&
          !timeline_add_row(&job->timeline, &job->table, &job->time, NULL, time)))
         return false;
@@ -153,19 +168,49 @@ static bool fill_points(point_job *job, input_points *points)
     return true;
 }
 
+static bool find_joined_positions(point_job *job, const input_options *options)
+{
+    input_table *table = &job->table;
+    char *name = join_own_id_field(options);
+    job->id = fields_guess_id(table);
+    const bool is_sure =
+        job->id != NO_COLUMN && table->columns[job->id].meaning.sureness == SURE_BEST;
+    bool ok = join_open(&job->join, options, table->report) &&
+              (name ? table_require(table, "idfield", name, &job->id)
+                    : is_sure || join_find_id_field(&job->join, table, &job->id));
+    CPLFree(name);
+    if (ok && job->id == NO_COLUMN)
+        return FAIL("%s: found no field of station ids. Name it with -idfield. Its fields are: %s.",
+                    table->path, table_column_names(table).text);
+    char **ids = ok ? join_list_ids(table, job->id) : NULL;
+    ok = ok && join_prepare(&job->join, ids, NULL, &job->frame, &job->sites);
+    CSLDestroy(ids);
+    job->position = job->join.fields;
+    table->files = CSLInsertStrings(table->files, -1, job->join.table.files);
+    return ok;
+}
+
+static bool find_positions(point_job *job, const input_options *options)
+{
+    const input_table *table = &job->table;
+    if (options->stations)
+        return find_joined_positions(job, options);
+    if (!fields_find_position(table, options, &job->position))
+        return false;
+    if (job->position.x == NO_COLUMN)
+        return fields_refuse_no_position(table, ", or give a table of positions with -stations");
+    return frame_enter_table(&job->frame, table, &job->position);
+}
+
 static bool read_points(point_job *job, const char *path, const input_options *options,
                         input_report *report, input_points *points)
 {
     input_table *table = &job->table;
     if (!frame_start(&job->frame, options) ||
         !timeline_start(&job->timeline, options, MAX_POINT_TIMES) ||
-        !table_open(table, path, TABLE_OF_POINTS, options, report) ||
-        !fields_find_position(table, options, &job->position))
+        !table_open(table, path, TABLE_OF_POINTS, options, report) || !find_positions(job, options))
         return false;
-    if (job->position.x == NO_COLUMN)
-        return fields_refuse_no_position(table, "");
     return fields_find_time(table, options, &job->time) &&
-           frame_enter_table(&job->frame, table, &job->position) &&
            timeline_enter_table(&job->timeline, table, &job->time) && read_rows(job, points) &&
            timeline_resolve(&job->timeline, report) &&
            frame_settle_points(&job->frame, job->positions, points->count, report,
@@ -178,8 +223,13 @@ bool input_read_points(const char *path, const input_options *options, input_poi
     *points = (input_points){0};
     input_report report;
     input_report_begin(&report);
-    point_job job = {0};
+    point_job job = {.id = NO_COLUMN};
     const bool ok = read_points(&job, path, options, &report, points);
+    if (job.join.unmatched.count > 0)
+        WARN("These ids have no position in %s, so their rows get no value: %s.", options->stations,
+             job.join.unmatched.text);
+    join_close(&job.join);
+    sites_free(&job.sites);
     table_close(&job.table);
     frame_free(&job.frame);
     timeline_free(&job.timeline);

@@ -40,19 +40,11 @@ static bool start_join(reading_job *job)
 {
     reading_collection *collection = &job->collection;
     const input_options *options = collection->options;
-    const char *equals =
-        options->stations && options->idfield ? strchr(options->idfield, '=') : NULL;
-    if (options->idfield && equals != options->idfield) {
-        collection->id_field = CPLStrdup(options->idfield);
-        if (equals)
-            collection->id_field[equals - options->idfield] = '\0';
-    }
+    collection->id_field = join_own_id_field(options);
     if (!options->stations)
         return true;
     collection->join = input_allocate(1, sizeof *collection->join);
-    return collection->join &&
-           join_open(collection->join, options, equals ? equals + 1 : options->idfield, !equals,
-                     collection->report) &&
+    return collection->join && join_open(collection->join, options, collection->report) &&
            add_files(job, &collection->join->table);
 }
 

@@ -61,6 +61,7 @@ def station_table(in_own_folder):
     ("lon,lat,YY,MM,DD,hh,mm,value", "{x},{y},{t:%Y,%m,%d,%H,%M},{v}", HOURS),
     ("지점,경도,위도,일시,기온", "{s},{x},{y},{t},{v}", HOURS),
     ("istasyon,boylam,enlem,Tarih,Saat,sıcaklık", "{s},{x},{y},{t:%d.%m.%Y,%H},{v}", HOURS),
+    ("lon,lat,datum,obs_date,value", "{x},{y},WGS84,{t:%F},{v}", DAYS),
     ("lon (E/W),lat,date,value", "{x},{y},{t},{v}", DAYS),
     ("lon (negative west),lat,date,value", "{x},{y},{t},{v}", DAYS),
 ])
@@ -133,6 +134,38 @@ def test_ids_that_are_guarded_from_a_spreadsheet():
     assert_fits(*JOIN, write(table("station,date,value", '="{s}",{t},{v}')))
 
 
+@pytest.mark.parametrize("header, row", [
+    ("Messstelle,date,temp", "{s},{t},{v}"), ("id,code,date,temp", "{n},{s},{t},{v}")])
+def test_the_field_that_fits_the_station_table_is_joined(header, row):
+    write(table("id,Kennung,lon,lat", "{n},{s},{x},{y}", DAYS[:1]), "stations.csv")
+    assert_fits(*JOIN, write(table(header, row)))
+
+
+@pytest.mark.parametrize("header, row", [
+    ("id lon lat name state", "{s} {x} {y} Ems Hessen"), ("id name lon lat", "{s} Ems {x} {y}")])
+def test_a_name_with_a_space_between_spaces(header, row):
+    write("Bad Ems".join(table(header, row, DAYS[:1]).rsplit("Ems", 1)), "stations.csv")
+    assert_fits(*JOIN, write(table("station,date,value", "{s},{t},{v}")))
+
+
+def test_a_count_of_days_is_no_part_of_the_time():
+    text = table("lon,lat,year,month,day_count,value", "{x},{y},{t:%Y,%m},20,{v}", MONTHS)
+    assert_fits(write(text), times=MONTHS)
+
+
+@pytest.mark.parametrize("header, row, times, fields", [
+    ("lon,lat,date,h,value", "{x},{y},{t:%F,%H},{v}", HOURS[:3], "date,h"),
+    ("lon,lat,Date,Timestamp,value", "{x},{y},{t:%F},2024-04-01 10:{n:02},{v}", DAYS, "Date")])
+def test_a_doubtful_time_needs_the_flag(header, row, times, fields):
+    name = write(table(header, row, times))
+    assert "-tfield" in support.refusal("fit", name, "model.kpi")
+    assert_fits("-tfield", fields, name, times=times)
+
+
+def test_extremes_under_the_rows():
+    assert_fits(write(table("date,lon,lat,value", "{t},{x},{y},{v}") + "Max,,,30\nMin,,,1\n"))
+
+
 def test_a_block_for_each_station():
     assert_fits(write("".join(
         table(f"Station: {station}\nLatitude: {y}\nLongitude: {x}\ndate,temp", "{t},{v}",
@@ -190,6 +223,15 @@ def test_degrees_are_sampled_on_a_model_of_projected_readings():
                          open_options=["X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat"])
     assert gdal.VectorTranslate("in.gpkg", source, srcSRS="EPSG:4326", dstSRS="EPSG:2154")
     assert_fits("in.gpkg")
+
+
+def test_sample_joins_a_station_table():
+    assert_fits(*JOIN, write(table("station,date,temp", "{s},{t},{v}")))
+    write(Path("in.csv").read_text() + "unknown,2024-03-11,1\n")
+    expected = [truth(station, time) for station in PLACES for time in DAYS] + [np.nan]
+    assert support.sample("model.kpi", "in.csv", *JOIN) == pytest.approx(expected, nan_ok=True)
+    assert "would replace" in support.refusal("sample", "-overwrite", *JOIN, "model.kpi", "in.csv",
+                                              "stations.csv")
 
 
 def test_swapped_coordinates_are_sampled_as_they_were_fitted():

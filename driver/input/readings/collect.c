@@ -200,14 +200,28 @@ static bool add_rows(table_reading *reading, GDALProgressFunc progress, void *pr
     return result == READ_END;
 }
 
+static size_t count_used_columns(const table_shape *shape)
+{
+    return shape->value_count + shape->time.count + (shape->id != NO_COLUMN) +
+           (shape->position.x != NO_COLUMN ? 2 : 0) + (shape->position.height != NO_COLUMN);
+}
+
+static bool has_spare_columns(const input_table *table, const table_shape *shape)
+{
+    const bool has_geometry = table->columns[table->column_count - 1].origin == COLUMN_GEOMETRY;
+    return table->column_count - has_geometry > count_used_columns(shape);
+}
+
 bool collection_add_table(reading_collection *collection, input_table *table,
                           GDALProgressFunc progress, void *progress_data)
 {
     table_reading reading = {.collection = collection, .table = table, .site_above = NO_INDEX};
     bool ok = shape_find(collection, table, &reading.shape) &&
               check_timing(collection, table, is_timed(&reading.shape));
-    if (ok)
+    if (ok) {
         take_variable(collection, table, &reading.shape.values[0]);
+        collection->has_spare_columns |= has_spare_columns(table, &reading.shape);
+    }
     ok = ok && look_up_keys(&reading) && add_rows(&reading, progress, progress_data);
     shape_free(&reading.shape);
     return ok;

@@ -39,8 +39,9 @@ typedef struct {
     skipped_readings without_position, without_time;
     char *timed_path, *timeless_path; /* the first file of each kind */
     char *name, *units;
-    char *variable; /* that the first row says it measures */
-    char *mixture;  /* the message for rows that say otherwise */
+    bool has_spare_columns; /* some table has more than is read */
+    char *variable;         /* that the first row says it measures */
+    char *mixture;          /* the message for rows that say otherwise */
 } reading_collection;
 
 /* Reads the rows of an open table. `progress` covers this table alone. */

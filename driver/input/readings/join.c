@@ -3,12 +3,25 @@
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <kpi.h>
 #include <math.h>
 
-bool join_open(station_join *join, const input_options *options, const char *key, bool may_lack,
-               input_report *report)
+char *join_own_id_field(const input_options *options)
 {
+    const char *name = options->idfield;
+    if (!name || (options->stations && *name == '='))
+        return NULL;
+    char *own = CPLStrdup(name);
+    if (options->stations)
+        own[strcspn(own, "=")] = '\0';
+    return own;
+}
+
+bool join_open(station_join *join, const input_options *options, input_report *report)
+{
+    const char *equals = options->idfield ? strchr(options->idfield, '=') : NULL;
+    const char *key = equals ? equals + 1 : options->idfield;
     *join = (station_join){.key = NO_COLUMN, .unmatched.limit = 10};
     /* -where, -sql and -oo are for the readings. */
     const input_options own = {.layer = options->stations_layer,
@@ -22,7 +35,7 @@ bool join_open(station_join *join, const input_options *options, const char *key
         return fields_refuse_no_position(table, "");
     if (table->head.count == 0)
         return FAIL("%s has no rows, so no station has a position.", table->path);
-    if (key && !may_lack)
+    if (equals)
         return table_require(table, "idfield", key, &join->key);
     join->key = key ? table_find(table, key) : NO_COLUMN;
     return true;
@@ -86,6 +99,67 @@ static bool choose_key(station_join *join, CSLConstList ids, CSLConstList names)
     input_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
                SHOWN(table->columns[join->key].name));
     return true;
+}
+
+/* Measurements are seldom words, padded with zeros, or whole and so large. */
+static bool may_hold_ids(const table_column *column)
+{
+    const column_profile *profile = &column->profile;
+    if (column->origin != COLUMN_OWN || column->meaning.role != ROLE_NONE)
+        return column->origin == COLUMN_OWN && column->meaning.role == ROLE_ID;
+    return profile->dates + profile->clocks == 0 &&
+           (profile->numbers == 0 ||
+            (profile->wholes == profile->filled && (profile->is_padded || profile->lowest >= 1e4)));
+}
+
+/* Twice the rows whose id is in the index, less one if the ids just count the rows. */
+static size_t score_ids(const id_index *index, input_table *readings, size_t column, size_t rows)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < rows; i++)
+        found += id_index_find(index, table_text(readings, &readings->head.rows[i], column)) <
+                 SEVERAL_ROWS;
+    const column_profile *profile = &readings->columns[column].profile;
+    const bool counts_rows = profile->lowest <= 1 &&
+                             profile->highest - profile->lowest + 1 == (double)readings->head.count;
+    return 2 * found - (found > 0 && counts_rows);
+}
+
+bool join_find_id_field(station_join *join, input_table *readings, size_t *id)
+{
+    const size_t rows = readings->head.count < JOIN_PROBES ? readings->head.count : JOIN_PROBES;
+    size_t own = 0, best = rows, rival = NO_COLUMN;
+    for (size_t key = 0; key < join->table.column_count; key++) {
+        if (!could_be_key(join, key) || (join->key != NO_COLUMN && key != join->key))
+            continue;
+        id_index index;
+        const bool built = id_index_build(&index, &join->table, key);
+        const bool is_unique = index.exact.count == join->table.head.count;
+        for (size_t c = 0; built && c < readings->column_count && c < JOIN_PROBES; c++) {
+            if (c != *id && !(is_unique && may_hold_ids(&readings->columns[c])))
+                continue;
+            const size_t score = score_ids(&index, readings, c, rows);
+            own = c == *id && score > own ? score : own;
+            rival = score > best ? c : rival;
+            best = score > best ? score : best;
+        }
+        id_index_free(&index);
+        if (!built)
+            return false;
+    }
+    *id = rival != NO_COLUMN && best > own ? rival : *id;
+    return true;
+}
+
+char **join_list_ids(input_table *readings, size_t id)
+{
+    char **ids = NULL;
+    for (size_t i = 0; id != NO_COLUMN && i < readings->head.count; i++) {
+        const char *text = table_text(readings, &readings->head.rows[i], id);
+        if (CSLCount(ids) < JOIN_PROBES && CSLFindString(ids, text) < 0)
+            ids = CSLAddString(ids, text);
+    }
+    return ids;
 }
 
 static bool add_row(station_join *join, uint32_t row, coordinate_frame *frame, site_list *sites)

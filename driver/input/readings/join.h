@@ -18,11 +18,16 @@ typedef struct {
     name_list unmatched;
 } station_join;
 
-/* `key` names the column of ids, or is NULL; if it `may_lack` that, one is chosen later.
- * The join can be closed whatever the result. */
-bool join_open(station_join *join, const input_options *options, const char *key, bool may_lack,
-               input_report *report);
+/* -idfield up to its =, or NULL. Free it. */
+char *join_own_id_field(const input_options *options);
+
+/* Unless -idfield names its column of ids, one is chosen later. Can be closed whatever the result.
+ */
+bool join_open(station_join *join, const input_options *options, input_report *report);
 void join_close(station_join *join);
+
+/* The first distinct ids of a column, for join_prepare. */
+char **join_list_ids(input_table *readings, size_t id);
 
 /* Takes as the key, unless there is one, the column that has most of these ids, or else most of
  * the `names` with an id among their words. Then adds the table's rows to `sites`. */
@@ -31,5 +36,12 @@ bool join_prepare(station_join *join, CSLConstList ids, CSLConstList names, coor
 
 /* NO_INDEX, and a place in `unmatched`, for an id that has no position. */
 bool join_find(station_join *join, const char *id, uint32_t *site);
+
+/* How many rows, columns or names are tried against the table. */
+#define JOIN_PROBES 200
+
+/* Replaces `id` if another column of the readings plainly fits the table better: "id" is often
+ * just the row's number, and the station's column may have any name. */
+bool join_find_id_field(station_join *join, input_table *readings, size_t *id);
 
 #endif

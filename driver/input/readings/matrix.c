@@ -92,6 +92,27 @@ static void report_merges(const reading_collection *collection, const input_read
                tally->conflicts, plural_s(tally->conflicts));
 }
 
+/* Where most cells gather a whole series, a part of the time was overlooked. */
+static bool check_time_is_whole(const input_readings *readings, const merge_tally *tally)
+{
+    size_t filled = 0;
+    for (size_t i = 0; tally->series > 0 && i < readings->station_count * readings->step_count; i++)
+        filled += !isnan(readings->values[i]);
+    if (tally->series < 2 || 2 * tally->series <= filled)
+        return true;
+    const char *id = readings->ids[tally->worst_cell / readings->step_count];
+    if (readings->times)
+        return FAIL(
+            "Most stations have several different values for one time, such as %.10g and "
+            "%.10g at station %s. Name all the fields of the time, as in -tfield date,hour, "
+            "or choose rows with -where. Once -tfield is given, such values are averaged.",
+            tally->worst_low, tally->worst_high, id);
+    return FAIL("Most stations have several different values, such as %.10g and %.10g at "
+                "station %s, and no field was recognised as their time. Name it with -tfield, "
+                "choose rows with -where, or give -tfield none to average them.",
+                tally->worst_low, tally->worst_high, id);
+}
+
 static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
                           input_readings *readings)
 {
@@ -116,14 +137,11 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
         readings->values[crowded[first].cell] =
             average(crowded + first, end - first, gathered, &tally);
     }
-    if (!readings->times && !collection->options->tfield && tally.series >= 2 &&
-        2 * tally.series > readings->station_count)
-        return FAIL("Most stations have several different values, such as %.10g and %.10g at "
-                    "station %s, and no field was recognised as their time. Name it with -tfield, "
-                    "choose rows with -where, or give -tfield none to average them.",
-                    tally.worst_low, tally.worst_high, readings->ids[tally.worst_cell]);
     if (collection->mixture && tally.conflicts + tally.gathered > 0)
         return FAIL("%s", collection->mixture);
+    const bool may_lack_part = !readings->times || collection->has_spare_columns;
+    if (!collection->options->tfield && may_lack_part && !check_time_is_whole(readings, &tally))
+        return false;
     report_merges(collection, readings, &tally);
     return true;
 }

@@ -8,8 +8,6 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 
-#define PROBES 200
-
 static char *copy_part(const char *text, size_t start, size_t length)
 {
     char *part = CPLStrdup(text + start);
@@ -165,20 +163,22 @@ static bool has_sure_id(const reading_collection *collection, const input_table 
            (collection->id_field && table_find(table, collection->id_field) == shape->id);
 }
 
-/* The first table shows which column of the station table has the ids. */
-static bool prepare_join(reading_collection *collection, input_table *table,
-                         const table_shape *shape)
+/* The first table shows which columns hold the ids, in it and in the station table. */
+static bool prepare_join(reading_collection *collection, input_table *table, table_shape *shape)
 {
-    char **ids = NULL, **names = NULL;
-    for (size_t i = 0; shape->id != NO_COLUMN && i < table->head.count; i++) {
-        const char *id = table_text(table, &table->head.rows[i], shape->id);
-        if (CSLCount(ids) < PROBES && CSLFindString(ids, id) < 0)
-            ids = CSLAddString(ids, id);
+    const size_t named = shape->id;
+    if (!collection->id_field && !has_sure_id(collection, table, shape) &&
+        !join_find_id_field(collection->join, table, &shape->id))
+        return false;
+    if (shape->id != named) {
+        collection->id_field = CPLStrdup(table->columns[shape->id].name);
+        fields_note_guess(table, "idfield", shape->id);
     }
+    char **ids = join_list_ids(table, shape->id), **names = NULL;
     if (!has_sure_id(collection, table, shape)) {
-        for (size_t c = 0; c < table->column_count && c < PROBES; c++)
+        for (size_t c = 0; c < table->column_count && c < JOIN_PROBES; c++)
             names = CSLAddString(names, table->columns[c].name);
-        for (size_t i = 0; i < collection->path_count && i < PROBES; i++)
+        for (size_t i = 0; i < collection->path_count && i < JOIN_PROBES; i++)
             names = CSLAddString(names, collection->labels[i]);
     }
     const bool ok =

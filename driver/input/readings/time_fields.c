@@ -1,9 +1,11 @@
 /* The part of fields.h that finds the time, which may be spread over several columns. */
 #include "input/readings/fields.h"
 
+#include "input/parse/timetext.h"
 #include "input/readings/repeats.h"
 
 #include <cpl_string.h>
+#include <math.h>
 
 bool fields_time_is_off(const input_options *options)
 {
@@ -133,11 +135,21 @@ static bool fits_part(const input_table *table, const table_column *column, colu
                              : is_whole_within(column, 1, part == ROLE_MONTH ? 12 : 31);
 }
 
+/* Where the larger parts already tell a station's rows apart, day_count is a reading. */
+static bool is_needless(const input_table *table, const time_fields *larger,
+                        const table_column *column)
+{
+    return column->meaning.sureness < SURE_NAME && strchr(names_fold(column->name).text, ' ') &&
+           repeats_count_distinct(table, larger->columns, larger->count) > 2 &&
+           !repeats_within_station(table, larger);
+}
+
 static bool append_part(const input_table *table, column_role part, time_fields *fields)
 {
     size_t best = NO_COLUMN;
     for (size_t c = 0; c < table->column_count; c++)
         if (!fields_hold_time(fields, c) && fits_part(table, &table->columns[c], part) &&
+            (part == ROLE_HOUR || !is_needless(table, fields, &table->columns[c])) &&
             (best == NO_COLUMN ||
              table->columns[c].meaning.sureness > table->columns[best].meaning.sureness))
             best = c;
@@ -201,7 +213,8 @@ static void guess_parts(const input_table *table, time_fields *fields)
         return;
     }
     time_fields counted = {{fields->columns[0]}, 1, false};
-    if (append_part(table, ROLE_DAY_OF_YEAR, &counted) || append_part(table, ROLE_DAY, &counted)) {
+    if (append_part(table, ROLE_DAY_OF_YEAR, &counted) ||
+        (!has_month && append_part(table, ROLE_DAY, &counted))) {
         *fields = counted;
         append_clock(table, fields);
     } else if (!has_month && table->columns[fields->columns[0]].meaning.sureness < SURE_NAME) {
@@ -218,6 +231,24 @@ size_t fields_named_time(const input_table *table)
             return c;
     }
     return NO_COLUMN;
+}
+
+static double first_time(const input_table *table, size_t column)
+{
+    const char *text = table->head.rows[0].cells[column].text;
+    parsed_time time;
+    return text && timetext_parse(text, &(time_rules){0}, &time) && time.order != ORDER_EITHER
+               ? time.local
+               : NAN;
+}
+
+/* A "Timestamp" on another day than the "Date" beside it may be when the row was entered. */
+static void add_contrary_dates(const input_table *table, size_t chosen, name_list *rivals)
+{
+    for (size_t c = 0; c < table->column_count; c++)
+        if (date_claim(&table->columns[c]) == CLAIM_NAMED &&
+            fabs(first_time(table, c) - first_time(table, chosen)) > 2 * 86400)
+            name_list_add(rivals, table->columns[c].name);
 }
 
 static bool guess_time(const input_table *table, time_fields *fields)
@@ -242,6 +273,8 @@ static bool guess_time(const input_table *table, time_fields *fields)
         return true;
     if (fields->count > 0 && best == CLAIM_CONTENT)
         name_list_add(&rivals, table->columns[fields->columns[0]].name);
+    if (best == CLAIM_NAMED_WITH_CLOCK)
+        add_contrary_dates(table, date, &rivals);
     if (rivals.count > 1)
         return FAIL("%s: the time could be in %s. Choose with -tfield, or give -tfield none.",
                     table->path, rivals.text);

@@ -3,6 +3,7 @@
 #include "input/parse/scan.h"
 #include "input/table/formats.h"
 #include "input/table/header.h"
+#include "input/table/notes.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -24,6 +25,7 @@ typedef struct {
     const table_row *header;
     table_row shifted_header; /* with an empty name over the row names */
     table_cell *shifted_cells;
+    char joined_name[256];
     size_t width;      /* the grid's own columns; those from the preamble follow */
     char **constants;  /* the cells of those */
     table_cell *cells; /* of the row that is passed on */
@@ -66,26 +68,13 @@ static bool check_other_header(const grid_source *grid, const table_row *row)
                 grid->header->number);
 }
 
-/* Splits "Latitude: 52.1", in one cell or two. Returns the key, to be freed. */
-static char *split_note(const table_row *row, const char **value)
-{
-    char *key = CPLStrdup(row->cells[0].text);
-    const size_t length = strcspn(key, ":=");
-    *value = row->cells[0].text + length + (key[length] != '\0');
-    key[length] = '\0';
-    scan_blanks(value);
-    for (size_t i = 1; i < row->count && (**value == '\0' || strcmp(*value, "=") == 0); i++)
-        *value = row->cells[i].text;
-    return key;
-}
-
 /* In a file of blocks, the notes above each block name another station. */
 static bool renew_constant(grid_source *grid, const table_row *row)
 {
     if (!grid->constants || row->count == 0 || is_digit(*row->cells[0].text))
         return false;
     const char *value = NULL;
-    char *key = split_note(row, &value);
+    char *key = notes_split(row, &value);
     size_t c = grid->width;
     while (c < grid->table->column_count && !EQUAL(grid->table->columns[c].name, key))
         c++;
@@ -97,22 +86,10 @@ static bool renew_constant(grid_source *grid, const table_row *row)
     return true;
 }
 
-static bool is_summary(const char *label)
-{
-    static const char *const words[] = {"total",   "totals", "grand total", "sum",    "mean",
-                                        "average", "summe",  "gesamt",      "totaal", "合计"};
-    for (size_t i = 0; !is_digit(*label) && i < sizeof words / sizeof *words; i++) {
-        const char *rest = label;
-        if (scan_word(&rest, words[i]) && (*rest == '\0' || *rest == ':'))
-            return true;
-    }
-    return false;
-}
-
 /* SUM is also a station's code. A real total stands under dates, or lacks a position or a time. */
 static bool is_total_row(const grid_source *grid, const table_row *row, const char *label)
 {
-    if (!is_summary(label))
+    if (!notes_is_summary(label))
         return false;
     return grid->follows_date || row->count < 3 || label != row->cells[0].text ||
            row->cells[1].text[0] == '\0' || row->cells[2].text[0] == '\0';
@@ -133,9 +110,32 @@ static bool is_prose(const grid_source *grid, const table_row *row, const char *
             (grid->aligned ? row->count > 2 : strchr(label, ':') && !is_digit(*label)));
 }
 
+/* Puts together a name that blanks have split, if nothing else can have made the row too long. */
+static void join_split_name(grid_source *grid, table_row *row)
+{
+    const size_t surplus = row->count - grid->width;
+    const size_t first = notes_find_split_name(row, surplus);
+    if (first == row->count)
+        return;
+    grid->joined_name[0] = '\0';
+    for (size_t i = first; i <= first + surplus; i++) {
+        CPLStrlcat(grid->joined_name, i > first ? " " : "", sizeof grid->joined_name);
+        if (CPLStrlcat(grid->joined_name, row->cells[i].text, sizeof grid->joined_name) >=
+            sizeof grid->joined_name)
+            return;
+    }
+    for (size_t i = 0; i < grid->width; i++)
+        grid->cells[i] = row->cells[i > first ? i + surplus : i];
+    grid->cells[first].text = grid->joined_name;
+    row->cells = grid->cells;
+    row->count = grid->width;
+}
+
 /* Pads the row to the table's width. A longer one is refused, since its cells may have shifted. */
 static bool fit_row(grid_source *grid, table_row *row)
 {
+    if (grid->aligned && row->count > grid->width)
+        join_split_name(grid, row);
     size_t count = row->count;
     while (count > grid->width && row->cells[count - 1].text[0] == '\0')
         count--;
@@ -267,7 +267,7 @@ static bool has_role(const input_table *table, name_meaning meaning)
 static bool add_preamble_column(grid_source *grid, const table_row *row)
 {
     const char *value = NULL;
-    char *key = split_note(row, &value);
+    char *key = notes_split(row, &value);
     const name_meaning meaning = names_meaning(key);
     const bool wanted = meaning.role == ROLE_LONGITUDE || meaning.role == ROLE_LATITUDE ||
                         meaning.role == ROLE_HEIGHT || meaning.role == ROLE_ID;

@@ -90,6 +90,16 @@ static bool choose_styles(input_table *table, const char *decimal)
     return true;
 }
 
+/* "Datum" is a date in German and Dutch, and WGS84 or NAD83 in English. */
+static bool is_geodetic_datum(const input_table *table, size_t index)
+{
+    const table_column *column = &table->columns[index];
+    const char *first = table->head.count > 0 ? table->head.rows[0].cells[index].text : NULL;
+    return column->meaning.role == ROLE_DATE && column->profile.maybe_dates == 0 && first &&
+           is_letter(*first) && strstr(names_fold(column->name).text, "datum") &&
+           !strpbrk(first, ".,");
+}
+
 static bool read_head(input_table *table, const input_options *options, size_t wanted)
 {
     const read_result result = row_list_fill(&table->head, table->source, wanted);
@@ -101,6 +111,9 @@ static bool read_head(input_table *table, const input_options *options, size_t w
     for (size_t i = 0; i < table->head.count; i++)
         for (size_t c = 0; c < table->column_count; c++)
             profile_cell(table, &table->head.rows[i], c, options->tformat);
+    for (size_t c = 0; c < table->column_count; c++)
+        if (is_geodetic_datum(table, c))
+            table->columns[c].meaning = (name_meaning){ROLE_NONE, SURE_NOT};
     return choose_styles(table, options->decimal);
 }
 

@@ -1,6 +1,7 @@
 #include "fit/analysis.h"
 
 #include "fit/gaps.h"
+#include "fit/misfits.h"
 #include "fit/residuals.h"
 #include "fit/selection.h"
 #include "model/status.h"
@@ -114,33 +115,59 @@ static kpi_status study_sample(kpi_analysis *analysis, const kpi_network *networ
                                step_sample *sample, const kpi_variogram_request *request,
                                kpi_error *error)
 {
-    if (analysis->gap_count > 0) {
-        const kpi_variogram usual = kpi_usual_variogram(network);
-        const kpi_field first_guess = kpi_field_of(network, &usual);
+    const kpi_variogram usual = kpi_usual_variogram(network);
+    const kpi_field first_guess = kpi_field_of(network, &usual);
+    const kpi_filled_series filled = {&sample->series, sample->filled, sample->slopes, NULL};
+    if (analysis->gap_count > 0)
         KPI_TRY(kpi_fill_gaps(&first_guess, &sample->series, true, sample->filled, NULL, error));
+    if (isnan(request->fixed.nugget)) {
+        KPI_TRY(kpi_find_slopes(&first_guess, sample->filled, sample->series.steps, sample->slopes,
+                                NULL, error));
+        KPI_TRY(kpi_find_misfits(&first_guess, &filled, network->misfits, error));
     }
     KPI_TRY(kpi_select_variogram(network, request, &sample->series, sample->filled,
                                  &analysis->variogram, &analysis->evidence, error));
     analysis->field = kpi_field_of(network, &analysis->variogram);
     if (!isnan(request->fixed.nugget))
         return KPI_OK;
-    const kpi_filled_series filled = {&sample->series, sample->filled, sample->slopes};
     KPI_TRY(kpi_find_slopes(&analysis->field, sample->filled, sample->series.steps, sample->slopes,
-                            error));
+                            NULL, error));
     KPI_TRY(kpi_find_noise_factors(&analysis->field, &filled, analysis->noise_factors, error));
     analysis->field.noise_factors = analysis->noise_factors;
     return KPI_OK;
 }
 
+/* Where stations differ little in height, most of the slopes' scatter is chance. */
+static void steady_slopes(kpi_analysis *analysis, size_t steps, double precision)
+{
+    const double chance = analysis->mean_scale / precision;
+    double mean = 0, scatter = 0;
+    for (size_t step = 0; step < steps; step++)
+        mean += analysis->slopes[step] / (double)steps;
+    for (size_t step = 0; steps > 1 && step < steps; step++)
+        scatter += pow(analysis->slopes[step] - mean, 2) / (double)(steps - 1);
+    const double real = fmax(scatter - chance, 0);
+    for (size_t step = 0; step < steps; step++) {
+        const double own = analysis->scales[step] / precision;
+        if (own > 0)
+            analysis->slopes[step] += own / (own + real) * (mean - analysis->slopes[step]);
+    }
+    analysis->slope_error = sqrt(chance);
+}
+
 static kpi_status study_series(kpi_analysis *analysis, const kpi_series *series, kpi_error *error)
 {
-    const kpi_filled_series filled = {series, analysis->filled, analysis->slopes};
+    double precision = 0;
+    const kpi_filled_series filled = {series, analysis->filled, analysis->slopes,
+                                      analysis->gap_count ? analysis->gap_variances : NULL};
     KPI_TRY(kpi_find_slopes(&analysis->field, analysis->filled, series->steps, analysis->slopes,
-                            error));
+                            &precision, error));
     KPI_TRY(kpi_find_scales(&analysis->field, &filled, analysis->scales, &analysis->miss, error));
-    double mean_scale = 0;
     for (size_t step = 0; step < series->steps; step++)
-        mean_scale += analysis->scales[step] / (double)series->steps;
+        analysis->mean_scale += analysis->scales[step] / (double)series->steps;
+    const double mean_scale = analysis->mean_scale;
+    if (precision > 0)
+        steady_slopes(analysis, series->steps, precision);
     for (size_t station = 0; mean_scale > 0 && station < analysis->field.network->count; station++)
         analysis->gap_variances[station] /= mean_scale;
     return KPI_OK;

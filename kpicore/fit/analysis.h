@@ -12,8 +12,10 @@ typedef struct {
     size_t gap_count;
     const double *filled;  /* the readings with their gaps estimated */
     double *gap_variances; /* of such an estimate at each station, over the mean of `scales` */
-    double *slopes;        /* with height, at each step; zeros without elevation */
-    double *scales;        /* the sill at each step */
+    double mean_scale;
+    double slope_error; /* of one step's slope on its own */
+    double *slopes;     /* with height, at each step; zeros without elevation */
+    double *scales;     /* the sill at each step */
 
     double miss; /* the root mean square at stations left out one at a time */
 

@@ -9,12 +9,22 @@
  * each block is then one step and the stations that reported at it. */
 #define TOLERATED_GAPS 0.25
 
-static bool gather(const kpi_block *block, const double *values, size_t stride, double *column)
+/* Twins act as their mean, here as in the kriging. */
+static double value_at(const kpi_network *network, size_t station, const double *values,
+                       size_t stride)
 {
-    const double first = values[block->stations[0] * stride];
+    const size_t twin = network->twins[station];
+    return (values[station * stride] + values[(network->misfits[twin] ? station : twin) * stride]) /
+           2;
+}
+
+static bool gather(const kpi_block *block, const kpi_network *network, const double *values,
+                   size_t stride, double *column)
+{
+    const double first = value_at(network, block->stations[0], values, stride);
     double largest = 0;
     for (size_t i = 0; i < block->count; i++) {
-        column[i] = values[block->stations[i] * stride] - first;
+        column[i] = value_at(network, block->stations[i], values, stride) - first;
         largest = fmax(largest, fabs(column[i]));
     }
     return largest > 1e-12 * fabs(first);
@@ -40,7 +50,8 @@ static void choose_stations(kpi_block *block, const kpi_network *network, size_t
         kpi_tree_group(&network->tree, kpi_network_group_count(network), group, &size);
     block->count = 0;
     for (size_t i = 0; i < size; i++) {
-        if (network->twins[members[i]] >= members[i] && !(step && isnan(step[members[i] * stride])))
+        if (network->twins[members[i]] >= members[i] && !network->misfits[members[i]] &&
+            !(step && isnan(step[members[i] * stride])))
             block->stations[block->count++] = members[i];
     }
 }
@@ -49,7 +60,8 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
                             const double *filled, size_t first, size_t end, kpi_error *error)
 {
     kpi_block *block = &likelihood->blocks[likelihood->block_count];
-    const double *heights = likelihood->network->heights;
+    const kpi_network *network = likelihood->network;
+    const double *heights = network->heights;
     const size_t count = block->count;
     if (count < 3)
         return KPI_OK;
@@ -58,11 +70,12 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
         vectors[i] = 1;
-    block->drifts = 1 + (heights && count > 3 && gather(block, heights, 1, vectors + count));
+    block->drifts =
+        1 + (heights && count > 3 && gather(block, network, heights, 1, vectors + count));
     block->steps = 0;
     for (size_t step = first; step < end; step++)
         block->steps += readings_vary(block, sample->values + step, sample->steps) &&
-                        gather(block, filled + step, sample->steps,
+                        gather(block, network, filled + step, sample->steps,
                                vectors + (block->drifts + block->steps) * count);
     if (block->steps == 0) {
         free(vectors);

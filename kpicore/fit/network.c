@@ -10,6 +10,7 @@
 
 /* Keeps the matrices positive definite in double precision, also for the smoothest family. */
 #define LEAST_NOISE 1e-10
+#define MISFIT_NOISE 100.0 /* sills */
 
 static int by_size(const void *left, const void *right)
 {
@@ -87,8 +88,9 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                              .places = KPI_NEW(kpi_place, count),
                              .spreads = KPI_NEW(double, count),
                              .twins = KPI_NEW(uint32_t, count),
+                             .misfits = KPI_NEW(bool, count),
                              .threads = threads};
-    if (!network->places || !network->spreads || !network->twins)
+    if (!network->places || !network->spreads || !network->twins || !network->misfits)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++) {
         const double x = readings->x[i], y = readings->y[i];
@@ -112,6 +114,7 @@ void kpi_network_free(kpi_network *network)
     kpi_tree_free(&network->tree);
     free(network->spreads);
     free(network->twins);
+    free(network->misfits);
     free(network->heights);
 }
 
@@ -135,6 +138,8 @@ kpi_field kpi_field_of(const kpi_network *network, const kpi_variogram *variogra
 
 double kpi_field_noise(const kpi_field *field, size_t station)
 {
+    if (field->network->misfits[station])
+        return MISFIT_NOISE;
     const double least = field->network->twins[station] == station ? 0 : field->twin_noise;
     const double noise = field->nugget > least ? field->nugget : least;
     return LEAST_NOISE + noise * (field->noise_factors ? field->noise_factors[station] : 1);

@@ -18,6 +18,7 @@ typedef struct {
     double diameter, spacing; /* km; the spacing is a typical distance between neighbours */
     double *spreads;          /* km from each station to its sixth neighbour */
     uint32_t *twins;          /* the neighbour that stands all but at the same spot, or itself */
+    bool *misfits;            /* set by the analysis: hit, but given no weight */
     double *heights;          /* above reference_height; NULL without elevation */
     double reference_height;
     int threads;

@@ -36,7 +36,7 @@ static double add_group(const kpi_field *field, const uint32_t *stations, size_t
 }
 
 kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
-                           double *slopes, kpi_error *error)
+                           double *slopes, double *precision, kpi_error *error)
 {
     const kpi_network *network = field->network;
     memset(slopes, 0, steps * sizeof *slopes);
@@ -54,6 +54,8 @@ kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t 
     }
     for (size_t step = 0; step < steps; step++)
         slopes[step] = information > 0 ? slopes[step] / information : 0;
+    if (precision)
+        *precision = information;
     free(lower);
     return KPI_OK;
 }
@@ -63,7 +65,7 @@ typedef struct {
     kpi_field field;
     const kpi_filled_series *series;
     kpi_others *others;
-    double *misses, *counts; /* a number a step */
+    double *misses, *counts, *doubts; /* a number a step */
 } leaving_out;
 
 static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
@@ -92,6 +94,32 @@ static void find_misses(leaving_out *job, size_t station)
     }
 }
 
+/* An estimate rests on the station that is left out, so its error does not show in the misses. */
+static void add_doubts(leaving_out *job, size_t station, double expected)
+{
+    const kpi_series *readings = job->series->readings;
+    const kpi_others *others = &job->others[station];
+    memset(job->misses, 0, readings->steps * sizeof(double));
+    for (size_t i = 0; i < others->count; i++) {
+        const size_t other = others->neighbours[i].index;
+        const double part = others->weights[i] * sqrt(job->series->gap_variances[other]);
+        for (size_t step = 0; step < readings->steps; step++)
+            job->misses[step] += isnan(readings->values[other * readings->steps + step]) ? part : 0;
+    }
+    for (size_t step = 0; step < readings->steps; step++)
+        job->doubts[step] += job->misses[step] * job->misses[step] / expected;
+}
+
+static void widen_for_gaps(const leaving_out *job, double *scales)
+{
+    const size_t steps = job->series->readings->steps;
+    double mean = 0;
+    for (size_t step = 0; step < steps; step++)
+        mean += scales[step] / (double)steps;
+    for (size_t step = 0; mean > 0 && step < steps; step++)
+        scales[step] *= 1 + job->doubts[step] / (double)job->field.network->count / mean;
+}
+
 static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kpi_error *error)
 {
     const kpi_network *network = job->field.network;
@@ -103,6 +131,8 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
     for (size_t station = 0; station < network->count; station++) {
         if (network->twins[station] != station && job->field.nugget < job->field.twin_noise)
             continue; /* the variogram says nothing true of twins */
+        if (network->misfits[station])
+            continue;
         const double expected = job->others[station].variance + job->field.nugget + 1e-12;
         find_misses(job, station);
         for (size_t step = 0; step < steps; step++) {
@@ -114,9 +144,12 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
                 count++;
             }
         }
+        if (job->series->gap_variances)
+            add_doubts(job, station, expected);
     }
     for (size_t step = 0; step < steps; step++)
         scales[step] /= fmax(job->counts[step], 1);
+    widen_for_gaps(job, scales);
     *miss = sqrt(squares / fmax(count, 1));
     return KPI_OK;
 }
@@ -124,6 +157,8 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
 /* One step of expectation maximisation for this station's nugget. */
 static double next_factor(leaving_out *job, size_t station, const double *scales)
 {
+    if (job->field.network->twins[station] != station)
+        return 1; /* its misses are against its twin, and say nothing of their mean */
     const double noise = kpi_field_noise(&job->field, station);
     const double share = noise / (noise + job->others[station].variance);
     double sum = 0, count = 0;
@@ -143,11 +178,15 @@ static kpi_status start(leaving_out *job, const kpi_field *field, const kpi_fill
                         kpi_error *error)
 {
     const size_t steps = series->readings->steps;
-    double *numbers = KPI_NEW(double, 2 * steps);
-    *job = (leaving_out){*field, series, KPI_NEW(kpi_others, field->network->count), numbers, NULL};
+    double *numbers = KPI_NEW(double, 3 * steps);
+    *job = (leaving_out){.field = *field,
+                         .series = series,
+                         .others = KPI_NEW(kpi_others, field->network->count),
+                         .misses = numbers};
     if (!job->others || !numbers)
         return KPI_NO_MEMORY(error);
     job->counts = numbers + steps;
+    job->doubts = numbers + 2 * steps;
     return KPI_OK;
 }
 

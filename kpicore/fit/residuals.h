@@ -4,15 +4,17 @@
 
 #include "fit/network.h"
 
-/* Each step's slope with height, by generalised least squares, as kriging with drift has it. */
+/* Each step's slope with height, by generalised least squares, as kriging with drift has it.
+ * `precision`, which may be NULL, gets one over a slope's variance at a sill of 1. */
 kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
-                           double *slopes, kpi_error *error);
+                           double *slopes, double *precision, kpi_error *error);
 
 /* Readings, and the same with their gaps estimated. */
 typedef struct {
     const kpi_series *readings;
     const double *filled;
     const double *slopes;
+    const double *gap_variances; /* of each station's estimates; NULL to take them for readings */
 } kpi_filled_series;
 
 /* Each step's sill, such that left-out stations miss by as much as kriging expects. `miss` gets

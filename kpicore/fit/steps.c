@@ -14,6 +14,10 @@
  * range. Kriging with a smooth variogram would otherwise run on freely beyond the last station. */
 #define MARGIN 0.06
 
+/* An estimate widens that range by what remains of it after this many of its standard errors, so
+ * that a summit stays cold while its station is silent. */
+#define DOUBT 3
+
 /* Arrays have the step as their fastest index. Values are less their level and height effect. */
 typedef struct {
     size_t first, steps;
@@ -56,10 +60,14 @@ static void find_levels(const kpi_job *job, batch *part)
         highs[s] = -INFINITY;
     }
     for (size_t station = 0; station < job->network.count; station++) {
+        const double *filled = job->analysis.filled + station * job->readings->step_count;
+        const double doubt =
+            DOUBT * sqrt(job->analysis.gap_variances[station] * job->analysis.mean_scale);
         for (size_t s = 0, step = part->first; s < part->steps; s++, step++) {
-            const double value = reading_at(job, station, step) - height_effect(job, station, step);
-            lows[s] = value < lows[s] ? value : lows[s];
-            highs[s] = value > highs[s] ? value : highs[s];
+            const double value = filled[step] - height_effect(job, station, step);
+            const double slack = isnan(reading_at(job, station, step)) ? doubt : 0;
+            lows[s] = value + slack < lows[s] ? value + slack : lows[s];
+            highs[s] = value - slack > highs[s] ? value - slack : highs[s];
         }
     }
     for (size_t s = 0; s < part->steps; s++) {

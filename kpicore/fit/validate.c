@@ -9,6 +9,7 @@
 #define NORMAL_QUANTILE_95 1.6448536269514722
 #define PEER_STATIONS 512 /* the nearest that inverse distance weighs */
 #define NO_FOLD (-1)
+#define UNDEALT (-2)
 
 typedef struct {
     const kpi_readings *readings;
@@ -56,7 +57,8 @@ static void rank_miss(kpi_validation *result, kpi_miss miss)
     result->worst[rank] = miss;
 }
 
-/* Deals the keys out in the tree's order, so that each fold thins the network evenly. */
+/* Deals the keys out in the tree's order, so that each fold thins the network evenly. Twins leave
+ * together, since one would give the other away. */
 static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
 {
     const size_t stations = job->network.count, keys = job->region.key_count;
@@ -77,11 +79,12 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
     for (size_t i = 0; i < stations; i++)
         job->groups[i] = NO_FOLD;
     for (size_t key = 0; key < keys; key++)
-        job->groups[job->region.keys[key]] = 0;
+        job->groups[job->region.keys[key]] = UNDEALT;
     for (size_t i = 0, dealt = 0; i < stations; i++) {
-        int *group = &job->groups[job->network.tree.order[i]];
-        if (*group != NO_FOLD)
-            *group = (int)(dealt++ % folds);
+        const uint32_t station = job->network.tree.order[i], twin = job->network.twins[station];
+        if (job->groups[station] != UNDEALT)
+            continue;
+        job->groups[station] = job->groups[twin] >= 0 ? job->groups[twin] : (int)(dealt++ % folds);
     }
     return KPI_OK;
 }

@@ -115,7 +115,7 @@ static void the_slope_is_that_of_kriging_with_drift(void **state)
         world->values[i] -= 0.0065 * world->heights[i];
     const kpi_field field = kpi_field_of(&world->network, &plain);
     double slope, variance;
-    assert_int_equal(kpi_find_slopes(&field, world->values, 1, &slope, NULL), KPI_OK);
+    assert_int_equal(kpi_find_slopes(&field, world->values, 1, &slope, NULL, NULL), KPI_OK);
     assert_close(slope,
                  krige_by_the_book(world, 5, 5, 1, &variance) -
                      krige_by_the_book(world, 5, 5, 0, &variance),

@@ -5,11 +5,6 @@
 
 #include <cblas.h>
 
-/* A log likelihood ratio that chance reaches about one time in ten. */
-#define LEAST_EVIDENCE 2.0
-#define HEIGHT_DOUBT 3    /* times the error at left-out stations */
-#define FEWEST_TO_TELL 10 /* stations */
-
 kpi_fit_options kpi_fit_defaults(void)
 {
     return (kpi_fit_options){.method = KPI_METHOD_PATCH,
@@ -66,57 +61,6 @@ static kpi_status fit_variance(kpi_job *job, kpi_error *error)
     return status;
 }
 
-static void remark_on_heights(const kpi_job *job)
-{
-    const kpi_grid *grid = &job->options->heights_grid;
-    const size_t cells = job->options->heights ? (size_t)grid->columns * (size_t)grid->rows : 0;
-    double farthest = 0;
-    for (size_t i = 0; i < cells; i++)
-        farthest = fmax(farthest, fabs(job->options->heights[i] - job->network.reference_height));
-    const double doubt = farthest * job->analysis.slope_error;
-    if (doubt > HEIGHT_DOUBT * job->analysis.miss &&
-        doubt > 0.01 * (job->extremes.highest - job->extremes.lowest))
-        kpi_say(job->options, KPI_WARNING,
-                "the stations' heights say little of terrain %.0f m above or below them, where the "
-                "map may be off by %.2g; add stations there, or fit without -dem",
-                farthest, doubt);
-}
-
-static void remark_on_data(const kpi_job *job)
-{
-    const kpi_analysis *analysis = &job->analysis;
-    const bool unsupported = analysis->evidence < LEAST_EVIDENCE && !job->options->variogram;
-    bool heights_vary = false;
-    for (size_t i = 0; job->network.heights && i < job->network.count; i++)
-        heights_vary |= job->network.heights[i] != job->network.heights[0];
-    for (size_t i = 0, named = 0; i < job->network.count && named < 5; i++) {
-        if (job->network.misfits[i])
-            kpi_say(job->options, KPI_NOTE,
-                    "Station %.80s disagrees with its neighbours. Its readings are hit, but do not "
-                    "sway the map around it.",
-                    job->readings->ids[i]);
-        named += job->network.misfits[i];
-    }
-    if (job->network.heights && !heights_vary)
-        kpi_say(job->options, KPI_WARNING,
-                "all stations have the same height, so elevation has no effect on the map");
-    if (analysis->miss == 0 && !heights_vary)
-        kpi_say(job->options, KPI_NOTE,
-                "The data show no spatial signal: all stations agree at each step, so the maps are "
-                "flat.");
-    else if (unsupported && job->network.count < FEWEST_TO_TELL)
-        kpi_say(job->options, KPI_NOTE,
-                "So few stations show no spatial signal either way; the variogram is mostly a "
-                "default, which -variogram replaces.");
-    else if (unsupported)
-        kpi_say(
-            job->options, KPI_WARNING,
-            "the data show no spatial signal%s: near stations are hardly more alike than far "
-            "ones, so the map says little between them; add stations, check their positions, or "
-            "give -variogram",
-            heights_vary ? " beyond elevation" : "");
-}
-
 static kpi_status prepare(kpi_job *job, kpi_error *error)
 {
     const kpi_readings *readings = job->readings;
@@ -148,8 +92,7 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
         KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.node_count, error));
     KPI_TRY(kpi_report_progress(job->options, 0.5, error));
     KPI_TRY(kpi_write_model(job, sink, error));
-    remark_on_data(job);
-    remark_on_heights(job);
+    kpi_remark_on_fit(job);
     if (mesh)
         kpi_mesh_surface_judge(job);
     return KPI_OK;

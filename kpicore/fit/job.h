@@ -55,6 +55,9 @@ kpi_status kpi_write_steps(kpi_job *job, kpi_error *error);
 /* contents.c */
 kpi_status kpi_write_model(kpi_job *job, const kpi_sink *sink, kpi_error *error);
 
+/* remarks.c */
+void kpi_remark_on_fit(const kpi_job *job);
+
 /* fit.c */
 kpi_status kpi_report_progress(const kpi_fit_options *options, double done, kpi_error *error);
 

@@ -36,6 +36,13 @@ def test_pairs_are_left_out_together():
     assert 0.8 < json.loads(done.stdout)["coverage90"] < 0.98
 
 
+def test_a_projection_that_tears_the_network_is_named():
+    support.write_csv("r.csv", support.synthetic_rows(20, 1, box=(177, -19, 183, -15)))
+    for crs, torn in (("EPSG:3857", True), ("EPSG:3832", False)):
+        done = support.gdal_kpi("fit", "-overwrite", "-t_srs", crs, "r.csv", "m.kpi")
+        assert ("projection's edge" in done.stderr) == torn
+
+
 def test_the_coldest_station_stays_cold_in_its_gap(tmp_path):
     rows = [[*row[:4], row[4] - 15 * (row[0] == "S3")] for row in support.synthetic_rows(30, 24)]
     own = [row for row in rows if row[0] == "S3"]

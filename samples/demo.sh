@@ -7,7 +7,7 @@ source "$(dirname "$0")/../.ci/setup.sh"
 
 require_to_build
 configure -DBUILD_TESTING=OFF
-compile gdal_kpi gdal_KPI
+compile all
 
 export PATH="$build/bin:$PATH"
 export GDAL_DRIVER_PATH="$build/gdalplugins${GDAL_DRIVER_PATH:+:$GDAL_DRIVER_PATH}"

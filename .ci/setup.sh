@@ -37,8 +37,8 @@ require_to_test() {
     require_to_build
     require libcmocka-dev dpkg-dev file locales tzdata python3-pytest python3-gdal \
         python3-numpy python3-scipy python3-netcdf4 python3-xarray python3-pyproj \
-        python3-rasterio python3-rioxarray python3-dask python3-distributed python3-qgis \
-        qgis-providers
+        python3-openpyxl python3-rasterio python3-rioxarray python3-dask python3-distributed \
+        python3-qgis qgis-providers
 }
 
 # Takes options for cmake. A folder that is configured already keeps its generator.

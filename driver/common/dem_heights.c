@@ -1,5 +1,6 @@
 #include "common/dem_heights.h"
 
+#include "common/crs_traits.h"
 #include "common/vsi_model.h"
 
 #include <cpl_conv.h>
@@ -138,11 +139,6 @@ static bool locate(const dem *raster, const char *crs, placement *place)
     return place->model_crs || refuse(raster, "cannot be placed: GDAL rejects the model's CRS.");
 }
 
-static double full_turn(OGRSpatialReferenceH crs)
-{
-    return OSRIsGeographic(crs) ? round(2 * M_PI / OSRGetAngularUnits(crs, NULL)) : 0;
-}
-
 static bool overlaps(const dem_area *a, double shift, const dem_area *b)
 {
     return a->left + shift < b->right && b->left < a->right + shift && a->bottom < b->top &&
@@ -151,7 +147,7 @@ static bool overlaps(const dem_area *a, double shift, const dem_area *b)
 
 static bool overlaps_in_another_turn(const placement *place, const dem_area *box)
 {
-    const double turn = full_turn(place->source_crs);
+    const double turn = crs_period(place->source_crs);
     return turn > 0 &&
            (overlaps(&place->extent, -turn, box) || overlaps(&place->extent, turn, box));
 }
@@ -168,7 +164,7 @@ static bool transform_area(const placement *place, dem_area *box)
                            &box->left, &box->bottom, &box->right, &box->top, OUTLINE_POINTS);
     OCTDestroyCoordinateTransformation(transformation);
     if (box->right <= box->left)
-        box->right += full_turn(place->source_crs);
+        box->right += crs_period(place->source_crs);
     return ok;
 }
 

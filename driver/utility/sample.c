@@ -30,8 +30,6 @@ static const flag flags[] = {
     {"of", FLAG_TEXT, offsetof(sample_options, format), "<format>",
      "the output's format (default: by its extension)"},
     {"f", FLAG_TEXT, offsetof(sample_options, format), "<format>", NULL},
-    /* Taken, so that one set of field flags serves both fit and sample. */
-    {"zfield", FLAG_TEXT, offsetof(sample_options, input.zfield), "<name>", NULL},
     {0}};
 
 static const flag_group groups[] = {
@@ -118,19 +116,12 @@ static bool use_dem(const char *path, sampler *job)
 {
     kpi_border border;
     kpi_error error;
-    bool ok = kpi_model_border(job->model, &border, &error) == KPI_OK;
-    dem_area area = {INFINITY, INFINITY, -INFINITY, -INFINITY};
-    for (size_t i = 0; ok && i < border.ring_ends[border.ring_count - 1]; i++) {
-        const double x = border.xy[2 * i], y = border.xy[2 * i + 1];
-        area = (dem_area){fmin(area.left, x), fmin(area.bottom, y), fmax(area.right, x),
-                          fmax(area.top, y)};
-    }
-    if (ok && !(job->dem = dem_heights_open(path, kpi_model_info(job->model)->crs, &area)))
-        return FAIL("-dem: %s", report_cause());
-    ok = ok && kpi_model_use_heights(job->model, job->dem, &error) == KPI_OK;
-    if (!ok)
+    if (kpi_model_border(job->model, &border, &error) != KPI_OK) { /* no fault of the DEM's */
         vsi_model_report(job->model_path, &error);
-    return ok;
+        return false;
+    }
+    job->dem = dem_heights_attach(path, job->model, job->model_path);
+    return job->dem || FAIL("-dem: %s", report_cause());
 }
 
 static bool find_heights(const char *dem, sampler *job)

@@ -2,6 +2,7 @@
  * made again from one that holds somebody's work. */
 #include "utility/style_sidecar.h"
 
+#include "common/hash.h"
 #include "utility/output.h"
 #include "utility/report.h"
 #include "utility/style_xml.h"
@@ -19,13 +20,9 @@ typedef enum {
     SIDECAR_EDITED
 } sidecar_state;
 
-/* The checksum is FNV-1a. */
 static const char *seal_of(const char *text, size_t length)
 {
-    uint64_t hash = 0xcbf29ce484222325U;
-    for (size_t i = 0; i < length; i++)
-        hash = (hash ^ (unsigned char)text[i]) * 0x100000001b3U;
-    return CPLSPrintf(SEAL_FORMAT, hash);
+    return CPLSPrintf(SEAL_FORMAT, hash_add(HASH_START, text, length));
 }
 
 /* `style` receives the tree of an untouched file. */

@@ -1,6 +1,7 @@
 #include "utility/style_xml.h"
 
 #include "common/isotime.h"
+#include "utility/text.h"
 
 #include <cpl_string.h>
 #include <float.h>
@@ -26,13 +27,6 @@ static const char *exact(double number)
 {
     const char *text = CPLSPrintf("%.15g", number);
     return CPLAtof(text) == number ? text : CPLSPrintf("%.17g", number);
-}
-
-static const char *iso(double time)
-{
-    char text[ISOTIME_SIZE];
-    isotime_format(time, text);
-    return CPLSPrintf("%s", text);
 }
 
 /* The last instant shows for as long as the one before it. */
@@ -81,8 +75,9 @@ static void add_band_times(CPLXMLNode *style, const double *times, size_t count)
     CPLXMLNode **tail = &ranges->psChild; /* adding a child would walk the list each time */
     for (size_t i = 0; i < count; i++, tail = &(*tail)->psNext)
         *tail =
-            ELEMENT(NULL, "range", "band", CPLSPrintf("%zu", i + 1), "begin", iso(times[i]), "end",
-                    iso(end_of(times, count, i)), "includeBeginning", "1", "includeEnd", "0");
+            ELEMENT(NULL, "range", "band", CPLSPrintf("%zu", i + 1), "begin",
+                    text_of_time(times[i]).text, "end", text_of_time(end_of(times, count, i)).text,
+                    "includeBeginning", "1", "includeEnd", "0");
 }
 
 CPLXMLNode *style_xml_for_bands(const kpi_model *model, const ramp *scale)
@@ -101,9 +96,10 @@ static void add_fixed_range(CPLXMLNode *layer, double start, double end)
     CPLXMLNode *temporal =
         ELEMENT(layer, "temporal", "enabled", "1", "mode", FIXED_RANGE_MODE, "fetchMode", "0");
     CPLXMLNode *range = element(temporal, "fixedRange", NULL);
-    CPLCreateXMLElementAndValue(range, "start", iso(start));
+    CPLCreateXMLElementAndValue(range, "start", text_of_time(start).text);
     /* QGIS includes the end of a fixed range, where the next frame starts. */
-    CPLCreateXMLElementAndValue(range, "end", iso(end - (end - start > 1 ? 1 : 0.001)));
+    CPLCreateXMLElementAndValue(range, "end",
+                                text_of_time(end - (end - start > 1 ? 1 : 0.001)).text);
 }
 
 static CPLXMLNode *add_layer(CPLXMLNode *group, CPLXMLNode *layers, const char *source, double time)

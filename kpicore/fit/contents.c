@@ -1,5 +1,6 @@
 /* Lays a fit out as a file: the header, the metadata and the sections that all steps share. */
 #include "fit/job.h"
+#include "model/outline.h"
 #include "model/status.h"
 
 #include <string.h>
@@ -108,8 +109,7 @@ static void set_input_sections(kpi_job *job, contents *parts)
                 readings->step_count);
     set_section(job, parts, KPI_SECTION_SCALES, parts->scales, measure_scales(job, parts->scales));
     set_section(job, parts, KPI_SECTION_RING_ENDS, border->ring_ends, border->ring_count);
-    set_section(job, parts, KPI_SECTION_BORDER, border->xy,
-                border->ring_ends[border->ring_count - 1]);
+    set_section(job, parts, KPI_SECTION_BORDER, border->xy, kpi_border_vertices(border));
     set_section(job, parts, KPI_SECTION_STATIONS, parts->stations, readings->station_count);
     set_section(job, parts, KPI_SECTION_IDS, parts->ids.bytes, parts->ids.size);
     if (readings->heights && job->options->heights) {

@@ -141,8 +141,6 @@ static kpi_status record_misses(void *context, size_t station, kpi_error *error)
     kpi_others others;
     const kpi_series offsets = {1, NULL, job->offsets};
     kpi_weigh_others(job->field, station, &offsets, 0, &others);
-    if (isnan(job->offsets[station]))
-        record->mean = 0;
     record->usual = (isnan(job->offsets[station]) ? 0 : job->offsets[station]) + record->mean;
     for (size_t i = 0; i < others.count; i++)
         record->usual -= others.weights[i] * job->offsets[others.neighbours[i].index];

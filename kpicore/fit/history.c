@@ -1,6 +1,7 @@
 #include "fit/history.h"
 
 #include "fit/local.h"
+#include "model/order.h"
 #include "model/status.h"
 
 #define NEAREST_A_SIDE 2
@@ -8,12 +9,6 @@
 #define LEAST_CORRELATION 0.05
 #define RIDGE 0.02
 #define ENOUGH_CELLS 400000
-
-static int by_size(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
 
 /* Rounding each interval on its own makes months, which differ a little, come out even. */
 static kpi_status count_ticks(kpi_history *history, const double *times, kpi_error *error)
@@ -24,7 +19,7 @@ static kpi_status count_ticks(kpi_history *history, const double *times, kpi_err
         return KPI_NO_MEMORY(error);
     for (size_t k = 0; k < intervals; k++)
         sorted[k] = times[k + 1] - times[k];
-    qsort(sorted, intervals, sizeof *sorted, by_size);
+    qsort(sorted, intervals, sizeof *sorted, kpi_by_number);
     for (size_t k = 0; k < intervals; k++) {
         const double ticks = round((times[k + 1] - times[k]) / sorted[intervals / 2]);
         history->ticks[k + 1] = history->ticks[k] + (int64_t)fmin(fmax(ticks, 1), KPI_LAGS);

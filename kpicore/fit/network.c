@@ -1,5 +1,6 @@
 #include "fit/network.h"
 
+#include "model/order.h"
 #include "model/status.h"
 
 #include <cblas.h>
@@ -11,12 +12,6 @@
 /* Keeps the matrices positive definite in double precision, also for the smoothest family. */
 #define LEAST_NOISE 1e-10
 #define MISFIT_NOISE 100.0 /* sills */
-
-static int by_size(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
 
 static void find_compass(kpi_network *network, const kpi_earth *earth)
 {
@@ -57,7 +52,7 @@ static kpi_status measure_neighbours(kpi_network *network, kpi_error *error)
         const bool has_twin = sqrt(found[0].distance2) < TWIN_SHARE * network->spreads[i];
         network->twins[i] = has_twin ? found[0].index : (uint32_t)i;
     }
-    qsort(sorted, network->count, sizeof *sorted, by_size);
+    qsort(sorted, network->count, sizeof *sorted, kpi_by_number);
     network->spacing = sorted[network->count / 2] * sqrt(M_PI / SPREAD_NEIGHBOUR);
     free(sorted);
     if (!(network->spacing > 0))

@@ -77,11 +77,6 @@ static double free_radius(const kpi_region *region, size_t key, const double sca
     return radius;
 }
 
-static double span_length(const kpi_knots *axis, size_t span)
-{
-    return axis->knots[span + 4] - axis->knots[span + 3];
-}
-
 static void add_patch(kpi_plane *plane, kpi_patch patch, size_t key)
 {
     plane->patches[plane->patch_count] = patch;
@@ -95,8 +90,8 @@ static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t
     kpi_key_basis *basis = &plane->key_bases[key];
     *basis = kpi_key_basis_at(&plane->x.knots, &plane->y.knots, x, y);
 
-    const double span = (span_length(&plane->x.knots, basis->x_span) * scales[0] +
-                         span_length(&plane->y.knots, basis->y_span) * scales[1]) /
+    const double span = (kpi_span_length(&plane->x.knots, basis->x_span) * scales[0] +
+                         kpi_span_length(&plane->y.knots, basis->y_span) * scales[1]) /
                         2;
     const double radius = free_radius(region, key, scales, PATCH_RADIUS_IN_SPANS * span);
     if (!(radius > 0))

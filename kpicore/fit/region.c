@@ -18,17 +18,6 @@ static int by_y_then_x(const void *left, const void *right)
     return (a->station > b->station) - (a->station < b->station);
 }
 
-static kpi_box box_of(const kpi_border *border)
-{
-    kpi_box box = {INFINITY, INFINITY, -INFINITY, -INFINITY};
-    for (size_t i = 0; i < kpi_border_vertices(border); i++) {
-        const double x = border->xy[2 * i], y = border->xy[2 * i + 1];
-        box = (kpi_box){fmin(box.x_min, x), fmin(box.y_min, y), fmax(box.x_max, x),
-                        fmax(box.y_max, y)};
-    }
-    return box;
-}
-
 void kpi_region_scales(const kpi_region *region, const kpi_earth *earth, double x, double y,
                        double scales[2])
 {
@@ -69,7 +58,7 @@ kpi_status kpi_region_find(kpi_region *region, const kpi_readings *readings,
                            const kpi_border *border, const kpi_earth *earth, kpi_error *error)
 {
     const size_t count = readings->station_count;
-    const kpi_box box = box_of(border);
+    const kpi_box box = kpi_border_box(border);
     *region = (kpi_region){.box = box,
                            .scales = {1, 1},
                            .keys = KPI_NEW(uint32_t, count),

@@ -1,8 +1,8 @@
 #include "fit/ruler.h"
 
+#include "fit/band.h"
 #include "model/status.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
@@ -91,8 +91,7 @@ static bool factor_normal_equations(kpi_ruler *ruler)
                 ruler->factor[ruler->node_spans[k] + a][b - a] += weights[a] * weights[b];
         }
     }
-    return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', (int)ruler->fitted.count, 3, *ruler->factor,
-                               4) == 0;
+    return kpi_band_factor(*ruler->factor, ruler->fitted.count, 4);
 }
 
 kpi_status kpi_ruler_make(kpi_ruler *ruler, double from, double to, size_t spans, bool periodic,
@@ -132,45 +131,15 @@ void kpi_ruler_free(kpi_ruler *ruler)
     free(ruler->factor);
 }
 
-static void add_scaled(double *restrict to, const double *from, double factor, size_t width)
-{
-    for (size_t k = 0; k < width; k++)
-        to[k] += factor * from[k];
-}
-
-static void scale(double *numbers, double factor, size_t width)
-{
-    for (size_t k = 0; k < width; k++)
-        numbers[k] *= factor;
-}
-
-/* LAPACK's band solver takes one curve at a time; this runs across all of them. */
-static void substitute(const kpi_ruler *ruler, size_t width, double *points)
-{
-    const size_t count = ruler->fitted.count;
-    for (size_t i = 0; i < count; i++) {
-        for (size_t back = 1; back <= 3 && back <= i; back++)
-            add_scaled(points + i * width, points + (i - back) * width,
-                       -ruler->factor[i - back][back], width);
-        scale(points + i * width, 1 / ruler->factor[i][0], width);
-    }
-    for (size_t i = count; i-- > 0;) {
-        for (size_t ahead = 1; ahead <= 3 && i + ahead < count; ahead++)
-            add_scaled(points + i * width, points + (i + ahead) * width, -ruler->factor[i][ahead],
-                       width);
-        scale(points + i * width, 1 / ruler->factor[i][0], width);
-    }
-}
-
 void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points)
 {
     memset(points, 0, ruler->fitted.count * width * sizeof *points);
     for (size_t k = 0; k < ruler->node_count; k++) {
         for (size_t a = 0; a < 4; a++)
-            add_scaled(points + (ruler->node_spans[k] + a) * width, values + k * width,
-                       ruler->node_weights[k][a], width);
+            kpi_add_scaled(points + (ruler->node_spans[k] + a) * width, ruler->node_weights[k][a],
+                           values + k * width, width);
     }
-    substitute(ruler, width, points);
+    kpi_band_solve(*ruler->factor, ruler->fitted.count, 4, width, points);
     if (ruler->margin > 0) { /* the last three points repeat the first, which closes the seam */
         const size_t spans = ruler->knots.count - 3;
         memmove(points, points + ruler->margin * width, spans * width * sizeof *points);

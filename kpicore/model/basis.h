@@ -14,6 +14,11 @@ typedef struct {
 /* The span of `t`, which is also its first basis function. Beyond the domain, the nearest span. */
 size_t kpi_span(const kpi_knots *axis, double t);
 
+static inline double kpi_span_length(const kpi_knots *axis, size_t span)
+{
+    return axis->knots[span + 4] - axis->knots[span + 3];
+}
+
 /* The four basis functions from `span` on, or their derivatives, at `t`. */
 void kpi_basis(const kpi_knots *axis, size_t span, double t, double weights[4]);
 void kpi_basis_slope(const kpi_knots *axis, size_t span, double t, double slopes[4]);

@@ -83,17 +83,12 @@ static void assign_triangles(const kpi_geometry *geometry, const kpi_columns *co
     }
 }
 
-static double span_length(const kpi_knots *axis, size_t span)
-{
-    return axis->knots[span + 4] - axis->knots[span + 3];
-}
-
 /* Turns a parameter into its span and its place there. `span` comes in as a guess. */
 static double place_in_span(const kpi_knots *axis, double parameter, uint32_t *span)
 {
     if (!(parameter >= axis->knots[*span + 3] && parameter < axis->knots[*span + 4]))
         *span = (uint32_t)kpi_span(axis, parameter);
-    return (parameter - axis->knots[*span + 3]) / span_length(axis, *span);
+    return (parameter - axis->knots[*span + 3]) / kpi_span_length(axis, *span);
 }
 
 static void set_changes(const kpi_geometry *geometry, const triangle *in, kpi_derivative derivative,
@@ -102,10 +97,10 @@ static void set_changes(const kpi_geometry *geometry, const triangle *in, kpi_de
     const kpi_vertex *a = in->a, *b = in->b, *c = in->c;
     const double to_b = (derivative == KPI_ALONG_X ? c->y - a->y : a->x - c->x) / in->area;
     const double to_c = (derivative == KPI_ALONG_X ? a->y - b->y : b->x - a->x) / in->area;
-    piece->s_change =
-        (to_b * (b->u - a->u) + to_c * (c->u - a->u)) / span_length(&geometry->u, piece->u_span);
-    piece->t_change =
-        (to_b * (b->v - a->v) + to_c * (c->v - a->v)) / span_length(&geometry->v, piece->v_span);
+    piece->s_change = (to_b * (b->u - a->u) + to_c * (c->u - a->u)) /
+                      kpi_span_length(&geometry->u, piece->u_span);
+    piece->t_change = (to_b * (b->v - a->v) + to_c * (c->v - a->v)) /
+                      kpi_span_length(&geometry->v, piece->v_span);
 }
 
 static bool continues(const kpi_piece *last, const kpi_piece *next)

@@ -1,6 +1,7 @@
 #include "model/outline.h"
 
 #include "model/file.h"
+#include "model/order.h"
 #include "model/status.h"
 
 #include <float.h>
@@ -9,6 +10,17 @@
 size_t kpi_border_vertices(const kpi_border *border)
 {
     return border->ring_ends[border->ring_count - 1];
+}
+
+kpi_box kpi_border_box(const kpi_border *border)
+{
+    kpi_box box = {INFINITY, INFINITY, -INFINITY, -INFINITY};
+    for (size_t i = 0; i < kpi_border_vertices(border); i++) {
+        const double x = border->xy[2 * i], y = border->xy[2 * i + 1];
+        box = (kpi_box){fmin(box.x_min, x), fmin(box.y_min, y), fmax(box.x_max, x),
+                        fmax(box.y_max, y)};
+    }
+    return box;
 }
 
 bool kpi_border_is_valid(const kpi_border *border)
@@ -60,13 +72,6 @@ void kpi_outline_free(kpi_outline *outline)
     free(outline->stretches);
 }
 
-/* Orders doubles, and structs that start with one. */
-static int by_first_number(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* Appends the stretches of a line just above `y` or just below it. */
 static size_t cut_beside(kpi_outline *outline, double y, bool above, kpi_stretch *stretches,
                          bool *meets_vertex)
@@ -81,7 +86,7 @@ static size_t cut_beside(kpi_outline *outline, double y, bool above, kpi_stretch
             outline->crossings[count++] =
                 b[1] == y ? b[0] : a[0] + (b[0] - a[0]) * ((y - a[1]) / (b[1] - a[1]));
     }
-    qsort(outline->crossings, count, sizeof(double), by_first_number);
+    qsort(outline->crossings, count, sizeof(double), kpi_by_number);
     for (size_t i = 0; i + 1 < count; i += 2) {
         /* A point on a slanted edge stays inside however its crossing was rounded. */
         const double from = outline->crossings[i], to = outline->crossings[i + 1];
@@ -97,7 +102,7 @@ const kpi_stretch *kpi_outline_cut(kpi_outline *outline, double y, size_t *count
     *count = cut_beside(outline, y, true, outline->stretches, &meets_vertex);
     if (meets_vertex) {
         *count += cut_beside(outline, y, false, outline->stretches + *count, &meets_vertex);
-        qsort(outline->stretches, *count, sizeof(kpi_stretch), by_first_number);
+        qsort(outline->stretches, *count, sizeof(kpi_stretch), kpi_by_number);
     }
     return outline->stretches;
 }

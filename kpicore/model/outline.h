@@ -3,6 +3,7 @@
 #ifndef KPI_OUTLINE_H
 #define KPI_OUTLINE_H
 
+#include "model/format.h"
 #include "model/strips.h"
 
 /* Both ends belong to it. */
@@ -21,6 +22,7 @@ typedef struct {
 /* Whether the rings have three vertices or more each, and usable coordinates. */
 bool kpi_border_is_valid(const kpi_border *border);
 size_t kpi_border_vertices(const kpi_border *border);
+kpi_box kpi_border_box(const kpi_border *border);
 
 kpi_status kpi_outline_build(kpi_outline *outline, const kpi_border *border, kpi_error *error);
 void kpi_outline_free(kpi_outline *outline);

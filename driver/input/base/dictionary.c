@@ -1,16 +1,15 @@
 #include "input/base/dictionary.h"
 
+#include "common/hash.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>
 #include <string.h>
 
-/* FNV-1a, with the high half folded in because slots are picked by the low bits. */
+/* The high half is folded in because slots are picked by the low bits. */
 static size_t hash_of(const void *key, size_t size)
 {
-    uint64_t hash = 0xCBF29CE484222325u;
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const unsigned char *)key)[i]) * 0x100000001B3u;
+    const uint64_t hash = hash_add(HASH_START, key, size);
     return (size_t)(hash ^ (hash >> 32));
 }
 

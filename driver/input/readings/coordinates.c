@@ -1,5 +1,6 @@
 #include "input/readings/coordinates.h"
 
+#include "common/crs_traits.h"
 #include "input/parse/scan.h"
 
 #include <cpl_conv.h>
@@ -17,8 +18,7 @@ static void set_crs(coordinate_frame *frame, OGRSpatialReferenceH crs)
     if (!crs)
         return;
     OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
-    if (OSRIsGeographic(crs))
-        frame->turn = round(2e6 * M_PI / OSRGetAngularUnits(crs, NULL)) / 1e6;
+    frame->turn = crs_period(crs);
 }
 
 static bool set_crs_by_name(coordinate_frame *frame, const char *name)
@@ -54,13 +54,6 @@ static const char *name_of(OGRSpatialReferenceH crs)
     return name ? name : "an unnamed CRS";
 }
 
-static bool is_same(OGRSpatialReferenceH one, OGRSpatialReferenceH other)
-{
-    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES",
-                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", NULL};
-    return one && other ? OSRIsSameEx(one, other, options) : one == other;
-}
-
 static bool is_angle_column(const table_column *column)
 {
     return column->meaning.role == ROLE_LONGITUDE || column->meaning.role == ROLE_LATITUDE;
@@ -77,14 +70,14 @@ bool frame_enter_table(coordinate_frame *frame, const input_table *table,
     if (is_first)
         frame->path = CPLStrdup(table->path);
     if (frame->is_assigned) {
-        if (table->crs && !is_same(frame->crs, table->crs))
+        if (table->crs && !crs_same(frame->crs, table->crs))
             input_note(table->report, "-a_srs replaces the input's own CRS, %s.",
                        SHOWN(name_of(table->crs)));
         return true;
     }
     if (is_first)
         set_crs(frame, table->crs ? OSRClone(table->crs) : NULL);
-    return is_same(frame->crs, table->crs) ||
+    return crs_same(frame->crs, table->crs) ||
            FAIL("%s has %s, but %s has %s. Bring them to one CRS with ogr2ogr -t_srs, or give "
                 "-a_srs if they are the same.",
                 table->path, name_of(table->crs), frame->path, name_of(frame->crs));

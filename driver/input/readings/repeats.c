@@ -1,19 +1,17 @@
 #include "input/readings/repeats.h"
 
+#include "common/hash.h"
 #include "input/base/dictionary.h"
 
 #include <string.h>
 
 #define MAX_STATION_FIELDS 8
 
-/* FNV-1a; two of a few thousand rows do not collide in 64 bits. */
+/* Two of a few thousand rows do not collide in 64 bits. */
 static uint64_t hash_cell(uint64_t hash, const table_cell *cell)
 {
-    const unsigned char *bytes = cell->text ? (const void *)cell->text : &cell->number;
-    const size_t size = cell->text ? strlen(cell->text) + 1 : sizeof cell->number;
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ bytes[i]) * 0x100000001B3u;
-    return hash;
+    return cell->text ? hash_add(hash, cell->text, strlen(cell->text) + 1)
+                      : hash_add(hash, &cell->number, sizeof cell->number);
 }
 
 size_t repeats_count_distinct(const input_table *table, const size_t *columns, size_t count)
@@ -21,7 +19,7 @@ size_t repeats_count_distinct(const input_table *table, const size_t *columns, s
     dictionary seen = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < table->head.count; i++) {
-        uint64_t hash = 0xCBF29CE484222325u;
+        uint64_t hash = HASH_START;
         uint32_t index = 0;
         for (size_t c = 0; c < count; c++)
             hash = hash_cell(hash, &table->head.rows[i].cells[columns[c]]);

@@ -62,20 +62,12 @@ excerpt cf_global_attribute(const cf_file *file, const char *name)
     return text_of(GDALGroupGetAttribute(file->root, name));
 }
 
-/* The length of its strings; 0 if they vary, and -1 if it holds numbers. */
-static long string_length(GDALMDArrayH array)
-{
-    GDALExtendedDataTypeH type = GDALMDArrayGetDataType(array);
-    const long length = GDALExtendedDataTypeGetClass(type) == GEDTC_STRING
-                            ? (long)GDALExtendedDataTypeGetMaxStringLength(type)
-                            : -1;
-    GDALExtendedDataTypeRelease(type);
-    return length;
-}
-
 bool cf_is_text(GDALMDArrayH array)
 {
-    return string_length(array) >= 0;
+    GDALExtendedDataTypeH type = GDALMDArrayGetDataType(array);
+    const bool is_text = GDALExtendedDataTypeGetClass(type) == GEDTC_STRING;
+    GDALExtendedDataTypeRelease(type);
+    return is_text;
 }
 
 bool cf_is_time(GDALMDArrayH array)

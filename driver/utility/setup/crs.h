@@ -2,8 +2,7 @@
 #ifndef KPI_CRS_H
 #define KPI_CRS_H
 
-#include <ogr_srs_api.h>
-#include <stdbool.h>
+#include "common/crs_traits.h"
 
 /* For OSRRelease(); NULL after a CE_Failure that names `origin`. */
 OGRSpatialReferenceH crs_parse(const char *text, const char *origin);
@@ -15,10 +14,6 @@ OGRSpatialReferenceH crs_from_wkt(const char *wkt);
 char *crs_to_wkt(OGRSpatialReferenceH crs);
 
 const char *crs_name(OGRSpatialReferenceH crs);
-bool crs_same(OGRSpatialReferenceH a, OGRSpatialReferenceH b);
-
-/* A full turn of longitude in the CRS's unit, or 0 if it is not geographic. */
-double crs_period(OGRSpatialReferenceH crs);
 
 /* NULL after a CE_Failure. */
 OGRCoordinateTransformationH crs_transformation(OGRSpatialReferenceH from, OGRSpatialReferenceH to);

@@ -5,42 +5,11 @@
 #include "fit/mesh/geometry.h"
 #include "model/status.h"
 
-#include <lapacke.h>
 #include <string.h>
 
 enum {
     NORMAL_BAND = 4
 };
-
-/* Symmetric matrices are in LAPACK's lower band form: (i, j) is at [j * band + i - j]. */
-static bool factorize(double *matrix, size_t size, size_t band)
-{
-    return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, (lapack_int)band - 1,
-                               matrix, (lapack_int)band) == 0;
-}
-
-static void scale(double *values, double factor, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        values[i] *= factor;
-}
-
-/* As dpbtrs, which would take the right-hand sides one by one and not side by side. */
-static void substitute(const double *factor, size_t size, size_t band, size_t width, double *values)
-{
-    for (size_t j = 0; j < size; j++) {
-        scale(values + j * width, 1 / factor[j * band], width);
-        for (size_t i = j + 1; i < size && i < j + band; i++)
-            kpi_add_scaled(values + i * width, -factor[j * band + i - j], values + j * width,
-                           width);
-    }
-    for (size_t j = size; j-- > 0;) {
-        for (size_t i = j + 1; i < size && i < j + band; i++)
-            kpi_add_scaled(values + j * width, -factor[j * band + i - j], values + i * width,
-                           width);
-        scale(values + j * width, 1 / factor[j * band], width);
-    }
-}
 
 /* The transpose of kpi_curves_add_value. */
 static void spread(const kpi_curves *curves, size_t line, size_t width, const double *values,
@@ -61,17 +30,17 @@ void kpi_curves_fit(const kpi_curves *curves, size_t curve, size_t width, const 
     if (samples) {
         for (size_t line = 0; line < curves->line_count; line++)
             spread(curves, line, width, samples + line * stride, control);
-        substitute(curves->normal, curves->control_count, NORMAL_BAND, width, control);
+        kpi_band_solve(curves->normal, curves->control_count, NORMAL_BAND, width, control);
     }
     if (!keys)
         return;
     for (size_t key = 0; key < keys; key++)
         kpi_curves_add_value(curves, key_lines[key], width, control, -1, targets + key * width);
-    substitute(curves->couplings[curve], keys, keys, width, targets);
+    kpi_band_solve(curves->couplings[curve], keys, keys, width, targets);
     memset(work, 0, size * sizeof *work);
     for (size_t key = 0; key < keys; key++)
         spread(curves, key_lines[key], width, targets + key * width, work);
-    substitute(curves->normal, curves->control_count, NORMAL_BAND, width, work);
+    kpi_band_solve(curves->normal, curves->control_count, NORMAL_BAND, width, work);
     kpi_add_scaled(control, 1, work, size);
 }
 
@@ -98,7 +67,7 @@ static bool factorize_normal(kpi_curves *curves, const kpi_knots *knots)
             kpi_add_scaled(curves->normal + (basis->span + j) * NORMAL_BAND, basis->weights[j],
                            basis->weights + j, 4 - j);
     }
-    return factorize(curves->normal, curves->control_count, NORMAL_BAND);
+    return kpi_band_factor(curves->normal, curves->control_count, NORMAL_BAND);
 }
 
 static bool factorize_coupling(kpi_curves *curves, size_t curve, size_t keys)
@@ -108,11 +77,11 @@ static bool factorize_coupling(kpi_curves *curves, size_t curve, size_t keys)
     for (size_t j = 0; j < keys; j++) {
         double response[KPI_MAX_MESH_SIDE] = {0};
         spread(curves, key_lines[j], 1, &(double){1}, response);
-        substitute(curves->normal, curves->control_count, NORMAL_BAND, 1, response);
+        kpi_band_solve(curves->normal, curves->control_count, NORMAL_BAND, 1, response);
         for (size_t i = j; i < keys; i++)
             kpi_curves_add_value(curves, key_lines[i], 1, response, 1, &coupling[j * keys + i - j]);
     }
-    return factorize(coupling, keys, keys);
+    return kpi_band_factor(coupling, keys, keys);
 }
 
 static kpi_status factorize_all(kpi_curves *curves, const kpi_knots *knots, kpi_error *error)

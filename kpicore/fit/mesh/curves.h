@@ -3,6 +3,7 @@
 #ifndef KPI_MESH_CURVES_H
 #define KPI_MESH_CURVES_H
 
+#include "fit/band.h"
 #include "fit/mesh/knots.h"
 
 typedef struct {
@@ -36,14 +37,6 @@ size_t kpi_first_line(const double *lines, size_t count, double parameter);
  * curve's keys, and is overwritten. `control` and `work` hold control_count x width. */
 void kpi_curves_fit(const kpi_curves *curves, size_t curve, size_t width, const double *samples,
                     size_t stride, double *targets, double *control, double *work);
-
-/* to += factor * from */
-static inline void kpi_add_scaled(double *restrict to, double factor, const double *restrict from,
-                                  size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        to[i] += factor * from[i];
-}
 
 /* Adds `factor` times the curve's `width` values at a line to `values`. */
 static inline void kpi_curves_add_value(const kpi_curves *curves, size_t line, size_t width,

@@ -1,6 +1,7 @@
 #include "fit/mesh/knots.h"
 
 #include "fit/mesh/geometry.h"
+#include "model/order.h"
 #include "model/status.h"
 
 static const double WIDEST_LINE_GAP = 0.5; /* in spans */
@@ -8,18 +9,12 @@ static const double NARROWEST_SPAN = 1e-9;
 /* Widths are powers of two apart, so this lets 2 pass and stops 4, whatever the rounding. */
 static const double WIDTH_RATIO = 3;
 
-static int by_number(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static int by_curve(const void *left, const void *right)
 {
     const kpi_curve_key *a = left, *b = right;
     if (a->curve != b->curve)
         return a->curve < b->curve ? -1 : 1;
-    return by_number(&a->parameter, &b->parameter);
+    return kpi_by_number(&a->parameter, &b->parameter);
 }
 
 size_t kpi_curve_keys_sort(kpi_curve_key *keys, size_t count)
@@ -35,29 +30,24 @@ size_t kpi_curve_keys_sort(kpi_curve_key *keys, size_t count)
 size_t kpi_distinct(double *values, size_t count)
 {
     size_t kept = 0;
-    qsort(values, count, sizeof *values, by_number);
+    qsort(values, count, sizeof *values, kpi_by_number);
     for (size_t i = 0; i < count; i++)
         if (!kept || values[kept - 1] != values[i])
             values[kept++] = values[i];
     return kept;
 }
 
-static double width(const kpi_knots *knots, size_t span)
-{
-    return knots->knots[span + 4] - knots->knots[span + 3];
-}
-
 /* A parameter as a number of spans from 0, and back. */
 static double in_spans(const kpi_knots *knots, double parameter)
 {
     const size_t span = kpi_span(knots, parameter);
-    return (double)span + (parameter - knots->knots[span + 3]) / width(knots, span);
+    return (double)span + (parameter - knots->knots[span + 3]) / kpi_span_length(knots, span);
 }
 
 static double from_spans(const kpi_knots *knots, double position)
 {
     const size_t span = (size_t)position;
-    return knots->knots[span + 3] + (position - (double)span) * width(knots, span);
+    return knots->knots[span + 3] + (position - (double)span) * kpi_span_length(knots, span);
 }
 
 static void mark_crowded(const kpi_knots *knots, const kpi_curve_key *keys, size_t count,
@@ -69,7 +59,9 @@ static void mark_crowded(const kpi_knots *knots, const kpi_curve_key *keys, size
         const double from = keys[i - 1].parameter, to = keys[i].parameter;
         const size_t first = kpi_span(knots, from), second = kpi_span(knots, to);
         if (in_spans(knots, to) - in_spans(knots, from) < KPI_LEAST_KEY_GAP)
-            halve[width(knots, second) > 1.5 * width(knots, first) ? second : first] = true;
+            halve[kpi_span_length(knots, second) > 1.5 * kpi_span_length(knots, first) ? second
+                                                                                       : first] =
+                true;
     }
 }
 
@@ -77,8 +69,10 @@ static void mark_crowded(const kpi_knots *knots, const kpi_curve_key *keys, size
 static void mark_abrupt(const kpi_knots *knots, bool *halve)
 {
     for (size_t span = 1; span + 3 < knots->count; span++) {
-        halve[span] |= width(knots, span) > WIDTH_RATIO * width(knots, span - 1);
-        halve[span - 1] |= width(knots, span - 1) > WIDTH_RATIO * width(knots, span);
+        halve[span] |=
+            kpi_span_length(knots, span) > WIDTH_RATIO * kpi_span_length(knots, span - 1);
+        halve[span - 1] |=
+            kpi_span_length(knots, span - 1) > WIDTH_RATIO * kpi_span_length(knots, span);
     }
 }
 

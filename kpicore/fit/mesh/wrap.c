@@ -25,14 +25,9 @@ typedef struct {
 
 kpi_frame kpi_border_frame(const kpi_border *border, double x_scale)
 {
-    kpi_xy low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
-    for (size_t i = 0; i < kpi_border_vertices(border); i++) {
-        const double x = border->xy[2 * i], y = border->xy[2 * i + 1];
-        low = (kpi_xy){fmin(low.x, x), fmin(low.y, y)};
-        high = (kpi_xy){fmax(high.x, x), fmax(high.y, y)};
-    }
-    const double side = fmax((high.x - low.x) * x_scale, high.y - low.y);
-    return (kpi_frame){low, {side / x_scale, side}};
+    const kpi_box box = kpi_border_box(border);
+    const double side = fmax((box.x_max - box.x_min) * x_scale, box.y_max - box.y_min);
+    return (kpi_frame){{box.x_min, box.y_min}, {side / x_scale, side}};
 }
 
 static int cell_of(double coordinate)

@@ -47,7 +47,8 @@ def test_nan_is_an_ordinary_gap():
     assert "Skipped 3 missing readings" in fit(support.write_csv("in.csv", rows + gaps, POINTS))
     assert sample(CORNERS, POINTS[:2]) == pytest.approx([0, 1, 2, 3], abs=1e-12)
     support.write_csv("few.csv", rows[:2] + gaps, POINTS)
-    assert "stations" in support.refusal("fit", "few.csv", "few.kpi")
+    message = support.refusal("fit", "few.csv", "few.kpi")
+    assert "few.csv: too few stations" in message and "add stations" in message
 
 
 def test_two_values_at_one_place_are_averaged_and_named():

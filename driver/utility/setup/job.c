@@ -54,11 +54,13 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
     return stations_borrow(input, input->heights || settings->dem, &job->stations);
 }
 
-static bool check_station_count(const station_set *stations)
+static bool check_station_count(const station_set *stations, CSLConstList paths)
 {
     return stations->count >= KPI_MIN_STATIONS ||
-           FAIL("too few stations: a map needs at least %d at different places, and there %s %zu",
-                KPI_MIN_STATIONS, stations->count == 1 ? "is" : "are", stations->count);
+           FAIL("%s%s: too few stations: a map needs at least %d at different places, and there "
+                "%s %zu; add stations, or check the fields of the position and any filter",
+                paths[0], paths[1] ? " and the other files" : "", KPI_MIN_STATIONS,
+                stations->count == 1 ? "is" : "are", stations->count);
 }
 
 /* With a border to say what matters, stations that the CRS cannot show are left out. */
@@ -134,12 +136,12 @@ static bool find_region(const fit_settings *settings, fit_job *job)
            remote_leave_out(stations, job->crs, &job->area);
 }
 
-static bool place_stations(const fit_settings *settings, fit_job *job)
+static bool place_stations(const fit_settings *settings, CSLConstList paths, fit_job *job)
 {
     station_set *stations = &job->stations;
     if (!project_stations(job, settings->border.path != NULL) ||
         !stations_merge_coincident(stations, crs_period(job->crs)) ||
-        !check_station_count(stations) || !find_region(settings, job))
+        !check_station_count(stations, paths) || !find_region(settings, job))
         return false;
     for (size_t i = 0; i < stations->count; i++)
         stations->x[i] = region_wrap(&job->area, stations->x[i]);
@@ -169,12 +171,12 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, bool quiet, f
     kpi_fit_options *options = &job->options;
     const bool ok = settings_apply(settings, options) && resources_claim(&options->threads) &&
                     (!settings->t_srs || parse_target_crs(settings->t_srs, job)) &&
-                    read_stations(settings, paths, job) && place_stations(settings, job) &&
+                    read_stations(settings, paths, job) && place_stations(settings, paths, job) &&
                     region_to_border(&job->area, &options->border) &&
                     grid_choose(&settings->grid, &job->area, &options->grid) &&
                     (!settings->dem || elevation_read_dem(settings->dem, job)) &&
                     elevation_settle_stations(&job->stations, &job->area, settings->dem) &&
-                    check_station_count(&job->stations);
+                    check_station_count(&job->stations, paths);
     if (ok)
         hand_over(job);
     return ok;

@@ -1,5 +1,7 @@
 #include "common/isotime.h"
 
+#include "common/scan.h"
+
 #include <kpi.h>
 #include <math.h>
 #include <stdio.h>
@@ -50,11 +52,6 @@ isotime_date isotime_to_date(double time)
     return date;
 }
 
-static bool is_digit(char character)
-{
-    return character >= '0' && character <= '9';
-}
-
 static bool skip(const char **cursor, const char *characters)
 {
     if (**cursor == '\0' || !strchr(characters, **cursor))
@@ -81,14 +78,8 @@ static double read_fraction(const char **cursor)
 {
     if ((**cursor != '.' && **cursor != ',') || !is_digit((*cursor)[1]))
         return 0;
-    double digits = 0, scale = 1;
-    for (++*cursor; is_digit(**cursor); ++*cursor) {
-        if (scale < 1e15) {
-            digits = digits * 10 + (**cursor - '0');
-            scale *= 10;
-        }
-    }
-    return digits / scale;
+    ++*cursor;
+    return scan_decimals(cursor);
 }
 
 const char *isotime_read_offset(const char *text, double *offset)

@@ -1,7 +1,7 @@
 #include "input/input.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 #include "input/readings/join.h"
 #include "input/readings/timeline.h"
 

@@ -1,6 +1,5 @@
 #include "fit/misfits.h"
 
-#include "fit/others.h"
 #include "model/status.h"
 
 #define FEWEST_STATIONS 10
@@ -26,50 +25,47 @@ static int by_falling_miss(const void *left, const void *right)
     return (a->station > b->station) - (a->station < b->station);
 }
 
+typedef struct {
+    const kpi_field *field;
+    const kpi_filled_series *series;
+    double *misses; /* room for one station's */
+} search;
+
 /* Where the station is left out. */
-static double mean_miss2(const kpi_field *field, const kpi_filled_series *series, size_t station)
+static double mean_miss2(const search *job, size_t station)
 {
-    const size_t steps = series->readings->steps;
-    const double *heights = field->network->heights;
     kpi_others others;
-    kpi_weigh_others(field, station, NULL, 0, &others);
+    kpi_weigh_others(job->field, station, NULL, 0, &others);
+    kpi_find_misses(job->field, job->series, station, &others, job->misses);
     double sum = 0, count = 0;
-    for (size_t step = 0; step < steps; step++) {
-        const double own = series->readings->values[station * steps + step];
-        double miss = 0;
-        for (size_t i = 0; i < others.count; i++) {
-            const size_t other = others.neighbours[i].index;
-            const double rise = heights ? heights[station] - heights[other] : 0;
-            miss += others.weights[i] *
-                    (own - series->filled[other * steps + step] - series->slopes[step] * rise);
-        }
+    for (size_t step = 0; step < job->series->readings->steps; step++) {
+        const double miss = job->misses[step];
         sum += isnan(miss) ? 0 : miss * miss;
         count += !isnan(miss);
     }
     return sum / fmax(count, 1);
 }
 
-static double misses_around(const kpi_field *field, const kpi_filled_series *series,
-                            const kpi_others *around, size_t twin)
+static double misses_around(const search *job, const kpi_others *around, size_t twin)
 {
     double sum = 0;
     for (size_t i = 0; i < around->count; i++) {
         const size_t station = around->neighbours[i].index;
-        if (station != twin && !field->network->misfits[station])
-            sum += mean_miss2(field, series, station);
+        if (station != twin && !job->field->network->misfits[station])
+            sum += mean_miss2(job, station);
     }
     return sum;
 }
 
-static bool try_without(const kpi_field *field, const kpi_filled_series *series, size_t station,
-                        bool *misfits)
+static bool try_without(const search *job, size_t station, bool *misfits)
 {
     kpi_others around;
-    kpi_weigh_others(field, station, NULL, 0, &around);
-    const size_t twin = field->network->twins[station]; /* cannot say which of the two is wrong */
-    const double with = misses_around(field, series, &around, twin);
+    kpi_weigh_others(job->field, station, NULL, 0, &around);
+    const size_t twin =
+        job->field->network->twins[station]; /* cannot say which of the two is wrong */
+    const double with = misses_around(job, &around, twin);
     misfits[station] = true;
-    misfits[station] = misses_around(field, series, &around, twin) < (1 - NEIGHBOURS_GAIN) * with;
+    misfits[station] = misses_around(job, &around, twin) < (1 - NEIGHBOURS_GAIN) * with;
     return misfits[station];
 }
 
@@ -80,17 +76,22 @@ kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *ser
     if (count < FEWEST_STATIONS)
         return KPI_OK;
     ranked *ranks = KPI_NEW(ranked, count);
-    if (!ranks)
+    const search job = {field, series, KPI_NEW(double, series->readings->steps)};
+    if (!ranks || !job.misses) {
+        free(ranks);
+        free(job.misses);
         return KPI_NO_MEMORY(error);
+    }
     for (size_t i = 0; i < count; i++)
-        ranks[i] = (ranked){mean_miss2(field, series, i), (uint32_t)i};
+        ranks[i] = (ranked){mean_miss2(&job, i), (uint32_t)i};
     qsort(ranks, count, sizeof *ranks, by_falling_miss);
     const double bar = SUSPECT_RATIO * ranks[count / 2].miss2;
     size_t left = 1 + count / STATIONS_PER_MISFIT;
     for (size_t k = 0; bar > 0 && left > 0 && k < MOST_TRIED && ranks[k].miss2 > bar; k++) {
-        if (mean_miss2(field, series, ranks[k].station) > bar)
-            left -= try_without(field, series, ranks[k].station, misfits);
+        if (mean_miss2(&job, ranks[k].station) > bar)
+            left -= try_without(&job, ranks[k].station, misfits);
     }
     free(ranks);
+    free(job.misses);
     return KPI_OK;
 }

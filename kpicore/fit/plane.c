@@ -1,5 +1,6 @@
 #include "fit/plane.h"
 
+#include "fit/band.h"
 #include "model/status.h"
 
 #include <string.h>
@@ -176,7 +177,6 @@ void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t step
         const double *point =
             net + ((basis->y_span + k / 4) * columns + basis->x_span + k % 4) * steps;
         const double weight = basis->y_weights[k / 4] * basis->x_weights[k % 4];
-        for (size_t step = 0; step < steps; step++)
-            values[step] += weight * point[step];
+        kpi_add_scaled(values, weight, point, steps);
     }
 }

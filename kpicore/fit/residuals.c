@@ -1,6 +1,5 @@
 #include "fit/residuals.h"
 
-#include "fit/others.h"
 #include "fit/parallel.h"
 #include "model/status.h"
 
@@ -76,21 +75,20 @@ static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
     return KPI_OK;
 }
 
-/* NaN in the gaps. */
-static void find_misses(leaving_out *job, size_t station)
+void kpi_find_misses(const kpi_field *field, const kpi_filled_series *series, size_t station,
+                     const kpi_others *others, double *misses)
 {
-    const size_t steps = job->series->readings->steps;
-    const double *heights = job->field.network->heights;
-    const double *own = job->series->readings->values + station * steps;
-    const kpi_others *others = &job->others[station];
-    memset(job->misses, 0, steps * sizeof(double));
+    const size_t steps = series->readings->steps;
+    const double *heights = field->network->heights;
+    const double *own = series->readings->values + station * steps;
+    memset(misses, 0, steps * sizeof *misses);
     for (size_t i = 0; i < others->count; i++) {
         const size_t other = others->neighbours[i].index;
         const double rise = heights ? heights[station] - heights[other] : 0;
-        const double *theirs = job->series->filled + other * steps;
+        const double *theirs = series->filled + other * steps;
         for (size_t step = 0; step < steps; step++)
-            job->misses[step] +=
-                others->weights[i] * (own[step] - theirs[step] - job->series->slopes[step] * rise);
+            misses[step] +=
+                others->weights[i] * (own[step] - theirs[step] - series->slopes[step] * rise);
     }
 }
 
@@ -134,7 +132,7 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
         if (network->misfits[station])
             continue;
         const double expected = job->others[station].variance + job->field.nugget + 1e-12;
-        find_misses(job, station);
+        kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
         for (size_t step = 0; step < steps; step++) {
             const double miss2 = job->misses[step] * job->misses[step];
             if (!isnan(miss2)) {
@@ -162,7 +160,7 @@ static double next_factor(leaving_out *job, size_t station, const double *scales
     const double noise = kpi_field_noise(&job->field, station);
     const double share = noise / (noise + job->others[station].variance);
     double sum = 0, count = 0;
-    find_misses(job, station);
+    kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
     for (size_t step = 0; step < job->series->readings->steps; step++) {
         if (scales[step] > 0 && !isnan(job->misses[step])) {
             sum += job->misses[step] * job->misses[step] / scales[step];

@@ -2,7 +2,7 @@
 #ifndef KPI_RESIDUALS_H
 #define KPI_RESIDUALS_H
 
-#include "fit/network.h"
+#include "fit/others.h"
 
 /* Each step's slope with height, by generalised least squares, as kriging with drift has it.
  * `precision`, which may be NULL, gets one over a slope's variance at a sill of 1. */
@@ -16,6 +16,10 @@ typedef struct {
     const double *slopes;
     const double *gap_variances; /* of each station's estimates; NULL to take them for readings */
 } kpi_filled_series;
+
+/* The station's reading less its estimate from `others`, at each step; NaN in its gaps. */
+void kpi_find_misses(const kpi_field *field, const kpi_filled_series *series, size_t station,
+                     const kpi_others *others, double *misses);
 
 /* Each step's sill, such that left-out stations miss by as much as kriging expects. `miss` gets
  * the root mean square of those misses. */

@@ -66,14 +66,9 @@ def raster(*open_options, model="m.kpi"):
     return gdal.OpenEx(model, gdal.OF_RASTER, open_options=["DATA_TYPE=Float64", *open_options])
 
 
-def extent(dataset):
-    left, width, _, top, _, height = dataset.GetGeoTransform()
-    return left, top + height * dataset.RasterYSize, left + width * dataset.RasterXSize, top
-
-
-def series_at(x, y, half=2.0 ** -10):
+def series_at(x, y):
     """Every band, through the driver, in a pixel centred on the place."""
-    view = raster("SIZE=1,1", f"EXTENT={x - half!r},{y - half!r},{x + half!r},{y + half!r}")
+    view = raster("SIZE=1,1", f"EXTENT={support.box_around(x, y)}")
     return view.ReadAsArray().ravel()
 
 

@@ -29,7 +29,7 @@ def refusal(path, **options):
 
 def series_at(path, x, y, **options):
     """All bands at a pixel centred on the place."""
-    box = f"{x - 2 ** -10!r},{y - 2 ** -10!r},{x + 2 ** -10!r},{y + 2 ** -10!r}"
+    box = support.box_around(x, y)
     return read(path, EXTENT=box, SIZE="1,1", DATA_TYPE="Float64", **options).ravel()
 
 
@@ -39,11 +39,6 @@ def bands(dataset):
 
 def dates(dataset):
     return [band.GetDescription() for band in bands(dataset)]
-
-
-def extent(dataset):
-    left, width, _, top, _, height = dataset.GetGeoTransform()
-    return left, top + height * dataset.RasterYSize, left + width * dataset.RasterXSize, top
 
 
 def centres(dataset):

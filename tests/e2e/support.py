@@ -66,6 +66,16 @@ def sample(model, points, *options):
     return np.array([float(row["value"] or "nan") for row in read_csv(out)])
 
 
+def extent(dataset):
+    left, width, _, top, _, height = dataset.GetGeoTransform()
+    return left, top + height * dataset.RasterYSize, left + width * dataset.RasterXSize, top
+
+
+def box_around(x, y, half=2.0 ** -10):
+    """An EXTENT whose centre is the place."""
+    return f"{x - half!r},{y - half!r},{x + half!r},{y + half!r}"
+
+
 def hour(step):
     return (datetime(2024, 3, 1) + timedelta(hours=step)).strftime("%Y-%m-%dT%H:%M:%SZ")
 

@@ -22,7 +22,7 @@ def test_bands_are_dated_georeferenced_and_named(small_model):
     assert max(dataset.RasterXSize, dataset.RasterYSize) == 1024
     assert dataset.GetSpatialRef().GetAuthorityCode(None) == "4326"
     assert dataset.GetSpatialRef().GetDataAxisToSRSAxisMapping() == [2, 1]
-    np.testing.assert_allclose(rasters.extent(dataset), (10, 45, 14, 48), atol=0.8)
+    np.testing.assert_allclose(support.extent(dataset), (10, 45, 14, 48), atol=0.8)
     for band in rasters.bands(dataset):
         assert band.DataType == gdal.GDT_Float32 and np.isnan(band.GetNoDataValue())
         assert band.GetUnitType() == "degC"
@@ -67,9 +67,9 @@ def test_grid(small_model, options, size, transform):
 
 def test_size_keeps_the_extent_and_extent_the_cells(small_model):
     default = open_model(small_model)
-    assert_same(rasters.extent(open_model(small_model, SIZE="7,9")), rasters.extent(default), 1e-12)
+    assert_same(support.extent(open_model(small_model, SIZE="7,9")), support.extent(default), 1e-12)
     part = open_model(small_model, EXTENT="11,46,13,47")
-    assert_same(rasters.extent(part), (11, 46, 13, 47), 1e-12)
+    assert_same(support.extent(part), (11, 46, 13, 47), 1e-12)
     assert part.GetGeoTransform()[1] == pytest.approx(default.GetGeoTransform()[1], rel=0.01)
 
 

@@ -48,7 +48,7 @@ def test_netcdf_has_a_time_axis_a_name_and_units(small_model, program, times):
         assert "VARIOGRAM" not in str(file.attrs)
     exported = gdal.Open("out.nc")
     assert exported.GetSpatialRef().IsGeographic()
-    assert_same(rasters.extent(exported), rasters.extent(open_model(small_model)), 1e-9)
+    assert_same(support.extent(exported), support.extent(open_model(small_model)), 1e-9)
 
 
 @pytest.mark.parametrize("program", ["gdal_translate", "gdalmdimtranslate"])

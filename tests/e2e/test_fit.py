@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from osgeo import ogr
 
-from maps import (assert_hits, box, extent, fit, project, raster, refused_fit, rows_at, series_at,
+from maps import (assert_hits, box, fit, project, raster, refused_fit, rows_at, series_at,
                   write_border)
-from support import WGS84, gdal_kpi, hour, info, refusal, sample, synthetic_rows, write_csv
+from support import WGS84, extent, gdal_kpi, hour, info, refusal, sample, synthetic_rows, write_csv
 
 
 @pytest.mark.parametrize("method", ["patch", "mesh"])

@@ -57,7 +57,7 @@ def test_monthly_normals(tmp_path):
     model = rasters.fit(tmp_path, rows, "-outsize", 40, 30)
     run_sample("monthly_normals.py", model, "normals.tif")
     assert_same(read("normals.tif"), read(model).reshape(2, 2, 30, 40).mean(axis=0), 1e-5)
-    assert_same(rasters.extent(open_model("normals.tif")), rasters.extent(open_model(model)), 1e-9)
+    assert_same(support.extent(open_model("normals.tif")), support.extent(open_model(model)), 1e-9)
     assert open_model("normals.tif").GetSpatialRef().IsSame(open_model(model).GetSpatialRef())
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from maps import (assert_hits, box, extent, fit, has_values, project, raster, refused_fit, ring,
+from maps import (assert_hits, box, fit, has_values, project, raster, refused_fit, ring,
                   rows_at, series_at, write_border)
-from support import hour, info, smooth_field, synthetic_rows
+from support import extent, hour, info, smooth_field, synthetic_rows
 
 AROUND = f"POLYGON({box(10, 45, 14, 48)})"
 

@@ -6,7 +6,7 @@ import pytest
 from osgeo import gdal, ogr
 
 from maps import project, raster
-from support import gdal_kpi, hour, read_csv, refusal, sample, synthetic_rows, write_csv
+from support import box_around, gdal_kpi, hour, read_csv, refusal, sample, synthetic_rows, write_csv
 
 TOWNS = [["Trento", 11.125, 46.0625], ["Lienz", 12.75, 46.875]]
 
@@ -16,7 +16,7 @@ def towns():
 
 
 def through_driver(model, lon, lat, *options):
-    window = f"EXTENT={lon - 0.5},{lat - 0.5},{lon + 0.5},{lat + 0.5}"
+    window = f"EXTENT={box_around(lon, lat, 0.5)}"
     return raster("SIZE=1,1", window, *options, model=str(model)).ReadAsArray().ravel()
 
 

@@ -1,7 +1,7 @@
 #include "input/parse/angle.h"
 
+#include "common/scan.h"
 #include "input/parse/number.h"
-#include "input/parse/scan.h"
 
 #include <math.h>
 

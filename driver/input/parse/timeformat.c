@@ -1,6 +1,6 @@
 /* -tformat. The C library's strptime follows the locale, and knows neither hour 24 nor %f. */
+#include "common/scan.h"
 #include "input/parse/number.h"
-#include "input/parse/scan.h"
 #include "input/parse/timetext.h"
 
 #include <kpi.h>

@@ -1,6 +1,6 @@
 #include "input/parse/timetext.h"
 
-#include "input/parse/scan.h"
+#include "common/scan.h"
 
 #include <math.h>
 

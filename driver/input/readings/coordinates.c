@@ -1,7 +1,7 @@
 #include "input/readings/coordinates.h"
 
 #include "common/crs_traits.h"
-#include "input/parse/scan.h"
+#include "common/scan.h"
 
 #include <cpl_conv.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "input/readings/fields.h"
 
-#include "input/parse/scan.h"
+#include "common/scan.h"
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {

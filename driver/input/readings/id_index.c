@@ -1,7 +1,7 @@
 #include "input/readings/id_index.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 
 #include <cpl_conv.h>
 
@@ -14,9 +14,7 @@ static folded_name loose_form(const char *id)
     if (*id == '=' || *id == '\'')
         id = folded.text;
     const size_t digits = count_digits(id);
-    const char *rest = id + digits;
-    if (digits == 0 || digits >= LONGEST_NAME ||
-        (*rest && !(scan_one_of(&rest, ".,") && rest[strspn(rest, "0")] == '\0')))
+    if (digits == 0 || digits >= LONGEST_NAME || (id[digits] && !is_zero_decimals(id + digits)))
         return folded;
     size_t zeros = 0;
     while (zeros + 1 < digits && id[zeros] == '0')

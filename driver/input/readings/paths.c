@@ -1,8 +1,8 @@
 #include "input/readings/paths.h"
 
+#include "common/scan.h"
 #include "input/base/report.h"
 #include "input/parse/names.h"
-#include "input/parse/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

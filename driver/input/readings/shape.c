@@ -1,7 +1,7 @@
 #include "input/readings/shape.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 #include "input/parse/timetext.h"
 #include "input/readings/repeats.h"
 

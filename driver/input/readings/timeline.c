@@ -1,7 +1,7 @@
 #include "input/readings/timeline.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 #include "input/parse/timetext.h"
 
 #include <cpl_conv.h>
@@ -127,12 +127,10 @@ bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *ind
     return add_text(timeline, text, strlen(text), -1, index);
 }
 
-/* A program that holds 2024 as a real number writes 2024.0. */
 static size_t length_without_zero_decimals(const char *text)
 {
     const size_t digits = count_digits(text);
-    const char *rest = text + digits;
-    if (digits > 0 && scan_one_of(&rest, ".,") && rest[strspn(rest, "0")] == '\0')
+    if (digits > 0 && is_zero_decimals(text + digits))
         return digits;
     return digits + strlen(text + digits);
 }

@@ -1,6 +1,6 @@
 #include "input/readings/values.h"
 
-#include "input/parse/scan.h"
+#include "common/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,5 +1,5 @@
 /* The part of shape.h for wide tables, whose column names hold a time or a station. */
-#include "input/parse/scan.h"
+#include "common/scan.h"
 #include "input/parse/timetext.h"
 #include "input/readings/shape.h"
 

@@ -1,5 +1,5 @@
 /* The part of cf.h about units of time. */
-#include "input/parse/scan.h"
+#include "common/scan.h"
 #include "input/parse/timetext.h"
 #include "input/table/cf.h"
 

@@ -1,6 +1,6 @@
 /* Makes a table of a grid of text: names from its header, and rows without titles or footers. */
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 #include "input/table/formats.h"
 #include "input/table/header.h"
 #include "input/table/notes.h"

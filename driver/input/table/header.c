@@ -1,12 +1,12 @@
 /* The header is the row above the data that has words where the data have values. */
 #include "input/table/header.h"
 
+#include "common/scan.h"
 #include "input/base/dictionary.h"
 #include "input/base/memory.h"
 #include "input/parse/angle.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"
-#include "input/parse/scan.h"
 #include "input/parse/timetext.h"
 #include "input/table/row_names.h"
 

@@ -1,7 +1,7 @@
 #include "input/table/notes.h"
 
+#include "common/scan.h"
 #include "input/parse/number.h"
-#include "input/parse/scan.h"
 
 #include <cpl_conv.h>
 

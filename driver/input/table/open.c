@@ -1,5 +1,5 @@
 /* Picks the reader for a file. */
-#include "input/parse/scan.h"
+#include "common/scan.h"
 #include "input/table/formats.h"
 #include "input/table/netcdf_size.h"
 

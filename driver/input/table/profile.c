@@ -1,5 +1,5 @@
 /* Learns from the first rows what each column holds. */
-#include "input/parse/scan.h"
+#include "common/scan.h"
 #include "input/parse/timetext.h"
 #include "input/table/formats.h"
 

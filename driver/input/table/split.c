@@ -1,7 +1,7 @@
 #include "input/table/split.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/parse/scan.h"
 
 #include <cpl_conv.h>
 

@@ -58,10 +58,10 @@ static void mark_crowded(const kpi_knots *knots, const kpi_curve_key *keys, size
             continue;
         const double from = keys[i - 1].parameter, to = keys[i].parameter;
         const size_t first = kpi_span(knots, from), second = kpi_span(knots, to);
+        const bool later_is_wider =
+            kpi_span_length(knots, second) > 1.5 * kpi_span_length(knots, first);
         if (in_spans(knots, to) - in_spans(knots, from) < KPI_LEAST_KEY_GAP)
-            halve[kpi_span_length(knots, second) > 1.5 * kpi_span_length(knots, first) ? second
-                                                                                       : first] =
-                true;
+            halve[later_is_wider ? second : first] = true;
     }
 }
 

@@ -1,6 +1,6 @@
 /* Steps through text. Unlike <ctype.h>, these do not depend on the locale. */
-#ifndef KPI_INPUT_SCAN_H
-#define KPI_INPUT_SCAN_H
+#ifndef KPI_SCAN_H
+#define KPI_SCAN_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -83,6 +83,12 @@ static inline double scan_decimals(const char **cursor)
         }
     }
     return digits / scale;
+}
+
+/* Whether the text is just the .0 that a program writes after 2024 if it holds it as a real. */
+static inline bool is_zero_decimals(const char *text)
+{
+    return scan_one_of(&text, ".,") && text[strspn(text, "0")] == '\0';
 }
 
 /* Whether `word` is among `words`, which has a space before and after each. */

@@ -1,10 +1,10 @@
-file(GLOB model_sources CONFIGURE_DEPENDS model/*.c)
+file(GLOB model_sources CONFIGURE_DEPENDS base/*.c format/*.c evaluate/*.c)
 file(GLOB_RECURSE fit_sources CONFIGURE_DEPENDS fit/*.c)
 
 # The model half alone goes into the plugin, which every GDAL process loads.
 add_library(kpi_model STATIC ${model_sources})
 target_include_directories(kpi_model PUBLIC include PRIVATE .)
-target_link_libraries(kpi_model PUBLIC m)
+target_link_libraries(kpi_model PUBLIC m Threads::Threads)
 
 add_library(kpi_fit STATIC ${fit_sources})
 target_include_directories(kpi_fit PRIVATE .)

@@ -2,8 +2,8 @@
 
 #include "common/scan.h"
 #include "input/base/memory.h"
+#include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
-#include "input/readings/timeline.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,6 +1,6 @@
 #include "utility/json.h"
 
-#include "utility/text.h"
+#include "utility/printable.h"
 
 #include <cpl_string.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 
 #include "utility/arguments.h"
 #include "utility/output.h"
+#include "utility/printable.h"
 #include "utility/report.h"
-#include "utility/text.h"
 #include "utility/vector_output.h"
 
 #include <cpl_conv.h>

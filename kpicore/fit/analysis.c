@@ -1,10 +1,10 @@
 #include "fit/analysis.h"
 
-#include "fit/gaps.h"
-#include "fit/misfits.h"
-#include "fit/residuals.h"
-#include "fit/selection.h"
-#include "model/status.h"
+#include "base/status.h"
+#include "fit/gaps/gaps.h"
+#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/misfits.h"
+#include "fit/kriging/variogram_choice.h"
 
 #define SAMPLED_STEPS 48
 #define FEWEST_STEPS_FOR_ANOMALIES 4

@@ -2,7 +2,7 @@
 #ifndef KPI_ANALYSIS_H
 #define KPI_ANALYSIS_H
 
-#include "fit/network.h"
+#include "fit/network/network.h"
 
 typedef struct {
     kpi_variogram variogram;

@@ -1,7 +1,7 @@
 /* The stages of a fit, in order. */
-#include "fit/job.h"
-#include "fit/parallel.h"
-#include "model/status.h"
+#include "base/parallel.h"
+#include "base/status.h"
+#include "fit/fit_state.h"
 
 #include <cblas.h>
 

@@ -1,6 +1,6 @@
 /* Joins the mesh method to the rest of the fit. */
-#include "fit/job.h"
-#include "model/status.h"
+#include "base/status.h"
+#include "fit/fit_state.h"
 
 /* Of a step's range of values. */
 #define RINGING_STRAY 0.25

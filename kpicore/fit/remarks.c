@@ -1,5 +1,5 @@
 /* Tells the user what the data leave in doubt. */
-#include "fit/job.h"
+#include "fit/fit_state.h"
 
 /* A log likelihood ratio that chance reaches about one time in ten. */
 #define LEAST_EVIDENCE 2.0

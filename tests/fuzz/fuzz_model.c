@@ -1,8 +1,8 @@
 /* Reads any bytes as a model. Unless the last byte is 0xFF, the pages are first given right
  * checksums, so that the fuzzer reaches all that lies behind them. */
+#include "format/checksum.h"
+#include "format/file_layout.h"
 #include "fuzz.h"
-#include "model/checksum.h"
-#include "model/format.h"
 
 #include <math.h>
 

@@ -3,8 +3,8 @@
 #define KPI_INPUT_COLLECTION_H
 
 #include "common/isotime.h"
+#include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
-#include "input/readings/timeline.h"
 #include "input/readings/values.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef KPI_INPUT_TABLE_H
 #define KPI_INPUT_TABLE_H
 
-#include "input/base/report.h"
+#include "input/base/account.h"
 #include "input/input.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"

@@ -2,7 +2,7 @@
 
 #include "common/isotime.h"
 #include "common/scan.h"
-#include "input/base/report.h"
+#include "input/base/account.h"
 
 #include <cpl_conv.h>
 #include <cpl_minixml.h>

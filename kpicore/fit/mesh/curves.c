@@ -2,8 +2,8 @@
  *     c = c0 + N^-1 A' (A N^-1 A')^-1 (targets - A c0),   c0 = N^-1 B' samples. */
 #include "fit/mesh/curves.h"
 
-#include "fit/mesh/geometry.h"
-#include "model/status.h"
+#include "base/status.h"
+#include "fit/mesh/planar.h"
 
 #include <string.h>
 

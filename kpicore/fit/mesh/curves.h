@@ -3,8 +3,8 @@
 #ifndef KPI_MESH_CURVES_H
 #define KPI_MESH_CURVES_H
 
-#include "fit/band.h"
 #include "fit/mesh/knots.h"
+#include "fit/numerics/band_solver.h"
 
 typedef struct {
     size_t span;

@@ -1,6 +1,6 @@
 #include "fit/mesh/features.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 /* The outline is resampled evenly, so that lengths along it are counts of samples. */
 enum {

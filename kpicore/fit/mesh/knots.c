@@ -1,8 +1,8 @@
 #include "fit/mesh/knots.h"
 
-#include "fit/mesh/geometry.h"
-#include "model/order.h"
-#include "model/status.h"
+#include "base/order.h"
+#include "base/status.h"
+#include "fit/mesh/planar.h"
 
 static const double WIDEST_LINE_GAP = 0.5; /* in spans */
 static const double NARROWEST_SPAN = 1e-9;

@@ -1,6 +1,6 @@
 #include "fit/mesh/levels.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 typedef struct {
     const kpi_mesh *mesh;

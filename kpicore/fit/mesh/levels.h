@@ -4,7 +4,7 @@
 #define KPI_MESH_LEVELS_H
 
 #include "fit/mesh/curves.h"
-#include "model/mesh.h"
+#include "format/triangle_mesh.h"
 
 typedef struct {
     size_t column, row; /* the grid lines along u and v */

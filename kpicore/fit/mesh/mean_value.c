@@ -1,6 +1,6 @@
 #include "fit/mesh/mean_value.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 #include <lapacke.h>
 

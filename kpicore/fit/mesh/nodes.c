@@ -1,8 +1,8 @@
 #include "fit/mesh/nodes.h"
 
+#include "base/status.h"
+#include "evaluate/outline.h"
 #include "fit/mesh/triangulation.h"
-#include "model/outline.h"
-#include "model/status.h"
 
 /* Cutting a ragged border at each node's own y would take longer than the fit. */
 enum {

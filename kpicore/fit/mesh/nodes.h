@@ -2,8 +2,8 @@
 #ifndef KPI_MESH_NODES_H
 #define KPI_MESH_NODES_H
 
-#include "fit/mesh/geometry.h"
 #include "fit/mesh/levels.h"
+#include "fit/mesh/planar.h"
 
 /* Gives each node the place that the mesh maps to it. */
 void kpi_nodes_place(const kpi_mesh *mesh, const kpi_levels *levels, double *x, double *y);

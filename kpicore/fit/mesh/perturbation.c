@@ -1,6 +1,6 @@
 #include "fit/mesh/perturbation.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 typedef struct {
     double value; /* before the merge being tried */

@@ -3,9 +3,9 @@
 #ifndef KPI_MESH_PLAN_H
 #define KPI_MESH_PLAN_H
 
+#include "evaluate/basis.h"
+#include "format/triangle_mesh.h"
 #include "kpi_fit.h"
-#include "model/basis.h"
-#include "model/mesh.h"
 
 #define KPI_MAX_MESH_KEYS 2500
 

@@ -1,6 +1,6 @@
 #include "fit/mesh/ring.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 double kpi_ring_area(const kpi_ring *ring)
 {

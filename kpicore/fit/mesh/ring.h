@@ -2,7 +2,7 @@
 #ifndef KPI_MESH_RING_H
 #define KPI_MESH_RING_H
 
-#include "fit/mesh/geometry.h"
+#include "fit/mesh/planar.h"
 
 #include <stdbool.h>
 

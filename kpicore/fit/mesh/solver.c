@@ -1,6 +1,6 @@
 #include "fit/mesh/solver.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 #include <math.h>
 #include <string.h>

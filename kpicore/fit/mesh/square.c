@@ -1,6 +1,6 @@
 #include "fit/mesh/square.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 enum {
     WIDEST_TURN = 45 /* degrees */

@@ -1,7 +1,7 @@
 /* GEOS triangulates the polygon alone; the points go in one by one, with Lawson's edge flips. */
 #include "fit/mesh/triangulation.h"
 
-#include "model/status.h"
+#include "base/status.h"
 
 /* Far above the rounding of the circle test, so that no flip is ever undone. */
 static const double CIRCLE_TOLERANCE = 1e-13;

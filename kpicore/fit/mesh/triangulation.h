@@ -3,8 +3,8 @@
 #define KPI_MESH_TRIANGULATION_H
 
 #include "fit/mesh/ring.h"
+#include "format/triangle_mesh.h"
 #include "kpi.h"
-#include "model/mesh.h"
 
 #define KPI_NO_EDGE UINT32_MAX
 

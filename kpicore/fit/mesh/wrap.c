@@ -2,8 +2,8 @@
  * coarse grid. That costs one pass over its edges, and does not mind if it is invalid. */
 #include "fit/mesh/wrap.h"
 
-#include "model/outline.h"
-#include "model/status.h"
+#include "base/status.h"
+#include "evaluate/outline.h"
 
 enum {
     CELLS = 256,

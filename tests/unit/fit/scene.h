@@ -2,8 +2,8 @@
 #ifndef KPI_TEST_SCENE_H
 #define KPI_TEST_SCENE_H
 
-#include "fit/memory_file.h"
-#include "fit/network.h"
+#include "fit/network/network.h"
+#include "format/memory_file.h"
 #include "unit.h"
 
 #define HOUR 3600.0

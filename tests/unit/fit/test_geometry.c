@@ -1,5 +1,5 @@
 /* Distances, neighbours and the base net's least squares. */
-#include "fit/ruler.h"
+#include "fit/patch/net_axis.h"
 #include "fit/scene.h"
 
 #include <geodesic.h>

@@ -1,7 +1,7 @@
-#include "fit/kriging.h"
-#include "fit/residuals.h"
+#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/node_weights.h"
+#include "fit/kriging/variogram_choice.h"
 #include "fit/scene.h"
-#include "fit/selection.h"
 
 #include <lapacke.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
+#include "evaluate/outline.h"
 #include "fit/mesh/features.h"
 #include "fit/mesh/wrap.h"
 #include "layouts.h"
-#include "model/outline.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
-#include "model/basis.h"
-#include "model/geometry.h"
+#include "evaluate/basis.h"
+#include "evaluate/model_geometry.h"
 #include "unit.h"
 
 #define COUNT 11

@@ -1,4 +1,4 @@
-#include "model/outline.h"
+#include "evaluate/outline.h"
 #include "unit.h"
 
 #define VERTICES 300

@@ -1,4 +1,4 @@
-#include "model/terrain.h"
+#include "evaluate/raster_line.h"
 #include "unit.h"
 
 /* A tilted plane, with no height in column 7. */

@@ -1,4 +1,4 @@
-#include "model/timeline.h"
+#include "evaluate/time_spline.h"
 #include "unit.h"
 
 static double blend(const double *times, const double *values, size_t count, double time,

@@ -1,0 +1,45 @@
+/* The distinct times of an input. They are kept as text until all are known, since only the whole
+ * column shows whether the day or the month comes first. */
+#ifndef KPI_DISTINCT_TIMES_H
+#define KPI_DISTINCT_TIMES_H
+
+#include "input/base/dictionary.h"
+#include "input/readings/fields.h"
+
+typedef struct {
+    double time; /* after timeline_resolve; NaN if it is not needed and unreadable */
+    int64_t row; /* where the text first came; -1 for a name of a column or file */
+    uint32_t origin;
+    bool is_needed;
+} timeline_entry;
+
+typedef struct {
+    dictionary texts;
+    timeline_entry *entries;
+    size_t capacity, limit;
+    dictionary origins; /* "file.csv, line" */
+    uint32_t origin;
+    const char *format;
+    double zone; /* -tz, in seconds east of UTC */
+    bool day_of_year;
+    bool is_zone_given;
+} input_timeline;
+
+/* Refuses more than `limit` distinct times. Can be freed whatever the result. */
+bool timeline_start(input_timeline *timeline, const input_options *options, size_t limit);
+void timeline_free(input_timeline *timeline);
+
+/* Says where the times that follow come from. */
+bool timeline_enter_table(input_timeline *timeline, const input_table *table,
+                          const time_fields *fields);
+
+/* Adds the time of the table's current row; NO_INDEX if the row has none. `last_part` is NULL, or
+ * the month, day or hour that completes it. */
+bool timeline_add_row(input_timeline *timeline, input_table *table, const time_fields *fields,
+                      const char *last_part, uint32_t *index);
+bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
+
+/* Reads all texts by one set of rules. Only those marked as needed can fail. */
+bool timeline_resolve(input_timeline *timeline, input_report *report);
+
+#endif

@@ -1,0 +1,209 @@
+#include "library/setup/border.h"
+
+#include "library/setup/crs.h"
+#include "library/setup/longitude.h"
+#include "library/setup/polygons.h"
+#include "utility/report.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+/* Curves are drawn as edges, and a closed line counts as the polygon within it. */
+static void take_areas(OGRGeometryH set, OGRGeometryH geometry)
+{
+    OGRGeometryH linear = OGR_G_GetLinearGeometry(geometry, 0, NULL);
+    if (!linear)
+        return;
+    OGR_G_FlattenTo2D(linear);
+    OGR_G_AssignSpatialReference(linear, NULL);
+    const OGRwkbGeometryType type = OGR_G_GetGeometryType(linear);
+    if (type == wkbMultiLineString)
+        for (int i = 0; i < OGR_G_GetGeometryCount(linear); i++)
+            take_areas(set, OGR_G_GetGeometryRef(linear, i));
+    if (type == wkbLineString)
+        linear = OGR_G_ForceToPolygon(linear);
+    OGR_G_CloseRings(linear);
+    polygons_take(set, linear);
+}
+
+/* NULL after a CE_Failure. */
+static OGRGeometryH read_layer(OGRLayerH layer, const border_options *options)
+{
+    OGRGeometryH set = polygons_new();
+    const OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
+    if (type == wkbNone || type == wkbPoint || type == wkbMultiPoint)
+        return set;
+    CPLErrorReset();
+    bool ok = !options->where || OGR_L_SetAttributeFilter(layer, options->where) == OGRERR_NONE;
+    for (OGRFeatureH feature; ok && (feature = OGR_L_GetNextFeature(layer));) {
+        ok = CPLGetLastErrorType() != CE_Failure;
+        if (ok && OGR_F_GetGeometryRef(feature))
+            take_areas(set, OGR_F_GetGeometryRef(feature));
+        OGR_F_Destroy(feature);
+    }
+    if (ok && CPLGetLastErrorType() != CE_Failure)
+        return set;
+    report_failure("cannot read the border %s: %s; check the file%s", options->path, report_cause(),
+                   options->where ? " and -border_where" : "");
+    OGR_G_DestroyGeometry(set);
+    return NULL;
+}
+
+static bool fail_on_layers(GDALDatasetH file, const char *path, const char *trouble)
+{
+    char names[512] = "";
+    for (int i = 0; i < GDALDatasetGetLayerCount(file); i++) {
+        CPLStrlcat(names, i > 0 ? ", " : "", sizeof names);
+        CPLStrlcat(names, OGR_L_GetName(GDALDatasetGetLayer(file, i)), sizeof names);
+    }
+    return FAIL("the border %s %s; pick one of %s with -border_layer", path, trouble, names);
+}
+
+/* Finds the one layer that has polygons. */
+static bool read_polygons(GDALDatasetH file, const border_options *options, OGRGeometryH *polygons,
+                          OGRSpatialReferenceH *crs)
+{
+    if (options->layer && !GDALDatasetGetLayerByName(file, options->layer))
+        return fail_on_layers(file, options->path, "has no such layer");
+    for (int i = 0; i < GDALDatasetGetLayerCount(file); i++) {
+        OGRLayerH layer = GDALDatasetGetLayer(file, i);
+        if (options->layer && !EQUAL(options->layer, OGR_L_GetName(layer)))
+            continue;
+        OGRGeometryH set = read_layer(layer, options);
+        if (!set)
+            return false;
+        const bool empty = OGR_G_IsEmpty(set);
+        if (empty || *polygons) {
+            OGR_G_DestroyGeometry(set);
+            if (empty)
+                continue;
+            return fail_on_layers(file, options->path, "has several layers of polygons");
+        }
+        *polygons = set;
+        *crs = OGR_L_GetSpatialRef(layer);
+    }
+    return *polygons || FAIL("the border %s holds no polygon%s", options->path,
+                             options->where ? " that meets -border_where"
+                                            : "; give -border a layer of polygons");
+}
+
+static bool check_coordinates(const char *path, OGRGeometryH polygons, OGRSpatialReferenceH crs)
+{
+    OGREnvelope box;
+    OGR_G_GetEnvelope(polygons, &box);
+    const double period = crs_period(crs);
+    const double x_limit = period > 0 ? 2 * period : 1e15;
+    const double y_limit = period > 0 ? period / 4 * (1 + 1e-5) : 1e15;
+    if (box.MinX >= -x_limit && box.MaxX <= x_limit && box.MinY >= -y_limit && box.MaxY <= y_limit)
+        return true;
+    return FAIL("the border %s spans x %g to %g and y %g to %g, which its CRS '%s' cannot hold; "
+                "swap x and y, or give the file its true CRS with ogr2ogr -a_srs",
+                path, box.MinX, box.MaxX, box.MinY, box.MaxY, crs_name(crs));
+}
+
+static bool reproject(const char *path, OGRGeometryH *polygons, OGRSpatialReferenceH from,
+                      OGRSpatialReferenceH to)
+{
+    if (crs_same(from, to))
+        return true;
+    OGRCoordinateTransformationH transformation = crs_transformation(from, to);
+    if (!transformation)
+        return false;
+    polygons_densify(*polygons);
+    const bool ok = OGR_G_Transform(*polygons, transformation) == OGRERR_NONE;
+    OCTDestroyCoordinateTransformation(transformation);
+    if (!ok)
+        return FAIL("part of the border %s has no place in the CRS '%s'; clip the border, or "
+                    "choose another CRS with -t_srs",
+                    path, crs_name(to));
+    if (crs_period(to) > 0)
+        longitude_unwrap(polygons, crs_period(to));
+    return true;
+}
+
+/* Some published outlines pass a pole by a rounding error. */
+static void clamp_latitude(double *x, double *y, const void *period)
+{
+    (void)x;
+    const double pole = *(const double *)period / 4;
+    *y = fmax(-pole, fmin(*y, pole));
+}
+
+static bool build(const char *path, OGRGeometryH polygons, OGRSpatialReferenceH crs, bool short_way,
+                  const border_context *context, region *area)
+{
+    const double period = crs_period(crs);
+    OGRGeometryH copy = OGR_G_Clone(polygons);
+    if (period > 0)
+        polygons_move(copy, clamp_latitude, &period);
+    if (short_way)
+        longitude_unwrap(&copy, period);
+    if (reproject(path, &copy, crs, context->crs))
+        return region_build(copy, crs_period(context->crs), context->wanted_centre, area);
+    OGR_G_DestroyGeometry(copy);
+    return false;
+}
+
+static size_t stations_inside(const region *area, const station_set *stations)
+{
+    return area->prepared ? region_count_inside(area, stations->count, stations->x, stations->y)
+                          : 0;
+}
+
+/* An edge from 170 to -170 degrees may go either way round. The stations tell which is meant. */
+static bool build_likelier(const char *path, OGRGeometryH polygons, OGRSpatialReferenceH crs,
+                           const border_context *context, region *area)
+{
+    const bool as_drawn = build(path, polygons, crs, false, context, area);
+    if (crs_period(crs) == 0 || !longitude_has_long_edge(polygons, crs_period(crs)))
+        return as_drawn;
+    region other = {0};
+    const bool better =
+        build(path, polygons, crs, true, context, &other) &&
+        stations_inside(&other, context->stations) > stations_inside(area, context->stations);
+    region_free(better ? area : &other);
+    if (better) {
+        *area = other;
+        report_note("Took the border's edges the short way round, across 180 degrees.");
+    }
+    return as_drawn || better;
+}
+
+static bool read_region(GDALDatasetH file, const border_options *options,
+                        const border_context *context, region *area)
+{
+    OGRGeometryH polygons = NULL;
+    OGRSpatialReferenceH crs = NULL;
+    bool ok = read_polygons(file, options, &polygons, &crs);
+    /* A GeoPackage without a CRS names an undefined one. */
+    if (ok && (!crs || STARTS_WITH_CI(crs_name(crs), "Undefined "))) {
+        crs = context->readings_crs;
+        report_note("The border has no CRS; took that of the readings.");
+    }
+    ok = ok && check_coordinates(options->path, polygons, crs) &&
+         build_likelier(options->path, polygons, crs, context, area);
+    OGR_G_DestroyGeometry(polygons);
+    if (ok && OGR_G_IsEmpty(area->shape))
+        return FAIL("the border %s encloses no area; give -border a layer of polygons",
+                    options->path);
+    if (ok && area->mended > 0)
+        report_note("Mended %d invalid polygon%s of the border.", area->mended,
+                    area->mended > 1 ? "s" : "");
+    return ok;
+}
+
+bool border_read(const border_options *options, const border_context *context, region *area,
+                 char ***files)
+{
+    GDALDatasetH file =
+        GDALOpenEx(options->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    if (!file)
+        return FAIL("cannot open the border: %s; give -border a layer of polygons", report_cause());
+    char **own_files = GDALGetFileList(file);
+    *files = CSLInsertStrings(*files, -1, own_files);
+    CSLDestroy(own_files);
+    const bool ok = read_region(file, options, context, area);
+    GDALClose(file);
+    return ok;
+}

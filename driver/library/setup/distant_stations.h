@@ -1,0 +1,13 @@
+/* Finds stations far from all the rest, such as a country's overseas ones. */
+#ifndef KPI_DISTANT_STATIONS_H
+#define KPI_DISTANT_STATIONS_H
+
+#include "library/setup/region.h"
+
+/* Leaves out those too far from a border to say anything about it. */
+bool remote_leave_out(station_set *stations, OGRSpatialReferenceH crs, const region *area);
+
+/* Warns of those that stretch the hull. */
+bool remote_warn(station_set *stations, OGRSpatialReferenceH crs);
+
+#endif

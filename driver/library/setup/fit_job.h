@@ -1,0 +1,26 @@
+/* Brings the command line to the point where kpi_fit() or kpi_validate() can run. */
+#ifndef KPI_FIT_JOB_H
+#define KPI_FIT_JOB_H
+
+#include "library/setup/settings.h"
+
+/* It points into itself, so it must not be moved. */
+typedef struct {
+    kpi_readings readings;
+    kpi_fit_options options; /* its context is the job */
+    char **files;            /* every file that was read */
+    void *context;           /* the command's own, for a callback that it adds */
+
+    input_readings input;
+    station_set stations;
+    OGRSpatialReferenceH crs;
+    char *wkt;
+    region area;
+    GDALProgressFunc progress;
+} fit_job;
+
+/* `job` needs job_free() whatever the result. */
+bool job_prepare(const fit_settings *settings, CSLConstList paths, bool quiet, fit_job *job);
+void job_free(fit_job *job);
+
+#endif

@@ -1,0 +1,101 @@
+#include "library/setup/region.h"
+
+#include "library/setup/longitude.h"
+#include "library/setup/polygons.h"
+#include "utility/report.h"
+
+#include <math.h>
+
+bool region_build(OGRGeometryH polygons, double period, double wanted_centre, region *area)
+{
+    *area = (region){.shape = polygons, .period = period};
+    /* The even-odd mask copes with tiny loops. Cutting at a meridian would not. */
+    OGR_G_GetEnvelope(polygons, &area->box);
+    const bool is_plain = (period == 0 || area->box.MaxX - area->box.MinX < period / 2) &&
+                          polygons_are_valid_in_outline(polygons);
+    area->mended = is_plain ? 0 : polygons_mend(&area->shape);
+    double west = 0;
+    const bool full_turn = period > 0 && !OGR_G_IsEmpty(area->shape) &&
+                           longitude_frame(&area->shape, period, wanted_centre, &west);
+    if (!is_plain && !polygons_dissolve(&area->shape))
+        return false;
+    OGR_G_GetEnvelope(area->shape, &area->box);
+    if (full_turn) {
+        area->box.MinX = west;
+        area->box.MaxX = west + period;
+    }
+    area->prepared = OGRCreatePreparedGeometry(area->shape);
+    return area->prepared || FAIL("cannot use the border: %s", report_cause());
+}
+
+void region_free(region *area)
+{
+    OGRDestroyPreparedGeometry(area->prepared);
+    OGR_G_DestroyGeometry(area->shape);
+    *area = (region){0};
+}
+
+double region_wrap(const region *area, double x)
+{
+    if (area->period == 0 || (x >= area->box.MinX && x <= area->box.MaxX))
+        return x;
+    return longitude_wrap(x, (area->box.MinX + area->box.MaxX - area->period) / 2, area->period);
+}
+
+bool region_holds(const region *area, double x, double y)
+{
+    if (!isfinite(x) || !isfinite(y))
+        return false;
+    OGRGeometryH point = OGR_G_CreateGeometry(wkbPoint);
+    OGR_G_SetPoint_2D(point, 0, region_wrap(area, x), y);
+    const bool inside = OGRPreparedGeometryIntersects(area->prepared, point);
+    OGR_G_DestroyGeometry(point);
+    return inside;
+}
+
+size_t region_count_inside(const region *area, size_t count, const double *x, const double *y)
+{
+    size_t inside = 0;
+    for (size_t i = 0; i < count; i++)
+        inside += region_holds(area, x[i], y[i]);
+    return inside;
+}
+
+/* Returns the number of vertices. With NULL arrays it only counts. */
+static size_t copy_rings(OGRGeometryH shape, size_t *ring_count, uint32_t *ring_ends, double *xy)
+{
+    size_t vertices = 0;
+    *ring_count = 0;
+    for (int part = 0; part < OGR_G_GetGeometryCount(shape); part++) {
+        OGRGeometryH polygon = OGR_G_GetGeometryRef(shape, part);
+        for (int index = 0; index < OGR_G_GetGeometryCount(polygon); index++) {
+            OGRGeometryH ring = OGR_G_GetGeometryRef(polygon, index);
+            const int count = OGR_G_GetPointCount(ring) - 1; /* the last repeats the first */
+            if (count < 3)
+                continue;
+            for (int i = 0; xy && i < count; i++)
+                OGR_G_GetPoint(ring, i, &xy[2 * (vertices + i)], &xy[2 * (vertices + i) + 1], NULL);
+            vertices += count;
+            if (ring_ends)
+                ring_ends[*ring_count] = (uint32_t)vertices;
+            ++*ring_count;
+        }
+    }
+    return vertices;
+}
+
+bool region_to_border(const region *area, kpi_border *border)
+{
+    const size_t vertices = copy_rings(area->shape, &border->ring_count, NULL, NULL);
+    if (vertices > KPI_MAX_BORDER_VERTICES)
+        return FAIL("the border has %zu vertices, and the limit is %d; thin it with ogr2ogr "
+                    "-simplify",
+                    vertices, KPI_MAX_BORDER_VERTICES);
+    uint32_t *ring_ends = report_allocate(border->ring_count, sizeof *ring_ends);
+    double *xy = report_allocate(vertices, 2 * sizeof *xy);
+    border->ring_ends = ring_ends;
+    border->xy = xy;
+    if (ring_ends && xy)
+        copy_rings(area->shape, &border->ring_count, ring_ends, xy);
+    return ring_ends && xy;
+}

@@ -1,0 +1,39 @@
+/* The options that `fit` and `validate` share. */
+#ifndef KPI_SETTINGS_H
+#define KPI_SETTINGS_H
+
+#include "kpi_fit.h"
+#include "library/setup/border.h"
+#include "library/setup/default_grid.h"
+
+typedef struct {
+    input_options input;
+    border_options border;
+    const char *t_srs, *dem;
+    grid_options grid;
+    const char *method, *variogram, *min, *max;
+    double density;
+    bool no_fill;
+    const char *name, *units;
+} fit_settings;
+
+extern const flag region_flags[];
+extern const flag method_flags[];
+
+/* For the flag_group list of a command whose options begin with a fit_settings. */
+/* clang-format off */
+#define FIT_SETTINGS_GROUPS                                                \
+    {"Tables", input_table_flags, offsetof(fit_settings, input)},          \
+    {"Readings", input_reading_flags, offsetof(fit_settings, input)},      \
+    {"Region", region_flags, 0},                                           \
+    {"Default raster", grid_flags, offsetof(fit_settings, grid)},          \
+    {"Model", method_flags, 0}
+/* clang-format on */
+
+/* Checks what needs no file, and sets the options that follow from it. */
+bool settings_apply(const fit_settings *settings, kpi_fit_options *options);
+
+/* The files that the options name. For CSLDestroy(). */
+char **settings_list_files(const fit_settings *settings);
+
+#endif

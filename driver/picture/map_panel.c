@@ -1,0 +1,111 @@
+#include "picture/map_panel.h"
+
+#include <cpl_conv.h>
+#include <math.h>
+
+#define OUTLINE 0x2a2f3a
+#define HALO 0xffffff
+#define USUAL_SIDE 440.0 /* marks have their nominal size in a panel of this many pixels a side */
+
+double map_panel_aspect(const kpi_info *model)
+{
+    const kpi_grid *grid = &model->grid;
+    const double height = grid->cell_height * grid->rows;
+    const double latitude =
+        model->x_period > 0 ? (grid->top - height / 2) * 2 * M_PI / model->x_period : 0;
+    return grid->cell_width * grid->columns * fmax(cos(latitude), 0.1) / height;
+}
+
+static position place(const kpi_grid *grid, rectangle area, double x, double y)
+{
+    return (position){area.left + (x - grid->left) / grid->cell_width / grid->columns * area.width,
+                      area.top + (grid->top - y) / grid->cell_height / grid->rows * area.height};
+}
+
+static double mark_size(rectangle area)
+{
+    return sqrt(sqrt((double)area.width * area.height) / USUAL_SIDE);
+}
+
+static kpi_status draw_values(canvas *image, rectangle area, kpi_model *model, double time,
+                              const ramp *scale, kpi_error *error)
+{
+    const kpi_grid grid = kpi_model_info(model)->grid;
+    const double row_height = (double)grid.rows / area.height;
+    double *values = CPLMalloc((size_t)area.width * sizeof *values);
+    const kpi_buffer buffer = {values, KPI_FLOAT64, (ptrdiff_t)(area.width * sizeof *values)};
+    kpi_status status = KPI_OK;
+    for (int row = 0; status == KPI_OK && row < area.height; row++) {
+        const kpi_window window = {grid,       0, row * row_height, grid.columns, row_height,
+                                   area.width, 1};
+        status = kpi_model_render(model, KPI_VALUE, time, &window, &buffer, error);
+        colour *pixels = &image->pixels[(size_t)(area.top + row) * image->width + area.left];
+        for (int column = 0; status == KPI_OK && column < area.width; column++)
+            if (!isnan(values[column]))
+                pixels[column] = ramp_colour(scale, values[column]);
+    }
+    CPLFree(values);
+    return status;
+}
+
+static void draw_border(canvas *image, rectangle area, const kpi_grid *grid,
+                        const kpi_border *border)
+{
+    const double width = 1.3 * mark_size(area);
+    for (size_t ring = 0, start = 0; ring < border->ring_count; start = border->ring_ends[ring++]) {
+        const size_t end = border->ring_ends[ring];
+        for (size_t i = start, before = end - 1; i < end; before = i++) {
+            const double *from = &border->xy[2 * before], *to = &border->xy[2 * i];
+            canvas_stroke(image, place(grid, area, from[0], from[1]),
+                          place(grid, area, to[0], to[1]), width);
+        }
+    }
+    canvas_paint(image, OUTLINE, 1);
+}
+
+static void stroke_stations(canvas *image, rectangle area, const kpi_info *model,
+                            const kpi_station *stations, double diameter)
+{
+    for (size_t i = 0; i < model->station_count; i++) {
+        const position at = place(&model->grid, area, stations[i].x, stations[i].y);
+        if (at.x >= area.left && at.x <= area.left + area.width && at.y >= area.top &&
+            at.y <= area.top + area.height)
+            canvas_stroke(image, at, at, diameter);
+    }
+}
+
+/* The more stations, the smaller their dots, so that the map still shows. */
+static void draw_stations(canvas *image, rectangle area, const kpi_info *model,
+                          const kpi_station *stations)
+{
+    const double spacing = sqrt((double)area.width * area.height / (double)model->station_count);
+    const double diameter = fmax(fmin(spacing / 8, 4.5 * mark_size(area)), 0.8);
+    if (diameter > 2) {
+        stroke_stations(image, area, model, stations, 1.6 * diameter);
+        canvas_paint(image, HALO, 0.6);
+    }
+    stroke_stations(image, area, model, stations, diameter);
+    canvas_paint(image, OUTLINE, 0.9);
+}
+
+kpi_status map_panel_draw(canvas *image, rectangle area, kpi_model *model, double time,
+                          const ramp *scale, kpi_error *error)
+{
+    const kpi_info *info = kpi_model_info(model);
+    kpi_border border;
+    const kpi_station *stations = NULL;
+    kpi_status status = kpi_model_border(model, &border, error);
+    if (status == KPI_OK)
+        status = kpi_model_stations(model, &stations, error);
+    if (status == KPI_OK)
+        status = draw_values(image, area, model, time, scale, error);
+    if (status != KPI_OK)
+        return status;
+    const int bleed = (int)ceil(4 * mark_size(area)); /* for marks on the very edge */
+    canvas_clip(image, &(rectangle){area.left - bleed, area.top - bleed, area.width + 2 * bleed,
+                                    area.height + 2 * bleed});
+    draw_border(image, area, &info->grid, &border);
+    draw_stations(image, area, info, stations);
+    canvas_clip(image, NULL);
+    return KPI_OK;
+}

@@ -1,0 +1,209 @@
+/* gdal_kpi fit */
+#include "common/vsi_model.h"
+#include "library/setup/crs.h"
+#include "library/setup/fit_job.h"
+#include "picture/style_sidecar.h"
+#include "utility/command.h"
+#include "utility/output.h"
+#include "utility/report.h"
+#include "utility/stages.h"
+#include "utility/summary.h"
+#include "utility/vector_output.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+#define NAMED_SOURCES 3
+
+typedef struct {
+    fit_settings settings;
+    const char *stages;
+} fit_options;
+
+static const flag output_flags[] = {
+    {"stages", FLAG_TEXT, offsetof(fit_options, stages), "<file.gpkg>",
+     "with -method mesh, write the simplified border, the mesh and the parameter domain"},
+    {0}};
+
+static const flag_group groups[] = {FIT_SETTINGS_GROUPS, {"Other output", output_flags, 0}, {0}};
+
+static bool holds_other_data(const char *path)
+{
+    VSIStatBufL status;
+    if (VSIStatL(path, &status) != 0 || !VSI_ISREG(status.st_mode) || status.st_size == 0)
+        return false;
+    char magic[KPI_MAGIC_SIZE];
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    const bool is_model = file && kpi_identify(magic, VSIFReadL(magic, 1, sizeof magic, file));
+    if (file)
+        VSIFCloseL(file);
+    return !is_model;
+}
+
+/* With the model's name forgotten, the last file of readings would be taken for it. */
+static bool check_model_name(const char *path)
+{
+    if (EQUAL(CPLGetExtension(path), "kpi"))
+        return true;
+    if (holds_other_data(path))
+        return FAIL("%s is not a model, and is not replaced; end the command with the model's "
+                    "name, such as model.kpi",
+                    path);
+    if (CPLGetExtension(path)[0])
+        report_warning("%s is a KPI model, despite its name; gdal_translate exports it to other "
+                       "formats",
+                       path);
+    return true;
+}
+
+static bool check_outputs(const fit_options *options, const char *path, bool overwrite,
+                          CSLConstList inputs)
+{
+    const char *stages = options->stages, *method = options->settings.method;
+    if (stages && !(method && EQUAL(method, "mesh")))
+        return FAIL("-stages shows the stages of the mesh method; add -method mesh");
+    if (stages && output_same_file(stages, path))
+        return FAIL("-stages and the model are both %s; give them different names", path);
+    return output_check(path, true, inputs) && check_model_name(path) &&
+           output_check(path, overwrite, inputs) &&
+           (!stages ||
+            (vector_output_driver(stages, NULL) && output_check(stages, overwrite, inputs)));
+}
+
+/* Base names only, so that the model does not depend on where its input lay. */
+static char **add_source(char **metadata, CSLConstList paths)
+{
+    char names[1024] = "";
+    const int count = CSLCount(paths);
+    for (int i = 0; i < MIN(count, NAMED_SOURCES); i++)
+        CPLStrlcat(names, CPLSPrintf("%s%.255s", i > 0 ? ", " : "", CPLGetFilename(paths[i])),
+                   sizeof names);
+    if (count > NAMED_SOURCES)
+        CPLStrlcat(names, CPLSPrintf(" and %d more", count - NAMED_SOURCES), sizeof names);
+    return CSLSetNameValue(metadata, "SOURCE", names);
+}
+
+static char **describe(const fit_settings *settings, const input_readings *input,
+                       CSLConstList paths)
+{
+    const char *name = settings->name ? settings->name : input->name;
+    const char *units = settings->units ? settings->units : input->units;
+    char **metadata = CSLSetNameValue(NULL, "NAME", name && name[0] ? name : "value");
+    if (units && units[0])
+        metadata = CSLSetNameValue(metadata, "UNITS", units);
+    char *wkt = crs_to_wkt(input->crs);
+    metadata = CSLSetNameValue(add_source(metadata, paths), "SOURCE_CRS", wkt);
+    CPLFree(wkt);
+    return metadata;
+}
+
+typedef struct {
+    output *out;
+    bool failed; /* after a CE_Failure, which says more than the library can */
+} model_sink;
+
+static bool write_bytes(void *context, uint64_t offset, const void *bytes, size_t size)
+{
+    model_sink *sink = context;
+    sink->failed = sink->failed || !output_write_at(sink->out, offset, bytes, size);
+    return !sink->failed;
+}
+
+static bool fit_into(output *out, const fit_job *job)
+{
+    model_sink state = {out, false};
+    const kpi_sink sink = {&state, write_bytes};
+    kpi_error error;
+    if (kpi_fit(&job->readings, &job->options, &sink, &error) == KPI_OK)
+        return output_flush(out);
+    return !state.failed && FAIL("%s", error.message);
+}
+
+static void on_shape(void *job, const char *layer, const double *xy, size_t count)
+{
+    stages_add(((fit_job *)job)->context, layer, xy, count);
+}
+
+static bool fit_with_stages(output *out, fit_job *job, const char *path, bool overwrite)
+{
+    stage_layers stages = {path, vector_output_open(vector_output_driver(path, NULL), path),
+                           job->crs, false};
+    job->context = &stages;
+    job->options.shape = on_shape;
+    const bool ok = stages.dataset && fit_into(out, job) && !stages.failed;
+    job->context = NULL;
+    return vector_output_close(stages.dataset, ok, path, overwrite, job->files);
+}
+
+static bool write_model(const fit_options *options, CSLConstList paths, const char *path,
+                        bool overwrite, fit_job *job)
+{
+    char **metadata = describe(&options->settings, &job->input, paths);
+    job->options.metadata = (const char *const *)metadata;
+    output *out = output_open(path);
+    const bool ok = out && (options->stages ? fit_with_stages(out, job, options->stages, overwrite)
+                                            : fit_into(out, job));
+    job->options.metadata = NULL;
+    CSLDestroy(metadata);
+    return output_close(out, ok);
+}
+
+static void warn_of_band_limit(size_t steps)
+{
+    const long limit = strtol(CPLGetConfigOption("GDAL_MAX_BAND_COUNT", "65536"), NULL, 10);
+    if (steps > (size_t)limit)
+        report_warning(
+            "the model has %zu steps, and GDAL opens at most %ld bands; open a part with "
+            "-oo TIME=start/end, or add --config GDAL_MAX_BAND_COUNT %zu",
+            steps, limit, steps);
+}
+
+/* The model is in place by now, so nothing here makes the command fail. */
+static void finish(const char *path, const fit_job *job)
+{
+    job->progress(1, NULL, NULL);
+    warn_of_band_limit(job->readings.step_count);
+    VSIStatBufL status;
+    kpi_model *model =
+        VSIStatL(path, &status) == 0 && VSI_ISREG(status.st_mode) ? vsi_model_open(path) : NULL;
+    if (!model)
+        return;
+    summary_note_fit(model, path, (uint64_t)status.st_size);
+    style_sidecar_refresh(model, path);
+    kpi_model_close(model);
+}
+
+static bool run(const void *parsed, const invocation *call)
+{
+    const fit_options *options = parsed;
+    const char *path = call->operands[call->operand_count - 1];
+    char **paths = CSLRemoveStrings(CSLDuplicate(call->operands), call->operand_count - 1, 1, NULL);
+    char **named = CSLInsertStrings(settings_list_files(&options->settings), 0, paths);
+    const bool quiet = call->quiet || output_is_stdout(path);
+    fit_job job = {0};
+    /* Checked before the work for a quick refusal, and again once the sidecars are known. */
+    bool ok = check_outputs(options, path, call->overwrite, named) &&
+              job_prepare(&options->settings, paths, quiet, &job);
+    job.files = CSLInsertStrings(job.files, -1, named);
+    ok = ok && check_outputs(options, path, call->overwrite, job.files) &&
+         write_model(options, paths, path, call->overwrite, &job);
+    if (ok)
+        finish(path, &job);
+    report_flush_notes(quiet || !ok);
+    job_free(&job);
+    CSLDestroy(named);
+    CSLDestroy(paths);
+    return ok;
+}
+
+const command fit_command = {
+    .name = "fit",
+    .summary = "Fit a model to station readings",
+    .operands = "<readings>... <model.kpi>",
+    .min_operands = 2,
+    .max_operands = INT_MAX,
+    .example = "gdal_kpi fit -a_srs EPSG:4326 -zfield tmax -border region.geojson \\\n"
+               "      readings.csv model.kpi",
+    .groups = groups,
+    .options_size = sizeof(fit_options),
+    .run = run};

@@ -1,0 +1,14 @@
+/* Estimates missing readings, so that one kriging serves every step and the map does not jump when
+ * a station drops out. */
+#ifndef KPI_GAPS_H
+#define KPI_GAPS_H
+
+#include "fit/network/network.h"
+
+/* Copies the series to `filled`, with each gap kriged from the stations that reported. With
+ * `own_history`, that station's usual miss and its misses around the gap are added.
+ * `variances`, which may be NULL, gets each station's mean squared error of such an estimate. */
+kpi_status kpi_fill_gaps(const kpi_field *field, const kpi_series *series, bool own_history,
+                         double *filled, double *variances, kpi_error *error);
+
+#endif

@@ -1,0 +1,227 @@
+#include "fit/kriging/left_out_misses.h"
+
+#include "base/parallel.h"
+#include "base/status.h"
+
+#include <cblas.h>
+#include <string.h>
+
+/* The stations' nuggets scatter as in Student's t with this many degrees of freedom. */
+#define NOISE_FREEDOM 4
+#define NOISE_ROUNDS 4
+
+/* Adds a group's share of the slopes' numerators, and returns its share of their denominator. */
+static double add_group(const kpi_field *field, const uint32_t *stations, size_t count,
+                        const double *filled, size_t steps, double *lower, double *slopes)
+{
+    double vectors[2 * KPI_SMALL_NETWORK], *heights = vectors + count;
+    if (!kpi_field_factor(field, stations, count, lower))
+        return 0;
+    for (size_t i = 0; i < count; i++) {
+        vectors[i] = 1;
+        heights[i] = field->network->heights[stations[i]] - field->network->heights[stations[0]];
+    }
+    const int n = (int)count;
+    kpi_whiten(lower, count, vectors, 2);
+    kpi_project_out(vectors, count, heights, 1);
+    const double information = cblas_ddot(n, heights, 1, heights, 1);
+    cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, lower, n, heights, 1);
+    const double *first = filled + stations[0] * steps; /* keeps a constant step's slope at zero */
+    for (size_t i = 1; i < count; i++) {
+        for (size_t step = 0; step < steps; step++)
+            slopes[step] += heights[i] * (filled[stations[i] * steps + step] - first[step]);
+    }
+    return information;
+}
+
+kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
+                           double *slopes, double *precision, kpi_error *error)
+{
+    const kpi_network *network = field->network;
+    memset(slopes, 0, steps * sizeof *slopes);
+    if (!network->heights)
+        return KPI_OK;
+    double *lower = kpi_allocate(KPI_SMALL_NETWORK, KPI_SMALL_NETWORK * sizeof *lower),
+           information = 0;
+    if (!lower)
+        return KPI_NO_MEMORY(error);
+    const size_t groups = kpi_network_group_count(network);
+    for (size_t group = 0; group < groups; group++) {
+        size_t count;
+        const uint32_t *stations = kpi_tree_group(&network->tree, groups, group, &count);
+        information += add_group(field, stations, count, filled, steps, lower, slopes);
+    }
+    for (size_t step = 0; step < steps; step++)
+        slopes[step] = information > 0 ? slopes[step] / information : 0;
+    if (precision)
+        *precision = information;
+    free(lower);
+    return KPI_OK;
+}
+
+/* Leaves each station out in turn. */
+typedef struct {
+    kpi_field field;
+    const kpi_filled_series *series;
+    kpi_others *others;
+    double *misses, *counts, *doubts; /* a number a step */
+} leaving_out;
+
+static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
+{
+    (void)error;
+    leaving_out *job = context;
+    kpi_weigh_others(&job->field, station, NULL, 0, &job->others[station]);
+    return KPI_OK;
+}
+
+void kpi_find_misses(const kpi_field *field, const kpi_filled_series *series, size_t station,
+                     const kpi_others *others, double *misses)
+{
+    const size_t steps = series->readings->steps;
+    const double *heights = field->network->heights;
+    const double *own = series->readings->values + station * steps;
+    memset(misses, 0, steps * sizeof *misses);
+    for (size_t i = 0; i < others->count; i++) {
+        const size_t other = others->neighbours[i].index;
+        const double rise = heights ? heights[station] - heights[other] : 0;
+        const double *theirs = series->filled + other * steps;
+        for (size_t step = 0; step < steps; step++)
+            misses[step] +=
+                others->weights[i] * (own[step] - theirs[step] - series->slopes[step] * rise);
+    }
+}
+
+/* An estimate rests on the station that is left out, so its error does not show in the misses. */
+static void add_doubts(leaving_out *job, size_t station, double expected)
+{
+    const kpi_series *readings = job->series->readings;
+    const kpi_others *others = &job->others[station];
+    memset(job->misses, 0, readings->steps * sizeof(double));
+    for (size_t i = 0; i < others->count; i++) {
+        const size_t other = others->neighbours[i].index;
+        const double part = others->weights[i] * sqrt(job->series->gap_variances[other]);
+        for (size_t step = 0; step < readings->steps; step++)
+            job->misses[step] += isnan(readings->values[other * readings->steps + step]) ? part : 0;
+    }
+    for (size_t step = 0; step < readings->steps; step++)
+        job->doubts[step] += job->misses[step] * job->misses[step] / expected;
+}
+
+static void widen_for_gaps(const leaving_out *job, double *scales)
+{
+    const size_t steps = job->series->readings->steps;
+    double mean = 0;
+    for (size_t step = 0; step < steps; step++)
+        mean += scales[step] / (double)steps;
+    for (size_t step = 0; mean > 0 && step < steps; step++)
+        scales[step] *= 1 + job->doubts[step] / (double)job->field.network->count / mean;
+}
+
+static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kpi_error *error)
+{
+    const kpi_network *network = job->field.network;
+    const size_t steps = job->series->readings->steps;
+    double squares = 0, count = 0;
+    KPI_TRY(kpi_parallel(network->threads, network->count, weigh_station, job, error));
+    memset(scales, 0, steps * sizeof *scales);
+    memset(job->counts, 0, steps * sizeof(double));
+    for (size_t station = 0; station < network->count; station++) {
+        if (network->twins[station] != station && job->field.nugget < job->field.twin_noise)
+            continue; /* the variogram says nothing true of twins */
+        if (network->misfits[station])
+            continue;
+        const double expected = job->others[station].variance + job->field.nugget + 1e-12;
+        kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
+        for (size_t step = 0; step < steps; step++) {
+            const double miss2 = job->misses[step] * job->misses[step];
+            if (!isnan(miss2)) {
+                scales[step] += miss2 / expected;
+                job->counts[step]++;
+                squares += miss2;
+                count++;
+            }
+        }
+        if (job->series->gap_variances)
+            add_doubts(job, station, expected);
+    }
+    for (size_t step = 0; step < steps; step++)
+        scales[step] /= fmax(job->counts[step], 1);
+    widen_for_gaps(job, scales);
+    *miss = sqrt(squares / fmax(count, 1));
+    return KPI_OK;
+}
+
+/* One step of expectation maximisation for this station's nugget. */
+static double next_factor(leaving_out *job, size_t station, const double *scales)
+{
+    if (job->field.network->twins[station] != station)
+        return 1; /* its misses are against its twin, and say nothing of their mean */
+    const double noise = kpi_field_noise(&job->field, station);
+    const double share = noise / (noise + job->others[station].variance);
+    double sum = 0, count = 0;
+    kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
+    for (size_t step = 0; step < job->series->readings->steps; step++) {
+        if (scales[step] > 0 && !isnan(job->misses[step])) {
+            sum += job->misses[step] * job->misses[step] / scales[step];
+            count++;
+        }
+    }
+    const double factor = job->field.noise_factors[station];
+    const double own = count > 0 ? share * share * sum / count / noise + 1 - share : 1;
+    return (NOISE_FREEDOM + factor * own) / (NOISE_FREEDOM + 1);
+}
+
+static kpi_status start(leaving_out *job, const kpi_field *field, const kpi_filled_series *series,
+                        kpi_error *error)
+{
+    const size_t steps = series->readings->steps;
+    double *numbers = KPI_NEW(double, 3 * steps);
+    *job = (leaving_out){.field = *field,
+                         .series = series,
+                         .others = KPI_NEW(kpi_others, field->network->count),
+                         .misses = numbers};
+    if (!job->others || !numbers)
+        return KPI_NO_MEMORY(error);
+    job->counts = numbers + steps;
+    job->doubts = numbers + 2 * steps;
+    return KPI_OK;
+}
+
+static void finish(leaving_out *job)
+{
+    free(job->others);
+    free(job->misses);
+}
+
+kpi_status kpi_find_scales(const kpi_field *field, const kpi_filled_series *series, double *scales,
+                           double *miss, kpi_error *error)
+{
+    leaving_out job;
+    kpi_status status = start(&job, field, series, error);
+    if (status == KPI_OK)
+        status = find_scales(&job, scales, miss, error);
+    finish(&job);
+    return status;
+}
+
+kpi_status kpi_find_noise_factors(const kpi_field *field, const kpi_filled_series *series,
+                                  double *factors, kpi_error *error)
+{
+    leaving_out job;
+    double miss, *scales = KPI_NEW(double, series->readings->steps);
+    kpi_status status = start(&job, field, series, error);
+    if (!scales)
+        status = KPI_NO_MEMORY(error);
+    for (size_t station = 0; station < field->network->count; station++)
+        factors[station] = 1;
+    job.field.noise_factors = factors;
+    for (int round = 0; round < NOISE_ROUNDS && status == KPI_OK; round++) {
+        status = find_scales(&job, scales, &miss, error);
+        for (size_t station = 0; status == KPI_OK && station < field->network->count; station++)
+            factors[station] = next_factor(&job, station, scales);
+    }
+    free(scales);
+    finish(&job);
+    return status;
+}

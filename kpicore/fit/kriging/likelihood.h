@@ -1,0 +1,39 @@
+/* The restricted likelihood of a variogram. Each step has its own mean, scale and slope with
+ * height. A large network is cut into compact blocks, which count as independent. */
+#ifndef KPI_LIKELIHOOD_H
+#define KPI_LIKELIHOOD_H
+
+#include "fit/network/network.h"
+
+#define KPI_MOST_BLOCKS 16
+
+typedef struct {
+    size_t count, drifts, steps;
+    uint32_t stations[KPI_SMALL_NETWORK];
+    double *vectors; /* by columns: ones, perhaps the heights, then the steps */
+} kpi_block;
+
+typedef struct {
+    const kpi_network *network;
+    size_t block_count;
+    kpi_block blocks[KPI_MOST_BLOCKS];
+    double *lower, *whitened; /* room for the largest block */
+} kpi_likelihood;
+
+/* `filled` is `sample` with its gaps estimated. No block results from constant steps alone.
+ * `likelihood` can be freed whatever the result. */
+kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
+                                const kpi_series *sample, const double *filled, kpi_error *error);
+void kpi_likelihood_free(kpi_likelihood *likelihood);
+
+/* Minus the log likelihood of an average step, up to a constant; infinite if there is none. */
+double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+
+/* How many independent steps the sample is worth. Stations tend to miss in the same way at every
+ * step, so this is often far below their number. */
+double kpi_likelihood_worth(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+
+/* The sum of the squared errors at stations left out one at a time. */
+double kpi_likelihood_misses(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+
+#endif

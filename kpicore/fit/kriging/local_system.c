@@ -1,0 +1,81 @@
+/* These systems are so small and so many that LAPACK's cost for a call would outweigh the work. */
+#include "fit/kriging/local_system.h"
+
+void kpi_local_fill(kpi_local_system *system, const kpi_field *field, const kpi_place *place,
+                    const kpi_neighbour *neighbours, size_t count)
+{
+    const kpi_place *places = field->network->places;
+    system->count = count;
+    for (size_t i = 0; i < count; i++) {
+        const kpi_place *here = &places[neighbours[i].index];
+        for (size_t j = 0; j < i; j++)
+            system->matrix[i][j] =
+                kpi_covariance_between(&field->covariance, here, &places[neighbours[j].index]);
+        system->matrix[i][i] =
+            field->covariance.partial_sill + kpi_field_noise(field, neighbours[i].index);
+        system->right[i] = kpi_covariance_between(&field->covariance, here, place);
+    }
+}
+
+static double dot(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+/* Cholesky's method, leaving reciprocals on the diagonal. A neighbour that adds nothing to those
+ * before it gets a zero there, and so no weight. */
+static void factor(kpi_local_system *system)
+{
+    for (size_t j = 0; j < system->count; j++) {
+        double *pivot_row = system->matrix[j];
+        const double pivot = pivot_row[j] - dot(pivot_row, pivot_row, j);
+        pivot_row[j] = pivot > 1e-13 * pivot_row[j] ? 1 / sqrt(pivot) : 0;
+        for (size_t i = j + 1; i < system->count; i++) {
+            double *row = system->matrix[i];
+            row[j] = (row[j] - dot(row, pivot_row, j)) * pivot_row[j];
+        }
+    }
+}
+
+static void solve_forward(const kpi_local_system *system, double *vector)
+{
+    for (size_t i = 0; i < system->count; i++)
+        vector[i] = (vector[i] - dot(system->matrix[i], vector, i)) * system->matrix[i][i];
+}
+
+static void solve_backward(kpi_local_system *system, double *weights)
+{
+    for (size_t i = system->count; i-- > 0;) {
+        weights[i] = system->right[i] * system->matrix[i][i];
+        for (size_t j = 0; j < i; j++)
+            system->right[j] -= system->matrix[i][j] * weights[i];
+    }
+}
+
+void kpi_local_simple(kpi_local_system *system, double *weights)
+{
+    factor(system);
+    solve_forward(system, system->right);
+    solve_backward(system, weights);
+}
+
+double kpi_local_ordinary(kpi_local_system *system, double sill, double *weights)
+{
+    const size_t count = system->count;
+    double ones[KPI_MOST_LOCAL], *right = system->right;
+    for (size_t i = 0; i < KPI_MOST_LOCAL; i++)
+        ones[i] = 1;
+    factor(system);
+    solve_forward(system, right);
+    solve_forward(system, ones);
+    const double shortfall = 1 - dot(ones, right, count),
+                 share = shortfall / dot(ones, ones, count);
+    const double variance = sill - dot(right, right, count) + shortfall * share;
+    for (size_t i = 0; i < count; i++)
+        right[i] += share * ones[i];
+    solve_backward(system, weights);
+    return variance > 0 ? variance : 0;
+}

@@ -1,0 +1,97 @@
+#include "fit/kriging/misfits.h"
+
+#include "base/status.h"
+
+#define FEWEST_STATIONS 10
+#define STATIONS_PER_MISFIT 25
+#define MOST_TRIED 64
+
+/* Of the median station's mean squared miss. */
+#define SUSPECT_RATIO 25
+
+/* A true peak also misses by much, but its neighbours are not predicted better without it. */
+#define NEIGHBOURS_GAIN 0.5
+
+typedef struct {
+    double miss2;
+    uint32_t station;
+} ranked;
+
+static int by_falling_miss(const void *left, const void *right)
+{
+    const ranked *a = left, *b = right;
+    if (a->miss2 != b->miss2)
+        return a->miss2 < b->miss2 ? 1 : -1;
+    return (a->station > b->station) - (a->station < b->station);
+}
+
+typedef struct {
+    const kpi_field *field;
+    const kpi_filled_series *series;
+    double *misses; /* room for one station's */
+} search;
+
+/* Where the station is left out. */
+static double mean_miss2(const search *job, size_t station)
+{
+    kpi_others others;
+    kpi_weigh_others(job->field, station, NULL, 0, &others);
+    kpi_find_misses(job->field, job->series, station, &others, job->misses);
+    double sum = 0, count = 0;
+    for (size_t step = 0; step < job->series->readings->steps; step++) {
+        const double miss = job->misses[step];
+        sum += isnan(miss) ? 0 : miss * miss;
+        count += !isnan(miss);
+    }
+    return sum / fmax(count, 1);
+}
+
+static double misses_around(const search *job, const kpi_others *around, size_t twin)
+{
+    double sum = 0;
+    for (size_t i = 0; i < around->count; i++) {
+        const size_t station = around->neighbours[i].index;
+        if (station != twin && !job->field->network->misfits[station])
+            sum += mean_miss2(job, station);
+    }
+    return sum;
+}
+
+static bool try_without(const search *job, size_t station, bool *misfits)
+{
+    kpi_others around;
+    kpi_weigh_others(job->field, station, NULL, 0, &around);
+    const size_t twin =
+        job->field->network->twins[station]; /* cannot say which of the two is wrong */
+    const double with = misses_around(job, &around, twin);
+    misfits[station] = true;
+    misfits[station] = misses_around(job, &around, twin) < (1 - NEIGHBOURS_GAIN) * with;
+    return misfits[station];
+}
+
+kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *series, bool *misfits,
+                            kpi_error *error)
+{
+    const size_t count = field->network->count;
+    if (count < FEWEST_STATIONS)
+        return KPI_OK;
+    ranked *ranks = KPI_NEW(ranked, count);
+    const search job = {field, series, KPI_NEW(double, series->readings->steps)};
+    if (!ranks || !job.misses) {
+        free(ranks);
+        free(job.misses);
+        return KPI_NO_MEMORY(error);
+    }
+    for (size_t i = 0; i < count; i++)
+        ranks[i] = (ranked){mean_miss2(&job, i), (uint32_t)i};
+    qsort(ranks, count, sizeof *ranks, by_falling_miss);
+    const double bar = SUSPECT_RATIO * ranks[count / 2].miss2;
+    size_t left = 1 + count / STATIONS_PER_MISFIT;
+    for (size_t k = 0; bar > 0 && left > 0 && k < MOST_TRIED && ranks[k].miss2 > bar; k++) {
+        if (mean_miss2(&job, ranks[k].station) > bar)
+            left -= try_without(&job, ranks[k].station, misfits);
+    }
+    free(ranks);
+    free(job.misses);
+    return KPI_OK;
+}

@@ -1,0 +1,169 @@
+#include "fit/network/network.h"
+
+#include "base/order.h"
+#include "base/status.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+#define SPREAD_NEIGHBOUR 6
+#define TWIN_SHARE 0.01 /* of the spread */
+
+/* Keeps the matrices positive definite in double precision, also for the smoothest family. */
+#define LEAST_NOISE 1e-10
+#define MISFIT_NOISE 100.0 /* sills */
+
+static void find_compass(kpi_network *network, const kpi_earth *earth)
+{
+    kpi_place centre = {{0, 0, 0}};
+    for (size_t i = 0; i < network->count; i++) {
+        for (int k = 0; k < 3; k++)
+            centre.at[k] += network->places[i].at[k] / (double)network->count;
+    }
+    double farthest2 = 0;
+    for (size_t i = 0; i < network->count; i++)
+        farthest2 = fmax(farthest2, kpi_distance2(&centre, &network->places[i]));
+    network->diameter = 2 * sqrt(farthest2);
+
+    const double *at = centre.at, off_axis = hypot(at[0], at[1]);
+    const double longitude = atan2(at[1], at[0]), latitude = atan2(at[2], off_axis);
+    if (earth->radius == 0)
+        network->compass = (kpi_compass){{{1, 0, 0}}, {{0, 1, 0}}, false};
+    else if (hypot(off_axis, at[2]) < 0.85 * earth->radius)
+        network->compass = (kpi_compass){.north = {{0, 0, 1}}, .zonal = true};
+    else
+        network->compass = (kpi_compass){
+            {{-sin(longitude), cos(longitude), 0}},
+            {{-sin(latitude) * cos(longitude), -sin(latitude) * sin(longitude), cos(latitude)}},
+            false};
+}
+
+static kpi_status measure_neighbours(kpi_network *network, kpi_error *error)
+{
+    double *sorted = KPI_NEW(double, network->count);
+    if (!sorted)
+        return KPI_NO_MEMORY(error);
+    for (size_t i = 0; i < network->count; i++) {
+        kpi_neighbour found[SPREAD_NEIGHBOUR];
+        const kpi_exclusion itself = {.index = i};
+        const size_t count =
+            kpi_tree_nearest(&network->tree, &network->places[i], &itself, SPREAD_NEIGHBOUR, found);
+        sorted[i] = network->spreads[i] = sqrt(found[count - 1].distance2);
+        const bool has_twin = sqrt(found[0].distance2) < TWIN_SHARE * network->spreads[i];
+        network->twins[i] = has_twin ? found[0].index : (uint32_t)i;
+    }
+    qsort(sorted, network->count, sizeof *sorted, kpi_by_number);
+    network->spacing = sorted[network->count / 2] * sqrt(M_PI / SPREAD_NEIGHBOUR);
+    free(sorted);
+    if (!(network->spacing > 0))
+        return KPI_FAIL(error, KPI_ERR_DATA,
+                        "most stations stand at one spot on the ground; check the coordinates");
+    return KPI_OK;
+}
+
+static kpi_status centre_heights(kpi_network *network, const double *heights, kpi_error *error)
+{
+    network->heights = KPI_NEW(double, network->count);
+    if (!network->heights)
+        return KPI_NO_MEMORY(error);
+    double rise = 0; /* summed from the first, so that equal heights come out as exact zeros */
+    for (size_t i = 0; i < network->count; i++)
+        rise += (heights[i] - heights[0]) / (double)network->count;
+    network->reference_height = heights[0] + rise;
+    for (size_t i = 0; i < network->count; i++)
+        network->heights[i] = heights[i] - network->reference_height;
+    return KPI_OK;
+}
+
+kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
+                             const kpi_earth *earth, int threads, kpi_error *error)
+{
+    const size_t count = readings->station_count;
+    *network = (kpi_network){.count = count,
+                             .places = KPI_NEW(kpi_place, count),
+                             .spreads = KPI_NEW(double, count),
+                             .twins = KPI_NEW(uint32_t, count),
+                             .misfits = KPI_NEW(bool, count),
+                             .threads = threads};
+    if (!network->places || !network->spreads || !network->twins || !network->misfits)
+        return KPI_NO_MEMORY(error);
+    for (size_t i = 0; i < count; i++) {
+        const double x = readings->x[i], y = readings->y[i];
+        if (!kpi_earth_place(earth, x, y, &network->places[i]) ||
+            (earth->x_period > 0 && fabs(y) > earth->x_period / 4))
+            return KPI_FAIL(error, KPI_ERR_DATA,
+                            "station %.80s at (%.10g, %.10g) is no place in the CRS; check the CRS "
+                            "and the order of the coordinates",
+                            readings->ids[i], x, y);
+    }
+    KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
+    find_compass(network, earth);
+    KPI_TRY(measure_neighbours(network, error));
+    KPI_TRY(kpi_tree_rank(&network->tree, network->spreads, error));
+    return readings->heights ? centre_heights(network, readings->heights, error) : KPI_OK;
+}
+
+void kpi_network_free(kpi_network *network)
+{
+    free(network->places);
+    kpi_tree_free(&network->tree);
+    free(network->spreads);
+    free(network->twins);
+    free(network->misfits);
+    free(network->heights);
+}
+
+size_t kpi_network_group_count(const kpi_network *network)
+{
+    return network->count <= KPI_SMALL_NETWORK
+               ? 1
+               : kpi_tree_group_count(&network->tree, KPI_GROUP_SIZE);
+}
+
+kpi_field kpi_field_of(const kpi_network *network, const kpi_variogram *variogram)
+{
+    kpi_field field = {.network = network,
+                       .covariance = kpi_covariance_of(variogram, &network->compass),
+                       .nugget = variogram->nugget};
+    /* Enough for twins to act as their mean. Without it, a small nugget would have kriging carry
+     * the steep slope between them far across the map. */
+    field.twin_noise = 0.05 * kpi_semivariance(&field.covariance, network->spacing);
+    return field;
+}
+
+double kpi_field_noise(const kpi_field *field, size_t station)
+{
+    if (field->network->misfits[station])
+        return MISFIT_NOISE;
+    const double least = field->network->twins[station] == station ? 0 : field->twin_noise;
+    const double noise = field->nugget > least ? field->nugget : least;
+    return LEAST_NOISE + noise * (field->noise_factors ? field->noise_factors[station] : 1);
+}
+
+bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t count, double *lower)
+{
+    const kpi_place *places = field->network->places;
+    for (size_t j = 0; j < count; j++) {
+        lower[j * count + j] = field->covariance.partial_sill + kpi_field_noise(field, stations[j]);
+        for (size_t i = j + 1; i < count; i++)
+            lower[j * count + i] = kpi_covariance_between(&field->covariance, &places[stations[i]],
+                                                          &places[stations[j]]);
+    }
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (int)count, lower, (int)count) == 0;
+}
+
+void kpi_whiten(const double *lower, size_t count, double *vectors, size_t columns)
+{
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)count,
+                (int)columns, 1, lower, (int)count, vectors, (int)count);
+}
+
+double kpi_project_out(double *direction, size_t count, double *vectors, size_t columns)
+{
+    const int n = (int)count;
+    const double length2 = cblas_ddot(n, direction, 1, direction, 1);
+    cblas_dscal(n, 1 / sqrt(length2), direction, 1);
+    for (double *vector = vectors; vector < vectors + columns * count; vector += count)
+        cblas_daxpy(n, -cblas_ddot(n, direction, 1, vector, 1), direction, 1, vector, 1);
+    return length2;
+}

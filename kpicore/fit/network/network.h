@@ -1,0 +1,65 @@
+/* The stations as places, and the random field that kriging assumes over them. */
+#ifndef KPI_NETWORK_H
+#define KPI_NETWORK_H
+
+#include "fit/network/kd_tree.h"
+#include "fit/network/variogram.h"
+#include "kpi_fit.h"
+
+/* Up to this many stations, one exact system serves all; beyond, neighbourhoods and groups. */
+#define KPI_SMALL_NETWORK 320
+#define KPI_GROUP_SIZE 128
+
+typedef struct {
+    size_t count;
+    kpi_place *places;
+    kpi_tree tree;
+    kpi_compass compass;
+    double diameter, spacing; /* km; the spacing is a typical distance between neighbours */
+    double *spreads;          /* km from each station to its sixth neighbour */
+    uint32_t *twins;          /* the neighbour that stands all but at the same spot, or itself */
+    bool *misfits;            /* set by the analysis: hit, but given no weight */
+    double *heights;          /* above reference_height; NULL without elevation */
+    double reference_height;
+    int threads;
+} kpi_network;
+
+/* `network` can be freed whatever the result. */
+kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
+                             const kpi_earth *earth, int threads, kpi_error *error);
+void kpi_network_free(kpi_network *network);
+
+size_t kpi_network_group_count(const kpi_network *network);
+
+typedef struct {
+    const kpi_network *network;
+    kpi_covariance covariance;
+    double nugget;
+    double twin_noise;
+    const double *noise_factors; /* each station's, on the nugget; NULL for all 1 */
+} kpi_field;
+
+kpi_field kpi_field_of(const kpi_network *network, const kpi_variogram *variogram);
+
+/* What a station adds to the diagonal. */
+double kpi_field_noise(const kpi_field *field, size_t station);
+
+/* The lower Cholesky factor of these stations' covariances, by columns; false if there is none. */
+bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t count,
+                      double *lower);
+
+/* Replaces `columns` vectors of `count` numbers by the inverse factor times them. */
+void kpi_whiten(const double *lower, size_t count, double *vectors, size_t columns);
+
+/* Takes from each vector its projection on `direction`, which it first scales to length 1.
+ * Returns the direction's squared length before that. */
+double kpi_project_out(double *direction, size_t count, double *vectors, size_t columns);
+
+/* Values by station and step: [station * steps + step]. */
+typedef struct {
+    size_t steps;
+    const double *times; /* NULL where the steps are no series */
+    const double *values;
+} kpi_series;
+
+#endif

@@ -1,0 +1,148 @@
+#include "fit/patch/net_axis.h"
+
+#include "base/status.h"
+#include "fit/numerics/band_solver.h"
+
+#include <math.h>
+#include <string.h>
+
+#define BINS_PER_SPAN 16
+#define NODES_PER_SPAN 1.5
+
+/* An end's influence on a least squares spline halves with each span. */
+#define PERIODIC_MARGIN 8
+
+static void share_out(double *masses, size_t bins, double from, double to, const kpi_claim *claims,
+                      size_t claim_count)
+{
+    const double per_unit = (double)bins / (to - from), last = (double)bins - 1;
+    for (const kpi_claim *claim = claims; claim < claims + claim_count; claim++) {
+        const double low = fmin(fmax((claim->at - claim->reach - from) * per_unit, 0), last);
+        const double high = fmin(fmax((claim->at + claim->reach - from) * per_unit, 0), last);
+        const size_t first = (size_t)low, end = (size_t)high + 1;
+        const double mass = 0.5 / (double)claim_count / (double)(end - first);
+        masses[first] += mass; /* as differences, summed below */
+        masses[end] -= mass;
+    }
+    masses[0] += (claim_count ? 0.5 : 1) / (double)bins;
+    for (size_t bin = 1; bin < bins; bin++)
+        masses[bin] += masses[bin - 1];
+}
+
+static kpi_status place_breaks(double *breaks, double from, double to, size_t spans,
+                               const kpi_claim *claims, size_t claim_count, kpi_error *error)
+{
+    const size_t bins = spans * BINS_PER_SPAN;
+    double *masses = KPI_NEW(double, bins + 1), passed = 0;
+    if (!masses)
+        return KPI_NO_MEMORY(error);
+    share_out(masses, bins, from, to, claims, claim_count);
+    for (size_t k = 0, bin = 0; k < spans; k++) {
+        const double wanted = (double)k / (double)spans;
+        while (bin + 1 < bins && passed + masses[bin] < wanted)
+            passed += masses[bin++];
+        breaks[k] =
+            from + (to - from) * ((double)bin + (wanted - passed) / masses[bin]) / (double)bins;
+    }
+    breaks[spans] = to;
+    free(masses);
+    return KPI_OK;
+}
+
+static void extend_knots(kpi_ruler *ruler, size_t spans)
+{
+    double *knots = ruler->fitted.knots, *breaks = knots + 3 + ruler->margin;
+    const double period = breaks[spans] - breaks[0];
+    for (size_t k = 1; k <= ruler->margin; k++) {
+        *(breaks - k) = breaks[spans - k] - period;
+        breaks[spans + k] = breaks[k] + period;
+    }
+    for (size_t k = 0; k < 3; k++) {
+        knots[k] = knots[3];
+        knots[ruler->fitted.count + 1 + k] = knots[ruler->fitted.count];
+    }
+}
+
+static void place_nodes(kpi_ruler *ruler)
+{
+    const size_t spans = ruler->fitted.count - 3, last = ruler->node_count - 1;
+    const double *breaks = ruler->fitted.knots + 3;
+    for (size_t k = 0; k <= last; k++) {
+        /* The two end spans have more freedom than the others, so each gets a node more. */
+        const double rank = k == 0          ? 0
+                            : k == 1        ? 0.5
+                            : k == last     ? (double)last - 2
+                            : k + 1 == last ? (double)last - 2.5
+                                            : (double)k - 1;
+        const double place = rank * (double)spans / (double)(last - 2);
+        const size_t span = place < (double)spans ? (size_t)place : spans - 1;
+        ruler->nodes[k] = breaks[span] + (place - (double)span) * (breaks[span + 1] - breaks[span]);
+        ruler->node_spans[k] = span;
+        kpi_basis(&ruler->fitted, span, ruler->nodes[k], ruler->node_weights[k]);
+    }
+}
+
+static bool factor_normal_equations(kpi_ruler *ruler)
+{
+    for (size_t k = 0; k < ruler->node_count; k++) {
+        const double *weights = ruler->node_weights[k];
+        for (size_t a = 0; a < 4; a++) {
+            for (size_t b = a; b < 4; b++)
+                ruler->factor[ruler->node_spans[k] + a][b - a] += weights[a] * weights[b];
+        }
+    }
+    return kpi_band_factor(*ruler->factor, ruler->fitted.count, 4);
+}
+
+kpi_status kpi_ruler_make(kpi_ruler *ruler, double from, double to, size_t spans, bool periodic,
+                          const kpi_claim *claims, size_t claim_count, kpi_error *error)
+{
+    const size_t margin = periodic ? PERIODIC_MARGIN : 0, count = spans + 2 * margin + 3;
+    const size_t nodes = (size_t)ceil(NODES_PER_SPAN * (double)(count - 3)) + 3;
+    *ruler = (kpi_ruler){.fitted = {count, KPI_NEW(double, count + 4)},
+                         .margin = margin,
+                         .node_count = nodes,
+                         .nodes = KPI_NEW(double, nodes),
+                         .node_spans = KPI_NEW(size_t, nodes),
+                         .node_weights = kpi_allocate(nodes, sizeof *ruler->node_weights),
+                         .factor = kpi_allocate(count, sizeof *ruler->factor)};
+    if (!ruler->fitted.knots || !ruler->nodes || !ruler->node_spans || !ruler->node_weights ||
+        !ruler->factor)
+        return KPI_NO_MEMORY(error);
+    ruler->knots = (kpi_knots){spans + 3, ruler->fitted.knots + margin};
+    KPI_TRY(place_breaks(ruler->knots.knots + 3, from, to, spans, claims, claim_count, error));
+    extend_knots(ruler, spans);
+    bool rising = true;
+    for (size_t k = 3; k < count; k++)
+        rising &= ruler->fitted.knots[k] < ruler->fitted.knots[k + 1];
+    place_nodes(ruler);
+    if (!rising || !factor_normal_equations(ruler))
+        return KPI_FAIL(error, KPI_ERR_DATA,
+                        "the border is too thin for its coordinates' precision; give a wider one");
+    return KPI_OK;
+}
+
+void kpi_ruler_free(kpi_ruler *ruler)
+{
+    free(ruler->fitted.knots);
+    free(ruler->nodes);
+    free(ruler->node_spans);
+    free(ruler->node_weights);
+    free(ruler->factor);
+}
+
+void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points)
+{
+    memset(points, 0, ruler->fitted.count * width * sizeof *points);
+    for (size_t k = 0; k < ruler->node_count; k++) {
+        for (size_t a = 0; a < 4; a++)
+            kpi_add_scaled(points + (ruler->node_spans[k] + a) * width, ruler->node_weights[k][a],
+                           values + k * width, width);
+    }
+    kpi_band_solve(*ruler->factor, ruler->fitted.count, 4, width, points);
+    if (ruler->margin > 0) { /* the last three points repeat the first, which closes the seam */
+        const size_t spans = ruler->knots.count - 3;
+        memmove(points, points + ruler->margin * width, spans * width * sizeof *points);
+        memcpy(points + spans * width, points, 3 * width * sizeof *points);
+    }
+}

@@ -1,0 +1,35 @@
+/* One direction of the base net: its knots, the nodes that are kriged along it, and the least
+ * squares fit from those nodes to the control points. */
+#ifndef KPI_NET_AXIS_H
+#define KPI_NET_AXIS_H
+
+#include "evaluate/basis.h"
+#include "kpi.h"
+
+/* A station's claim for finer knots, spread evenly from at - reach to at + reach. */
+typedef struct {
+    double at, reach;
+} kpi_claim;
+
+typedef struct {
+    kpi_knots knots; /* a view into `fitted`, which a periodic ruler extends by `margin` spans */
+    kpi_knots fitted;
+    size_t margin;
+    size_t node_count;
+    double *nodes;
+    size_t *node_spans;
+    double (*node_weights)[4];
+    double (*factor)[4]; /* of the normal equations, in LAPACK's lower band form */
+} kpi_ruler;
+
+/* Half of the spans lie evenly, and half go where the claims are. `ruler` can be freed whatever
+ * the result. */
+kpi_status kpi_ruler_make(kpi_ruler *ruler, double from, double to, size_t spans, bool periodic,
+                          const kpi_claim *claims, size_t claim_count, kpi_error *error);
+void kpi_ruler_free(kpi_ruler *ruler);
+
+/* Fits `width` curves at once: from values[node * width + k] to points[point * width + k]. `points`
+ * needs room for fitted.count of them, and the first knots.count are the result. */
+void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points);
+
+#endif

@@ -1,0 +1,43 @@
+/* The patch method's surface: a base net on the border's box, and a patch on each key. The
+ * standard error of either method lies on it too. */
+#ifndef KPI_PATCH_SURFACE_H
+#define KPI_PATCH_SURFACE_H
+
+#include "fit/network/key_stations.h"
+#include "fit/network/network.h"
+#include "fit/patch/net_axis.h"
+
+typedef struct {
+    size_t x_span, y_span;
+    double x_weights[4], y_weights[4];
+} kpi_key_basis;
+
+kpi_key_basis kpi_key_basis_at(const kpi_knots *x_axis, const kpi_knots *y_axis, double x,
+                               double y);
+
+/* The values there of `steps` nets, each `columns` wide. */
+void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t steps,
+                         const double *net, double *values);
+
+typedef struct {
+    kpi_ruler x, y;
+    size_t node_count; /* row by row */
+    double *node_x, *node_y;
+
+    size_t patch_count; /* a patch on the seam of a full turn stands twice */
+    kpi_patch *patches;
+    uint32_t *patch_keys;
+    kpi_key_basis *key_bases;
+} kpi_plane;
+
+/* `plane` can be freed whatever the result. */
+kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_network *network,
+                          const kpi_earth *earth, double density, kpi_error *error);
+void kpi_plane_free(kpi_plane *plane);
+
+/* Fits `steps` base nets, from nodes[node * steps + s] to net[(j * x.count + i) * steps + s], and
+ * rounds them to single precision. */
+kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nodes, double *net,
+                         kpi_error *error);
+
+#endif

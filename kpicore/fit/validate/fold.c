@@ -1,0 +1,67 @@
+#include "fit/validate/fold.h"
+
+#include "base/status.h"
+
+#include <math.h>
+
+static bool has_reading(const kpi_fold *fold, const kpi_readings *whole, size_t step)
+{
+    for (size_t i = 0; i < fold->readings.station_count; i++) {
+        if (!isnan(whole->values[fold->stations[i] * whole->step_count + step]))
+            return true;
+    }
+    return false;
+}
+
+/* Copies the chosen entries to `*room`, and moves it past them. */
+static const double *pick(const double *from, const size_t *chosen, size_t count, double **room)
+{
+    double *to = *room;
+    for (size_t i = 0; from && i < count; i++)
+        to[i] = from[chosen[i]];
+    *room += count;
+    return from ? to : NULL;
+}
+
+kpi_status kpi_fold_make(kpi_fold *fold, const kpi_readings *whole, const int *groups, int left_out,
+                         kpi_error *error)
+{
+    const size_t most = whole->station_count;
+    *fold = (kpi_fold){.readings = {.crs = whole->crs},
+                       .stations = KPI_NEW(size_t, most),
+                       .steps = KPI_NEW(size_t, whole->step_count),
+                       .ids = KPI_NEW(const char *, most),
+                       .numbers = KPI_NEW(double, 3 * most + (most + 1) * whole->step_count)};
+    if (!fold->stations || !fold->steps || !fold->ids || !fold->numbers)
+        return KPI_NO_MEMORY(error);
+    kpi_readings *kept = &fold->readings;
+    for (size_t station = 0; station < most; station++) {
+        if (groups[station] != left_out) {
+            fold->ids[kept->station_count] = whole->ids[station];
+            fold->stations[kept->station_count++] = station;
+        }
+    }
+    for (size_t step = 0; step < whole->step_count; step++) {
+        if (has_reading(fold, whole, step))
+            fold->steps[kept->step_count++] = step;
+    }
+    double *room = fold->numbers;
+    kept->ids = fold->ids;
+    kept->x = pick(whole->x, fold->stations, kept->station_count, &room);
+    kept->y = pick(whole->y, fold->stations, kept->station_count, &room);
+    kept->heights = pick(whole->heights, fold->stations, kept->station_count, &room);
+    kept->times = pick(whole->times, fold->steps, kept->step_count, &room);
+    kept->values = room;
+    for (size_t i = 0; i < kept->station_count; i++)
+        pick(whole->values + fold->stations[i] * whole->step_count, fold->steps, kept->step_count,
+             &room);
+    return KPI_OK;
+}
+
+void kpi_fold_free(kpi_fold *fold)
+{
+    free(fold->stations);
+    free(fold->steps);
+    free(fold->ids);
+    free(fold->numbers);
+}

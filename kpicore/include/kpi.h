@@ -175,6 +175,103 @@ KPI_API kpi_status kpi_model_render(kpi_model *model, kpi_quantity quantity, dou
                                     const kpi_window *window, const kpi_buffer *buffer,
                                     kpi_error *error);
 
+/* ---- The general model: kinds, covariates and queries ----
+ *
+ * The structs above keep their size for ever. Those below grow at their ends: set `size` to the
+ * sizeof that you were compiled with, and leave zero whatever you do not need. */
+
+typedef enum {
+    KPI_KIND_AUTO = 0, /* only to ask a fit to choose */
+    KPI_KIND_PLAIN,
+    KPI_KIND_RAIN,     /* an amount a step, exactly 0 where it is dry */
+    KPI_KIND_LOG,      /* positive; the value is a median */
+    KPI_KIND_DIRECTION /* degrees in [0, 360) */
+} kpi_kind;
+
+KPI_API kpi_kind kpi_model_kind(const kpi_model *model);
+
+/* "auto", "plain", "rain", "log" or "direction"; NULL beyond those. */
+KPI_API const char *kpi_kind_name(kpi_kind kind);
+
+/* The covariate that holds heights, in metres. */
+#define KPI_ELEVATION "elevation"
+#define KPI_MAX_COVARIATES 64
+#define KPI_MAX_COVARIATE_NAME 63 /* bytes */
+
+/* The library allocates these. */
+typedef struct {
+    const char *name;
+    bool varies;     /* in time: it has a layer for each of the model's steps */
+    bool is_used;    /* false where the fit gave it no weight; the model then does without it */
+    bool has_raster; /* embedded, or given with kpi_model_use_covariate() */
+    kpi_grid grid;   /* of that raster */
+} kpi_covariate_info;
+
+KPI_API size_t kpi_model_covariate_count(const kpi_model *model);
+KPI_API const kpi_covariate_info *kpi_model_covariate(const kpi_model *model, size_t index);
+
+/* Values at the cell centres of `grid`, NaN where unknown; the model interpolates them. `read`
+ * delivers `count` cells of one row or returns false. `step` is 0 unless the covariate varies. */
+typedef struct {
+    void *context;
+    kpi_grid grid;
+    bool (*read)(void *context, size_t step, int32_t row, int32_t column, int32_t count,
+                 float *cells);
+} kpi_raster;
+
+/* Uses this raster in place of the embedded one. `context` must outlive the model. */
+KPI_API kpi_status kpi_model_use_covariate(kpi_model *model, size_t index, const kpi_raster *raster,
+                                           kpi_error *error);
+
+/* The value that a model with this raster gives a place; NaN beyond it or where it has none. */
+KPI_API kpi_status kpi_raster_sample(const kpi_raster *raster, size_t step, double x, double y,
+                                     double *value, kpi_error *error);
+
+typedef enum {
+    KPI_INSTANT = 0,
+    KPI_MEAN,
+    KPI_SUM,
+    KPI_MIN,
+    KPI_MAX
+} kpi_aggregate;
+
+/* What to evaluate, and when. */
+typedef struct {
+    size_t size;
+    kpi_quantity quantity;
+    /* Other than an instant, summarises the steps with time <= t < until. The result is NaN
+     * where there is none, and for a sum over a period that lacks steps. */
+    kpi_aggregate aggregate;
+    double time, until;
+    bool smooth; /* without the patches, which carry the stations' own noise */
+    /* For a point: a value for each of the model's covariates. NULL, or a NaN, takes it from the
+     * covariate's raster. */
+    const double *covariates;
+} kpi_query;
+
+/* Refuses what has no meaning or cannot be served, such as a sum of directions, as the two calls
+ * below would. It does not look at the times. */
+KPI_API kpi_status kpi_model_check_query(const kpi_model *model, const kpi_query *query,
+                                         kpi_error *error);
+
+/* As kpi_model_sample() and kpi_model_render(). Rain has no value while steps are missing. */
+KPI_API kpi_status kpi_model_query_point(kpi_model *model, const kpi_query *query, double x,
+                                         double y, double *value, kpi_error *error);
+KPI_API kpi_status kpi_model_query_window(kpi_model *model, const kpi_query *query,
+                                          const kpi_window *window, const kpi_buffer *buffer,
+                                          kpi_error *error);
+
+/* The usual seconds from one step to the next; 0 with one step. */
+KPI_API double kpi_model_step_length(kpi_model *model);
+
+/* Whether the model has every step that its rhythm would put in from <= t < until. */
+KPI_API bool kpi_model_has_all_steps(kpi_model *model, double from, double until);
+
+/* A station's reading at each step: NaN in its gaps, and throughout if it lies outside the border.
+ */
+KPI_API kpi_status kpi_model_readings(kpi_model *model, size_t station, double *readings,
+                                      kpi_error *error);
+
 #ifdef __cplusplus
 }
 #endif

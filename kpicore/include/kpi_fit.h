@@ -94,6 +94,49 @@ KPI_API kpi_status kpi_validate(const kpi_readings *readings, const kpi_fit_opti
                                 int folds, kpi_validation *result, kpi_error *error);
 KPI_API void kpi_validation_free(kpi_validation *result);
 
+/* ---- The general model ----
+ *
+ * The structs above keep their size for ever. Those below grow at their ends: set `size` to the
+ * sizeof that you were compiled with, and leave zero whatever you do not need. */
+
+typedef enum {
+    KPI_TREND_AUTO = 0,
+    KPI_TREND_NONE,
+    KPI_TREND_LINEAR
+} kpi_trend;
+
+/* Something known beside the readings that may explain them. It needs values or a raster. */
+typedef struct {
+    size_t size;
+    const char *name; /* letters, digits and _; KPI_ELEVATION for heights in metres */
+    bool varies;      /* in time: it has a value, and a layer, for each step of the readings */
+    /* [station], or [station * step_count + step] if it varies. NULL, or a NaN, takes the value
+     * from the raster. A static covariate needs one at every station. A step at which no station
+     * has one is fitted without the covariate. */
+    const double *values;
+    kpi_raster raster; /* to embed; none if `read` is NULL. Read on the calling thread only. */
+} kpi_covariate;
+
+typedef struct {
+    size_t size;
+    const kpi_readings *readings;   /* its heights become the covariate KPI_ELEVATION */
+    const kpi_fit_options *options; /* likewise */
+    kpi_kind kind;
+    kpi_trend trend;
+    size_t covariate_count;
+    const kpi_covariate *const *covariates;
+    /* Replaces the options' `message`, and gets their `context`. `setting` is NULL, or the choice
+     * that the text speaks of as "name" or "name=value", for the caller to spell in its own way:
+     * "kind=log", "method=patch", "trend=none", "min=none", "variogram", "t_srs". */
+    void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
+} kpi_fit_request;
+
+/* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */
+KPI_API kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
+                                   kpi_error *error);
+KPI_API kpi_status kpi_request_validate(const kpi_fit_request *request, int folds,
+                                        kpi_validation *result, kpi_error *error);
+
 #ifdef __cplusplus
 }
 #endif

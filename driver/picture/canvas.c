@@ -1,7 +1,7 @@
 #include "picture/canvas.h"
 
-#include "utility/output.h"
-#include "utility/report.h"
+#include "common/output.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <gdal.h>

@@ -1,10 +1,10 @@
 #include "picture/preview_sheet.h"
 
 #include "common/isotime.h"
+#include "common/report.h"
 #include "common/vsi_model.h"
 #include "picture/lettering.h"
 #include "picture/map_panel.h"
-#include "utility/report.h"
 
 #include <cpl_string.h>
 #include <math.h>

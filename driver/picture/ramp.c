@@ -1,6 +1,6 @@
 #include "picture/ramp.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_string.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "picture/shown_instants.h"
 
 #include "common/isotime.h"
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_string.h>
 

@@ -3,9 +3,9 @@
 #include "picture/style_sidecar.h"
 
 #include "common/hash.h"
+#include "common/output.h"
+#include "common/report.h"
 #include "picture/style_xml.h"
-#include "utility/output.h"
-#include "utility/report.h"
 
 #include <cpl_string.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "picture/style_xml.h"
 
 #include "common/isotime.h"
-#include "utility/printable.h"
+#include "common/printable.h"
 
 #include <cpl_string.h>
 #include <float.h>

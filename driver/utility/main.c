@@ -1,6 +1,6 @@
 /* gdal_kpi: finds the command, parses its arguments and runs it. */
-#include "utility/arguments.h"
-#include "utility/report.h"
+#include "common/report.h"
+#include "library/arguments.h"
 
 #include <cpl_conv.h>
 #include <gdal.h>

@@ -1,9 +1,9 @@
 #include "library/setup/border.h"
 
+#include "common/report.h"
 #include "library/setup/crs.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,6 +1,6 @@
 #include "library/setup/default_grid.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 #include "library/setup/distant_stations.h"
 
+#include "common/report.h"
 #include "kpi_fit.h"
 #include "library/setup/crs.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <math.h>

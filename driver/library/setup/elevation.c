@@ -1,8 +1,8 @@
 #include "library/setup/elevation.h"
 
 #include "common/dem_heights.h"
+#include "common/report.h"
 #include "library/setup/resample.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

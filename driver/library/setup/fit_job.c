@@ -1,11 +1,11 @@
 #include "library/setup/fit_job.h"
 
+#include "common/report.h"
 #include "library/setup/crs.h"
 #include "library/setup/distant_stations.h"
 #include "library/setup/elevation.h"
 #include "library/setup/hull.h"
 #include "library/setup/resources.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,6 +1,6 @@
 #include "library/setup/polygons.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <math.h>
 

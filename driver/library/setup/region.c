@@ -1,8 +1,8 @@
 #include "library/setup/region.h"
 
+#include "common/report.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
-#include "utility/report.h"
 
 #include <math.h>
 

@@ -3,8 +3,8 @@
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for the processor affinity */
 #include "library/setup/resources.h"
 
-#include "utility/arguments.h"
-#include "utility/report.h"
+#include "common/report.h"
+#include "library/arguments.h"
 
 #include <cpl_conv.h>
 #include <cpl_multiproc.h>

@@ -1,7 +1,7 @@
 #include "library/setup/settings.h"
 
-#include "utility/arguments.h"
-#include "utility/report.h"
+#include "common/report.h"
+#include "library/arguments.h"
 
 #include <cpl_string.h>
 #include <math.h>

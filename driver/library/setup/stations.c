@@ -1,6 +1,6 @@
 #include "library/setup/stations.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

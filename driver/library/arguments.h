@@ -2,7 +2,7 @@
 #ifndef KPI_ARGUMENTS_H
 #define KPI_ARGUMENTS_H
 
-#include "utility/command.h"
+#include "library/command.h"
 
 /* `options` and `call` come zeroed, and need arguments_free() whatever the result. */
 bool arguments_parse(const command *verb, char **arguments, void *options, invocation *call);

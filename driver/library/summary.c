@@ -1,10 +1,10 @@
-#include "utility/summary.h"
+#include "library/summary.h"
 
+#include "common/printable.h"
+#include "common/report.h"
+#include "library/arguments.h"
+#include "library/json.h"
 #include "library/setup/crs.h"
-#include "utility/arguments.h"
-#include "utility/json.h"
-#include "utility/printable.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

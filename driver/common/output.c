@@ -1,9 +1,9 @@
 /* The bytes go to a file that has no name yet, where the system offers that, so that even a kill
  * leaves nothing behind. Elsewhere they go to a hidden file beside the target. */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for O_TMPFILE */
-#include "utility/output.h"
+#include "common/output.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,7 +1,7 @@
-#include "utility/stages.h"
+#include "library/stages.h"
 
-#include "utility/report.h"
-#include "utility/vector_output.h"
+#include "common/report.h"
+#include "common/vector_output.h"
 
 static OGRGeometryH geometry_of(const double *xy, size_t count)
 {

@@ -1,10 +1,10 @@
 /* gdal_kpi style: files that make QGIS draw and animate a model. */
+#include "common/output.h"
+#include "common/report.h"
 #include "common/vsi_model.h"
+#include "library/command.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
-#include "utility/command.h"
-#include "utility/output.h"
-#include "utility/report.h"
 
 #include <cpl_string.h>
 

@@ -1,7 +1,7 @@
-#include "utility/vector_output.h"
+#include "common/vector_output.h"
 
-#include "utility/output.h"
-#include "utility/report.h"
+#include "common/output.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

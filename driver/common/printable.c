@@ -1,4 +1,4 @@
-#include "utility/printable.h"
+#include "common/printable.h"
 
 #include <cpl_conv.h>
 #include <float.h>

@@ -1,7 +1,7 @@
 /* gdal_kpi info */
 #include "common/vsi_model.h"
-#include "utility/command.h"
-#include "utility/summary.h"
+#include "library/command.h"
+#include "library/summary.h"
 
 typedef struct {
     bool json;

@@ -1,13 +1,13 @@
 /* gdal_kpi sample */
 #include "common/dem_heights.h"
+#include "common/output.h"
+#include "common/printable.h"
+#include "common/report.h"
+#include "common/vector_output.h"
 #include "common/vsi_model.h"
+#include "library/command.h"
+#include "library/sample/sample_table.h"
 #include "library/setup/crs.h"
-#include "utility/command.h"
-#include "utility/output.h"
-#include "utility/printable.h"
-#include "utility/report.h"
-#include "utility/sample_table.h"
-#include "utility/vector_output.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,9 +1,9 @@
 /* gdal_kpi validate */
+#include "common/printable.h"
+#include "common/report.h"
+#include "library/command.h"
+#include "library/json.h"
 #include "library/setup/fit_job.h"
-#include "utility/command.h"
-#include "utility/json.h"
-#include "utility/printable.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <math.h>

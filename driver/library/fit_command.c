@@ -1,14 +1,14 @@
 /* gdal_kpi fit */
+#include "common/output.h"
+#include "common/report.h"
+#include "common/vector_output.h"
 #include "common/vsi_model.h"
+#include "library/command.h"
 #include "library/setup/crs.h"
 #include "library/setup/fit_job.h"
+#include "library/stages.h"
+#include "library/summary.h"
 #include "picture/style_sidecar.h"
-#include "utility/command.h"
-#include "utility/output.h"
-#include "utility/report.h"
-#include "utility/stages.h"
-#include "utility/summary.h"
-#include "utility/vector_output.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,6 +1,6 @@
-#include "utility/arguments.h"
+#include "library/arguments.h"
 
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

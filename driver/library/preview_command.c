@@ -1,10 +1,10 @@
 /* gdal_kpi preview: a picture of some steps. */
 #include "common/dem_heights.h"
+#include "common/output.h"
+#include "common/report.h"
 #include "common/vsi_model.h"
+#include "library/command.h"
 #include "picture/preview_sheet.h"
-#include "utility/command.h"
-#include "utility/output.h"
-#include "utility/report.h"
 
 #include <cpl_conv.h>
 #include <math.h>

@@ -1,11 +1,11 @@
 /* CSV is written here, row by row: GDAL's driver rounds numbers to 15 digits. */
-#include "utility/sample_table.h"
+#include "library/sample/sample_table.h"
 
-#include "utility/arguments.h"
-#include "utility/output.h"
-#include "utility/printable.h"
-#include "utility/report.h"
-#include "utility/vector_output.h"
+#include "common/output.h"
+#include "common/printable.h"
+#include "common/report.h"
+#include "common/vector_output.h"
+#include "library/arguments.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,6 +1,6 @@
-#include "utility/json.h"
+#include "library/json.h"
 
-#include "utility/printable.h"
+#include "common/printable.h"
 
 #include <cpl_string.h>
 #include <math.h>

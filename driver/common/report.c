@@ -1,4 +1,4 @@
-#include "utility/report.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

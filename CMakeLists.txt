@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gdal-kpi VERSION 0.1.0 LANGUAGES C CXX
+project(gdal-kpi VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Maps through time from station readings, as a GDAL raster")
 
 option(KPI_WERROR "Treat warnings as errors" OFF)
@@ -20,7 +20,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-add_compile_definitions(_XOPEN_SOURCE=700 _FILE_OFFSET_BITS=64)
+if(WIN32)
+  add_compile_definitions(_USE_MATH_DEFINES NOMINMAX __USE_MINGW_ANSI_STDIO=1)
+else()
+  # GDAL's VSIStatBufL is a struct stat64.
+  add_compile_definitions(_XOPEN_SOURCE=700 _DARWIN_C_SOURCE _FILE_OFFSET_BITS=64 _LARGEFILE64_SOURCE)
+endif()
 # Without fused multiply-adds, every code path rounds a pixel in the same way.
 add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -ffp-contract=off -fno-math-errno)
 if(KPI_WERROR)

@@ -3,11 +3,10 @@ file(GLOB_RECURSE fit_sources CONFIGURE_DEPENDS fit/*.c)
 
 # The model half alone goes into the plugin, which every GDAL process loads.
 add_library(kpi_model STATIC ${model_sources})
-target_include_directories(kpi_model PUBLIC include PRIVATE .)
+target_include_directories(kpi_model PUBLIC include .)
 target_link_libraries(kpi_model PUBLIC m Threads::Threads)
 
 add_library(kpi_fit STATIC ${fit_sources})
-target_include_directories(kpi_fit PRIVATE .)
 target_link_libraries(kpi_fit PUBLIC kpi_model PkgConfig::FIT_LIBRARIES Threads::Threads)
 
 # The installed library is both halves, and exports only what the headers mark KPI_API.
@@ -25,7 +24,7 @@ install(TARGETS kpicore EXPORT kpicore INCLUDES DESTINATION ${CMAKE_INSTALL_INCL
 include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/kpicore)
 install(EXPORT kpicore NAMESPACE kpicore:: FILE kpicoreConfig.cmake DESTINATION ${config_dir})
-write_basic_package_version_file(kpicoreConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(kpicoreConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicoreConfigVersion.cmake DESTINATION ${config_dir})
 
 # Its paths are relative, so that the prefix can be chosen at installation.

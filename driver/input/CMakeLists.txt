@@ -1,5 +1,3 @@
 file(GLOB_RECURSE input_sources CONFIGURE_DEPENDS *.c)
 add_library(kpi_input STATIC ${input_sources})
 target_link_libraries(kpi_input PUBLIC kpi_common)
-# GDAL's VSIStatBufL is a struct stat64.
-target_compile_definitions(kpi_input PRIVATE _LARGEFILE64_SOURCE)

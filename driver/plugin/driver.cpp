@@ -1,4 +1,5 @@
 // Registers the driver with GDAL.
+#include "base/platform.h"
 #include "plugin/address.h"
 #include "plugin/dataset.h"
 
@@ -88,7 +89,7 @@ GDALDataset *Open(GDALOpenInfo *request)
 
 } // namespace
 
-extern "C" __attribute__((visibility("default"))) void GDALRegister_KPI()
+extern "C" KPI_EXPORT void GDALRegister_KPI()
 {
     if (!GDAL_CHECK_VERSION("KPI") || GDALGetDriverByName("KPI"))
         return;

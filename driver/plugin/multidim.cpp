@@ -1,5 +1,6 @@
 #include "plugin/multidim.h"
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 

@@ -2,12 +2,10 @@
 #ifndef KPI_PLAIN_TEXT_H
 #define KPI_PLAIN_TEXT_H
 
+#include "base/platform.h"
 #include "kpi_fit.h"
 
-#define KPI_PRINTF(text, first) __attribute__((format(printf, text, first)))
-
 void kpi_print(char *text, size_t size, const char *format, ...) KPI_PRINTF(3, 4);
-double kpi_scan_number(const char *text, const char **end);
 
 void kpi_say(const kpi_fit_options *options, kpi_severity severity, const char *format, ...)
     KPI_PRINTF(3, 4);

@@ -1,7 +1,5 @@
+/* Fills in a caller's kpi_error. */
 #include "base/status.h"
-
-#include <stdarg.h>
-#include <stdio.h>
 
 void kpi_describe(kpi_error *error, kpi_status status, const char *format, ...)
 {
@@ -10,6 +8,6 @@ void kpi_describe(kpi_error *error, kpi_status status, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     error->status = status;
-    vsnprintf(error->message, sizeof error->message, format, arguments);
+    kpi_print_list(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
 }

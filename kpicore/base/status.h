@@ -2,12 +2,12 @@
 #ifndef KPI_STATUS_H
 #define KPI_STATUS_H
 
+#include "base/platform.h"
 #include "kpi.h"
 
 #include <stdlib.h>
 
-void kpi_describe(kpi_error *error, kpi_status status, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+void kpi_describe(kpi_error *error, kpi_status status, const char *format, ...) KPI_PRINTF(3, 4);
 
 /* A macro, so that static analysis sees which status comes back. */
 #define KPI_FAIL(error, status, ...) (kpi_describe(error, status, __VA_ARGS__), status)

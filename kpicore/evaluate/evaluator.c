@@ -10,7 +10,7 @@ void kpi_evaluator_free(kpi_evaluator *evaluator)
     kpi_columns_free(&evaluator->columns);
     kpi_rows_free(&evaluator->rows);
     free(evaluator->cells);
-    free(evaluator->values);
+    kpi_aligned_free(evaluator->values);
 }
 
 static kpi_status reserve_rows(kpi_evaluator *evaluator, size_t count, kpi_error *error)
@@ -19,12 +19,12 @@ static kpi_status reserve_rows(kpi_evaluator *evaluator, size_t count, kpi_error
         return KPI_OK;
     /* An odd number of cache lines apart, so that the buffers do not compete for cache sets. */
     const size_t stride = 8 * (((count + 7) / 8 + 8) | 1);
-    double *buffers = aligned_alloc(64, ROW_BUFFERS * stride * sizeof(double));
+    double *buffers = kpi_aligned_allocate(ROW_BUFFERS * stride * sizeof(double));
     if (!buffers)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < ROW_BUFFERS * stride; i++)
         buffers[i] = 0;
-    free(evaluator->values);
+    kpi_aligned_free(evaluator->values);
     evaluator->values = buffers;
     for (size_t i = 0; i < 2; i++)
         evaluator->spare[i] = buffers + (1 + i) * stride;

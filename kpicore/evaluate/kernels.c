@@ -1,5 +1,7 @@
 #include "evaluate/kernels.h"
 
+#include "base/platform.h"
+
 static inline double cubic(const double *powers, double s)
 {
     return ((powers[3] * s + powers[2]) * s + powers[1]) * s + powers[0];
@@ -11,10 +13,9 @@ static inline double cubic(const double *powers, double s)
 #undef KERNEL
 #undef TARGET
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define HAVE_AVX2_KERNELS
+#ifdef KPI_X86_DISPATCH
 #define KERNEL(name) avx2_##name
-#define TARGET __attribute__((target("avx2")))
+#define TARGET KPI_FOR_CPU("avx2")
 #include "evaluate/kernel_loops.h"
 #endif
 
@@ -25,8 +26,8 @@ const kpi_kernels *kpi_portable_kernels(void)
 
 const kpi_kernels *kpi_fastest_kernels(void)
 {
-#ifdef HAVE_AVX2_KERNELS
-    if (__builtin_cpu_supports("avx2"))
+#ifdef KPI_X86_DISPATCH
+    if (KPI_CPU_HAS("avx2"))
         return &avx2_kernels;
 #endif
     return &portable_kernels;

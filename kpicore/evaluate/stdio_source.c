@@ -1,12 +1,10 @@
 /* Reads a model through the C library, for programs that do not use GDAL. */
 #include "base/status.h"
 
-#include <stdio.h>
-#include <sys/types.h>
-
 static bool read_stream(void *stream, uint64_t offset, void *buffer, size_t size)
 {
-    return fseeko(stream, (off_t)offset, SEEK_SET) == 0 && fread(buffer, 1, size, stream) == size;
+    return kpi_stream_seek(stream, (int64_t)offset, SEEK_SET) &&
+           fread(buffer, 1, size, stream) == size;
 }
 
 static void close_stream(void *stream)
@@ -17,8 +15,9 @@ static void close_stream(void *stream)
 kpi_status kpi_model_open_file(const char *path, kpi_model **model, kpi_error *error)
 {
     *model = NULL;
-    FILE *stream = fopen(path, "rb");
-    const off_t size = stream && fseeko(stream, 0, SEEK_END) == 0 ? ftello(stream) : -1;
+    FILE *stream = kpi_stream_open(path, "rb");
+    const int64_t size =
+        stream && kpi_stream_seek(stream, 0, SEEK_END) ? kpi_stream_tell(stream) : -1;
     if (size < 0) {
         if (stream)
             fclose(stream);

@@ -99,9 +99,8 @@ static kpi_status refuse_reading(const kpi_readings *readings, const kpi_fit_opt
     const double value = readings->values[station * readings->step_count + step];
     char when[48] = "", cause[96];
     if (readings->times) {
-        const time_t seconds = (time_t)floor(readings->times[step]);
         struct tm parts;
-        if (gmtime_r(&seconds, &parts))
+        if (kpi_utc((int64_t)floor(readings->times[step]), &parts))
             strftime(when, sizeof when, " at %Y-%m-%dT%H:%M:%SZ", &parts);
     }
     if (fabs(value) > LARGEST_VALUE)

@@ -14,7 +14,9 @@
 extern "C" {
 #endif
 
-#if defined(KPI_BUILDING_SHARED) && defined(__GNUC__)
+#if defined(KPI_BUILDING_SHARED) && defined(_WIN32)
+#define KPI_API __declspec(dllexport)
+#elif defined(KPI_BUILDING_SHARED) && defined(__GNUC__)
 #define KPI_API __attribute__((visibility("default")))
 #else
 #define KPI_API

@@ -1,9 +1,15 @@
 # shellcheck shell=bash
-# Sourced by samples/demo.sh, tests/run.sh and .ci/run: installs Debian 12 packages, and builds.
+# Sourced by the scripts that build and test: installs Debian packages, and builds.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$(realpath -m "${KPI_BUILD_DIR:-$root/build}")
 jobs=${KPI_JOBS:-$(nproc)}
+
+# With paths relative to the checkout, every clone shares the cache.
+if command -v ccache >/dev/null; then
+    export CMAKE_C_COMPILER_LAUNCHER=ccache CMAKE_CXX_COMPILER_LAUNCHER=ccache \
+        CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
+fi
 
 # Installs those of the packages that are missing. Other systems are left to their users.
 require() {
@@ -25,7 +31,7 @@ require() {
     # One broken source must not keep the others from being used.
     "${as_root[@]}" apt-get update -qq || true
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}"
+        apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}"
 }
 
 require_to_build() {

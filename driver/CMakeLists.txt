@@ -2,8 +2,6 @@ file(GLOB common_sources CONFIGURE_DEPENDS common/*.c)
 add_library(kpi_common STATIC ${common_sources})
 target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
-# GDAL's VSIStatBufL is a struct stat64.
-target_compile_definitions(kpi_common PUBLIC _LARGEFILE64_SOURCE)
 
 add_subdirectory(input)
 add_subdirectory(plugin)

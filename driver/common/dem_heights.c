@@ -1,6 +1,7 @@
 #include "common/dem_heights.h"
 
 #include "common/crs_traits.h"
+#include "common/height_units.h"
 #include "common/vsi_model.h"
 
 #include <cpl_conv.h>
@@ -70,17 +71,6 @@ static bool read_row(void *context, int32_t row, int32_t column, int32_t count, 
     return true;
 }
 
-static double metres_per_unit(const char *unit)
-{
-    if (EQUAL(unit, "US survey foot") || EQUAL(unit, "us-ft") || EQUAL(unit, "ftUS"))
-        return 1200.0 / 3937.0;
-    if (EQUAL(unit, "ft") || EQUAL(unit, "foot") || EQUAL(unit, "feet"))
-        return 0.3048;
-    if (EQUAL(unit, "km"))
-        return 1000;
-    return EQUAL(unit, "cm") ? 0.01 : 1;
-}
-
 static bool choose_band(dem *raster)
 {
     if (GDALGetRasterCount(raster->source) == 0)
@@ -91,7 +81,7 @@ static bool choose_band(dem *raster)
         raster->mask = GDALGetRasterBand(raster->source, alpha);
     else if (!(GDALGetMaskFlags(raster->band) & GMF_ALL_VALID))
         raster->mask = GDALGetMaskBand(raster->band);
-    const double unit = metres_per_unit(GDALGetRasterUnitType(raster->band));
+    const double unit = height_unit_in_metres(raster->source);
     raster->scale = GDALGetRasterScale(raster->band, NULL) * unit;
     raster->offset = GDALGetRasterOffset(raster->band, NULL) * unit;
     return true;

@@ -41,7 +41,7 @@ include(CTest)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(GDAL 3.6 REQUIRED)
-pkg_check_modules(FIT_LIBRARIES REQUIRED IMPORTED_TARGET geos proj lapacke openblas)
+pkg_check_modules(FIT_LIBRARIES REQUIRED IMPORTED_TARGET geos proj)
 
 add_subdirectory(kpicore)
 add_subdirectory(driver)

@@ -3,8 +3,6 @@
 #include "base/status.h"
 #include "fit/fit_state.h"
 
-#include <cblas.h>
-
 kpi_fit_options kpi_fit_defaults(void)
 {
     return (kpi_fit_options){.method = KPI_METHOD_PATCH,
@@ -102,13 +100,7 @@ kpi_status kpi_fit(const kpi_readings *readings, const kpi_fit_options *options,
                    const kpi_sink *sink, kpi_error *error)
 {
     kpi_job job = {.readings = readings, .options = options};
-    /* The work is already spread over threads, and OpenBLAS's own would only compete with them. */
-    const int blas_threads = openblas_get_num_threads();
-    if (blas_threads > 1)
-        openblas_set_num_threads(1);
     const kpi_status status = run(&job, sink, error);
-    if (blas_threads > 1)
-        openblas_set_num_threads(blas_threads);
     kpi_writer_free(&job.writer);
     free(job.variance_net);
     kpi_kriging_free(&job.kriging);

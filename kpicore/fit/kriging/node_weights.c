@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "base/status.h"
+#include "fit/numerics/dense.h"
 #include "fit/kriging/local_system.h"
 
 #include <cblas.h>
@@ -47,8 +48,7 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
             fmax(0, 1 - cblas_ddot(n, column, 1, column, 1) + shortfall * shortfall / ones2);
         cblas_daxpy(n, shortfall / ones2, plan->ones, 1, column, 1);
     }
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, n, (int)nodes, 1,
-                plan->lower, n, weights, n);
+    kpi_solve_triangle(kpi_transposed(kpi_by_columns(plan->lower, count, count)), KPI_UPPER, kpi_by_columns(weights, count, nodes));
     return KPI_OK;
 }
 
@@ -147,9 +147,7 @@ void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *v
                        double *nodes)
 {
     if (kriging->dense) {
-        const int n = (int)kriging->station_count, width = (int)steps;
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)kriging->node_count, width, n,
-                    1, kriging->dense, n, values, width, 0, nodes, width);
+        kpi_multiply(kpi_by_rows(nodes, kriging->node_count, steps), 0, 1, kpi_by_rows(kriging->dense, kriging->node_count, kriging->station_count), kpi_by_rows(values, kriging->station_count, steps));
         return;
     }
     memset(nodes, 0, kriging->node_count * steps * sizeof *nodes);

@@ -1,12 +1,11 @@
 #include "fit/mesh/mean_value.h"
 
 #include "base/status.h"
-
-#include <lapacke.h>
+#include "fit/numerics/dense.h"
 
 static const double USUAL_FAN = 8; /* triangles around a vertex */
 
-/* One equation a vertex, by columns, as LAPACK has it. */
+/* One equation a vertex, by columns. A diagonal entry is at least the sum of its row's others. */
 typedef struct {
     size_t size;
     double *matrix;
@@ -69,11 +68,10 @@ static void assemble(linear_system *system, const kpi_triangulation *t)
     }
 }
 
-static bool solve(linear_system *system, lapack_int *pivots, kpi_triangulation *t)
+static bool solve(linear_system *system, kpi_triangulation *t)
 {
-    const lapack_int size = (lapack_int)system->size;
-    if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, 2, system->matrix, size, pivots, system->known,
-                           size) != 0)
+    if (!kpi_solve_dominant(kpi_by_columns(system->matrix, system->size, system->size),
+                            kpi_by_columns(system->known, system->size, 2)))
         return false;
     for (size_t vertex = 0; vertex < system->size; vertex++)
         if (is_inner(t, vertex)) {
@@ -91,11 +89,10 @@ kpi_status kpi_mean_value_map(kpi_triangulation *triangulation, double shortest,
     const size_t size = triangulation->mesh.vertex_count, cells = size * size;
     linear_system system = {size, KPI_NEW(double, cells), KPI_NEW(double, 2 * size),
                             KPI_NEW(double, size), shortest};
-    lapack_int *pivots = KPI_NEW(lapack_int, size);
     kpi_status status = KPI_OK;
-    if (system.matrix && system.known && system.fans && pivots) {
+    if (system.matrix && system.known && system.fans) {
         assemble(&system, triangulation);
-        if (!solve(&system, pivots, triangulation))
+        if (!solve(&system, triangulation))
             status = KPI_FAIL(error, KPI_ERR_DATA, KPI_TOO_CLOSE);
     } else {
         status = KPI_NO_MEMORY(error);
@@ -103,6 +100,5 @@ kpi_status kpi_mean_value_map(kpi_triangulation *triangulation, double shortest,
     free(system.matrix);
     free(system.known);
     free(system.fans);
-    free(pivots);
     return status;
 }

@@ -2,9 +2,9 @@
 
 #include "base/order.h"
 #include "base/status.h"
+#include "fit/numerics/dense.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 
 #define SPREAD_NEIGHBOUR 6
 #define TWIN_SHARE 0.01 /* of the spread */
@@ -149,13 +149,12 @@ bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t c
             lower[j * count + i] = kpi_covariance_between(&field->covariance, &places[stations[i]],
                                                           &places[stations[j]]);
     }
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (int)count, lower, (int)count) == 0;
+    return kpi_cholesky(kpi_by_columns(lower, count, count));
 }
 
 void kpi_whiten(const double *lower, size_t count, double *vectors, size_t columns)
 {
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasNonUnit, (int)count,
-                (int)columns, 1, lower, (int)count, vectors, (int)count);
+    kpi_solve_triangle(kpi_by_columns(lower, count, count), KPI_LOWER, kpi_by_columns(vectors, count, columns));
 }
 
 double kpi_project_out(double *direction, size_t count, double *vectors, size_t columns)

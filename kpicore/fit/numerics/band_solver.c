@@ -1,9 +1,14 @@
 #include "fit/numerics/band_solver.h"
 
+#include "fit/numerics/dense.h"
+
 #include <lapacke.h>
 
 bool kpi_band_factor(double *matrix, size_t size, size_t band)
 {
+    /* A full band is a dense triangle, and for a large one dpbtrf would start threads. */
+    if (band >= size && size > KPI_WHOLE_ORDER)
+        return kpi_cholesky((kpi_matrix){matrix, size, size, band - 1, false});
     return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', (lapack_int)size, (lapack_int)band - 1,
                                matrix, (lapack_int)band) == 0;
 }

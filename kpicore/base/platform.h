@@ -30,6 +30,9 @@ extern "C" {
 #define KPI_EXPORT __attribute__((visibility("default")))
 #endif
 
+/* Declares a function that is null where no library has it. */
+#define KPI_WEAK __attribute__((weak))
+
 /* A function marked KPI_FOR_CPU("avx2") may be called only where KPI_CPU_HAS("avx2"). */
 #if defined(__x86_64__) && defined(__GNUC__)
 #define KPI_X86_DISPATCH
@@ -49,6 +52,9 @@ double kpi_scan_number(const char *text, const char **end);
 
 /* gmtime for the years 1 to 9999, safe in threads. */
 bool kpi_utc(int64_t seconds, struct tm *parts);
+
+/* Whether the process may have only so much, as after `ulimit -v`. */
+bool kpi_memory_is_limited(void);
 
 #define KPI_CACHE_LINE 64
 

@@ -6,6 +6,7 @@
 #include <locale.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/types.h>
 #ifdef __APPLE__
 #include <xlocale.h>
@@ -85,6 +86,13 @@ bool kpi_utc(int64_t seconds, struct tm *parts)
 {
     const time_t instant = (time_t)seconds;
     return instant == seconds && gmtime_r(&instant, parts);
+}
+
+bool kpi_memory_is_limited(void)
+{
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 
 void *kpi_aligned_allocate(size_t size)

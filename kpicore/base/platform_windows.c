@@ -100,6 +100,15 @@ bool kpi_utc(int64_t seconds, struct tm *parts)
     return true;
 }
 
+bool kpi_memory_is_limited(void)
+{
+    JOBOBJECT_EXTENDED_LIMIT_INFORMATION job;
+    return QueryInformationJobObject(NULL, JobObjectExtendedLimitInformation, &job, sizeof job,
+                                     NULL) &&
+           (job.BasicLimitInformation.LimitFlags &
+            (JOB_OBJECT_LIMIT_PROCESS_MEMORY | JOB_OBJECT_LIMIT_JOB_MEMORY));
+}
+
 void *kpi_aligned_allocate(size_t size)
 {
     return _aligned_malloc(size ? size : 1, KPI_CACHE_LINE);

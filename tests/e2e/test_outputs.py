@@ -107,12 +107,13 @@ def test_a_kill_leaves_the_old_model():
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers reserve terabytes")
-def test_little_memory_is_an_error_and_never_a_hang():
+@pytest.mark.parametrize("kind, least, most", [(resource.RLIMIT_AS, 200, 900),
+                                               (resource.RLIMIT_DATA, 64, 500)])
+def test_little_memory_is_an_error_and_never_a_hang(kind, least, most):
     arguments = fit_arguments(None)
     outcomes = set()
-    for megabytes in range(240, 800, 40):
-        done = gdal_kpi(*arguments, check=False,
-                        preexec_fn=limit(resource.RLIMIT_AS, megabytes << 20))
+    for megabytes in range(least, most, 32):
+        done = gdal_kpi(*arguments, check=False, preexec_fn=limit(kind, megabytes << 20))
         if done.returncode != 127:  # where the system cannot even load GDAL
             assert done.returncode == 0 or "memory" in done.stderr, (megabytes, done.stderr)
             outcomes.add(done.returncode)

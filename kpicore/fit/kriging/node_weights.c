@@ -2,8 +2,8 @@
 
 #include "base/parallel.h"
 #include "base/status.h"
-#include "fit/numerics/dense.h"
 #include "fit/kriging/local_system.h"
+#include "fit/numerics/dense.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -48,7 +48,8 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
             fmax(0, 1 - cblas_ddot(n, column, 1, column, 1) + shortfall * shortfall / ones2);
         cblas_daxpy(n, shortfall / ones2, plan->ones, 1, column, 1);
     }
-    kpi_solve_triangle(kpi_transposed(kpi_by_columns(plan->lower, count, count)), KPI_UPPER, kpi_by_columns(weights, count, nodes));
+    kpi_solve_triangle(kpi_transposed(kpi_by_columns(plan->lower, count, count)), KPI_UPPER,
+                       kpi_by_columns(weights, count, nodes));
     return KPI_OK;
 }
 
@@ -147,7 +148,9 @@ void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *v
                        double *nodes)
 {
     if (kriging->dense) {
-        kpi_multiply(kpi_by_rows(nodes, kriging->node_count, steps), 0, 1, kpi_by_rows(kriging->dense, kriging->node_count, kriging->station_count), kpi_by_rows(values, kriging->station_count, steps));
+        kpi_multiply(kpi_by_rows(nodes, kriging->node_count, steps), 0, 1,
+                     kpi_by_rows(kriging->dense, kriging->node_count, kriging->station_count),
+                     kpi_by_rows(values, kriging->station_count, steps));
         return;
     }
     memset(nodes, 0, kriging->node_count * steps * sizeof *nodes);

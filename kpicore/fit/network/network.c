@@ -154,7 +154,8 @@ bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t c
 
 void kpi_whiten(const double *lower, size_t count, double *vectors, size_t columns)
 {
-    kpi_solve_triangle(kpi_by_columns(lower, count, count), KPI_LOWER, kpi_by_columns(vectors, count, columns));
+    kpi_solve_triangle(kpi_by_columns(lower, count, count), KPI_LOWER,
+                       kpi_by_columns(vectors, count, columns));
 }
 
 double kpi_project_out(double *direction, size_t count, double *vectors, size_t columns)

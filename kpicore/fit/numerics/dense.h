@@ -38,7 +38,11 @@ static inline kpi_matrix kpi_transposed(kpi_matrix matrix)
 /* Replaces `out` by keep * out + factor * left * right. With keep = 0, `out` is not read. */
 void kpi_multiply(kpi_matrix out, double keep, double factor, kpi_matrix left, kpi_matrix right);
 
-typedef enum { KPI_LOWER, KPI_UPPER, KPI_UNIT_LOWER } kpi_triangle;
+typedef enum {
+    KPI_LOWER,
+    KPI_UPPER,
+    KPI_UNIT_LOWER
+} kpi_triangle;
 
 /* Replaces `known` by the X of triangle * X = known. The rest of `matrix` is not read. */
 void kpi_solve_triangle(kpi_matrix matrix, kpi_triangle triangle, kpi_matrix known);

@@ -136,7 +136,9 @@ static void fit_scenes(void)
 
 static void multiply_in_one_call(void)
 {
-    enum { SIDE = 512 };
+    enum {
+        SIDE = 512
+    };
     static double in[SIDE * SIDE], out[SIDE * SIDE];
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, SIDE, SIDE, SIDE, 1, in, SIDE, in, SIDE,
                 0, out, SIDE);

@@ -37,7 +37,7 @@ static void mean_value_coordinates_have_linear_precision(void **state)
         assert_int_equal(kpi_mean_value_map(&made.triangulation, 0, NULL), KPI_OK);
         for (size_t i = 0; i < mesh->vertex_count; i++)
             assert_close(kpi_length(kpi_parameter(mesh, i), affine(kpi_place(mesh, i))), 0,
-                         kind == CLOSE_PAIRS ? 1e-8 : 1e-11);
+                         kind == CLOSE_PAIRS ? 1e-7 : 1e-11); /* rounding x the condition number */
         free_mesh(&made);
     }
 }

@@ -4,6 +4,7 @@ target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
 
 add_subdirectory(input)
+add_subdirectory(library)
 add_subdirectory(plugin)
 add_subdirectory(utility)
 

@@ -227,7 +227,7 @@ static void remove_stale_sidecars(const char *path)
         const char *sidecar = CPLSPrintf("%s%s", path, suffixes[i]);
         VSIStatBufL status;
         if (VSIStatL(sidecar, &status) == 0 && VSIUnlink(sidecar) != 0)
-            report_warning("%s describes the old file and cannot be removed; delete it", sidecar);
+            WARN("%s describes the old file and cannot be removed; delete it", sidecar);
     }
 }
 

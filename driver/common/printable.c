@@ -1,17 +1,20 @@
+/* Numbers and times as text and back, whatever the locale. */
 #include "common/printable.h"
 
 #include <cpl_conv.h>
-#include <float.h>
+#include <cpl_string.h>
+#include <math.h>
 
 short_text text_of_number(double number)
 {
     short_text result;
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        /* The program stays in the C locale. */
-        snprintf(result.text, sizeof result.text, "%.*g", digits, number);
-        if (digits == DBL_DECIMAL_DIG || strtod(result.text, NULL) == number)
-            break;
-    }
+    /* With a precision of *, CPLsnprintf() would follow the locale. */
+    CPLsnprintf(result.text, sizeof result.text, "%.15g", number);
+    if (CPLAtof(result.text) == number)
+        return result;
+    CPLsnprintf(result.text, sizeof result.text, "%.16g", number);
+    if (CPLAtof(result.text) != number)
+        CPLsnprintf(result.text, sizeof result.text, "%.17g", number);
     return result;
 }
 
@@ -22,11 +25,9 @@ short_text text_of_time(double time)
     return result;
 }
 
-void text_print(const char *text, int width)
+bool text_to_number(const char *text, double *number)
 {
-    for (const unsigned char *byte = (const unsigned char *)text; *byte; byte++) {
-        putchar(*byte < ' ' || *byte == 0x7F ? ' ' : *byte);
-        width -= (*byte & 0xC0) != 0x80; /* a UTF-8 character counts once */
-    }
-    printf("%*s", width > 0 ? width : 0, "");
+    char *end;
+    *number = CPLStrtod(text, &end);
+    return end != text && *end == '\0' && isfinite(*number);
 }

@@ -1,4 +1,4 @@
-/* Numbers and users' text, as they go into reports and tables. */
+/* Numbers and times as text and back, whatever the locale. */
 #ifndef KPI_PRINTABLE_H
 #define KPI_PRINTABLE_H
 
@@ -15,7 +15,7 @@ typedef struct {
 short_text text_of_number(double number);
 short_text text_of_time(double time);
 
-/* Prints to standard output with control characters as spaces, padded to `width` characters. */
-void text_print(const char *text, int width);
+/* A finite number with nothing after it. */
+bool text_to_number(const char *text, double *number);
 
 #endif

@@ -1,114 +1,101 @@
+/* Holds messages back until the work ends, and makes users' text fit to be quoted in them. */
 #include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
 
-/* GDAL can warn once for each row of a table. */
-#define MAX_WARNINGS 20
+/* GDAL can warn of each row, and there can be thousands of files. They must not bury the user. */
+#define MAX_LINES 40
 
-static struct {
-    char *failure;
-    char **notes, **warnings;
-    bool warnings_left_out;
-    bool bar_is_open;
-} held;
-
-static void hold_warning(const char *message)
+/* `count` is of the lines that the limit applies to. Returns whether it added one. */
+static bool add_once(char ***lines, int count, const char *line)
 {
-    if (CSLFindStringCaseSensitive(held.warnings, message) >= 0)
+    if (count > MAX_LINES || CSLFindStringCaseSensitive(*lines, line) >= 0)
+        return false;
+    *lines = CSLAddString(*lines, count < MAX_LINES ? line : "More of the kind are not shown.");
+    return true;
+}
+
+static void hold_failure(reporter *report, bool is_own, const char *message)
+{
+    if (report->failure_is_own && !is_own)
         return;
-    if (CSLCount(held.warnings) < MAX_WARNINGS)
-        held.warnings = CSLAddString(held.warnings, message);
-    else
-        held.warnings_left_out = true;
+    VSIFree(report->failure);
+    report->failure = VSIStrdup(message);
+    report->failure_is_own = is_own;
 }
 
-static void CPL_STDCALL hold(CPLErr level, CPLErrorNum number, const char *message)
+static void CPL_STDCALL hold_message(CPLErr level, CPLErrorNum number, const char *message)
 {
-    const bool debugging = CPLTestBool(CPLGetConfigOption("CPL_DEBUG", "OFF"));
-    if (debugging || level == CE_Debug || level == CE_Fatal)
+    reporter *report = CPLGetErrorHandlerUserData();
+    if (level == CE_Warning)
+        add_once(&report->warnings, CSLCount(report->warnings), message);
+    else if (level == CE_Failure)
+        hold_failure(report, number == REPORT_OWN_ERROR, message);
+    else if (level == CE_Fatal)
         CPLDefaultErrorHandler(level, number, message);
-    if (level == CE_Warning && !debugging)
-        hold_warning(message);
-    if (level == CE_Failure) {
-        VSIFree(held.failure);
-        held.failure = VSIStrdup(message);
-    }
+    if (level == CE_Warning || level == CE_Failure)
+        CPLDebug("KPI", "%s: %s", level == CE_Warning ? "warning" : "error", message);
 }
 
-void report_begin(void)
+void report_begin(reporter *report)
 {
-    CPLSetErrorHandler(hold);
+    *report = (reporter){0};
+    CPLPushErrorHandlerEx(hold_message, report);
+    CPLSetCurrentErrorHandlerCatchDebug(FALSE);
 }
 
-void report_note(const char *format, ...)
+bool report_end(reporter *report, bool succeeded, char ***account)
 {
-    char *line = NULL;
+    CPLPopErrorHandler();
+    CPLErrorReset();
+    if (!succeeded && report->is_cancelled)
+        CPLError(CE_Failure, CPLE_UserInterrupt, "cancelled");
+    else if (!succeeded)
+        CPLError(CE_Failure, CPLE_AppDefined, "%s",
+                 report->failure ? report->failure : "out of memory");
+    for (char **warning = report->warnings; succeeded && warning && *warning; warning++)
+        WARN("%s", *warning);
+    *account = report->account;
+    CSLDestroy(report->warnings);
+    VSIFree(report->failure);
+    *report = (reporter){0};
+    return succeeded;
+}
+
+void report_note(reporter *report, const char *format, ...)
+{
+    char line[4096];
     va_list arguments;
     va_start(arguments, format);
-    CPLVASPrintf(&line, format, arguments);
+    CPLvsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    held.notes = CSLAddString(held.notes, line);
-    CPLFree(line);
+    report->own_notes += add_once(&report->account, report->own_notes, line);
 }
 
-void report_notes(CSLConstList lines)
+void report_notes(reporter *report, CSLConstList lines)
 {
-    for (; lines && *lines; lines++)
-        report_note("%s", *lines);
+    report->account = CSLInsertStrings(report->account, -1, lines);
 }
 
-static void print_lines(FILE *stream, const char *prefix, CSLConstList lines)
+bool report_progress(reporter *report, double done)
 {
-    for (; lines && *lines; lines++)
-        fprintf(stream, "%s%s\n", prefix, *lines);
-}
-
-void report_flush_notes(bool quiet)
-{
-    if (!quiet)
-        print_lines(stdout, "", held.notes);
-    CSLDestroy(held.notes);
-    held.notes = NULL;
-}
-
-void report_end(bool succeeded, bool quiet)
-{
-    if (held.bar_is_open)
-        putchar('\n');
-    report_flush_notes(quiet || !succeeded);
-    fflush(stdout);
-    if (succeeded)
-        print_lines(stderr, "Warning: ", held.warnings);
-    if (succeeded && held.warnings_left_out)
-        fputs("Warning: there were more warnings; --debug on shows them all\n", stderr);
-    if (!succeeded)
-        fprintf(stderr, "ERROR: %s\n", held.failure ? held.failure : "out of memory");
-    CPLSetErrorHandler(CPLDefaultErrorHandler);
-    VSIFree(held.failure);
-    CSLDestroy(held.warnings);
-    memset(&held, 0, sizeof held);
-}
-
-static int CPL_STDCALL draw_bar(double done, const char *message, void *data)
-{
-    held.bar_is_open = done < 1;
-    return GDALTermProgress(done, message, data);
-}
-
-GDALProgressFunc report_progress(bool quiet)
-{
-    return quiet ? GDALDummyProgress : draw_bar;
+    if (!report->is_cancelled && report->progress)
+        report->is_cancelled = !report->progress(done, "", report->progress_data);
+    return !report->is_cancelled || FAIL("cancelled");
 }
 
 const char *report_cause(void)
 {
-    static char cause[1024];
+    char cause[1024];
     CPLStrlcpy(cause, CPLGetLastErrorMsg(), sizeof cause);
     size_t length = strlen(cause);
     while (length > 0 && strchr(". \n", cause[length - 1]))
         cause[--length] = '\0';
-    return length > 0 ? cause : "GDAL gives no reason";
+    return length > 0 ? CPLSPrintf("%s", cause) : "GDAL gives no reason";
 }
 
 void *report_allocate(size_t count, size_t size)
@@ -118,4 +105,30 @@ void *report_allocate(size_t count, size_t size)
         report_failure("out of memory for %.0f MB; use less data at a time, or allow more memory",
                        (double)count * (double)size / 1e6);
     return memory;
+}
+
+excerpt excerpt_of(const char *text, size_t limit)
+{
+    excerpt result = {{0}};
+    size_t length = strnlen(text, limit);
+    while (length > 0 && (text[length] & 0xC0) == 0x80)
+        length--;
+    for (size_t i = 0; i < length; i++)
+        result.text[i] = (char)((unsigned char)text[i] < ' ' ? ' ' : text[i]);
+    if (text[length] != '\0')
+        memcpy(result.text + length, "...", 4);
+    return result;
+}
+
+void name_list_add(name_list *list, const char *name)
+{
+    char *end = list->text + list->length;
+    const size_t room = sizeof list->text - list->length;
+    list->count++;
+    if (room < 200 || (list->limit && list->shown == list->limit)) {
+        snprintf(end, room, " and %zu more", list->count - list->shown);
+        return;
+    }
+    list->length += (size_t)snprintf(end, room, "%s%s", list->shown ? ", " : "", SHOWN(name));
+    list->shown++;
 }

@@ -1,37 +1,70 @@
-/* What the user is told. Errors and warnings go through CPLError and are held until the command
- * ends, so that a failure is one message, and nothing breaks into the progress bar. */
+/* What a piece of work tells its user: an account, warnings, progress, and at most one error.
+ * Errors and warnings go through CPLError. A reporter holds back those of its thread until the
+ * work ends, so that a failure comes alone and nothing breaks into a progress bar. */
 #ifndef KPI_REPORT_H
 #define KPI_REPORT_H
 
 #include <cpl_error.h>
 #include <cpl_progress.h>
 #include <stdbool.h>
+#include <stddef.h>
 
-#define report_failure(...) CPLError(CE_Failure, CPLE_AppDefined, __VA_ARGS__)
-#define report_warning(...) CPLError(CE_Warning, CPLE_AppDefined, __VA_ARGS__)
+/* Sets our errors apart from those that GDAL raises around them. report_end() does not show it. */
+#define REPORT_OWN_ERROR 4100
 
-/* A macro, so that static analysis sees that it is false. */
+#define report_failure(...) CPLError(CE_Failure, REPORT_OWN_ERROR, __VA_ARGS__)
+/* Raises the error, and is false. A macro, so that static analysis sees that. */
 #define FAIL(...) (report_failure(__VA_ARGS__), false)
+#define WARN(...) CPLError(CE_Warning, CPLE_AppDefined, __VA_ARGS__)
 
-void report_begin(void);
+typedef struct {
+    char **account, **warnings;
+    int own_notes; /* those that report_notes() did not bring */
+    char *failure;
+    bool failure_is_own, is_cancelled;
+    GDALProgressFunc progress; /* may be set after report_begin() */
+    void *progress_data;
+} reporter;
 
-/* Adds a line to the account with which a command ends. */
-void report_note(const char *format, ...) CPL_PRINT_FUNC_FORMAT(1, 2);
-void report_notes(CSLConstList lines);
+/* Reporters nest: the outer one hears what the inner one raises as it ends. */
+void report_begin(reporter *report);
+/* Raises the warnings or else the last failure, hands over the account, and returns `succeeded`. */
+bool report_end(reporter *report, bool succeeded, char ***account);
 
-/* Prints the account so far, unless `quiet`, and forgets it. */
-void report_flush_notes(bool quiet);
+/* Adds a line to the account, unless it is there already or there are too many. */
+void report_note(reporter *report, const char *format, ...) CPL_PRINT_FUNC_FORMAT(2, 3);
+/* Adds them all. */
+void report_notes(reporter *report, CSLConstList lines);
 
-/* Prints the account and the warnings, or else the last error. */
-void report_end(bool succeeded, bool quiet);
+/* False, after a CE_Failure, once the user has cancelled. */
+bool report_progress(reporter *report, double done);
 
-/* GDAL's progress bar, or nothing under -q. */
-GDALProgressFunc report_progress(bool quiet);
-
-/* Why the last GDAL call failed, for quoting in a message. Valid until the next call of this. */
+/* Why the last GDAL call failed, without its full stop. It lasts as CPLSPrintf()'s text does. */
 const char *report_cause(void);
 
 /* Zeroed memory for CPLFree(), or NULL after a CE_Failure. */
 void *report_allocate(size_t count, size_t size);
+
+/* Text from a file, made short and printable. It lasts to the end of the statement. */
+typedef struct {
+    char text[400];
+} excerpt;
+
+excerpt excerpt_of(const char *text, size_t limit);
+#define SHOWN(any) excerpt_of(any, 100).text
+#define GDAL_SAYS excerpt_of(CPLGetLastErrorMsg(), 390).text
+
+/* "a, b, c and 7 more". Start from zeros; `limit` 0 shows as many as fit. */
+typedef struct {
+    size_t limit, count, shown, length;
+    char text[2400];
+} name_list;
+
+void name_list_add(name_list *list, const char *name);
+
+static inline const char *plural_s(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
 
 #endif

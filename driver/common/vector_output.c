@@ -1,3 +1,4 @@
+/* Builds a vector dataset in memory, and puts its files in place. */
 #include "common/vector_output.h"
 
 #include "common/output.h"
@@ -5,8 +6,6 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
-
-#define STAGE "/vsimem/gdal_kpi_vector"
 
 static bool can(GDALDriverH driver, const char *capability)
 {
@@ -49,31 +48,31 @@ static bool fail_to_build(const char *path)
     return FAIL("cannot write %s: %s; try another format, such as .gpkg", path, report_cause());
 }
 
-GDALDatasetH vector_output_open(GDALDriverH driver, const char *path)
+bool vector_output_open(vector_output *file, GDALDriverH driver, const char *path)
 {
-    VSIMkdir(STAGE, 0755);
-    char *staged = CPLStrdup(CPLFormFilename(STAGE, CPLGetFilename(path), NULL));
-    GDALDatasetH dataset = GDALCreate(driver, staged, 0, 0, 0, GDT_Unknown, NULL);
+    file->path = path;
+    snprintf(file->stage, sizeof file->stage, "/vsimem/gdal_kpi_vector_%p", (void *)file);
+    VSIMkdir(file->stage, 0755);
+    char *staged = CPLStrdup(CPLFormFilename(file->stage, CPLGetFilename(path), NULL));
+    file->dataset = GDALCreate(driver, staged, 0, 0, 0, GDT_Unknown, NULL);
     CPLFree(staged);
-    if (!dataset)
-        fail_to_build(path);
-    else if (GDALDatasetTestCapability(dataset, ODsCTransactions))
-        GDALDatasetStartTransaction(dataset, FALSE);
-    return dataset;
+    if (file->dataset && GDALDatasetTestCapability(file->dataset, ODsCTransactions))
+        GDALDatasetStartTransaction(file->dataset, FALSE);
+    return file->dataset || fail_to_build(path);
 }
 
-bool vector_output_add(OGRLayerH layer, OGRFeatureH feature, const char *path)
+bool vector_output_add(const vector_output *file, OGRLayerH layer, OGRFeatureH feature)
 {
     const bool ok = OGR_L_CreateFeature(layer, feature) == OGRERR_NONE;
     OGR_F_Destroy(feature);
-    return ok || fail_to_build(path);
+    return ok || fail_to_build(file->path);
 }
 
-static output *copy_out(const char *name, const char *target)
+static output *copy_out(const char *stage, const char *name, const char *target)
 {
     vsi_l_offset size = 0;
     VSIStatBufL status;
-    const char *staged = CPLFormFilename(STAGE, name, NULL);
+    const char *staged = CPLFormFilename(stage, name, NULL);
     if (VSIStatL(staged, &status) != 0 || VSI_ISDIR(status.st_mode)) {
         report_failure("%s would be a folder; choose a format of plain files, such as .gpkg",
                        target);
@@ -97,15 +96,16 @@ static void remove_stale_indexes(const char *path)
 }
 
 /* No file is put in place until all are on the disk. */
-static bool publish(const char *path, bool overwrite, CSLConstList inputs)
+static bool publish(const char *stage, const char *path, bool overwrite, CSLConstList inputs)
 {
-    char **names = VSIReadDir(STAGE);
+    char **names = VSIReadDir(stage);
     const int count = CSLCount(names);
     output **outputs = CPLCalloc(count + 1, sizeof(output *));
     bool ok = count > 0 || fail_to_build(path);
     for (int i = 0; ok && i < count; i++) {
         char *target = CPLStrdup(CPLFormFilename(CPLGetPath(path), names[i], NULL));
-        ok = output_check(target, overwrite, inputs) && (outputs[i] = copy_out(names[i], target));
+        ok = output_check(target, overwrite, inputs) &&
+             (outputs[i] = copy_out(stage, names[i], target));
         CPLFree(target);
     }
     for (int i = 0; i < count; i++)
@@ -139,24 +139,24 @@ static bool check_other_layers(GDALDatasetH dataset, const char *path)
     return ok;
 }
 
-bool vector_output_close(GDALDatasetH dataset, bool keep, const char *path, bool overwrite,
-                         CSLConstList inputs)
+bool vector_output_close(vector_output *file, bool keep, bool overwrite, CSLConstList inputs)
 {
-    if (!dataset)
-        return false;
-    keep = keep && output_check(path, overwrite, inputs) && check_other_layers(dataset, path);
+    GDALDatasetH dataset = file->dataset;
+    const char *path = file->path;
+    keep = keep && dataset && output_check(path, overwrite, inputs) &&
+           check_other_layers(dataset, path);
     if (keep) {
         CPLErrorReset();
         if (GDALDatasetTestCapability(dataset, ODsCTransactions))
             GDALDatasetCommitTransaction(dataset);
         GDALClose(dataset);
         keep = CPLGetLastErrorType() == CE_Failure ? fail_to_build(path)
-                                                   : publish(path, overwrite, inputs);
-    } else {
+                                                   : publish(file->stage, path, overwrite, inputs);
+    } else if (dataset) {
         CPLPushErrorHandler(CPLQuietErrorHandler);
         GDALClose(dataset);
         CPLPopErrorHandler();
     }
-    VSIRmdirRecursive(STAGE);
+    VSIRmdirRecursive(file->stage);
     return keep;
 }

@@ -10,14 +10,21 @@
 /* The driver named `format`, or else the one for the extension of `path`. */
 GDALDriverH vector_output_driver(const char *path, const char *format);
 
-GDALDatasetH vector_output_open(GDALDriverH driver, const char *path);
+/* It must not be moved while it is open. */
+typedef struct {
+    const char *path;
+    GDALDatasetH dataset;
+    char stage[64]; /* the folder in memory */
+} vector_output;
+
+/* `file` needs vector_output_close() whatever the result. */
+bool vector_output_open(vector_output *file, GDALDriverH driver, const char *path);
 
 /* Adds a feature and destroys it. */
-bool vector_output_add(OGRLayerH layer, OGRFeatureH feature, const char *path);
+bool vector_output_add(const vector_output *file, OGRLayerH layer, OGRFeatureH feature);
 
 /* With `keep`, puts each file of the dataset in place, if output_check() allows them all.
- * Returns whether it did. `dataset` may be NULL. */
-bool vector_output_close(GDALDatasetH dataset, bool keep, const char *path, bool overwrite,
-                         CSLConstList inputs);
+ * Returns whether it did. */
+bool vector_output_close(vector_output *file, bool keep, bool overwrite, CSLConstList inputs);
 
 #endif

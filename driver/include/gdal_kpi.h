@@ -97,9 +97,10 @@ GDAL_KPI_API GDALKPIResult *GDALKPIFit(const char *model, const char *const *rea
 GDAL_KPI_API GDALKPIResult *GDALKPIValidate(const char *const *readings,
                                             const GDALKPIOptions *options);
 
-/* Writes `destination`. If that is NULL, it gives two tables instead. "places" has the input's own
- * columns, as text. "samples" has `place`, which is a row of those counted from 0, and the columns
- * that a file would get beside them: `time`, unless the places have their own, and `value`. */
+/* Writes `destination`. If that is NULL, it gives tables instead. "samples" has `place`, which is a
+ * row of the input counted from 0, and the columns that a file would get beside the input's:
+ * `time`, unless the places have their own, and `value`. Unless the input is a lent table, "places"
+ * has its columns as text, and `x` and `y` if those lack the position. */
 GDAL_KPI_API GDALKPIResult *GDALKPISample(const char *destination, const char *model,
                                           const char *places, const GDALKPIOptions *options);
 

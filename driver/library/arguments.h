@@ -1,18 +1,23 @@
-/* Parses a command's arguments, and prints its help, from its tables of flags. */
+/* Parses a command's arguments from its tables of flags. */
 #ifndef KPI_ARGUMENTS_H
 #define KPI_ARGUMENTS_H
 
 #include "library/command.h"
+#include "library/for_binary.h"
 
-/* `options` and `call` come zeroed, and need arguments_free() whatever the result. */
-bool arguments_parse(const command *verb, char **arguments, void *options, invocation *call);
-void arguments_free(const command *verb, void *options, invocation *call);
-void arguments_print_help(const command *verb);
+/* What every command takes. */
+typedef struct {
+    bool overwrite;
+    GDALKPICommandLine line;
+} general_options;
 
-/* Whether `argument` is this flag, with one dash or two. */
-bool arguments_is_flag(const char *argument, const char *name);
+/* Both structs come zeroed, and point into `arguments`. `options` needs arguments_free() whatever
+ * the result, and the lists of `general` are the caller's. */
+bool arguments_parse(const command *verb, char **arguments, void *options,
+                     general_options *general);
+void arguments_free(const command *verb, void *options);
 
-/* A finite number with nothing after it, whatever the locale. */
-bool arguments_parse_number(const char *text, double *number);
+/* The command's own flags, then the general ones. False beyond the last. */
+bool arguments_describe_flag(const command *verb, int index, GDALKPIFlag *described);
 
 #endif

@@ -1,11 +1,11 @@
-/* One verb of gdal_kpi. main.c holds the table of them. */
+/* What each command of the library is made of: tables of flags, and a function. */
 #ifndef KPI_COMMAND_H
 #define KPI_COMMAND_H
 
 #include "common/flag.h"
-
-#include <cpl_port.h>
-#include <stdbool.h>
+#include "common/lent.h"
+#include "common/report.h"
+#include "library/results/result.h"
 
 /* A table of flags, and where its struct lies within the command's options. */
 typedef struct {
@@ -14,26 +14,22 @@ typedef struct {
     size_t offset;
 } flag_group;
 
-/* What every command takes. */
+/* One call of a command. */
 typedef struct {
-    char **operands;
+    char **operands; /* the file names, in the order of the command line */
     int operand_count;
-    bool quiet, overwrite, help;
+    bool overwrite;
+    const lent_source *lent;
+    reporter *report;
+    GDALKPIResult *result;
 } invocation;
 
 typedef struct {
     const char *name;
-    const char *summary;
-    const char *operands; /* as the usage line shows them */
-    int min_operands, max_operands;
-    const char *example;
     const flag_group *groups; /* ends with a NULL title */
     size_t options_size;
     /* Returns false after a CE_Failure. The user sees only the last one raised. */
     bool (*run)(const void *options, const invocation *call);
 } command;
-
-extern const command fit_command, sample_command, validate_command, info_command, style_command,
-    preview_command;
 
 #endif

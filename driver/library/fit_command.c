@@ -1,13 +1,15 @@
-/* gdal_kpi fit */
+/* The command that fits a model, and writes it. */
+#include "library/fit_command.h"
+
+#include "base/order.h"
+#include "common/crs.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vector_output.h"
 #include "common/vsi_model.h"
-#include "library/command.h"
-#include "library/setup/crs.h"
+#include "library/results/summary.h"
 #include "library/setup/fit_job.h"
 #include "library/stages.h"
-#include "library/summary.h"
 #include "picture/style_sidecar.h"
 
 #include <cpl_conv.h>
@@ -50,9 +52,9 @@ static bool check_model_name(const char *path)
                     "name, such as model.kpi",
                     path);
     if (CPLGetExtension(path)[0])
-        report_warning("%s is a KPI model, despite its name; gdal_translate exports it to other "
-                       "formats",
-                       path);
+        WARN("%s is a KPI model, despite its name; gdal_translate exports it to other "
+             "formats",
+             path);
     return true;
 }
 
@@ -75,7 +77,7 @@ static char **add_source(char **metadata, CSLConstList paths)
 {
     char names[1024] = "";
     const int count = CSLCount(paths);
-    for (int i = 0; i < MIN(count, NAMED_SOURCES); i++)
+    for (int i = 0; i < KPI_LESSER(count, NAMED_SOURCES); i++)
         CPLStrlcat(names, CPLSPrintf("%s%.255s", i > 0 ? ", " : "", CPLGetFilename(paths[i])),
                    sizeof names);
     if (count > NAMED_SOURCES)
@@ -115,7 +117,7 @@ static bool fit_into(output *out, const fit_job *job)
     const kpi_sink sink = {&state, write_bytes};
     kpi_error error;
     if (kpi_fit(&job->readings, &job->options, &sink, &error) == KPI_OK)
-        return output_flush(out);
+        return output_flush(out) && report_progress(job->report, 1);
     return !state.failed && FAIL("%s", error.message);
 }
 
@@ -126,13 +128,14 @@ static void on_shape(void *job, const char *layer, const double *xy, size_t coun
 
 static bool fit_with_stages(output *out, fit_job *job, const char *path, bool overwrite)
 {
-    stage_layers stages = {path, vector_output_open(vector_output_driver(path, NULL), path),
-                           job->crs, false};
+    vector_output file;
+    const bool is_open = vector_output_open(&file, vector_output_driver(path, NULL), path);
+    stage_layers stages = {&file, job->crs, false};
     job->context = &stages;
     job->options.shape = on_shape;
-    const bool ok = stages.dataset && fit_into(out, job) && !stages.failed;
+    const bool ok = is_open && fit_into(out, job) && !stages.failed;
     job->context = NULL;
-    return vector_output_close(stages.dataset, ok, path, overwrite, job->files);
+    return vector_output_close(&file, ok, overwrite, job->files);
 }
 
 static bool write_model(const fit_options *options, CSLConstList paths, const char *path,
@@ -152,24 +155,24 @@ static void warn_of_band_limit(size_t steps)
 {
     const long limit = strtol(CPLGetConfigOption("GDAL_MAX_BAND_COUNT", "65536"), NULL, 10);
     if (steps > (size_t)limit)
-        report_warning(
-            "the model has %zu steps, and GDAL opens at most %ld bands; open a part with "
-            "-oo TIME=start/end, or add --config GDAL_MAX_BAND_COUNT %zu",
-            steps, limit, steps);
+        WARN("the model has %zu steps, and GDAL opens at most %ld bands; open a part with "
+             "-oo TIME=start/end, or add --config GDAL_MAX_BAND_COUNT %zu",
+             steps, limit, steps);
 }
 
 /* The model is in place by now, so nothing here makes the command fail. */
-static void finish(const char *path, const fit_job *job)
+static void finish(const char *path, const fit_job *job, GDALKPIResult *result)
 {
-    job->progress(1, NULL, NULL);
+
     warn_of_band_limit(job->readings.step_count);
     VSIStatBufL status;
     kpi_model *model =
         VSIStatL(path, &status) == 0 && VSI_ISREG(status.st_mode) ? vsi_model_open(path) : NULL;
     if (!model)
         return;
-    summary_note_fit(model, path, (uint64_t)status.st_size);
-    style_sidecar_refresh(model, path);
+    summary_note_fit(model, path, (uint64_t)status.st_size, job->report);
+    summary_describe(model, path, result);
+    style_sidecar_refresh(model, path, job->report);
     kpi_model_close(model);
 }
 
@@ -179,17 +182,16 @@ static bool run(const void *parsed, const invocation *call)
     const char *path = call->operands[call->operand_count - 1];
     char **paths = CSLRemoveStrings(CSLDuplicate(call->operands), call->operand_count - 1, 1, NULL);
     char **named = CSLInsertStrings(settings_list_files(&options->settings), 0, paths);
-    const bool quiet = call->quiet || output_is_stdout(path);
+
     fit_job job = {0};
     /* Checked before the work for a quick refusal, and again once the sidecars are known. */
     bool ok = check_outputs(options, path, call->overwrite, named) &&
-              job_prepare(&options->settings, paths, quiet, &job);
+              job_prepare(&options->settings, paths, call, &job);
     job.files = CSLInsertStrings(job.files, -1, named);
     ok = ok && check_outputs(options, path, call->overwrite, job.files) &&
          write_model(options, paths, path, call->overwrite, &job);
     if (ok)
-        finish(path, &job);
-    report_flush_notes(quiet || !ok);
+        finish(path, &job, call->result);
     job_free(&job);
     CSLDestroy(named);
     CSLDestroy(paths);
@@ -197,13 +199,4 @@ static bool run(const void *parsed, const invocation *call)
 }
 
 const command fit_command = {
-    .name = "fit",
-    .summary = "Fit a model to station readings",
-    .operands = "<readings>... <model.kpi>",
-    .min_operands = 2,
-    .max_operands = INT_MAX,
-    .example = "gdal_kpi fit -a_srs EPSG:4326 -zfield tmax -border region.geojson \\\n"
-               "      readings.csv model.kpi",
-    .groups = groups,
-    .options_size = sizeof(fit_options),
-    .run = run};
+    .name = "fit", .groups = groups, .options_size = sizeof(fit_options), .run = run};

@@ -1,7 +1,8 @@
-/* gdal_kpi info */
+/* The command that checks and describes a model. */
+#include "library/info_command.h"
+
 #include "common/vsi_model.h"
-#include "library/command.h"
-#include "library/summary.h"
+#include "library/results/summary.h"
 
 typedef struct {
     bool json;
@@ -12,9 +13,9 @@ static const flag flags[] = {
 
 static const flag_group groups[] = {{"Report", flags, 0}, {0}};
 
-static bool run(const void *parsed, const invocation *call)
+static bool run(const void *options, const invocation *call)
 {
-    const info_options *options = parsed;
+    (void)options; /* the result holds both forms of the report */
     const char *path = call->operands[0];
     kpi_model *model = vsi_model_open(path);
     if (!model)
@@ -23,20 +24,11 @@ static bool run(const void *parsed, const invocation *call)
     const bool sound = kpi_model_verify(model, &error) == KPI_OK;
     if (!sound)
         vsi_model_report(path, &error);
-    else if (options->json)
-        summary_print_json(model, path);
     else
-        summary_print(model, path);
+        summary_describe(model, path, call->result);
     kpi_model_close(model);
     return sound;
 }
 
-const command info_command = {.name = "info",
-                              .summary = "Check a model, and tell what was fitted and how well",
-                              .operands = "<model.kpi>",
-                              .min_operands = 1,
-                              .max_operands = 1,
-                              .example = "gdal_kpi info -json model.kpi",
-                              .groups = groups,
-                              .options_size = sizeof(info_options),
-                              .run = run};
+const command info_command = {
+    .name = "info", .groups = groups, .options_size = sizeof(info_options), .run = run};

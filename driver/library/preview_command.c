@@ -1,9 +1,10 @@
-/* gdal_kpi preview: a picture of some steps. */
+/* The command that draws some steps of a model. */
+#include "library/preview_command.h"
+
 #include "common/dem_heights.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
-#include "library/command.h"
 #include "picture/preview_sheet.h"
 
 #include <cpl_conv.h>
@@ -71,12 +72,12 @@ static bool plan_sheet(const preview_options *options, sheet *page)
            check_heights(page, options->dem);
 }
 
-static bool save_sheet(const sheet *page, const char *path)
+static bool save_sheet(const sheet *page, const char *path, reporter *report)
 {
     canvas image;
     const bool saved = sheet_draw(page, &image) && canvas_save_png(&image, path);
     if (saved)
-        report_note("Wrote %s, %d x %d pixels.", path, image.width, image.height);
+        report_note(report, "Wrote %s, %d x %d pixels.", path, image.width, image.height);
     canvas_free(&image);
     return saved;
 }
@@ -107,7 +108,7 @@ static bool run_preview(const void *given, const invocation *call)
         heights = dem_heights_attach(options->dem, page.model, page.model_path);
         ok = heights != NULL;
     }
-    ok = ok && save_sheet(&page, path);
+    ok = ok && save_sheet(&page, path, call->report);
     CPLFree(page.shown.times);
     kpi_model_close(page.model);
     dem_heights_close(heights);
@@ -123,11 +124,6 @@ static const flag_group groups[] = {
 
 const command preview_command = {
     .name = "preview",
-    .summary = "Draw some steps, with the border, the stations and a legend",
-    .operands = "<model.kpi> <out.png>",
-    .min_operands = 2,
-    .max_operands = 2,
-    .example = "gdal_kpi preview -steps 1,7,13 model.kpi maps.png",
     .groups = groups,
     .options_size = sizeof(preview_options),
     .run = run_preview,

@@ -1,3 +1,4 @@
+/* Collects the stages of the mesh method as vector layers. */
 #include "library/stages.h"
 
 #include "common/report.h"
@@ -20,17 +21,18 @@ void stages_add(stage_layers *stages, const char *name, const double *xy, size_t
 {
     if (stages->failed)
         return;
-    OGRLayerH layer = GDALDatasetGetLayerByName(stages->dataset, name);
+    OGRLayerH layer = GDALDatasetGetLayerByName(stages->file->dataset, name);
     if (!layer)
-        layer = GDALDatasetCreateLayer(stages->dataset, name,
+        layer = GDALDatasetCreateLayer(stages->file->dataset, name,
                                        STARTS_WITH(name, "parameter") ? NULL : stages->crs,
                                        count == 1 ? wkbPoint : wkbPolygon, NULL);
     if (!layer) {
-        report_failure("%s cannot hold several layers; give -stages a .gpkg file", stages->path);
+        report_failure("%s cannot hold several layers; give -stages a .gpkg file",
+                       stages->file->path);
         stages->failed = true;
         return;
     }
     OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(layer));
     OGR_F_SetGeometryDirectly(feature, geometry_of(xy, count));
-    stages->failed = !vector_output_add(layer, feature, stages->path);
+    stages->failed = !vector_output_add(stages->file, layer, feature);
 }

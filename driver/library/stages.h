@@ -2,12 +2,10 @@
 #ifndef KPI_STAGES_H
 #define KPI_STAGES_H
 
-#include <gdal.h>
-#include <stdbool.h>
+#include "common/vector_output.h"
 
 typedef struct {
-    const char *path;
-    GDALDatasetH dataset; /* from vector_output_open() */
+    const vector_output *file;
     OGRSpatialReferenceH crs;
     bool failed; /* after a CE_Failure */
 } stage_layers;

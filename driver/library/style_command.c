@@ -1,8 +1,9 @@
-/* gdal_kpi style: files that make QGIS draw and animate a model. */
+/* The command that writes files that make QGIS draw and animate a model. */
+#include "library/style_command.h"
+
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
-#include "library/command.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
 
@@ -79,7 +80,7 @@ static char *layer_source(const style_options *options, const char *model_path)
 }
 
 static bool save_animation(const kpi_model *model, const char *model_path,
-                           const style_options *options, const moments *frames)
+                           const style_options *options, const moments *frames, reporter *report)
 {
     ramp scale;
     if (!ramp_choose(&options->ramp, kpi_model_info(model), &scale))
@@ -90,7 +91,7 @@ static bool save_animation(const kpi_model *model, const char *model_path,
     char *text = CPLSerializeXMLTree(definition);
     const bool saved = text && output_save(options->animation, text, strlen(text));
     if (saved)
-        report_note("Wrote %s, with %zu frames.", options->animation, frames->count);
+        report_note(report, "Wrote %s, with %zu frames.", options->animation, frames->count);
     CPLFree(text);
     CPLDestroyXMLNode(definition);
     CPLFree(source);
@@ -113,7 +114,7 @@ static bool write_animation(const kpi_model *model, const style_options *options
         output_check(options->animation, call->overwrite, (CSLConstList)inputs) &&
         check_open_options(info, model_path, options->open_options) &&
         moments_choose(&options->moments, info, info->step_count, MAX_FRAMES, &frames) &&
-        check_frames(&frames) && save_animation(model, model_path, options, &frames);
+        check_frames(&frames) && save_animation(model, model_path, options, &frames, call->report);
     CPLFree(frames.times);
     return ok;
 }
@@ -127,9 +128,10 @@ static bool run_style(const void *given, const invocation *call)
     kpi_model *model = vsi_model_open(call->operands[0]);
     if (!model)
         return false;
-    const bool ok = options->animation ? write_animation(model, options, call)
-                                       : style_sidecar_write(model, call->operands[0],
-                                                             &options->ramp, call->overwrite);
+    const bool ok = options->animation
+                        ? write_animation(model, options, call)
+                        : style_sidecar_write(model, call->operands[0], &options->ramp,
+                                              call->overwrite, call->report);
     kpi_model_close(model);
     return ok;
 }
@@ -142,11 +144,6 @@ static const flag_group groups[] = {{"Colours", ramp_flags, offsetof(style_optio
 
 const command style_command = {
     .name = "style",
-    .summary = "Write the model's style for QGIS, or a layer file that animates it",
-    .operands = "<model.kpi>",
-    .min_operands = 1,
-    .max_operands = 1,
-    .example = "gdal_kpi style -ramp viridis -range -10 35 model.kpi",
     .groups = groups,
     .options_size = sizeof(style_options),
     .run = run_style,

@@ -70,7 +70,8 @@ static ramp_options recall_choices(CPLXMLNode *style)
                           {low && high ? CPLAtof(low) : NAN, low && high ? CPLAtof(high) : NAN}};
 }
 
-static bool save(const kpi_model *model, const ramp_options *colours, const char *path)
+static bool save(const kpi_model *model, const ramp_options *colours, const char *path,
+                 reporter *report)
 {
     ramp scale;
     if (!ramp_choose(colours, kpi_model_info(model), &scale))
@@ -88,7 +89,7 @@ static bool save(const kpi_model *model, const ramp_options *colours, const char
     CPLFree(text);
     if (!output_close(out, ok))
         return false;
-    report_note("Wrote %s, the style for QGIS.", path);
+    report_note(report, "Wrote %s, the style for QGIS.", path);
     return true;
 }
 
@@ -98,7 +99,7 @@ static char *path_beside(const char *model_path)
 }
 
 bool style_sidecar_write(const kpi_model *model, const char *model_path,
-                         const ramp_options *colours, bool overwrite)
+                         const ramp_options *colours, bool overwrite, reporter *report)
 {
     char *path = path_beside(model_path);
     const char *const inputs[] = {model_path, NULL};
@@ -106,35 +107,36 @@ bool style_sidecar_write(const kpi_model *model, const char *model_path,
     bool ok = output_check(path, true, (CSLConstList)inputs);
     if (ok && !overwrite && inspect(path, &old) == SIDECAR_EDITED)
         ok = FAIL("%s has been edited; add -overwrite to replace it", path);
-    ok = ok && save(model, colours, path);
+    ok = ok && save(model, colours, path, report);
     CPLDestroyXMLNode(old);
     CPLFree(path);
     return ok;
 }
 
-static bool refresh(const kpi_model *model, const char *path)
+static bool refresh(const kpi_model *model, const char *path, reporter *report)
 {
     CPLXMLNode *old = NULL;
     if (inspect(path, &old) == SIDECAR_EDITED) {
-        report_note("Kept %s, which has been edited. If the times have changed, replace it with "
+        report_note(report,
+                    "Kept %s, which has been edited. If the times have changed, replace it with "
                     "'gdal_kpi style -overwrite'.",
                     path);
         return true;
     }
     const ramp_options colours = recall_choices(old);
-    const bool ok = output_check(path, true, NULL) && save(model, &colours, path);
+    const bool ok = output_check(path, true, NULL) && save(model, &colours, path, report);
     CPLDestroyXMLNode(old);
     return ok;
 }
 
-void style_sidecar_refresh(const kpi_model *model, const char *model_path)
+void style_sidecar_refresh(const kpi_model *model, const char *model_path, reporter *report)
 {
     /* Beside /dev/stdout or inside an archive there is no place for a style. */
     if (STARTS_WITH(model_path, "/vsi") || STARTS_WITH(model_path, "/dev/std") ||
         STARTS_WITH(model_path, "/dev/fd/"))
         return;
     char *path = path_beside(model_path);
-    if (!output_same_file(path, model_path) && !refresh(model, path))
-        report_warning("the model has no new style for QGIS: %s", report_cause());
+    if (!output_same_file(path, model_path) && !refresh(model, path, report))
+        WARN("the model has no new style for QGIS: %s", report_cause());
     CPLFree(path);
 }

@@ -1,5 +1,11 @@
-file(GLOB_RECURSE utility_sources CONFIGURE_DEPENDS *.c ../library/*.c ../picture/*.c)
+file(GLOB utility_sources CONFIGURE_DEPENDS *.c)
 add_executable(gdal_kpi ${utility_sources})
-# GDAL's VSIStatBufL is a struct stat64.
-target_compile_definitions(gdal_kpi PRIVATE _LARGEFILE64_SOURCE KPI_VERSION="${PROJECT_VERSION}")
-target_link_libraries(gdal_kpi PRIVATE kpi_input kpi_fit)
+target_link_libraries(gdal_kpi PRIVATE gdal_kpi_library kpi_common)
+
+# It finds the library under any prefix.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+if(APPLE)
+  set_target_properties(gdal_kpi PROPERTIES INSTALL_RPATH @loader_path/${bin_to_lib})
+else()
+  set_target_properties(gdal_kpi PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib})
+endif()

@@ -1,40 +1,23 @@
-/* gdal_kpi: finds the command, parses its arguments and runs it. */
+/* gdal_kpi: finds the command, calls the library, and prints what comes back. */
+#include "common/output.h"
 #include "common/report.h"
-#include "library/arguments.h"
+#include "library/for_binary.h"
+#include "utility/help.h"
 
 #include <cpl_conv.h>
-#include <gdal.h>
+#include <cpl_string.h>
 #include <signal.h>
 
-static const command *const commands[] = {
-    &fit_command,  &sample_command, &validate_command,
-    &info_command, &style_command,  &preview_command,
-    NULL,
-};
-
-static void print_overview(void)
-{
-    puts("Usage: gdal_kpi <command> [options] <files>\n\n"
-         "Fits maps through time to station readings. GDAL opens the .kpi model as a raster.\n\n"
-         "Commands:");
-    for (const command *const *verb = commands; *verb; verb++)
-        printf("  %-9s %s\n", (*verb)->name, (*verb)->summary);
-    puts("\n'gdal_kpi <command> --help' lists a command's options.\n\n"
-         "Example:\n"
-         "  gdal_kpi fit -a_srs EPSG:4326 -border region.geojson readings.csv model.kpi\n"
-         "  gdal_translate model.kpi maps.tif");
-}
-
 /* Takes the command's name out of the arguments. Flags may come before it. */
-static const command *take_command(char **arguments)
+static const program_command *take_command(char **arguments)
 {
     for (char **word = arguments; *word; word++) {
-        for (const command *const *verb = commands; *verb; verb++) {
-            if (strcmp(*word, (*verb)->name) != 0)
+        for (const program_command *verb = program_commands; verb->name; verb++) {
+            if (strcmp(*word, verb->name) != 0)
                 continue;
             for (; *word; word++)
                 word[0] = word[1];
-            return *verb;
+            return verb;
         }
         if (arguments[0][0] != '-')
             break;
@@ -46,42 +29,96 @@ static bool run_without_command(const char *word)
 {
     if (!word)
         return FAIL("no command is given; 'gdal_kpi --help' lists the commands");
-    if (arguments_is_flag(word, "version"))
-        printf("gdal_kpi %s, %s\n", KPI_VERSION, GDALVersionInfo("--version"));
-    else if (arguments_is_flag(word, "help") || arguments_is_flag(word, "h") || EQUAL(word, "help"))
-        print_overview();
+    const char *name = word + strspn(word, "-");
+    if (EQUAL(name, "version"))
+        printf("gdal_kpi %s, %s\n", GDALKPIVersion(), GDALVersionInfo("--version"));
+    else if (EQUAL(name, "help") || EQUAL(name, "h"))
+        help_print_overview();
     else
         return FAIL("unknown command '%s'; 'gdal_kpi --help' lists the commands", word);
     return true;
 }
 
-static bool run(const command *verb, char **arguments, invocation *call)
+static int CPL_STDCALL draw_bar(double done, const char *message, void *is_open)
 {
-    void *options = CPLCalloc(1, verb->options_size + 1);
-    bool ok = arguments_parse(verb, arguments, options, call);
-    if (ok && call->help) {
-        arguments_print_help(verb);
-    } else if (ok) {
-        GDALAllRegister(); /* after --config, which can name drivers and their folder */
-        ok = verb->run(options, call);
-    }
-    arguments_free(verb, options, call);
-    CPLFree(options);
+    *(bool *)is_open = done < 1;
+    return GDALTermProgress(done, message, NULL);
+}
+
+static void print_result(const program_command *verb, const GDALKPIResult *result, bool quiet,
+                         bool json)
+{
+    for (const char *const *line = GDALKPIResultGetAccount(result); !quiet && *line; line++)
+        puts(*line);
+    if (verb->prints_report)
+        fputs(json ? GDALKPIResultGetJSON(result) : GDALKPIResultGetText(result), stdout);
+}
+
+static bool call(const program_command *verb, GDALKPIOptions *options,
+                 const GDALKPICommandLine *line)
+{
+    const int count = CSLCount(line->names);
+    if (count < verb->min_operands || count > verb->max_operands)
+        return FAIL("too %s file names; the usage is: gdal_kpi %s [options] %s",
+                    count < verb->min_operands ? "few" : "many", verb->name, verb->operands);
+    for (char **setting = line->config; setting && *setting; setting += 2)
+        CPLSetConfigOption(setting[0], setting[1]);
+    GDALAllRegister(); /* after --config, which can name drivers and their folder */
+
+    /* JSON, or an output that goes there, has standard output to itself. */
+    const bool quiet = line->quiet || line->json ||
+                       (verb->writes_last && output_is_stdout(line->names[count - 1]));
+    bool bar_is_open = false;
+    if (!quiet)
+        GDALKPIOptionsSetProgress(options, draw_bar, &bar_is_open);
+    GDALKPIResult *result = verb->call(line->names, options);
+    if (bar_is_open)
+        putchar('\n');
+    if (!result)
+        return false;
+    print_result(verb, result, quiet, line->json);
+    GDALKPIResultFree(result);
+    return true;
+}
+
+static bool run(const program_command *verb, char **arguments)
+{
+    GDALKPICommandLine line = {0};
+    GDALKPIOptions *options =
+        GDALKPIOptionsNewForBinary(verb->name, (const char *const *)arguments, &line);
+    if (options && line.help)
+        help_print_command(verb);
+    const bool ok = options && (line.help || call(verb, options, &line));
+    GDALKPIOptionsFree(options);
+    CSLDestroy(line.names);
+    CSLDestroy(line.config);
     return ok;
+}
+
+static void CPL_STDCALL print_message(CPLErr level, CPLErrorNum number, const char *message)
+{
+    if (level == CE_Warning || level == CE_Failure)
+        fprintf(stderr, "%s: %s\n", level == CE_Warning ? "Warning" : "ERROR", message);
+    else
+        CPLDefaultErrorHandler(level, number, message);
 }
 
 int main(int argc, char **argv)
 {
     if (argc < 1)
         return EXIT_FAILURE;
+#ifdef SIGXFSZ
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
-    report_begin();
-    invocation call = {0};
-    const command *verb = take_command(argv + 1);
-    bool ok = verb ? run(verb, argv + 1, &call) : run_without_command(argv[1]);
-    if (ok && (fflush(stdout) != 0 || ferror(stdout)))
+#endif
+    CPLSetErrorHandler(print_message);
+    reporter report; /* so that warnings follow the account */
+    report_begin(&report);
+    const program_command *verb = take_command(argv + 1);
+    bool ok = verb ? run(verb, argv + 1) : run_without_command(argv[1]);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && ok)
         ok = FAIL("cannot write to standard output");
-    report_end(ok, call.quiet);
+    char **no_account = NULL;
+    report_end(&report, ok, &no_account);
     GDALDestroy();
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,13 +1,15 @@
-/* gdal_kpi sample */
+/* The command that gives a model's values at places. */
+#include "library/sample/sample_command.h"
+
+#include "base/order.h"
+#include "common/crs.h"
 #include "common/dem_heights.h"
 #include "common/output.h"
 #include "common/printable.h"
 #include "common/report.h"
 #include "common/vector_output.h"
 #include "common/vsi_model.h"
-#include "library/command.h"
 #include "library/sample/sample_table.h"
-#include "library/setup/crs.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -47,6 +49,7 @@ typedef struct {
     const double *times; /* a row for each of these, where the points have no time */
     size_t rows_per_point, empty_rows;
     char **files;
+    reporter *report;
 } sampler;
 
 static bool parse_request(const sample_options *options, sampler *job)
@@ -68,6 +71,8 @@ static bool parse_request(const sample_options *options, sampler *job)
 
 static bool choose_format(const char *format, sample_layout *layout)
 {
+    if (!layout->path)
+        return true;
     const char *extension = CPLGetExtension(layout->path);
     const bool is_text = EQUAL(extension, "csv") || EQUAL(extension, "txt") || !extension[0];
     if (format ? EQUAL(format, "CSV") : is_text)
@@ -128,7 +133,7 @@ static bool find_heights(const char *dem, sampler *job)
 {
     const kpi_info *info = kpi_model_info(job->model);
     if (!info->uses_elevation && dem)
-        report_warning("%s was fitted without elevation, so -dem has no effect", job->model_path);
+        WARN("%s was fitted without elevation, so -dem has no effect", job->model_path);
     if (!info->uses_elevation || job->quantity == KPI_STDDEV)
         return true;
     if (dem)
@@ -174,7 +179,8 @@ static int by_time(const void *a, const void *b)
 }
 
 /* The model keeps one instant ready, so the rows of a batch are evaluated in order of time. */
-static bool sample_batch(sampler *job, size_t first, size_t count, sample_table *table)
+static bool sample_batch(sampler *job, size_t first, size_t count, bool adds_time,
+                         sample_table *table)
 {
     timed_row *order = report_allocate(count, sizeof *order);
     double *values = report_allocate(count, sizeof *values);
@@ -189,8 +195,8 @@ static bool sample_batch(sampler *job, size_t first, size_t count, sample_table 
         ok = evaluate(job, order[i].row, &values[order[i].row - first]);
     for (size_t i = 0; ok && i < count; i++) {
         job->empty_rows += isnan(values[i]) != 0;
-        ok = sample_table_add(table, (first + i) / job->rows_per_point, time_of_row(job, first + i),
-                              values[i]);
+        const double cells[] = {time_of_row(job, first + i), values[i]};
+        ok = sample_table_add(table, (first + i) / job->rows_per_point, cells + !adds_time);
     }
     CPLFree(order);
     CPLFree(values);
@@ -202,33 +208,34 @@ static void give_account(const sampler *job, const char *path, size_t rows)
     const kpi_info *info = kpi_model_info(job->model);
     const char *reason = info->uses_elevation ? "outside the border or the time span, or no height"
                                               : "outside the border or the time span";
-    report_notes(job->points.account);
-    report_note("Wrote %zu row%s to %s.", rows, rows == 1 ? "" : "s", path);
+    report_notes(job->report, job->points.account);
+    if (path)
+        report_note(job->report, "Wrote %zu row%s to %s.", rows, rows == 1 ? "" : "s", path);
     if (rows > 0 && job->empty_rows == rows)
-        report_warning("no row has a value (%s); check the points' CRS and times against "
-                       "'gdal_kpi info'",
-                       reason);
+        WARN("no row has a value (%s); check the points' CRS and times against "
+             "'gdal_kpi info'",
+             reason);
     else if (job->empty_rows > 0)
-        report_note("%zu of them have no value: %s.", job->empty_rows, reason);
+        report_note(job->report, "%zu of them have no value: %s.", job->empty_rows, reason);
 }
 
-static bool write_table(sampler *job, sample_layout *layout, bool quiet)
+static bool write_table(sampler *job, sample_layout *layout)
 {
     layout->points = &job->points;
     layout->crs = job->points_crs;
     layout->inputs = job->files;
-    layout->adds_time = job->times && !kpi_model_info(job->model)->timeless;
-    const size_t rows = job->points.count * job->rows_per_point;
-    const GDALProgressFunc progress = report_progress(quiet || rows <= BATCH_ROWS);
+    const bool adds_time = job->times && !kpi_model_info(job->model)->timeless;
+    if (adds_time)
+        layout->added[layout->added_count++] = (added_column){"time", true};
+    layout->added[layout->added_count++] = (added_column){"value", false};
+    const size_t rows = layout->row_count = job->points.count * job->rows_per_point;
     sample_table *table = sample_table_open(layout);
     bool ok = table != NULL;
-    for (size_t first = 0; ok && first < rows; first += BATCH_ROWS) {
-        progress((double)first / (double)rows, NULL, NULL);
-        ok = sample_batch(job, first, MIN(BATCH_ROWS, rows - first), table);
-    }
-    if (!sample_table_close(table, ok))
+    for (size_t first = 0; ok && first < rows; first += BATCH_ROWS)
+        ok = report_progress(job->report, (double)first / (double)rows) &&
+             sample_batch(job, first, KPI_LESSER(BATCH_ROWS, rows - first), adds_time, table);
+    if (!sample_table_close(table, ok && report_progress(job->report, 1)))
         return false;
-    progress(1, NULL, NULL);
     give_account(job, layout->path, rows);
     return true;
 }
@@ -248,32 +255,26 @@ static bool run(const void *parsed, const invocation *call)
 {
     const sample_options *options = parsed;
     const char *points_path = call->operands[1];
-    sampler job = {.model_path = call->operands[0]};
-    sample_layout layout = {.path = call->operands[2], .overwrite = call->overwrite};
+    sampler job = {.model_path = call->operands[0], .report = call->report};
+    sample_layout layout = {
+        .path = call->operands[2], .overwrite = call->overwrite, .result = call->result};
+    const lent_source *lent = lent_find(call->lent, points_path);
+    layout.caller_has_places = lent && lent->table;
     job.files = CSLAddString(CSLAddString(NULL, job.model_path), points_path);
     if (options->dem)
         job.files = CSLAddString(job.files, options->dem);
-    bool ok =
-        parse_request(options, &job) && output_check(layout.path, call->overwrite, job.files) &&
-        choose_format(options->format, &layout) && (job.model = vsi_model_open(job.model_path)) &&
-        input_read_points(points_path, &options->input, &job.points);
+    bool ok = parse_request(options, &job) &&
+              (!layout.path || output_check(layout.path, call->overwrite, job.files)) &&
+              choose_format(options->format, &layout) &&
+              (job.model = vsi_model_open(job.model_path)) &&
+              input_read_points(points_path, &options->input, &job.points);
     job.files = CSLInsertStrings(job.files, -1, job.points.files);
-    const bool quiet = call->quiet || output_is_stdout(layout.path);
-    ok = ok && output_check(layout.path, call->overwrite, job.files) && choose_times(&job) &&
-         place_points(&job) && find_heights(options->dem, &job) &&
-         write_table(&job, &layout, quiet);
-    report_flush_notes(quiet || !ok);
+    ok = ok && (!layout.path || output_check(layout.path, call->overwrite, job.files)) &&
+         choose_times(&job) && place_points(&job) && find_heights(options->dem, &job) &&
+         write_table(&job, &layout);
     free_sampler(&job);
     return ok;
 }
 
 const command sample_command = {
-    .name = "sample",
-    .summary = "Give a model's values at points, at their own times or at every step",
-    .operands = "<model.kpi> <points> <out.csv | any vector format>",
-    .min_operands = 3,
-    .max_operands = 3,
-    .example = "gdal_kpi sample model.kpi towns.csv series.csv",
-    .groups = groups,
-    .options_size = sizeof(sample_options),
-    .run = run};
+    .name = "sample", .groups = groups, .options_size = sizeof(sample_options), .run = run};

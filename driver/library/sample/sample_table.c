@@ -1,11 +1,11 @@
-/* CSV is written here, row by row: GDAL's driver rounds numbers to 15 digits. */
+/* Puts the rows of `sample` in a CSV, in any vector format, or in memory. CSV is written here, row
+ * by row: GDAL's driver rounds numbers to 15 digits. */
 #include "library/sample/sample_table.h"
 
 #include "common/output.h"
 #include "common/printable.h"
 #include "common/report.h"
 #include "common/vector_output.h"
-#include "library/arguments.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -16,14 +16,17 @@ struct sample_table {
     int own_count;      /* of the points' own columns */
     bool adds_position; /* as columns x and y */
     output *csv;
-    GDALDatasetH dataset;
+    vector_output file;
     OGRLayerH layer;
+    size_t rows; /* so far, in memory */
+    int64_t *places;
+    double *columns[MAX_ADDED_COLUMNS];
 };
 
 static bool is_number(const char *text)
 {
     double number = 0;
-    return arguments_parse_number(text, &number);
+    return text_to_number(text, &number);
 }
 
 static bool has_column_for(const input_points *points, size_t row, double coordinate)
@@ -52,9 +55,8 @@ static char **name_columns(const sample_table *table, CSLConstList reserved)
     char **added = NULL, **names = NULL, **own = table->layout->points->column_names;
     if (table->adds_position)
         added = CSLAddString(CSLAddString(added, "x"), "y");
-    if (table->layout->adds_time)
-        added = CSLAddString(added, "time");
-    added = CSLAddString(added, "value");
+    for (int i = 0; i < table->layout->added_count; i++)
+        added = CSLAddString(added, table->layout->added[i].name);
     for (int i = 0; i < table->own_count; i++) {
         const char *name = own[i];
         while (CSLFindString(added, name) >= 0 || CSLFindString(reserved, name) >= 0 ||
@@ -101,7 +103,7 @@ static bool open_csv(sample_table *table)
     return ok;
 }
 
-static bool add_csv_row(sample_table *table, size_t point, double time, double value)
+static bool add_csv_row(sample_table *table, size_t point, const double *cells)
 {
     const input_points *points = table->layout->points;
     bool ok = true;
@@ -112,18 +114,22 @@ static bool add_csv_row(sample_table *table, size_t point, double time, double v
     if (ok && table->adds_position)
         ok = write_number(table->csv, points->x[point], ",") &&
              write_number(table->csv, points->y[point], ",");
-    if (ok && table->layout->adds_time)
-        ok = write_cell(table->csv, text_of_time(time).text, ",");
-    return ok && write_number(table->csv, value, "\n");
+    for (int i = 0; ok && i < table->layout->added_count; i++) {
+        const char *ending = i + 1 < table->layout->added_count ? "," : "\n";
+        ok = table->layout->added[i].is_time && !isnan(cells[i])
+                 ? write_cell(table->csv, text_of_time(cells[i]).text, ending)
+                 : write_number(table->csv, cells[i], ending);
+    }
+    return ok;
 }
 
-static OGRFieldType type_of_column(const sample_table *table, int column, int count)
+static OGRFieldType type_of_column(const sample_table *table, int column)
 {
     const sample_layout *layout = table->layout;
     OGRFieldType type = OFTReal;
     if (column < table->own_count)
         type = layout->points->column_types[column];
-    else if (layout->adds_time && column == count - 2)
+    else if (layout->added[column - table->own_count].is_time)
         type = OFTDateTime;
     /* A shapefile would drop the time of day. */
     const char *offered =
@@ -141,7 +147,7 @@ static bool add_fields(sample_table *table)
     const int count = CSLCount(names);
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {
-        OGRFieldDefnH field = OGR_Fld_Create(names[i], type_of_column(table, i, count));
+        OGRFieldDefnH field = OGR_Fld_Create(names[i], type_of_column(table, i));
         ok = OGR_L_CreateField(table->layer, field, TRUE) == OGRERR_NONE;
         OGR_Fld_Destroy(field);
     }
@@ -153,40 +159,96 @@ static bool add_fields(sample_table *table)
 static bool open_layer(sample_table *table)
 {
     const sample_layout *layout = table->layout;
-    table->dataset = vector_output_open(layout->driver, layout->path);
-    if (!table->dataset)
+    if (!vector_output_open(&table->file, layout->driver, layout->path))
         return false;
     char *name = CPLStrdup(CPLGetBasename(layout->path));
-    table->layer = GDALDatasetCreateLayer(table->dataset, name, layout->crs, wkbPoint, NULL);
+    table->layer = GDALDatasetCreateLayer(table->file.dataset, name, layout->crs, wkbPoint, NULL);
     CPLFree(name);
     if (!table->layer || !add_fields(table))
         return FAIL("cannot write %s: %s; try .csv or .gpkg", layout->path, report_cause());
     return true;
 }
 
-static bool add_feature(sample_table *table, size_t point, double time, double value)
+static bool add_feature(sample_table *table, size_t point, const double *cells)
 {
     const input_points *points = table->layout->points;
     OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(table->layer));
     /* Some formats have fields of their own, which come first. */
-    int field = OGR_F_GetFieldCount(feature) - table->own_count - table->layout->adds_time - 1;
+    int field = OGR_F_GetFieldCount(feature) - table->own_count - table->layout->added_count;
     for (int column = 0; column < table->own_count; column++, field++) {
         const char *cell = input_points_cell(points, point, column);
         if (cell)
             OGR_F_SetFieldString(feature, field, cell);
     }
-    if (table->layout->adds_time)
-        OGR_F_SetFieldString(feature, field++, text_of_time(time).text);
-    if (isnan(value))
-        OGR_F_SetFieldNull(feature, field);
-    else
-        OGR_F_SetFieldDouble(feature, field, value);
+    for (int i = 0; i < table->layout->added_count; i++, field++) {
+        if (isnan(cells[i]))
+            OGR_F_SetFieldNull(feature, field);
+        else if (table->layout->added[i].is_time)
+            OGR_F_SetFieldString(feature, field, text_of_time(cells[i]).text);
+        else
+            OGR_F_SetFieldDouble(feature, field, cells[i]);
+    }
     if (!isnan(points->x[point]) && !isnan(points->y[point])) {
         OGRGeometryH position = OGR_G_CreateGeometry(wkbPoint);
         OGR_G_SetPoint_2D(position, 0, points->x[point], points->y[point]);
         OGR_F_SetGeometryDirectly(feature, position);
     }
-    return vector_output_add(table->layer, feature, table->layout->path);
+    return vector_output_add(&table->file, table->layer, feature);
+}
+
+typedef struct {
+    const input_points *points;
+    size_t column;
+} own_column;
+
+static const char *own_cell(const void *context, size_t row)
+{
+    const own_column *own = context;
+    return input_points_cell(own->points, row, own->column);
+}
+
+static bool copy_places(const sample_table *table)
+{
+    const sample_layout *layout = table->layout;
+    const input_points *points = layout->points;
+    result_table *places = result_add_table(layout->result, "places", points->count, layout->crs);
+    char **names = name_columns(table, NULL);
+    bool ok = true;
+    for (int i = 0; ok && i < table->own_count; i++)
+        ok = result_add_texts(places, names[i], own_cell, &(own_column){points, (size_t)i});
+    CSLDestroy(names);
+    for (int axis = 0; ok && table->adds_position && axis < 2; axis++) {
+        double *column = result_add_reals(places, axis ? "y" : "x", GDAL_KPI_REAL);
+        ok = column != NULL;
+        for (size_t i = 0; ok && i < points->count; i++)
+            column[i] = axis ? points->y[i] : points->x[i];
+    }
+    return ok;
+}
+
+static bool open_in_memory(sample_table *table)
+{
+    const sample_layout *layout = table->layout;
+    result_table *samples = result_add_table(layout->result, "samples", layout->row_count, NULL);
+    bool ok = (table->places = result_add_integers(samples, "place")) != NULL;
+    for (int i = 0; ok && i < layout->added_count; i++) {
+        const added_column *added = &layout->added[i];
+        table->columns[i] =
+            result_add_reals(samples, added->name, added->is_time ? GDAL_KPI_TIME : GDAL_KPI_REAL);
+        ok = table->columns[i] != NULL;
+    }
+    if (!ok || layout->caller_has_places)
+        return ok;
+    table->adds_position = !columns_hold_position(layout->points);
+    return copy_places(table);
+}
+
+static bool add_in_memory(sample_table *table, size_t point, const double *cells)
+{
+    for (int i = 0; i < table->layout->added_count; i++)
+        table->columns[i][table->rows] = cells[i];
+    table->places[table->rows++] = (int64_t)point;
+    return true;
 }
 
 sample_table *sample_table_open(const sample_layout *layout)
@@ -194,15 +256,19 @@ sample_table *sample_table_open(const sample_layout *layout)
     sample_table *table = CPLCalloc(1, sizeof *table);
     table->layout = layout;
     table->own_count = CSLCount(layout->points->column_names);
-    if (layout->driver ? open_layer(table) : open_csv(table))
+    if (!layout->path    ? open_in_memory(table)
+        : layout->driver ? open_layer(table)
+                         : open_csv(table))
         return table;
     sample_table_close(table, false);
     return NULL;
 }
 
-bool sample_table_add(sample_table *table, size_t point, double time, double value)
+bool sample_table_add(sample_table *table, size_t point, const double *cells)
 {
-    return (table->csv ? add_csv_row : add_feature)(table, point, time, value);
+    return (table->csv     ? add_csv_row
+            : table->layer ? add_feature
+                           : add_in_memory)(table, point, cells);
 }
 
 bool sample_table_close(sample_table *table, bool keep)
@@ -210,9 +276,10 @@ bool sample_table_close(sample_table *table, bool keep)
     if (!table)
         return false;
     const sample_layout *layout = table->layout;
-    const bool kept = table->csv ? output_close(table->csv, keep)
-                                 : vector_output_close(table->dataset, keep, layout->path,
-                                                       layout->overwrite, layout->inputs);
+    if (layout->path)
+        keep = layout->driver
+                   ? vector_output_close(&table->file, keep, layout->overwrite, layout->inputs)
+                   : output_close(table->csv, keep);
     CPLFree(table);
-    return kept;
+    return keep;
 }

@@ -1,7 +1,7 @@
 #include "library/setup/border.h"
 
+#include "common/crs.h"
 #include "common/report.h"
-#include "library/setup/crs.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
 
@@ -165,7 +165,8 @@ static bool build_likelier(const char *path, OGRGeometryH polygons, OGRSpatialRe
     region_free(better ? area : &other);
     if (better) {
         *area = other;
-        report_note("Took the border's edges the short way round, across 180 degrees.");
+        report_note(context->report,
+                    "Took the border's edges the short way round, across 180 degrees.");
     }
     return as_drawn || better;
 }
@@ -179,7 +180,7 @@ static bool read_region(GDALDatasetH file, const border_options *options,
     /* A GeoPackage without a CRS names an undefined one. */
     if (ok && (!crs || STARTS_WITH_CI(crs_name(crs), "Undefined "))) {
         crs = context->readings_crs;
-        report_note("The border has no CRS; took that of the readings.");
+        report_note(context->report, "The border has no CRS; took that of the readings.");
     }
     ok = ok && check_coordinates(options->path, polygons, crs) &&
          build_likelier(options->path, polygons, crs, context, area);
@@ -188,7 +189,7 @@ static bool read_region(GDALDatasetH file, const border_options *options,
         return FAIL("the border %s encloses no area; give -border a layer of polygons",
                     options->path);
     if (ok && area->mended > 0)
-        report_note("Mended %d invalid polygon%s of the border.", area->mended,
+        report_note(context->report, "Mended %d invalid polygon%s of the border.", area->mended,
                     area->mended > 1 ? "s" : "");
     return ok;
 }

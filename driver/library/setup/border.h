@@ -2,6 +2,7 @@
 #ifndef KPI_BORDER_H
 #define KPI_BORDER_H
 
+#include "common/lent.h"
 #include "library/setup/region.h"
 
 typedef struct {
@@ -13,6 +14,8 @@ typedef struct {
     OGRSpatialReferenceH readings_crs; /* stands in where the file has none */
     double wanted_centre;              /* see region_build() */
     const station_set *stations;       /* in `crs` */
+    const lent_source *lent;
+    reporter *report;
 } border_context;
 
 /* Adds the files that it reads to `files`. `area` needs region_free() whatever the result. */

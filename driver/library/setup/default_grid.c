@@ -138,6 +138,6 @@ bool grid_choose(const grid_options *options, const region *area, kpi_grid *grid
     grid->columns = (int32_t)size[0];
     grid->rows = (int32_t)size[1];
     if (has_resolution && size[0] * size[1] == 1)
-        report_warning("the raster is a single cell; -tr is in the units of the raster's CRS");
+        WARN("the raster is a single cell; -tr is in the units of the raster's CRS");
     return true;
 }

@@ -1,8 +1,9 @@
 #include "library/setup/distant_stations.h"
 
+#include "base/order.h"
+#include "common/crs.h"
 #include "common/report.h"
 #include "kpi_fit.h"
-#include "library/setup/crs.h"
 
 #include <cpl_conv.h>
 #include <math.h>
@@ -89,7 +90,8 @@ bool remote_leave_out(station_set *stations, OGRSpatialReferenceH crs, const reg
     if (ok && view.count > KPI_MIN_STATIONS) {
         /* A small border within a wide network keeps the stations around it. */
         sort_distances(&view);
-        const size_t enough = MIN(ENOUGH_STATIONS, MAX(KPI_MIN_STATIONS, (view.count + 1) / 2));
+        const size_t enough =
+            KPI_LESSER(ENOUGH_STATIONS, KPI_GREATER(KPI_MIN_STATIONS, (view.count + 1) / 2));
         const double reach = FAR_FACTOR * fmax(diameter, view.sorted[enough - 1]);
         for (size_t i = 0; i < view.count; i++)
             stations->marked[i] = distance_of(&view, i) > reach &&
@@ -113,7 +115,7 @@ static void centre_on_median(survey *view)
 /* The distance beyond which, with most stations already passed, a wide empty ring begins. */
 static double edge_of_main_group(const survey *view)
 {
-    for (size_t i = MAX(view->count * 3 / 5, 5); i < view->count; i++)
+    for (size_t i = KPI_GREATER(view->count * 3 / 5, 5); i < view->count; i++)
         if (view->sorted[i] > FAR_FACTOR * view->sorted[i - 1])
             return view->sorted[i - 1];
     return INFINITY;
@@ -131,9 +133,9 @@ bool remote_warn(station_set *stations, OGRSpatialReferenceH crs)
             stations->marked[i] = distance_of(&view, i) > edge;
         char *names = stations_name_marked(stations);
         if (names)
-            report_warning("the map is stretched to reach %s, far from all the others; check the "
-                           "coordinates, or give a -border",
-                           names);
+            WARN("the map is stretched to reach %s, far from all the others; check the "
+                 "coordinates, or give a -border",
+                 names);
         CPLFree(names);
         memset(stations->marked, 0, view.count * sizeof(bool));
     }

@@ -1,5 +1,6 @@
 #include "library/setup/elevation.h"
 
+#include "base/order.h"
 #include "common/dem_heights.h"
 #include "common/report.h"
 #include "library/setup/resample.h"
@@ -30,8 +31,8 @@ static int32_t span_cells(double low, double high, int32_t limit, double *cell, 
 
 static kpi_grid grid_over_border(const kpi_grid *raster, const OGREnvelope *box)
 {
-    const int32_t long_side = MAX(raster->columns, raster->rows);
-    const int32_t limit = MIN(KPI_MAX_HEIGHTS_SIDE, MAX(USUAL_SIDE, 2 * long_side));
+    const int32_t long_side = KPI_GREATER(raster->columns, raster->rows);
+    const int32_t limit = KPI_LESSER(KPI_MAX_HEIGHTS_SIDE, KPI_GREATER(USUAL_SIDE, 2 * long_side));
     kpi_grid grid = *raster;
     double right = 0, down = 0;
     grid.columns =
@@ -66,9 +67,9 @@ static bool check_heights(const char *path, const float *heights, size_t count)
     if (low > high)
         return FAIL("the DEM %s has no height in the region; check it with gdalinfo -stats", path);
     if (low < LOWEST_HEIGHT || high > HIGHEST_HEIGHT)
-        report_warning("the DEM %s runs from %g to %g; heights must be metres, and a code for "
-                       "nodata must be declared (gdal_translate -a_nodata)",
-                       path, low, high);
+        WARN("the DEM %s runs from %g to %g; heights must be metres, and a code for "
+             "nodata must be declared (gdal_translate -a_nodata)",
+             path, low, high);
     return true;
 }
 
@@ -93,7 +94,8 @@ static bool give_stations_heights(const kpi_heights *dem, fit_job *job)
         taken += !isnan(height);
     }
     if (taken > 0)
-        report_note("Took the height of %zu station%s from the DEM.", taken, taken > 1 ? "s" : "");
+        report_note(job->report, "Took the height of %zu station%s from the DEM.", taken,
+                    taken > 1 ? "s" : "");
     return true;
 }
 

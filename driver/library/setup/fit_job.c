@@ -1,7 +1,7 @@
 #include "library/setup/fit_job.h"
 
+#include "common/crs.h"
 #include "common/report.h"
-#include "library/setup/crs.h"
 #include "library/setup/distant_stations.h"
 #include "library/setup/elevation.h"
 #include "library/setup/hull.h"
@@ -11,26 +11,28 @@
 #include <cpl_string.h>
 #include <math.h>
 
-#define READING_SHARE 0.2 /* of the progress bar */
+/* Of the progress bar. Its end is kept for when the result is ready. */
+#define READING_SHARE 0.2
+#define LAST_SHARE 0.999
 
 static int CPL_STDCALL on_reading_progress(double done, const char *message, void *context)
 {
     (void)message;
-    return ((fit_job *)context)->progress(READING_SHARE * done, NULL, NULL);
+    return report_progress(((fit_job *)context)->report, READING_SHARE * done);
 }
 
 static bool on_fit_progress(void *context, double done)
 {
-    return ((fit_job *)context)->progress(1 - (1 - READING_SHARE) * (1 - done), NULL, NULL);
+    return report_progress(((fit_job *)context)->report,
+                           1 - (1 - READING_SHARE) * (1 - fmin(done, LAST_SHARE)));
 }
 
 static void on_message(void *context, kpi_severity severity, const char *text)
 {
-    (void)context;
     if (severity == KPI_WARNING)
-        report_warning("%s", text);
+        WARN("%s", text);
     else
-        report_note("%s", text);
+        report_note(((fit_job *)context)->report, "%s", text);
 }
 
 static bool parse_target_crs(const char *t_srs, fit_job *job)
@@ -46,12 +48,12 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
     input_readings *input = &job->input;
     if (!input_read_readings(paths, &settings->input, on_reading_progress, job, input))
         return false;
-    report_notes(input->account);
+    report_notes(job->report, input->account);
     job->files = CSLInsertStrings(job->files, -1, input->files);
     if (!job->crs)
         job->crs = OSRClone(input->crs);
     job->wkt = crs_to_wkt(job->crs);
-    return stations_borrow(input, input->heights || settings->dem, &job->stations);
+    return stations_borrow(input, input->heights || settings->dem, job->report, &job->stations);
 }
 
 static bool check_station_count(const station_set *stations, CSLConstList paths)
@@ -130,7 +132,8 @@ static bool find_region(const fit_settings *settings, fit_job *job)
     if (!settings->border.path)
         return remote_warn(stations, job->crs) &&
                region_build(hull_around(stations, period), period, centre, &job->area);
-    const border_context context = {job->crs, job->input.crs, centre, stations};
+    const border_context context = {job->crs, job->input.crs, centre,
+                                    stations, job->lent,      job->report};
     return border_read(&settings->border, &context, &job->area, &job->files) &&
            check_border_holds_a_station(job, settings->border.path) &&
            remote_leave_out(stations, job->crs, &job->area);
@@ -165,9 +168,10 @@ static void hand_over(fit_job *job)
     job->options.message = on_message;
 }
 
-bool job_prepare(const fit_settings *settings, CSLConstList paths, bool quiet, fit_job *job)
+bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocation *call,
+                 fit_job *job)
 {
-    *job = (fit_job){.progress = report_progress(quiet)};
+    *job = (fit_job){.lent = call->lent, .report = call->report};
     kpi_fit_options *options = &job->options;
     const bool ok = settings_apply(settings, options) && resources_claim(&options->threads) &&
                     (!settings->t_srs || parse_target_crs(settings->t_srs, job)) &&

@@ -2,6 +2,7 @@
 #ifndef KPI_FIT_JOB_H
 #define KPI_FIT_JOB_H
 
+#include "library/command.h"
 #include "library/setup/settings.h"
 
 /* It points into itself, so it must not be moved. */
@@ -16,11 +17,13 @@ typedef struct {
     OGRSpatialReferenceH crs;
     char *wkt;
     region area;
-    GDALProgressFunc progress;
+    const lent_source *lent;
+    reporter *report;
 } fit_job;
 
 /* `job` needs job_free() whatever the result. */
-bool job_prepare(const fit_settings *settings, CSLConstList paths, bool quiet, fit_job *job);
+bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocation *call,
+                 fit_job *job);
 void job_free(fit_job *job);
 
 #endif

@@ -1,5 +1,6 @@
 #include "library/setup/resample.h"
 
+#include "base/order.h"
 #include "common/report.h"
 
 #include <cpl_conv.h>
@@ -83,11 +84,11 @@ static column_sums columns_needed(const kpi_grid *from, const kpi_grid *to)
     for (int32_t column = 0; column < to->columns; column++) {
         const tent cover = column_tent(from, to, column);
         if (cover.first < cover.end) {
-            first = MIN(first, cover.first);
-            end = MAX(end, cover.end);
+            first = KPI_LESSER(first, cover.first);
+            end = KPI_GREATER(end, cover.end);
         }
     }
-    const int32_t count = MAX(0, end - first);
+    const int32_t count = KPI_GREATER(0, end - first);
     return (column_sums){first, count, report_allocate(count, sizeof(float)),
                          report_allocate(count, sizeof(double)),
                          report_allocate(count, sizeof(double))};

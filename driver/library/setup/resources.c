@@ -4,8 +4,8 @@
 
 #include "base/parallel.h"
 #include "base/platform.h"
+#include "common/printable.h"
 #include "common/report.h"
-#include "library/arguments.h"
 
 #include <cpl_conv.h>
 #include <cpl_multiproc.h>
@@ -45,7 +45,7 @@ bool resources_claim(int *threads)
 {
     const char *setting = CPLGetConfigOption("GDAL_NUM_THREADS", "ALL_CPUS");
     double wanted = CPLGetNumCPUs();
-    if (!EQUAL(setting, "ALL_CPUS") && (!arguments_parse_number(setting, &wanted) || wanted < 0))
+    if (!EQUAL(setting, "ALL_CPUS") && (!text_to_number(setting, &wanted) || wanted < 0))
         return FAIL("GDAL_NUM_THREADS is '%s'; set it to a number or ALL_CPUS", setting);
     *threads = (int)fmax(1, fmin(wanted, KPI_MAX_THREADS));
     if (!kpi_memory_is_limited())

@@ -1,7 +1,7 @@
 #include "library/setup/settings.h"
 
+#include "common/printable.h"
 #include "common/report.h"
-#include "library/arguments.h"
 
 #include <cpl_string.h>
 #include <math.h>
@@ -40,7 +40,7 @@ static bool parse_bound(const char *name, const char *text, double none, double 
 {
     if (text && EQUAL(text, "none"))
         *bound = none;
-    else if (text && !arguments_parse_number(text, bound))
+    else if (text && !text_to_number(text, bound))
         return FAIL("-%s needs a number or 'none', not '%s'", name, text);
     return true;
 }

@@ -12,7 +12,8 @@
 #define SPOTS_PER_TURN 3.6e12
 #define SPOTS_PER_UNIT 1e6
 
-bool stations_borrow(input_readings *input, bool with_heights, station_set *stations)
+bool stations_borrow(input_readings *input, bool with_heights, reporter *report,
+                     station_set *stations)
 {
     const size_t count = input->station_count;
     *stations =
@@ -24,7 +25,8 @@ bool stations_borrow(input_readings *input, bool with_heights, station_set *stat
                       .times = input->times,
                       .values = input->values,
                       .heights = with_heights ? report_allocate(count, sizeof(double)) : NULL,
-                      .marked = report_allocate(count, sizeof(bool))};
+                      .marked = report_allocate(count, sizeof(bool)),
+                      .report = report};
     if (!stations->ids || !stations->marked || (with_heights && !stations->heights))
         return false;
     for (size_t i = 0; i < count; i++) {
@@ -103,12 +105,12 @@ void stations_leave_out_marked(station_set *stations, const char *reason)
     char *names = stations_name_marked(stations);
     if (!names)
         return;
-    report_note("Left out %s: %s.", names, reason);
+    report_note(stations->report, "Left out %s: %s.", names, reason);
     CPLFree(names);
     remove_marked(stations);
     const size_t emptied = stations->times ? remove_empty_steps(stations) : 0;
     if (emptied > 0)
-        report_note("Left out %zu step%s that only those stations had.", emptied,
+        report_note(stations->report, "Left out %zu step%s that only those stations had.", emptied,
                     emptied > 1 ? "s" : "");
 }
 
@@ -180,9 +182,9 @@ bool stations_merge_coincident(station_set *stations, double period)
     CPLFree(spots);
     char *names = stations_name_marked(stations);
     if (names) {
-        report_warning("%s fell on the position of another in the raster's CRS; the readings at "
-                       "each such place are averaged",
-                       names);
+        WARN("%s fell on the position of another in the raster's CRS; the readings at "
+             "each such place are averaged",
+             names);
         remove_marked(stations);
     }
     CPLFree(names);

@@ -2,6 +2,7 @@
 #ifndef KPI_STATIONS_H
 #define KPI_STATIONS_H
 
+#include "common/report.h"
 #include "input/input.h"
 
 /* Borrows the arrays of an input_readings, and changes them in place. */
@@ -11,9 +12,11 @@ typedef struct {
     double *x, *y, *times, *values;
     double *heights; /* owned; NULL without elevation */
     bool *marked;    /* for the functions below; all false between uses */
+    reporter *report;
 } station_set;
 
-bool stations_borrow(input_readings *input, bool with_heights, station_set *stations);
+bool stations_borrow(input_readings *input, bool with_heights, reporter *report,
+                     station_set *stations);
 void stations_free(station_set *stations);
 
 /* "3 stations (A, B, C)" for the marked ones, or NULL if there is none. For CPLFree(). */

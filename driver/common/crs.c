@@ -1,4 +1,4 @@
-#include "library/setup/crs.h"
+#include "common/crs.h"
 
 #include "common/report.h"
 

@@ -1,10 +1,10 @@
-#include "library/summary.h"
+/* Describes a model to the user. */
+#include "library/results/summary.h"
 
+#include "common/crs.h"
 #include "common/printable.h"
 #include "common/report.h"
-#include "library/arguments.h"
-#include "library/json.h"
-#include "library/setup/crs.h"
+#include "library/results/json.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -61,14 +61,14 @@ static const known_item *find_known(const char *key)
     return NULL;
 }
 
-static void print_row(const char *label, const char *value)
+static void add_row(long_text *out, const char *label, const char *value)
 {
     if (!value)
         return;
-    text_print(label, LABEL_WIDTH - 1);
-    putchar(' ');
-    text_print(value, 0);
-    putchar('\n');
+    long_text_pad(out, label, LABEL_WIDTH - 1);
+    long_text_add(out, " ", 1);
+    long_text_pad(out, value, 0);
+    long_text_add(out, "\n", 1);
 }
 
 static const char *describe_steps(const kpi_info *info)
@@ -89,59 +89,62 @@ static const char *describe_elevation(const kpi_info *info)
                              : "used; the driver needs -oo DEM=<raster>";
 }
 
-static void print_crs(const char *wkt)
+static void add_crs(long_text *out, const char *wkt)
 {
     OGRSpatialReferenceH crs = crs_from_wkt(wkt);
     if (!crs)
         return;
     const char *authority = OSRGetAuthorityName(crs, NULL), *code = OSRGetAuthorityCode(crs, NULL);
-    print_row("CRS", authority && code
-                         ? CPLSPrintf("%.200s (%.20s:%.20s)", crs_name(crs), authority, code)
-                         : crs_name(crs));
+    add_row(out, "CRS",
+            authority && code ? CPLSPrintf("%.200s (%.20s:%.20s)", crs_name(crs), authority, code)
+                              : crs_name(crs));
     OSRRelease(crs);
 }
 
-static void print_header(const kpi_info *info)
+static void add_header(long_text *out, const kpi_info *info)
 {
     const kpi_grid *grid = &info->grid;
-    print_row("Steps", describe_steps(info));
-    print_row("Range of the readings",
-              CPLSPrintf("%g to %g", info->lowest_reading, info->highest_reading));
+    add_row(out, "Steps", describe_steps(info));
+    add_row(out, "Range of the readings",
+            CPLSPrintf("%g to %g", info->lowest_reading, info->highest_reading));
     if (isfinite(info->lower_bound))
-        print_row("Lower bound", text_of_number(info->lower_bound).text);
+        add_row(out, "Lower bound", text_of_number(info->lower_bound).text);
     if (isfinite(info->upper_bound))
-        print_row("Upper bound", text_of_number(info->upper_bound).text);
-    print_row("Elevation", describe_elevation(info));
-    print_crs(info->crs);
-    print_row("Default raster", CPLSPrintf("%d x %d cells of %.8g x %.8g", grid->columns,
-                                           grid->rows, grid->cell_width, grid->cell_height));
-    print_row("Extent", CPLSPrintf("%.10g %.10g %.10g %.10g", grid->left,
-                                   grid->top - grid->rows * grid->cell_height,
-                                   grid->left + grid->columns * grid->cell_width, grid->top));
+        add_row(out, "Upper bound", text_of_number(info->upper_bound).text);
+    add_row(out, "Elevation", describe_elevation(info));
+    add_crs(out, info->crs);
+    add_row(out, "Default raster",
+            CPLSPrintf("%d x %d cells of %.8g x %.8g", grid->columns, grid->rows, grid->cell_width,
+                       grid->cell_height));
+    add_row(out, "Extent",
+            CPLSPrintf("%.10g %.10g %.10g %.10g", grid->left,
+                       grid->top - grid->rows * grid->cell_height,
+                       grid->left + grid->columns * grid->cell_width, grid->top));
 }
 
-void summary_print(const kpi_model *model, const char *path)
+static void describe_as_text(long_text *out, const kpi_model *model, const char *path)
 {
-    print_row("File", path);
-    print_row("Format", CPLSPrintf("version %u, checksums verified",
-                                   (unsigned)kpi_model_info(model)->format_version));
-    print_row("Variable", kpi_model_metadata_item(model, "NAME"));
-    print_row("Units", kpi_model_metadata_item(model, "UNITS"));
-    print_header(kpi_model_info(model));
-    putchar('\n');
+    add_row(out, "File", path);
+    add_row(out, "Format",
+            CPLSPrintf("version %u, checksums verified",
+                       (unsigned)kpi_model_info(model)->format_version));
+    add_row(out, "Variable", kpi_model_metadata_item(model, "NAME"));
+    add_row(out, "Units", kpi_model_metadata_item(model, "UNITS"));
+    add_header(out, kpi_model_info(model));
+    long_text_add(out, "\n", 1);
     for (const known_item *item = known_items; item->key; item++)
         if (item->label)
-            print_row(item->label, kpi_model_metadata_item(model, item->key));
+            add_row(out, item->label, kpi_model_metadata_item(model, item->key));
     for (const char *const *entry = kpi_model_metadata(model); *entry; entry++) {
         char *key = NULL;
         const char *value = split_entry(*entry, &key);
         if (!find_known(key))
-            print_row(key, value);
+            add_row(out, key, value);
         CPLFree(key);
     }
 }
 
-static void print_grid_json(json_writer *json, const kpi_grid *grid)
+static void add_grid_json(json_writer *json, const kpi_grid *grid)
 {
     json_open(json, "grid", '{');
     json_number(json, "columns", grid->columns);
@@ -153,7 +156,7 @@ static void print_grid_json(json_writer *json, const kpi_grid *grid)
     json_close(json, '}');
 }
 
-static void print_metadata_json(json_writer *json, const kpi_model *model)
+static void add_metadata_json(json_writer *json, const kpi_model *model)
 {
     json_open(json, "metadata", '{');
     for (const char *const *entry = kpi_model_metadata(model); *entry; entry++) {
@@ -161,7 +164,7 @@ static void print_metadata_json(json_writer *json, const kpi_model *model)
         const char *value = split_entry(*entry, &key);
         const known_item *item = find_known(key);
         double number = 0;
-        if (item && item->numeric && arguments_parse_number(value, &number))
+        if (item && item->numeric && text_to_number(value, &number))
             json_number(json, key, number);
         else
             json_text(json, key, value);
@@ -170,12 +173,12 @@ static void print_metadata_json(json_writer *json, const kpi_model *model)
     json_close(json, '}');
 }
 
-void summary_print_json(const kpi_model *model, const char *path)
+static void describe_as_json(long_text *out, const kpi_model *model, const char *path)
 {
     const kpi_info *info = kpi_model_info(model);
     const short_text first = text_of_time(info->times[0]);
     const short_text last = text_of_time(info->times[info->step_count - 1]);
-    json_writer json = {0};
+    json_writer json = {.out = out};
     json_open(&json, NULL, '{');
     json_text(&json, "file", path);
     json_number(&json, "format_version", info->format_version);
@@ -191,9 +194,15 @@ void summary_print_json(const kpi_model *model, const char *path)
     json_bool(&json, "uses_elevation", info->uses_elevation);
     json_bool(&json, "has_heights", info->has_heights);
     json_text(&json, "crs", info->crs);
-    print_grid_json(&json, &info->grid);
-    print_metadata_json(&json, model);
+    add_grid_json(&json, &info->grid);
+    add_metadata_json(&json, model);
     json_close(&json, '}');
+}
+
+void summary_describe(const kpi_model *model, const char *path, GDALKPIResult *result)
+{
+    describe_as_text(&result->text, model, path);
+    describe_as_json(&result->json, model, path);
 }
 
 static const char *item_of(const kpi_model *model, const char *key)
@@ -202,19 +211,20 @@ static const char *item_of(const kpi_model *model, const char *key)
     return value ? value : "unknown";
 }
 
-void summary_note_fit(const kpi_model *model, const char *path, uint64_t size)
+void summary_note_fit(const kpi_model *model, const char *path, uint64_t size, reporter *report)
 {
     const kpi_info *info = kpi_model_info(model);
-    report_note("Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
+    report_note(report,
+                "Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
                 item_of(model, "READINGS"), item_of(model, "STATIONS"),
                 item_of(model, "STATIONS_INSIDE"), item_of(model, "GAPS_FILLED"));
-    report_note("Variogram: %s", item_of(model, "VARIOGRAM"));
-    report_note("Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
+    report_note(report, "Variogram: %s", item_of(model, "VARIOGRAM"));
+    report_note(report, "Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
                 item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
     if (info->uses_elevation && !info->has_heights)
-        report_note("No -dem was given, so the driver will need -oo DEM=<raster>.");
+        report_note(report, "No -dem was given, so the driver will need -oo DEM=<raster>.");
     const bool large = size >= 1000000;
-    report_note("Wrote %s (%.1f %s): %d x %d cells; steps: %s.", path,
+    report_note(report, "Wrote %s (%.1f %s): %d x %d cells; steps: %s.", path,
                 (double)size / (large ? 1e6 : 1e3), large ? "MB" : "kB", info->grid.columns,
                 info->grid.rows, describe_steps(info));
 }

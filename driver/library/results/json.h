@@ -1,11 +1,12 @@
-/* Prints one JSON value to standard output. `key` is NULL outside an object. */
+/* Writes one JSON value. `key` is NULL outside an object. */
 #ifndef KPI_JSON_H
 #define KPI_JSON_H
 
-#include <stdbool.h>
+#include "library/results/long_text.h"
 
-/* Starts zeroed. */
+/* Starts zeroed but for `out`. */
 typedef struct {
+    long_text *out;
     int depth;
     bool follows_item;
 } json_writer;

@@ -1,0 +1,9 @@
+/* The command that draws some steps of a model. */
+#ifndef KPI_PREVIEW_COMMAND_H
+#define KPI_PREVIEW_COMMAND_H
+
+#include "library/command.h"
+
+extern const command preview_command;
+
+#endif

@@ -46,6 +46,9 @@ typedef struct kpi_thread kpi_thread;
 kpi_thread *kpi_thread_start(void (*run)(void *context), void *context);
 void kpi_thread_join(kpi_thread *thread);
 
+/* At least 1. */
+int kpi_processor_count(void);
+
 /* vsnprintf and strtod as in the C locale, whatever the program's is. */
 int kpi_print_list(char *text, size_t size, const char *format, va_list arguments) KPI_PRINTF(3, 0);
 double kpi_scan_number(const char *text, const char **end);
@@ -66,6 +69,9 @@ void kpi_aligned_free(void *memory);
 FILE *kpi_stream_open(const char *path, const char *mode);
 bool kpi_stream_seek(FILE *stream, int64_t offset, int whence);
 int64_t kpi_stream_tell(FILE *stream);
+
+/* Reads all `size` bytes. Threads may call it at once on a stream that is not otherwise in use. */
+bool kpi_stream_read_at(FILE *stream, int64_t offset, void *buffer, size_t size);
 
 #ifdef __cplusplus
 }

@@ -3,11 +3,13 @@
 
 #ifndef _WIN32
 
+#include <errno.h>
 #include <locale.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/types.h>
+#include <unistd.h>
 #ifdef __APPLE__
 #include <xlocale.h>
 #endif
@@ -119,6 +121,25 @@ bool kpi_stream_seek(FILE *stream, int64_t offset, int whence)
 int64_t kpi_stream_tell(FILE *stream)
 {
     return ftello(stream);
+}
+
+bool kpi_stream_read_at(FILE *stream, int64_t offset, void *buffer, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t count =
+            pread(fileno(stream), (char *)buffer + done, size - done, (off_t)offset + (off_t)done);
+        if (count > 0)
+            done += (size_t)count;
+        else if (count == 0 || errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+int kpi_processor_count(void)
+{
+    const long count = sysconf(_SC_NPROCESSORS_ONLN);
+    return count > 1 ? (int)count : 1;
 }
 
 #endif

@@ -149,4 +149,20 @@ int64_t kpi_stream_tell(FILE *stream)
     return _ftelli64(stream);
 }
 
+bool kpi_stream_read_at(FILE *stream, int64_t offset, void *buffer, size_t size)
+{
+    _lock_file(stream);
+    const bool ok =
+        kpi_stream_seek(stream, offset, SEEK_SET) && fread(buffer, 1, size, stream) == size;
+    _unlock_file(stream);
+    return ok;
+}
+
+int kpi_processor_count(void)
+{
+    SYSTEM_INFO system;
+    GetSystemInfo(&system);
+    return (int)system.dwNumberOfProcessors;
+}
+
 #endif

@@ -1,4 +1,4 @@
-file(GLOB common_sources CONFIGURE_DEPENDS common/*.c)
+file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS common/*.c)
 add_library(kpi_common STATIC ${common_sources})
 target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)

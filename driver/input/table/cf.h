@@ -2,6 +2,7 @@
 #ifndef KPI_INPUT_CF_H
 #define KPI_INPUT_CF_H
 
+#include "common/cf_time.h"
 #include "input/table/table.h"
 
 /* Takes the variables of a file apart. */
@@ -46,16 +47,5 @@ typedef struct {
 /* Can be freed whatever the result. */
 bool cf_read(const cf_file *file, GDALMDArrayH array, cf_values *values);
 void cf_values_free(cf_values *values);
-
-/* "hours since 2024-03-01 00:00:00" */
-typedef struct {
-    double origin;
-    double seconds; /* in a unit, or 0 */
-    int months;     /* in a unit, or 0 */
-} cf_time_units;
-
-bool cf_parse_time_units(const char *units, const char *calendar, cf_time_units *parsed);
-/* NaN for an amount that is no time. */
-double cf_time_of(const cf_time_units *units, double amount);
 
 #endif

@@ -1,5 +1,5 @@
 /* Tells the unit of a DEM's heights. */
-#include "common/height_units.h"
+#include "common/raster/height_units.h"
 
 #include "common/scan.h"
 

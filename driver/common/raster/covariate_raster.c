@@ -1,0 +1,269 @@
+/* Any raster as a model's covariate. A static one is read by rows, a dated one a step at a time. */
+#include "common/raster/covariate_raster.h"
+
+#include "common/printable.h"
+#include "common/raster/height_units.h"
+#include "common/raster/placed_raster.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+#define NO_STEP SIZE_MAX
+
+typedef struct {
+    covariate_raster shown;
+    char title[1200];
+    bool owns_dataset;
+    double unit;
+    placed_raster placed;
+    step_rhythm steps;
+    band_calendar calendar;
+    size_t held_step;
+    float *layer, *band; /* the step that is held, and room for a band of it */
+    float *counts;       /* of the values in each cell of the layer */
+} open_raster;
+
+static bool refuse(const open_raster *raster, const char *reason)
+{
+    CPLError(CE_Failure, CPLE_AppDefined, "%s %s", raster->title, reason);
+    return false;
+}
+
+static size_t cell_count(const open_raster *raster)
+{
+    return (size_t)raster->shown.cells.grid.columns * raster->shown.cells.grid.rows;
+}
+
+static bool read_band(open_raster *raster, size_t index, float *cells)
+{
+    return placed_raster_read_layer(&raster->placed, raster->calendar.bands[index].number, cells);
+}
+
+static bool interpolate_bands(open_raster *raster, band_run run)
+{
+    if (!read_band(raster, run.first, raster->layer) ||
+        !read_band(raster, run.first + 1, raster->band))
+        return false;
+    for (size_t i = 0; i < cell_count(raster); i++)
+        raster->layer[i] += (float)(run.later_share * (raster->band[i] - raster->layer[i]));
+    return true;
+}
+
+/* A sum needs every band's value. A mean, a minimum and a maximum take those that there are. */
+static bool gather_bands(open_raster *raster, band_run run)
+{
+    const char *how = raster->steps.tagg ? raster->steps.tagg : "mean";
+    const bool is_min = EQUAL(how, "min"), is_max = EQUAL(how, "max"), is_sum = EQUAL(how, "sum");
+    float *layer = raster->layer, *counts = raster->counts;
+    const size_t cells = cell_count(raster);
+    for (size_t i = 0; i < cells; i++) {
+        layer[i] = NAN;
+        counts[i] = 0;
+    }
+    for (size_t band = run.first; band < run.first + run.count; band++) {
+        if (!read_band(raster, band, raster->band))
+            return false;
+        for (size_t i = 0; i < cells; i++) {
+            const float value = raster->band[i];
+            if (!isnan(value))
+                layer[i] = counts[i]++ == 0 ? value
+                           : is_min         ? fminf(layer[i], value)
+                           : is_max         ? fmaxf(layer[i], value)
+                                            : layer[i] + value;
+        }
+    }
+    for (size_t i = 0; !is_min && !is_max && i < cells; i++)
+        layer[i] = !is_sum ? layer[i] / counts[i] : counts[i] == (float)run.count ? layer[i] : NAN;
+    return true;
+}
+
+static bool hold_step(open_raster *raster, size_t step)
+{
+    if (raster->held_step == step)
+        return true;
+    bool ok = false;
+    if (raster->shown.varies) {
+        const band_run run = dated_bands_of_step(&raster->calendar, &raster->steps, step);
+        ok = run.later_share > 0 ? interpolate_bands(raster, run) : gather_bands(raster, run);
+    } else {
+        ok = placed_raster_read_layer(&raster->placed, 1, raster->layer);
+    }
+    raster->held_step = ok ? step : NO_STEP;
+    return ok;
+}
+
+static bool read_row(void *context, size_t step, int32_t row, int32_t column, int32_t count,
+                     float *cells)
+{
+    open_raster *raster = context;
+    const bool ok = raster->layer
+                        ? hold_step(raster, raster->shown.varies ? step : 0)
+                        : placed_raster_read_row(&raster->placed, row, column, count, cells);
+    if (!ok)
+        return refuse(raster,
+                      CPLSPrintf("cannot be read: %.900s. Check it with gdalinfo -checksum.",
+                                 CPLGetLastErrorMsg()));
+    const float *from =
+        raster->layer ? raster->layer + (size_t)row * raster->shown.cells.grid.columns + column
+                      : cells;
+    for (int32_t i = 0; i < count; i++)
+        cells[i] = (float)(from[i] * raster->unit);
+    return true;
+}
+
+static bool open_dataset(open_raster *raster, const covariate_request *request)
+{
+    raster->owns_dataset = !request->dataset;
+    /* Internal, or GDAL would close it behind our back at exit. */
+    GDALDatasetH dataset = raster->shown.dataset = raster->placed.source =
+        request->dataset
+            ? request->dataset
+            : GDALOpenEx(request->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL,
+                         NULL, NULL, NULL);
+    if (!dataset && EQUAL(CPLGetExtension(request->path), "kpi") && !GDALGetDriverByName("KPI"))
+        return refuse(raster, "needs the KPI driver. Install it, or set GDAL_DRIVER_PATH.");
+    if (!dataset)
+        return refuse(raster, CPLSPrintf("cannot be opened: %.900s", CPLGetLastErrorMsg()));
+    const char *part = GDALGetMetadataItem(dataset, "SUBDATASET_1_NAME", "SUBDATASETS");
+    return GDALGetRasterCount(dataset) > 0 ||
+           refuse(
+               raster,
+               CPLSPrintf("has no band. Name one of the subdatasets that gdalinfo lists%s%.900s.",
+                          part ? ", such as " : "", part ? part : ""));
+}
+
+static bool match_steps(open_raster *raster)
+{
+    covariate_raster *shown = &raster->shown;
+    const step_rhythm *steps = &raster->steps;
+    const band_calendar *calendar = &raster->calendar;
+    for (size_t step = 0; step < steps->count; step++) {
+        const band_run run = dated_bands_of_step(calendar, steps, step);
+        shown->steps_lacking += run.count == 0;
+        shown->steps_between += run.later_share > 0;
+        shown->steps_gathered += run.later_share == 0 && run.count > 1;
+    }
+    if (shown->steps_lacking == 0)
+        return true;
+    const char *spans = CPLSPrintf("its bands run from %s to %s, and the steps from %s to %s",
+                                   text_of_time(calendar->bands[0].time).text,
+                                   text_of_time(calendar->bands[calendar->count - 1].time).text,
+                                   text_of_time(steps->times[0]).text,
+                                   text_of_time(steps->times[steps->count - 1]).text);
+    if (shown->steps_lacking == steps->count)
+        return refuse(raster,
+                      CPLSPrintf("covers no step: %s. Give one of the readings' period.", spans));
+    CPLError(CE_Warning, CPLE_AppDefined, "%s lacks bands for %zu of the %zu steps: %s",
+             raster->title, shown->steps_lacking, steps->count, spans);
+    return true;
+}
+
+static bool read_dates(open_raster *raster, const step_rhythm *steps)
+{
+    const int count = placed_raster_band_count(raster->shown.dataset);
+    if (!steps->times)
+        return refuse(raster, CPLSPrintf("has %d bands, where one that holds at all times is "
+                                         "needed. Pick one with gdal_translate -b.",
+                                         count));
+    raster->steps = *steps;
+    const char *trouble = dated_bands_read(raster->shown.dataset, count, steps, &raster->calendar);
+    return trouble ? refuse(raster, trouble) : match_steps(raster);
+}
+
+static bool place(open_raster *raster, const covariate_request *request)
+{
+    raster_placement *found = &raster->placed.place;
+    const double layers = raster->shown.varies ? (double)request->steps.count : 1;
+    double side_limit = request->side_limit > 0 ? request->side_limit : INFINITY;
+    for (;;) {
+        const char *trouble =
+            placement_find(raster->shown.dataset, request->crs, &request->area, side_limit, found);
+        if (trouble)
+            return refuse(raster, trouble);
+        raster->shown.cells.grid = found->grid;
+        raster->shown.coarsening = found->coarsening;
+        const double excess = (double)cell_count(raster) * layers / request->cell_limit;
+        if (request->cell_limit == 0 || excess <= 1 || side_limit <= 2)
+            return true;
+        side_limit =
+            fmin(0.9 * side_limit, fmax(found->grid.columns, found->grid.rows) / sqrt(excess));
+        placement_free(found);
+    }
+}
+
+static bool make_room(open_raster *raster)
+{
+    if (!raster->shown.varies && raster->shown.coarsening == 1)
+        return true;
+    const size_t cells = cell_count(raster);
+    raster->layer = VSIMalloc3(cells, raster->shown.varies ? 3 : 1, sizeof(float));
+    if (raster->layer && raster->shown.varies) {
+        raster->band = raster->layer + cells;
+        raster->counts = raster->band + cells;
+    }
+    return raster->layer ||
+           refuse(raster, "is too large for the memory. Coarsen it with gdalwarp -tr.");
+}
+
+covariate_raster *covariate_raster_open(const covariate_request *request)
+{
+    open_raster *raster = VSI_CALLOC_VERBOSE(1, sizeof *raster);
+    if (!raster)
+        return NULL;
+    const bool is_dem = strcmp(request->name, KPI_ELEVATION) == 0;
+    snprintf(raster->title, sizeof raster->title, is_dem ? "the DEM %.1000s" : "the raster %.1000s",
+             request->path);
+    if (!is_dem)
+        CPLStrlcat(raster->title, CPLSPrintf(" of the covariate %.100s", request->name),
+                   sizeof raster->title);
+    raster->shown = (covariate_raster){.cells = {raster, .read = read_row}, .title = raster->title};
+    raster->held_step = NO_STEP;
+    bool ok = open_dataset(raster, request);
+    if (ok) {
+        raster->unit = is_dem ? height_unit_in_metres(raster->shown.dataset) : 1;
+        raster->shown.varies = !is_dem && placed_raster_band_count(raster->shown.dataset) > 1;
+        ok = (!raster->shown.varies || read_dates(raster, &request->steps)) &&
+             place(raster, request) && make_room(raster);
+    }
+    if (ok)
+        return &raster->shown;
+    covariate_raster_close(&raster->shown);
+    return NULL;
+}
+
+covariate_raster *covariate_raster_for_model(const char *path, kpi_model *model,
+                                             const kpi_covariate_info *covariate)
+{
+    const kpi_info *info = kpi_model_info(model);
+    covariate_request request = {.name = covariate->name,
+                                 .path = path,
+                                 .crs = info->crs,
+                                 .area = {INFINITY, INFINITY, -INFINITY, -INFINITY}};
+    if (covariate->varies)
+        request.steps = (step_rhythm){info->times, info->step_count,
+                                      kpi_model_metadata_item(model, METADATA_TSTEP),
+                                      kpi_model_metadata_item(model, METADATA_TAGG)};
+    kpi_border border;
+    kpi_error error;
+    if (kpi_model_border(model, &border, &error) != KPI_OK) {
+        CPLError(CE_Failure, CPLE_FileIO, "the model cannot be read: %s", error.message);
+        return NULL;
+    }
+    for (size_t i = 0; border.ring_count && i < border.ring_ends[border.ring_count - 1]; i++)
+        raster_area_widen(&request.area, border.xy[2 * i], border.xy[2 * i + 1]);
+    return covariate_raster_open(&request);
+}
+
+void covariate_raster_close(covariate_raster *shown)
+{
+    if (!shown)
+        return;
+    open_raster *raster = shown->cells.context;
+    placed_raster_free(&raster->placed);
+    if (raster->owns_dataset && shown->dataset)
+        GDALClose(shown->dataset);
+    VSIFree(raster->calendar.bands);
+    VSIFree(raster->layer);
+    VSIFree(raster);
+}

@@ -1,0 +1,53 @@
+/* Any raster as a model's covariate: in the model's CRS, and at its steps if the bands are dated.
+ * A function that fails has raised one CE_Failure. One thread uses a raster at a time. */
+#ifndef KPI_COVARIATE_RASTER_H
+#define KPI_COVARIATE_RASTER_H
+
+#include "common/raster/dated_bands.h"
+#include "common/raster/placement.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The model's metadata that keep -tstep and -tagg, so that a later raster is gathered alike. */
+#define METADATA_TSTEP "GATHERED_STEP"
+#define METADATA_TAGG "GATHERED_BY"
+
+/* What it points to must outlive the raster, but for `crs`. */
+typedef struct {
+    const char *name; /* KPI_ELEVATION takes the first band, in metres */
+    const char *path;
+    GDALDatasetH dataset; /* NULL opens `path` */
+    const char *crs;      /* WKT */
+    raster_area area;     /* where values are wanted */
+    step_rhythm steps;
+    /* Cells are averaged until at most so many span the area, and are in all layers. 0 is no limit.
+     */
+    double side_limit, cell_limit;
+} covariate_request;
+
+/* It is the head of a larger struct, so it must not be copied. */
+typedef struct {
+    kpi_raster cells; /* read step by step, they cost least */
+    GDALDatasetH dataset;
+    const char *title; /* such as "the DEM a.tif" */
+    bool varies;
+    double coarsening;
+    /* How many steps lack a band, lie between two, and gather several. */
+    size_t steps_lacking, steps_between, steps_gathered;
+} covariate_raster;
+
+/* Warns if some steps lack a band; their cells are NaN. */
+covariate_raster *covariate_raster_open(const covariate_request *request);
+
+/* For that covariate of the model: over its border, and at its steps. It does not attach it. */
+covariate_raster *covariate_raster_for_model(const char *path, kpi_model *model,
+                                             const kpi_covariate_info *covariate);
+
+void covariate_raster_close(covariate_raster *raster);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,27 @@
+/* Reads a raster on the grid of its placement: unpacked, and with NaN for nodata. */
+#ifndef KPI_PLACED_RASTER_H
+#define KPI_PLACED_RASTER_H
+
+#include "common/raster/placement.h"
+
+/* Set `source` and `place`, and leave the rest zero. */
+typedef struct {
+    GDALDatasetH source;
+    raster_placement place;
+    void *transformer;
+    GDALDatasetH warped_rows, warped_layer;
+} placed_raster;
+
+/* Frees all but `source`. */
+void placed_raster_free(placed_raster *raster);
+
+/* Those that hold values: all but an alpha band. */
+int placed_raster_band_count(GDALDatasetH source);
+
+/* The whole grid of a band, counted from 1. False after a CE_Failure. */
+bool placed_raster_read_layer(placed_raster *raster, int band, float *cells);
+
+/* Part of a row of the first band. Little else is read, so the raster may be of any size. */
+bool placed_raster_read_row(placed_raster *raster, int row, int column, int count, float *cells);
+
+#endif

@@ -8,13 +8,14 @@ from osgeo import gdal
 
 import reading
 import scaling
+import survey
 
 SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["reading", "scaling"])
+    parser.add_argument("--only", choices=["reading", "scaling", "survey"])
     parser.add_argument("--readings", type=Path, default=SHANXI / "readings.csv",
                         help="a CSV file with the columns station, lon, lat, time and value")
     parser.add_argument("--border", type=Path, default=SHANXI / "border.geojson")
@@ -23,10 +24,12 @@ def main() -> None:
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        if arguments.only != "scaling":
+        if arguments.only in (None, "reading"):
             reading.run(readings, border)
-        if arguments.only != "reading":
+        if arguments.only in (None, "scaling"):
             scaling.run()
+        if arguments.only in (None, "survey"):
+            survey.run()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,84 @@
+"""One synthetic survey, from a GeoPackage to a GeoTIFF, beside gdal_grid."""
+import resource
+import subprocess
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from osgeo import gdal, ogr, osr
+
+from timing import best_times, print_table
+
+Numbers = NDArray[np.float64]
+WEST, SOUTH, SIDE, CELLS = 500_000, 5_000_000, 10_000, 1024
+WAVES = 60
+
+
+def terrain(east: Numbers, north: Numbers) -> Numbers:
+    """Waves from 10 km down to 200 m long, the lower the shorter."""
+    random = np.random.default_rng(1)
+    lengths = np.geomspace(SIDE, 200, WAVES)
+    heights = np.zeros_like(east)
+    for length, angle, phase in zip(lengths, *random.uniform(0, 2 * np.pi, (2, WAVES))):
+        along = east * np.cos(angle) + north * np.sin(angle)
+        heights += length / 500 * np.sin(2 * np.pi * along / length + phase)
+    return heights
+
+
+def write_survey(points: int, noise: float) -> None:
+    random = np.random.default_rng(2)
+    east, north = random.uniform(0, SIDE, (2, points))
+    heights = terrain(east, north) + random.normal(0, noise, points)
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(32632)
+    package = gdal.GetDriverByName("GPKG").Create("survey.gpkg", 0, 0, 0, gdal.GDT_Unknown)
+    layer = package.CreateLayer("survey", crs, ogr.wkbPoint)
+    layer.CreateField(ogr.FieldDefn("value", ogr.OFTReal))
+    layer.StartTransaction()
+    for x, y, height in zip(east + WEST, north + SOUTH, heights):
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(f"POINT ({x} {y})"))
+        feature["value"] = height
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+
+
+def jobs(points: int) -> dict[str, list[str]]:
+    grid = f"-txe {WEST} {WEST + SIDE} -tye {SOUTH + SIDE} {SOUTH} -outsize {CELLS} {CELLS}"
+    cell = SIDE / CELLS
+    radius = 3 * SIDE / points ** 0.5  # holds 28 points on average, so nearly always 12
+    return {
+        "gdal_grid": [f"gdal_grid -q -zfield value -ot Float32 {grid} "
+                      f"-a invdistnn:radius={radius}:max_points=12 survey.gpkg gdal_grid.tif"],
+        "gdal_kpi": [f"gdal_kpi fit -q -overwrite -zfield value -tr {cell} {cell} "
+                     f"-te {WEST} {SOUTH} {WEST + SIDE} {SOUTH + SIDE} survey.gpkg survey.kpi",
+                     "gdal_translate -q survey.kpi gdal_kpi.tif"]}
+
+
+def processor_seconds(commands: list[str]) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    for command in commands:
+        subprocess.run(command.split(), check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def measure() -> Iterator[list[object]]:
+    centres = (np.arange(CELLS) + 0.5) * SIDE / CELLS
+    truth = terrain(*np.meshgrid(centres, centres[::-1]))
+    for points, noise in [(100_000, 0.0), (100_000, 1.0), (10_000, 1.0)]:
+        write_survey(points, noise)
+        tools = jobs(points)
+        processor = {name: processor_seconds(commands) for name, commands in tools.items()}
+        clock = best_times({name: partial(processor_seconds, commands)
+                            for name, commands in tools.items()}, 2)
+        misses = np.array([gdal.Open(f"{name}.tif").ReadAsArray() - truth for name in tools])
+        theirs, ours = np.sqrt(np.mean(misses[:, np.isfinite(misses).all(0)] ** 2, 1))
+        yield [points, noise, clock["gdal_kpi"], clock["gdal_kpi"] / clock["gdal_grid"],
+               processor["gdal_kpi"] / processor["gdal_grid"], float(ours / theirs)]
+
+
+def run() -> None:
+    print_table(f"A synthetic survey to {CELLS} x {CELLS} cells, over gdal_grid -a invdistnn",
+                ["points", "noise", "s", "time ratio", "CPU ratio", "RMSE ratio"], measure())

@@ -6,8 +6,9 @@
 #include "fit/network/network.h"
 
 /* Copies the series to `filled`, with each gap kriged from the stations that reported. With
- * `own_history`, that station's usual miss and its misses around the gap are added.
- * `variances`, which may be NULL, gets each station's mean squared error of such an estimate. */
+ * `own_history` it also uses all that the station's other readings tell, and, if the series has
+ * times, the steps around the gap. `variances`, which may be NULL, gets each station's mean squared
+ * error over its gaps. */
 kpi_status kpi_fill_gaps(const kpi_field *field, const kpi_series *series, bool own_history,
                          double *filled, double *variances, kpi_error *error);
 

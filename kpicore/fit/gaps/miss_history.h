@@ -3,28 +3,29 @@
 #ifndef KPI_MISS_HISTORY_H
 #define KPI_MISS_HISTORY_H
 
+#include "fit/gaps/miss_decay.h"
 #include "fit/network/network.h"
 
-#define KPI_LAGS 192
+#define KPI_LAGS 192 /* eight days of hours, or sixteen years of months */
 
 typedef struct {
     size_t steps;
     int64_t *ticks; /* each step's time, in usual intervals */
+    kpi_decay decay;
     double correlations[KPI_LAGS];
     size_t telling_count;
     uint8_t telling[KPI_LAGS]; /* lags, the most correlated first */
+    double memory;             /* how many readings it takes to tell something new; 1 at least */
 } kpi_history;
 
-/* Pools the stations' misses, which have mean zero and NaN in the gaps. `history` can be freed
- * whatever the result. */
+/* Pools the stations' misses, which have mean zero and NaN in the gaps. Without times, the misses
+ * have no memory. `history` can be freed whatever the result. */
 kpi_status kpi_history_learn(kpi_history *history, const kpi_series *misses, size_t station_count,
                              kpi_error *error);
 void kpi_history_free(kpi_history *history);
 
-/* The expected miss at `step` of one station's series. */
-double kpi_history_estimate(const kpi_history *history, const double *misses, size_t step);
-
-/* How many steps it takes for a miss to tell something new; 1 at least. */
-double kpi_history_memory(const kpi_history *history);
+/* Adds the expected miss to `estimates` in each gap of one station's misses. Returns the share of
+ * the misses' variance that this leaves, on average over the gaps. */
+double kpi_history_add(const kpi_history *history, const double *misses, double *estimates);
 
 #endif

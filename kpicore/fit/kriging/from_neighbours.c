@@ -1,10 +1,14 @@
+/* Finds the reporting neighbours at each step, and keeps the weights of each set of them. */
 #include "fit/kriging/from_neighbours.h"
 
+#include "base/order.h"
 #include "base/status.h"
 #include "fit/kriging/local_system.h"
 
-#define CANDIDATES 64 /* a bit each */
-#define PATTERN_BITS 9
+#include <string.h>
+
+#define CANDIDATES 64  /* a bit each */
+#define PATTERN_BITS 9 /* 512 sets: all with up to two absent among the nearest, in 64 KB */
 
 /* With fewer than this among the candidates, the search goes on through the whole network. */
 #define FEWEST_OTHERS 6
@@ -13,10 +17,12 @@
 typedef struct {
     const kpi_field *field;
     size_t station, count;
+    bool knows_means;
+    double weight_sums[CANDIDATES], reports[CANDIDATES], on_mean, gaps; /* over its gaps */
     kpi_neighbour candidates[CANDIDATES];
     size_t known; /* candidates whose covariances have been worked out */
-    double between[CANDIDATES][CANDIDATES], to_station[CANDIDATES];
     uint64_t patterns[1 << PATTERN_BITS];
+    double between[CANDIDATES][CANDIDATES], to_station[CANDIDATES];
     double weights[1 << PATTERN_BITS][KPI_OTHERS];
 } neighbourhood;
 
@@ -48,6 +54,14 @@ static void learn_up_to(neighbourhood *around, size_t last)
     }
 }
 
+static void solve(const neighbourhood *around, kpi_local_system *system, double *weights)
+{
+    if (around->knows_means)
+        kpi_local_simple(system, weights);
+    else
+        kpi_local_ordinary(system, around->field->covariance.partial_sill, weights);
+}
+
 static const double *weights_for(neighbourhood *around, uint64_t pattern, const uint8_t *chosen,
                                  size_t count)
 {
@@ -61,7 +75,7 @@ static const double *weights_for(neighbourhood *around, uint64_t pattern, const 
                 system.matrix[i][j] = around->between[chosen[i]][chosen[j]];
             system.right[i] = around->to_station[chosen[i]];
         }
-        kpi_local_ordinary(&system, around->field->covariance.partial_sill, around->weights[slot]);
+        solve(around, &system, around->weights[slot]);
         around->patterns[slot] = pattern;
     }
     return around->weights[slot];
@@ -78,11 +92,23 @@ static double estimate_from_afar(const neighbourhood *around, const kpi_series *
     return sum;
 }
 
-static double estimate(neighbourhood *around, const kpi_series *series, size_t step)
+static void note_gap(neighbourhood *around, const uint8_t *chosen, const double *weights,
+                     size_t count)
+{
+    around->gaps++;
+    around->on_mean++;
+    for (size_t i = 0; i < count; i++) {
+        around->weight_sums[chosen[i]] += weights[i];
+        around->reports[chosen[i]]++;
+        around->on_mean -= weights[i];
+    }
+}
+
+static double estimate(neighbourhood *around, const kpi_series *series, size_t step, double mean)
 {
     uint64_t pattern = 0;
     uint8_t chosen[KPI_OTHERS];
-    double values[KPI_OTHERS], sum = 0;
+    double values[KPI_OTHERS], sum = mean;
     size_t count = 0;
     for (size_t k = 0; k < around->count && count < KPI_OTHERS; k++) {
         values[count] = series->values[around->candidates[k].index * series->steps + step];
@@ -91,30 +117,65 @@ static double estimate(neighbourhood *around, const kpi_series *series, size_t s
         pattern |= (uint64_t)present << k;
         count += present;
     }
-    if (count == 0 || (count < FEWEST_OTHERS && around->count == CANDIDATES))
+    if (!around->knows_means &&
+        (count == 0 || (count < FEWEST_OTHERS && around->count == CANDIDATES)))
         return estimate_from_afar(around, series, step);
+    if (count == 0)
+        return mean;
     const double *weights = weights_for(around, pattern, chosen, count);
     for (size_t i = 0; i < count; i++)
-        sum += weights[i] * values[i];
+        sum += weights[i] * (values[i] - mean);
+    if (isnan(series->values[around->station * series->steps + step]))
+        note_gap(around, chosen, weights, count);
     return sum;
 }
 
+static kpi_reliance sum_up(const neighbourhood *around)
+{
+    kpi_reliance reliance = {.count = KPI_LESSER(around->count, KPI_RELIED_ON),
+                             .on_mean = (float)(around->on_mean / fmax(around->gaps, 1))};
+    for (size_t k = 0; k < reliance.count; k++) {
+        reliance.stations[k] = around->candidates[k].index;
+        reliance.weights[k] = (float)(around->weight_sums[k] / fmax(around->reports[k], 1));
+    }
+    return reliance;
+}
+
+void kpi_reliance_scale(kpi_reliance *reliance, double gain, double leverage)
+{
+    for (size_t k = 0; k < reliance->count; k++)
+        reliance->weights[k] *= (float)gain;
+    reliance->on_mean = (float)(1 - gain * (1 - reliance->on_mean));
+    reliance->on_any = (float)(leverage * reliance->on_mean);
+}
+
+double kpi_reliance_on(const kpi_reliance *reliance, size_t station)
+{
+    for (size_t k = 0; k < reliance->count; k++) {
+        if (reliance->stations[k] == station)
+            return reliance->on_any + reliance->weights[k];
+    }
+    return reliance->on_any;
+}
+
 kpi_status kpi_krige_from_others(const kpi_field *field, size_t station, const kpi_series *series,
-                                 double *estimates, kpi_error *error)
+                                 bool knows_means, double *estimates, kpi_reliance *reliance,
+                                 kpi_error *error)
 {
     neighbourhood *around = malloc(sizeof *around);
     if (!around)
         return KPI_NO_MEMORY(error);
+    memset(around, 0, offsetof(neighbourhood, between)); /* the tables after it are large */
     const kpi_exclusion itself = {.index = station};
     around->field = field;
     around->station = station;
-    around->known = 0;
+    around->knows_means = knows_means;
     around->count = kpi_tree_nearest(&field->network->tree, &field->network->places[station],
                                      &itself, CANDIDATES, around->candidates);
-    for (size_t slot = 0; slot < 1 << PATTERN_BITS; slot++)
-        around->patterns[slot] = 0;
     for (size_t step = 0; step < series->steps; step++)
-        estimates[step] = estimate(around, series, step);
+        estimates[step] = estimate(around, series, step, knows_means ? estimates[step] : 0);
+    if (reliance)
+        *reliance = sum_up(around);
     free(around);
     return KPI_OK;
 }

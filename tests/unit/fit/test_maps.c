@@ -109,12 +109,13 @@ static void twins_are_both_hit_and_leave_the_surroundings_alone(void **state)
 static double gap_error(bool own_history)
 {
     scene *world = scene_new(40, 240, 5);
-    double truth[40], squares = 0;
+    double truth[40], squares = 0, claimed = 0;
     for (size_t i = 0; i < 40; i++) { /* each station has its own bias and daily rhythm */
         const double bias = random_normal(&world->seed), rhythm = random_normal(&world->seed);
         double *row = world->values + i * 240;
         for (size_t step = 0; step < 240; step++)
-            row[step] += bias + rhythm * sin((double)step * M_PI / 12);
+            row[step] +=
+                bias + rhythm * sin((double)step * M_PI / 12) + 0.2 * random_normal(&world->seed);
         truth[i] = row[30 + 4 * i];
         for (size_t step = 24 + 4 * i; step < 36 + 4 * i; step++)
             row[step] = NAN;
@@ -127,9 +128,10 @@ static double gap_error(bool own_history)
     for (size_t i = 0; i < 40; i++) {
         const double x = world->x[i], y = world->y[i], time = world->times[30 + 4 * i];
         squares += pow(scene_sample(world, KPI_VALUE, x, y, time) - truth[i], 2);
-        assert_true(scene_sample(world, KPI_STDDEV, x, y, time) > 0.1);
+        claimed += pow(scene_sample(world, KPI_STDDEV, x, y, time), 2);
         assert_close(scene_sample(world, KPI_STDDEV, x, y, 0), 0, 0);
     }
+    assert_close(log(claimed / squares) / 2, 0, log(2));
     scene_free(world);
     return sqrt(squares / 40);
 }

@@ -1,7 +1,5 @@
 #include "fit/mesh/ring.h"
 
-#include "base/status.h"
-
 double kpi_ring_area(const kpi_ring *ring)
 {
     double twice = 0;
@@ -40,21 +38,21 @@ static void reverse(kpi_ring *ring)
     }
 }
 
-bool kpi_ring_read(GEOSContextHandle_t geos, const GEOSGeometry *polygon, kpi_ring *ring)
+size_t kpi_ring_size(GEOSContextHandle_t geos, const GEOSGeometry *polygon)
 {
-    const GEOSGeometry *shell = GEOSGetExteriorRing_r(geos, polygon);
-    const GEOSCoordSequence *sequence = shell ? GEOSGeom_getCoordSeq_r(geos, shell) : NULL;
-    unsigned size = 0;
-    if (!sequence || !GEOSCoordSeq_getSize_r(geos, sequence, &size) || size < 4)
-        return false;
-    *ring = (kpi_ring){size - 1, KPI_NEW(kpi_xy, size)};
-    if (!ring->points)
-        return false;
+    const GEOSGeometry *shell = polygon ? GEOSGetExteriorRing_r(geos, polygon) : NULL;
+    const int size = shell ? GEOSGetNumCoordinates_r(geos, shell) : 0;
+    return size < 4 ? 0 : (size_t)size - 1;
+}
+
+void kpi_ring_read(GEOSContextHandle_t geos, const GEOSGeometry *polygon, kpi_ring *ring)
+{
+    const GEOSCoordSequence *sequence =
+        GEOSGeom_getCoordSeq_r(geos, GEOSGetExteriorRing_r(geos, polygon));
     for (unsigned i = 0; i < ring->count; i++)
         GEOSCoordSeq_getXY_r(geos, sequence, i, &ring->points[i].x, &ring->points[i].y);
     if (kpi_ring_area(ring) < 0)
         reverse(ring);
-    return true;
 }
 
 bool kpi_ring_is_simple(GEOSContextHandle_t geos, const kpi_ring *ring)

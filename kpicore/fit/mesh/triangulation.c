@@ -144,17 +144,19 @@ kpi_status kpi_triangulation_insert(kpi_triangulation *triangulation, kpi_xy poi
 /* GEOS hands back coordinates, which are matched to the polygon's vertices. */
 static bool adopt_triangle(kpi_triangulation *t, const GEOSGeometry *shape)
 {
-    kpi_ring ring = {0};
+    kpi_xy corners[3];
+    kpi_ring ring = {kpi_ring_size(t->geos, shape), corners};
+    if (ring.count != 3)
+        return false;
+    kpi_ring_read(t->geos, shape, &ring);
     int matched = 0;
-    if (kpi_ring_read(t->geos, shape, &ring) && ring.count == 3)
-        for (int corner = 0; corner < 3; corner++)
-            for (size_t v = t->key_count; v < t->mesh.vertex_count; v++)
-                if (ring.points[corner].x == t->mesh.vertices[v].x &&
-                    ring.points[corner].y == t->mesh.vertices[v].y) {
-                    t->mesh.triangles[t->mesh.triangle_count][corner] = (uint32_t)v;
-                    matched++;
-                }
-    free(ring.points);
+    for (int corner = 0; corner < 3; corner++)
+        for (size_t v = t->key_count; v < t->mesh.vertex_count; v++)
+            if (ring.points[corner].x == t->mesh.vertices[v].x &&
+                ring.points[corner].y == t->mesh.vertices[v].y) {
+                t->mesh.triangles[t->mesh.triangle_count][corner] = (uint32_t)v;
+                matched++;
+            }
     t->mesh.triangle_count++;
     return matched == 3;
 }

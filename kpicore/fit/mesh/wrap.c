@@ -187,9 +187,12 @@ kpi_status kpi_wrap_border(GEOSContextHandle_t geos, const kpi_border *border,
     trace_border(&cells, border, frame);
     GEOSGeometry *shape = unite_cells(geos, &cells, (int)(2 * margin * CELLS));
     shape = replace(geos, shape, shape ? join(geos, shape, margin) : NULL);
-    const bool read = shape && kpi_ring_read(geos, shape, outline);
+    const size_t count = kpi_ring_size(geos, shape);
+    *outline = (kpi_ring){count, count ? KPI_NEW(kpi_xy, count) : NULL};
+    if (outline->points)
+        kpi_ring_read(geos, shape, outline);
     replace(geos, shape, NULL);
-    if (!read)
+    if (count == 0)
         return KPI_FAIL(error, KPI_ERR_DATA, "GEOS could not outline the border" KPI_USE_PATCH);
-    return KPI_OK;
+    return outline->points ? KPI_OK : KPI_NO_MEMORY(error);
 }

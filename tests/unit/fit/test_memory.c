@@ -68,9 +68,8 @@ static void running_out_of_memory_is_an_error_and_never_a_wrong_map(void **state
             allocations_left = -1;
             if (status == KPI_OK)
                 assert_memory_equal(pixels, right, sizeof right);
-            else /* the sink, and a stage that uses GEOS, cannot tell why they failed */
-                assert_true(status == KPI_ERR_MEMORY || status == KPI_ERR_IO ||
-                            method == KPI_METHOD_MESH);
+            else /* the sink cannot tell why it failed */
+                assert_true(status == KPI_ERR_MEMORY || status == KPI_ERR_IO);
         }
         assert_true(failed > 50);
         scene_free(world);

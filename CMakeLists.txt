@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.18)
-project(gdal-kpi VERSION 0.2.0 LANGUAGES C CXX
+project(gdal-kpi VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Maps through time from station readings, as a GDAL raster")
 
 option(KPI_WERROR "Treat warnings as errors" OFF)
+option(KPI_READER_ONLY "Build only the half of kpicore that reads, which needs no library" OFF)
 set(KPI_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -28,6 +29,12 @@ else()
 endif()
 # Without fused multiply-adds, every code path rounds a pixel in the same way.
 add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 -ffp-contract=off -fno-math-errno)
+if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU)
+  # On Windows GCC does not align the stack for AVX, and yet spills to it with aligned moves.
+  add_compile_options(-Wa,-muse-unaligned-vector-move)
+  # GDAL's printf knows C99, but GCC would check its formats against that of old Windows.
+  add_compile_definitions(__printf__=__gnu_printf__)
+endif()
 if(KPI_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -38,12 +45,20 @@ endif()
 
 include(GNUInstallDirs)
 include(CTest)
-find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-find_package(GDAL 3.6 REQUIRED)
-pkg_check_modules(FIT_LIBRARIES REQUIRED IMPORTED_TARGET geos proj)
+if(NOT KPI_READER_ONLY)
+  enable_language(CXX)
+  find_package(PkgConfig REQUIRED)
+  find_package(GDAL 3.6 REQUIRED)
+endif()
 
 add_subdirectory(kpicore)
+if(BUILD_TESTING)
+  add_subdirectory(tests/portability)
+endif()
+if(KPI_READER_ONLY)
+  return()
+endif()
 add_subdirectory(driver)
 if(BUILD_TESTING)
   add_subdirectory(tests)

@@ -1,0 +1,181 @@
+/* Reads and evaluates .kpi models. This half of the library needs only libm.
+ *
+ * Coordinates are in the model's CRS, easting or longitude first. Times are seconds since
+ * 1970-01-01T00:00:00Z. A handle holds caches, so one thread uses it at a time; handles share
+ * nothing, and any number may be open on one file. */
+#ifndef KPI_H
+#define KPI_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(KPI_BUILDING_SHARED) && defined(__GNUC__)
+#define KPI_API __attribute__((visibility("default")))
+#else
+#define KPI_API
+#endif
+
+#define KPI_FORMAT_VERSION 1
+#define KPI_MAGIC_SIZE 8
+
+#define KPI_MAX_STATIONS 500000
+#define KPI_MAX_STEPS 2000000
+#define KPI_MAX_CELLS 2000000000 /* stations x steps */
+#define KPI_MAX_BORDER_VERTICES 20000000
+#define KPI_MAX_RASTER_SIDE 10000000
+#define KPI_MAX_HEIGHTS_SIDE 8192
+#define KPI_MIN_TIME (-62135596800.0) /* 0001-01-01T00:00:00Z */
+#define KPI_MAX_TIME 253402300799.0   /* 9999-12-31T23:59:59Z */
+
+typedef enum {
+    KPI_OK = 0,
+    KPI_ERR_ARGUMENT, /* the call is wrong */
+    KPI_ERR_MEMORY,
+    KPI_ERR_IO,
+    KPI_ERR_FORMAT,  /* the file is cut, altered, or no model */
+    KPI_ERR_VERSION, /* the file is of a newer format */
+    KPI_ERR_LIMIT,
+    KPI_ERR_DATA, /* the readings cannot be fitted as asked */
+    KPI_ERR_CANCELLED
+} kpi_status;
+
+/* Filled by a call that fails; may be NULL. The message leaves the file's name to the caller. */
+typedef struct {
+    kpi_status status;
+    char message[512];
+} kpi_error;
+
+typedef enum {
+    KPI_METHOD_PATCH = 0,
+    KPI_METHOD_MESH = 1
+} kpi_method;
+
+typedef enum {
+    KPI_VALUE = 0,
+    KPI_RATE,       /* per hour */
+    KPI_GRADIENT_X, /* per km on the ground, toward growing x */
+    KPI_GRADIENT_Y,
+    KPI_STDDEV
+} kpi_quantity;
+
+/* A north-up raster. Both cell sizes are positive. */
+typedef struct {
+    double left, top;
+    double cell_width, cell_height;
+    int32_t columns, rows;
+} kpi_grid;
+
+/* Rings under the even-odd rule, so holes and islands need no marking; the outline is inside.
+ * Ring r has the vertices from ring_ends[r - 1] (or 0) up to ring_ends[r], and closes itself. */
+typedef struct {
+    size_t ring_count;
+    const uint32_t *ring_ends;
+    const double *xy; /* x0, y0, x1, y1, ... */
+} kpi_border;
+
+typedef struct {
+    const char *id;
+    double x, y;
+    double height; /* NaN in a model without elevation */
+} kpi_station;
+
+typedef struct {
+    uint32_t format_version;
+    kpi_method method;
+    size_t station_count;
+    size_t step_count;
+    const double *times; /* step_count of them, rising */
+    bool timeless;       /* the readings had no time: one step, the same at any instant */
+    const char *crs;     /* WKT */
+    kpi_grid grid;       /* the default raster */
+    double x_period;     /* a full turn of longitude, or 0 in a projected CRS */
+    double lowest_reading, highest_reading;
+    double lower_bound, upper_bound; /* infinite where there is none */
+    bool uses_elevation;
+    bool has_heights; /* a height grid is embedded */
+} kpi_info;
+
+typedef struct kpi_model kpi_model;
+
+/* Where a model's bytes come from. `read` delivers all `size` bytes or returns false. */
+typedef struct {
+    void *context;
+    uint64_t size;
+    bool (*read)(void *context, uint64_t offset, void *buffer, size_t size);
+    void (*close)(void *context); /* may be NULL */
+} kpi_source;
+
+/* Whether a file that starts with these bytes claims to be a model. */
+KPI_API bool kpi_identify(const void *bytes, size_t size);
+
+/* Reads the header only. Takes over `source`, and closes it on failure too. */
+KPI_API kpi_status kpi_model_open(const kpi_source *source, kpi_model **model, kpi_error *error);
+KPI_API kpi_status kpi_model_open_file(const char *path, kpi_model **model, kpi_error *error);
+KPI_API void kpi_model_close(kpi_model *model);
+
+/* Checks every page of the file. Reads check only the pages that they use. */
+KPI_API kpi_status kpi_model_verify(kpi_model *model, kpi_error *error);
+
+/* What the accessors return belongs to the model. */
+KPI_API const kpi_info *kpi_model_info(const kpi_model *model);
+KPI_API const char *const *kpi_model_metadata(const kpi_model *model); /* KEY=value, ..., NULL */
+KPI_API const char *kpi_model_metadata_item(const kpi_model *model, const char *key);
+KPI_API kpi_status kpi_model_border(kpi_model *model, kpi_border *border, kpi_error *error);
+KPI_API kpi_status kpi_model_stations(kpi_model *model, const kpi_station **stations,
+                                      kpi_error *error);
+
+/* Heights in metres at the cell centres of `grid`, NaN where unknown; the model interpolates them.
+ * `read` delivers `count` cells of one row or returns false. */
+typedef struct {
+    void *context;
+    kpi_grid grid;
+    bool (*read)(void *context, int32_t row, int32_t column, int32_t count, float *heights);
+} kpi_heights;
+
+/* Uses these heights in place of the embedded ones. `context` must outlive the model. */
+KPI_API kpi_status kpi_model_use_heights(kpi_model *model, const kpi_heights *heights,
+                                         kpi_error *error);
+
+typedef struct {
+    double x, y; /* a longitude may be off by whole turns */
+    double time;
+    double height; /* NaN to take it from the model's heights */
+} kpi_point;
+
+/* One value, NaN outside the border or the time span, or where a needed height is unknown. */
+KPI_API kpi_status kpi_model_sample(kpi_model *model, kpi_quantity quantity, const kpi_point *point,
+                                    double *value, kpi_error *error);
+
+/* A window of `grid`, in its cells, spread over columns x rows pixels. Each pixel is the model at
+ * its own centre, and where pixels are cells it does not depend on the window. */
+typedef struct {
+    kpi_grid grid;
+    double x_offset, y_offset, x_size, y_size;
+    int32_t columns, rows;
+} kpi_window;
+
+typedef enum {
+    KPI_FLOAT32 = 0,
+    KPI_FLOAT64
+} kpi_pixel_type;
+
+typedef struct {
+    void *pixels; /* aligned for the type */
+    kpi_pixel_type type;
+    ptrdiff_t row_stride; /* in bytes; the pixels of a row are adjacent */
+} kpi_buffer;
+
+/* Fills the buffer as kpi_model_sample would, far faster. */
+KPI_API kpi_status kpi_model_render(kpi_model *model, kpi_quantity quantity, double time,
+                                    const kpi_window *window, const kpi_buffer *buffer,
+                                    kpi_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,100 @@
+/* Fits .kpi models to station readings, and cross-validates the fit. */
+#ifndef KPI_FIT_H
+#define KPI_FIT_H
+
+#include "kpi.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define KPI_MIN_STATIONS 3
+
+/* Stations have distinct positions. Each station and each step has at least one reading.
+ * Longitudes lie in the same turn as the border's, which may pass 180 degrees. */
+typedef struct {
+    size_t station_count, step_count;
+    const char *const *ids;
+    const double *x, *y;
+    const double *heights; /* metres; NULL fits without elevation */
+    const double *times;   /* rising; NULL for one step without a time */
+    const double *values;  /* [station * step_count + step]; NaN is a gap */
+    const char *crs;       /* anything that PROJ reads; the model's CRS */
+} kpi_readings;
+
+typedef enum {
+    KPI_NOTE,
+    KPI_WARNING
+} kpi_severity;
+
+/* Start from kpi_fit_defaults(), then set `border` and `grid`. Callbacks may be NULL, and run on
+ * the calling thread. */
+typedef struct {
+    kpi_method method;
+    kpi_border border;
+    kpi_grid grid;  /* the default raster */
+    double density; /* control points a side over the root of the station count; 0 chooses */
+    /* exponential, spherical or matern, then any of :range=<km> :nugget=<share of the sill>
+     * :smoothness= :ratio= :azimuth=. What it leaves out is fitted; NULL fits everything. */
+    const char *variogram;
+    bool fill_gaps;                  /* from each station's own history */
+    double lower_bound, upper_bound; /* infinite for none; a NaN lower bound lets the data decide */
+    const float *heights;            /* to embed, row by row on `heights_grid`; may be NULL */
+    kpi_grid heights_grid;
+    const char *const *metadata; /* KEY=value, ..., NULL, stored beside the fit's own */
+    int threads;
+
+    void *context;
+    bool (*progress)(void *context, double done); /* false cancels */
+    void (*message)(void *context, kpi_severity severity, const char *text);
+    /* The stages of the mesh method: a point where `count` is 1, else an unclosed ring. Layers
+     * whose name starts with "parameter" lie in the unit square, the others in the CRS. */
+    void (*shape)(void *context, const char *layer, const double *xy, size_t count);
+} kpi_fit_options;
+
+KPI_API kpi_fit_options kpi_fit_defaults(void);
+
+/* Where a model's bytes go: in order, but for the header, which comes last at offset 0. */
+typedef struct {
+    void *context;
+    bool (*write)(void *context, uint64_t offset, const void *bytes, size_t size);
+} kpi_sink;
+
+KPI_API kpi_status kpi_fit(const kpi_readings *readings, const kpi_fit_options *options,
+                           const kpi_sink *sink, kpi_error *error);
+
+/* The height that a model with this embedded grid gives a place; NaN beyond the grid. */
+KPI_API double kpi_height_at(const kpi_grid *grid, const float *heights, double x, double y);
+
+/* Of estimate minus reading. */
+typedef struct {
+    size_t count;
+    double rmse, mae, bias;
+} kpi_score;
+
+typedef struct {
+    size_t station, step;
+    double reading, estimate, stddev;
+} kpi_miss;
+
+#define KPI_WORST_MISSES 10
+
+/* Only stations inside the border are left out and scored. */
+typedef struct {
+    int folds;
+    kpi_score spline, inverse_distance, nearest;
+    double coverage90;   /* share of left-out readings within 1.645 standard errors */
+    kpi_score *stations; /* the spline's, one for each station */
+    size_t worst_count;
+    kpi_miss worst[KPI_WORST_MISSES]; /* largest first */
+} kpi_validation;
+
+/* Refits without each of `folds` groups of stations (0 chooses) and scores the fitted models. */
+KPI_API kpi_status kpi_validate(const kpi_readings *readings, const kpi_fit_options *options,
+                                int folds, kpi_validation *result, kpi_error *error);
+KPI_API void kpi_validation_free(kpi_validation *result);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

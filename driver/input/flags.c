@@ -11,6 +11,8 @@ const flag input_table_flags[] = {
     {"idfield", FLAG_TEXT, AT(idfield), "<name>[=<name>]",
      "column of the station id; after =, its name in -stations"},
     {"elevfield", FLAG_TEXT, AT(elevfield), "<name>", "column of the height in metres"},
+    {"covfield", FLAG_TEXT, AT(covfield), "[<name>=]<column>[,...]",
+     "columns of covariates at the stations"},
     {"stations", FLAG_TEXT, AT(stations), "<table>", "positions and heights, joined on the id"},
     {"stations_l", FLAG_TEXT, AT(stations_layer), "<layer>", "layer or sheet of -stations"},
     {"l", FLAG_TEXT, AT(layer), "<layer>", "layer or sheet to read; '*' fits all"},
@@ -33,6 +35,9 @@ const flag input_table_flags[] = {
 const flag input_reading_flags[] = {
     {"tstep", FLAG_TEXT, AT(tstep), "<duration>",
      "gather irregular times into even steps, such as PT1H"},
+    {"tagg", FLAG_TEXT, AT(tagg), "mean|sum|min|max",
+     "how -tstep gathers a station's readings (default mean)"},
+    {"below", FLAG_TEXT, AT(below), "half|zero|limit", "how to read a non-detect such as <0.2"},
     {"srcnodata", FLAG_TEXT, AT(srcnodata), "<value>[,<value>...]",
      "codes of a missing reading; none if every number is real"},
     {"srczero", FLAG_TEXT, AT(srczero), "<value>[,<value>...]",

@@ -4,35 +4,58 @@
 #define KPI_INPUT_H
 
 #include "common/flag.h"
+#include "common/lent.h"
 
 #include <cpl_progress.h>
 #include <gdal.h>
 #include <ogr_srs_api.h>
 #include <stdbool.h>
 
+/* Marks the stations that are too far away to matter. More stations must never unmark one.
+ * It raises no error, and leaves `is_distant` alone where it cannot tell. */
+typedef void (*input_distance_test)(void *context, OGRSpatialReferenceH crs, size_t count,
+                                    const double *x, const double *y, bool *is_distant);
+
 typedef struct {
-    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield;
+    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield, *covfield;
     const char *layer, *where, *sql, *dialect;
     char **open_options;
     const char *a_srs, *stations, *stations_layer;
-    const char *encoding, *decimal, *xyformat;
-    const char *tformat, *tz, *tstep;
-    const char *srcnodata, *srczero;
+    const char *layout, *encoding, *decimal, *xyformat;
+    const char *tformat, *tz, *tstep, *tagg;
+    const char *srcnodata, *srczero, *below;
     double z_multiply, z_increase; /* NaN if not given */
+
+    /* No flag sets the rest. */
+    bool are_directions;       /* the readings, in degrees, so that means go the short way round */
+    const lent_source *lent;   /* tables in memory, whose names stand in for paths */
+    GDALProgressFunc progress; /* may be NULL; cancelling fails with CPLE_UserInterrupt */
+    void *progress_data;
+    input_distance_test mark_distant; /* may be NULL; lets a large input shed rows as it is read */
+    void *distant_context;
 } input_options;
 
 /* Both describe input_options: how to read any table, and what only readings need. */
 extern const flag input_table_flags[];
 extern const flag input_reading_flags[];
 
+/* A column of -covfield. NaN stands where it has no value. */
+typedef struct {
+    char *name;     /* letters, digits and _ */
+    bool varies;    /* in time; never among points */
+    double *values; /* for each station or point, or [station * step_count + step] if it varies */
+} input_covariate;
+
 /* Stations have distinct positions; each station and each step has at least one reading. */
 typedef struct {
     size_t station_count, step_count;
     char **ids;
-    double *x, *y;            /* in `crs`, as the input gives them */
-    double *heights;          /* NULL without -elevfield; NaN for a station that has none */
-    double *times;            /* rising; NULL for one step without a time */
-    double *values;           /* [station * step_count + step]; NaN is a gap */
+    double *x, *y;   /* in `crs`, as the input gives them */
+    double *heights; /* NULL without -elevfield; NaN for a station that has none */
+    double *times;   /* rising; NULL for one step without a time */
+    double *values;  /* [station * step_count + step]; NaN is a gap */
+    input_covariate *covariates;
+    size_t covariate_count;
     OGRSpatialReferenceH crs; /* in traditional GIS axis order */
     char *name, *units;       /* of the variable; NULL where the input does not say */
     char **files;             /* every file that was read, sidecars included */
@@ -41,15 +64,17 @@ typedef struct {
 
 /* `readings` can be freed whatever the result. */
 bool input_read_readings(CSLConstList names, const input_options *options,
-                         GDALProgressFunc progress, void *progress_data, input_readings *readings);
+                         input_readings *readings);
 void input_readings_free(input_readings *readings);
 
 /* One point for each input row, in order. What a row lacks is NaN. */
 typedef struct {
     size_t count;
     double *x, *y;
-    double *heights;          /* NULL without -elevfield */
-    double *times;            /* NULL without a time field */
+    double *heights; /* NULL without -elevfield */
+    double *times;   /* NULL without a time field */
+    input_covariate *covariates;
+    size_t covariate_count;
     OGRSpatialReferenceH crs; /* NULL if nothing tells it */
     bool is_crs_guessed;      /* it is WGS 84 only because the fields hold degrees */
     char **column_names;      /* the input's own columns, for copying to the output */

@@ -29,9 +29,11 @@ typedef struct {
     time_fields time;
     coordinate_frame frame;
     input_timeline timeline;
+    covariate_set covariates;
+    double *covariate_values; /* [point * their count + covariate] */
     station_position *positions;
     uint32_t *times;
-    size_t position_capacity, time_capacity;
+    size_t covariate_capacity, position_capacity, time_capacity;
 } point_job;
 
 const char *input_points_cell(const input_points *points, size_t row, size_t column)
@@ -57,15 +59,22 @@ static bool keep_cells(struct input_cells *cells, input_table *table)
     return true;
 }
 
-static bool read_position(point_job *job, station_position *position)
+static bool read_place(point_job *job, size_t point)
 {
     input_table *table = &job->table;
-    if (job->id == NO_COLUMN)
-        return frame_read_position(&job->frame, table, &job->position, position);
+    station_position *position = &job->positions[point];
     uint32_t site = NO_INDEX;
-    const bool ok = join_find(&job->join, table_text(table, &table->row, job->id), &site);
-    *position =
-        ok && site != NO_INDEX ? job->sites.positions[site] : (station_position){NAN, NAN, NAN};
+    if (job->id == NO_COLUMN
+            ? !frame_read_position(&job->frame, table, &job->position, position)
+            : !join_find(&job->join, table_text(table, &table->row, job->id), &site))
+        return false;
+    if (job->id != NO_COLUMN)
+        *position = site != NO_INDEX ? job->sites.positions[site] : (station_position){NAN, NAN};
+    const size_t count = job->covariates.count;
+    bool ok = RESERVE(job->covariate_values, job->covariate_capacity, (point + 1) * count);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = covariates_read(&job->covariates, i, table, site,
+                             &job->covariate_values[point * count + i]);
     return ok;
 }
 
@@ -74,10 +83,9 @@ static bool add_point(point_job *job, input_points *points)
     if (!RESERVE(job->positions, job->position_capacity, points->count + 1) ||
         !RESERVE(job->times, job->time_capacity, points->count + 1))
         return false;
-    station_position *position = &job->positions[points->count];
     uint32_t *time = &job->times[points->count++];
     *time = NO_INDEX;
-    if (!read_position(job, position) ||
+    if (!read_place(job, points->count - 1) ||
         (job->time.count > 0 &&
          !timeline_add_row(&job->timeline, &job->table, &job->time, NULL, time)))
         return false;
@@ -145,21 +153,36 @@ static bool describe_columns(const input_table *table, input_points *points)
     return true;
 }
 
+static bool fill_covariates(const point_job *job, input_points *points)
+{
+    const covariate_set *set = &job->covariates;
+    points->covariates = input_allocate(set->count, sizeof *points->covariates);
+    for (size_t c = 0; points->covariates && c < set->count; c++) {
+        double *values = input_allocate(points->count, sizeof *values);
+        if (!values)
+            return false;
+        for (size_t i = 0; i < points->count; i++)
+            values[i] = job->covariate_values[i * set->count + c];
+        if (set->list[c].is_height)
+            points->heights = values;
+        else
+            points->covariates[points->covariate_count++] =
+                (input_covariate){CPLStrdup(set->list[c].name), false, values};
+    }
+    return points->covariates != NULL;
+}
+
 static bool fill_points(point_job *job, input_points *points)
 {
     const size_t count = points->count;
     if (!(points->x = input_allocate(count, sizeof(double))) ||
-        !(points->y = input_allocate(count, sizeof(double))) ||
-        (job->position.height != NO_COLUMN &&
-         !(points->heights = input_allocate(count, sizeof(double)))) ||
+        !(points->y = input_allocate(count, sizeof(double))) || !fill_covariates(job, points) ||
         (job->time.count > 0 && !(points->times = input_allocate(count, sizeof(double)))))
         return false;
     for (size_t i = 0; i < count; i++) {
         const uint32_t time = job->times[i];
         points->x[i] = job->positions[i].x;
         points->y[i] = job->positions[i].y;
-        if (points->heights)
-            points->heights[i] = job->positions[i].height;
         if (points->times)
             points->times[i] = time == NO_INDEX ? NAN : job->timeline.entries[time].time;
     }
@@ -175,7 +198,8 @@ static bool find_joined_positions(point_job *job, const input_options *options)
     job->id = fields_guess_id(table);
     const bool is_sure =
         job->id != NO_COLUMN && table->columns[job->id].meaning.sureness == SURE_BEST;
-    bool ok = join_open(&job->join, options, table->report) &&
+    bool ok = join_open(&job->join, options, &job->covariates, table->report) &&
+              covariates_enter_table(&job->covariates, table, &job->join.table) &&
               (name ? table_require(table, "idfield", name, &job->id)
                     : is_sure || join_find_id_field(&job->join, table, &job->id));
     CPLFree(name);
@@ -185,7 +209,6 @@ static bool find_joined_positions(point_job *job, const input_options *options)
     char **ids = ok ? join_list_ids(table, job->id) : NULL;
     ok = ok && join_prepare(&job->join, ids, NULL, &job->frame, &job->sites);
     CSLDestroy(ids);
-    job->position = job->join.fields;
     table->files = CSLInsertStrings(table->files, -1, job->join.table.files);
     return ok;
 }
@@ -195,7 +218,8 @@ static bool find_positions(point_job *job, const input_options *options)
     const input_table *table = &job->table;
     if (options->stations)
         return find_joined_positions(job, options);
-    if (!fields_find_position(table, options, &job->position))
+    if (!covariates_enter_table(&job->covariates, table, NULL) ||
+        !fields_find_position(table, options, &job->position))
         return false;
     if (job->position.x == NO_COLUMN)
         return fields_refuse_no_position(table, ", or give a table of positions with -stations");
@@ -206,7 +230,7 @@ static bool read_points(point_job *job, const char *path, const input_options *o
                         input_report *report, input_points *points)
 {
     input_table *table = &job->table;
-    if (!frame_start(&job->frame, options) ||
+    if (!frame_start(&job->frame, options) || !covariates_start(&job->covariates, options, NULL) ||
         !timeline_start(&job->timeline, options, MAX_POINT_TIMES) ||
         !table_open(table, path, TABLE_OF_POINTS, options, report) || !find_positions(job, options))
         return false;
@@ -233,6 +257,8 @@ bool input_read_points(const char *path, const input_options *options, input_poi
     table_close(&job.table);
     frame_free(&job.frame);
     timeline_free(&job.timeline);
+    covariates_free(&job.covariates);
+    CPLFree(job.covariate_values);
     CPLFree(job.positions);
     CPLFree(job.times);
     return input_report_end(&report, ok, &points->account);
@@ -254,6 +280,7 @@ void input_points_free(input_points *points)
     CPLFree(points->x);
     CPLFree(points->y);
     CPLFree(points->heights);
+    covariates_free_results(points->covariates, points->covariate_count);
     CPLFree(points->times);
     *points = (input_points){0};
 }

@@ -2,7 +2,9 @@
 
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
+#include "input/readings/emptied.h"
 #include "input/readings/paths.h"
+#include "input/readings/shedding.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -36,6 +38,23 @@ static bool read_tstep(const char *text, isotime_duration *step)
                 text);
 }
 
+static bool read_tagg(const input_options *options, gathering *how)
+{
+    *how = GATHER_MEAN;
+    if (!options->tagg)
+        return true;
+    static const char *const names[] = {"mean", "sum", "min", "max", NULL};
+    const int found = CSLFindString((CSLConstList)names, options->tagg);
+    if (found < 0)
+        return FAIL("-tagg takes mean, sum, min or max, not \"%s\".", SHOWN(options->tagg));
+    *how = (gathering)found;
+    if (*how != GATHER_MEAN && options->are_directions)
+        return FAIL("Directions have no %s. Give -tagg mean, which goes the short way round.",
+                    names[found]);
+    return options->tstep ||
+           FAIL("-tagg says how -tstep gathers readings. Give -tstep too, such as P1D.");
+}
+
 static bool start_join(reading_job *job)
 {
     reading_collection *collection = &job->collection;
@@ -44,7 +63,8 @@ static bool start_join(reading_job *job)
     if (!options->stations)
         return true;
     collection->join = input_allocate(1, sizeof *collection->join);
-    return collection->join && join_open(collection->join, options, collection->report) &&
+    return collection->join &&
+           join_open(collection->join, options, &collection->covariates, collection->report) &&
            add_files(job, &collection->join->table);
 }
 
@@ -55,22 +75,26 @@ static bool start(reading_job *job)
     if (collection->path_count == 0)
         return FAIL("No file of readings is given.");
     return read_tstep(options->tstep, &collection->tstep) &&
-           values_start(&collection->values, options) && frame_start(&collection->frame, options) &&
+           read_tagg(options, &collection->tagg) && values_start(&collection->values, options) &&
+           covariates_start(&collection->covariates, options, &collection->values) &&
+           frame_start(&collection->frame, options) &&
            timeline_start(&collection->timeline, options,
                           options->tstep ? MAX_TIMES_TO_GATHER : KPI_MAX_STEPS) &&
            start_join(job);
 }
 
-static bool read_file(reading_job *job, size_t index, GDALProgressFunc progress,
-                      void *progress_data)
+static bool read_file(reading_job *job, size_t index)
 {
     reading_collection *collection = &job->collection;
     const double share = 1 / (double)collection->path_count;
-    void *scaled = GDALCreateScaledProgress((double)index * share, (double)(index + 1) * share,
-                                            progress, progress_data);
+    void *scaled =
+        GDALCreateScaledProgress((double)index * share, (double)(index + 1) * share,
+                                 collection->options->progress, collection->options->progress_data);
     input_table table;
     input_options options = *collection->options;
     options.layer = job->layers ? job->layers[index] : options.layer;
+    options.progress = GDALScaledProgress;
+    options.progress_data = scaled;
     collection->label = collection->labels[index];
     bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, &options,
                          collection->report) &&
@@ -83,8 +107,8 @@ static bool read_file(reading_job *job, size_t index, GDALProgressFunc progress,
     if (ok && table.head.count == 0)
         name_list_add(&job->empty_files, table.path);
     else if (ok)
-        ok = collection_add_table(collection, &table, GDALScaledProgress, scaled);
-    ok = ok && (GDALScaledProgress(1, "", scaled) || FAIL("Interrupted."));
+        ok = collection_add_table(collection, &table);
+    ok = ok && (GDALScaledProgress(1, "", scaled) || INTERRUPTED());
     table_close(&table);
     GDALDestroyScaledProgress(scaled);
     return ok;
@@ -142,6 +166,9 @@ static void report_omissions(const reading_job *job)
         report_skipped(collection, &collection->without_position, "position");
     }
     report_skipped(collection, &collection->without_time, "time");
+    if (collection->shed_count > 0)
+        input_note(collection->report, "Left out %zu readings from far outside the border.",
+                   collection->shed_count);
 }
 
 /* The first line of the account. */
@@ -160,9 +187,9 @@ static void report_totals(const reading_collection *collection, const char *sour
     }
     char line[400];
     snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu %s%s.",
-             collection->record_count, plural_s(collection->record_count), readings->station_count,
-             plural_s(readings->station_count), period, collection->path_count, source_word,
-             plural_s(collection->path_count));
+             collection->records.count, plural_s(collection->records.count),
+             readings->station_count, plural_s(readings->station_count), period,
+             collection->path_count, source_word, plural_s(collection->path_count));
     collection->report->account = CSLInsertString(collection->report->account, 0, line);
 }
 
@@ -187,17 +214,20 @@ static bool finish(reading_job *job, input_readings *readings)
 {
     reading_collection *collection = &job->collection;
     site_list *sites = &collection->sites;
-    if (collection->record_count == 0)
+    if (collection->records.count == 0)
         return refuse_no_readings(collection);
     report_omissions(job);
     uint32_t *steps = NULL;
+    const bool may_empty = collection->tagg == GATHER_SUM || collection->options->are_directions;
     const bool ok =
         frame_settle(&collection->frame, sites->positions, sites->count, collection->report) &&
-        sites_merge(sites, &collection->frame, collection->options->elevfield != NULL,
-                    collection->report, readings) &&
+        sites_merge(sites, &collection->frame, collection->report, readings) &&
         values_finish(&collection->values, collection->report) &&
         collection_find_steps(collection, readings, &steps) &&
-        collection_fill_values(collection, steps, readings) && describe(job, readings);
+        collection_fill_values(collection, steps, readings) &&
+        covariates_finish(&collection->covariates, sites, steps, collection->report, readings) &&
+        (!may_empty || emptied_drop(readings, collection->options, collection->report)) &&
+        describe(job, readings);
     CPLFree(steps);
     return ok;
 }
@@ -210,11 +240,12 @@ static void free_job(reading_job *job)
     frame_free(&collection->frame);
     sites_free(&collection->sites);
     timeline_free(&collection->timeline);
+    covariates_free(&collection->covariates);
     values_free(&collection->values);
     dictionary_free(&job->files);
     CPLFree(collection->join);
     CPLFree(collection->id_field);
-    CPLFree(collection->records);
+    CPLFree(collection->records.items);
     CPLFree(collection->timed_path);
     CPLFree(collection->timeless_path);
     CPLFree(collection->name);
@@ -223,8 +254,7 @@ static void free_job(reading_job *job)
     CPLFree(collection->mixture);
 }
 
-bool input_read_readings(CSLConstList names, const input_options *options,
-                         GDALProgressFunc progress, void *progress_data, input_readings *readings)
+bool input_read_readings(CSLConstList names, const input_options *options, input_readings *readings)
 {
     *readings = (input_readings){0};
     input_report report;
@@ -233,6 +263,7 @@ bool input_read_readings(CSLConstList names, const input_options *options,
     bool ok = paths_expand(names, options, &sources);
     reading_job job = {.collection = {.options = options,
                                       .report = &report,
+                                      .shed_at = RECORDS_BEFORE_SHEDDING,
                                       .paths = sources.paths,
                                       .labels = sources.labels,
                                       .path_count = (size_t)CSLCount(sources.paths)},
@@ -240,7 +271,7 @@ bool input_read_readings(CSLConstList names, const input_options *options,
                        .empty_files.limit = 5};
     ok = ok && start(&job);
     for (size_t i = 0; ok && i < job.collection.path_count; i++)
-        ok = read_file(&job, i, progress, progress_data);
+        ok = read_file(&job, i);
     ok = ok && finish(&job, readings);
     free_job(&job);
     paths_free(&sources);
@@ -257,6 +288,7 @@ void input_readings_free(input_readings *readings)
     CPLFree(readings->x);
     CPLFree(readings->y);
     CPLFree(readings->heights);
+    covariates_free_results(readings->covariates, readings->covariate_count);
     CPLFree(readings->times);
     CPLFree(readings->values);
     CPLFree(readings->name);

@@ -36,8 +36,7 @@ static void read_both_ways(const input_options *options)
     int failures = 0;
     CPLPushErrorHandlerEx(count_failure, &failures);
     input_readings readings;
-    const bool has_readings =
-        input_read_readings((char *[]){READINGS, NULL}, options, NULL, NULL, &readings);
+    const bool has_readings = input_read_readings((char *[]){READINGS, NULL}, options, &readings);
     if (has_readings)
         check_readings(&readings);
     input_readings_free(&readings);

@@ -1,13 +1,12 @@
 /* Streams the rows of one table into the collection. */
 #include "input/base/memory.h"
 #include "input/readings/shape.h"
+#include "input/readings/shedding.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <kpi.h>
 #include <math.h>
-
-#define ROWS_BETWEEN_PROGRESS 65536
 
 typedef struct {
     reading_collection *collection;
@@ -15,6 +14,7 @@ typedef struct {
     table_shape shape;
     uint32_t file_time;
     uint32_t site_above;
+    bool has_covariates;
 } table_reading;
 
 static bool is_timed(const table_shape *shape)
@@ -138,17 +138,34 @@ static bool add_record(table_reading *reading, reading_record record)
         return skip(&collection->without_position, reading->table);
     if (record.time == NO_INDEX)
         return skip(&collection->without_time, reading->table);
-    if (collection->record_count == KPI_MAX_CELLS)
+    if (collection->records.count >= collection->shed_at && !shed_distant_sites(collection))
+        return false;
+    if (collection->sites.entries[record.site].is_distant) {
+        collection->shed_count++;
+        return true;
+    }
+    if (collection->records.count == KPI_MAX_CELLS)
         return FAIL("%s: more readings than the limit of %d. Read a shorter period.",
                     HERE(reading->table), KPI_MAX_CELLS);
     if (!values_accept(&collection->values, reading->table, &record.value) ||
-        !RESERVE(collection->records, collection->record_capacity, collection->record_count + 1))
+        !records_add(&collection->records, record))
         return false;
-    collection->records[collection->record_count++] = record;
     collection->sites.entries[record.site].is_used = true;
     if (collection->timed_path)
         collection->timeline.entries[record.time].is_needed = true;
     return true;
+}
+
+/* Also from a row without a reading, since they help to fill its gap. */
+static bool add_covariates(table_reading *reading, reading_record row)
+{
+    reading_collection *collection = reading->collection;
+    const bool is_long = reading->shape.kind == SHAPE_LONG;
+    if (row.site == NO_INDEX || (is_long && row.time == NO_INDEX) ||
+        collection->sites.entries[row.site].is_distant)
+        return true;
+    return covariates_add_row(&collection->covariates, reading->table, row.site,
+                              is_long ? row.time : NO_INDEX);
 }
 
 static bool add_row(table_reading *reading)
@@ -157,11 +174,13 @@ static bool add_row(table_reading *reading)
     const table_shape *shape = &reading->shape;
     reading_record record = {NO_INDEX, reading->file_time, NAN};
     const bool has_parts = shape->kind == SHAPE_COLUMN_A_PART;
-    bool knows_site = shape->carries_id;
-    if ((knows_site && !carry_site(reading, &record.site)) ||
+    bool knows_site = shape->carries_id || reading->has_covariates;
+    if ((knows_site && !(shape->carries_id ? carry_site : find_row_site)(reading, &record.site)) ||
         (shape->time.count > 0 && !has_parts &&
          !timeline_add_row(&collection->timeline, reading->table, &shape->time, NULL,
                            &record.time)))
+        return false;
+    if (reading->has_covariates && !add_covariates(reading, record))
         return false;
     if (shape->variable != NO_COLUMN)
         watch_variable(reading);
@@ -187,23 +206,22 @@ static bool add_row(table_reading *reading)
     return true;
 }
 
-static bool add_rows(table_reading *reading, GDALProgressFunc progress, void *progress_data)
+static bool add_rows(table_reading *reading)
 {
     read_result result;
-    while ((result = table_next(reading->table)) == READ_ROW) {
+    for (; (result = table_next(reading->table)) == READ_ROW; reading->collection->row_count++)
         if (!add_row(reading))
             return false;
-        if (++reading->collection->row_count % ROWS_BETWEEN_PROGRESS == 0 &&
-            !progress(fmin(reading->table->source->done, 1), "", progress_data))
-            return FAIL("Interrupted.");
-    }
     return result == READ_END;
 }
 
 static size_t count_used_columns(const table_shape *shape)
 {
+    size_t covariates = 0;
+    for (size_t i = 0; i < shape->covariates->count; i++)
+        covariates += shape->covariates->list[i].column != NO_COLUMN;
     return shape->value_count + shape->time.count + (shape->id != NO_COLUMN) +
-           (shape->position.x != NO_COLUMN ? 2 : 0) + (shape->position.height != NO_COLUMN);
+           (shape->position.x != NO_COLUMN ? 2 : 0) + covariates;
 }
 
 static bool has_spare_columns(const input_table *table, const table_shape *shape)
@@ -212,8 +230,7 @@ static bool has_spare_columns(const input_table *table, const table_shape *shape
     return table->column_count - has_geometry > count_used_columns(shape);
 }
 
-bool collection_add_table(reading_collection *collection, input_table *table,
-                          GDALProgressFunc progress, void *progress_data)
+bool collection_add_table(reading_collection *collection, input_table *table)
 {
     table_reading reading = {.collection = collection, .table = table, .site_above = NO_INDEX};
     bool ok = shape_find(collection, table, &reading.shape) &&
@@ -222,7 +239,12 @@ bool collection_add_table(reading_collection *collection, input_table *table,
         take_variable(collection, table, &reading.shape.values[0]);
         collection->has_spare_columns |= has_spare_columns(table, &reading.shape);
     }
-    ok = ok && look_up_keys(&reading) && add_rows(&reading, progress, progress_data);
+    reading.has_covariates = covariates_are_in_rows(&collection->covariates);
+    if (ok && reading.has_covariates && reading.shape.kind == SHAPE_COLUMN_A_STATION)
+        ok = FAIL("%s has a column for each station, so a column of -covfield or -elevfield says "
+                  "nothing of any one. Put it in the table of stations.",
+                  table->path);
+    ok = ok && look_up_keys(&reading) && add_rows(&reading);
     shape_free(&reading.shape);
     return ok;
 }

@@ -7,11 +7,12 @@
 #include "input/readings/join.h"
 #include "input/readings/values.h"
 
-typedef struct {
-    uint32_t site;
-    uint32_t time; /* in the timeline; 0 if there is no time */
-    double value;
-} reading_record;
+typedef enum {
+    GATHER_MEAN,
+    GATHER_SUM,
+    GATHER_MIN,
+    GATHER_MAX
+} gathering;
 
 typedef struct {
     size_t count;
@@ -26,15 +27,18 @@ typedef struct {
     size_t path_count;
     char *id_field;         /* -idfield, up to its = */
     isotime_duration tstep; /* zeros without -tstep */
+    gathering tagg;
 
     coordinate_frame frame;
     site_list sites;
     station_join *join; /* NULL without -stations */
     input_timeline timeline;
     value_reader values;
+    covariate_set covariates;
 
-    reading_record *records;
-    size_t record_count, record_capacity;
+    record_list records;
+    size_t shed_at,
+        shed_count; /* the records at which to look for distant sites, and those dropped */
     size_t row_count;
     skipped_readings without_position, without_time;
     char *timed_path, *timeless_path; /* the first file of each kind */
@@ -44,13 +48,15 @@ typedef struct {
     char *mixture;          /* the message for rows that say otherwise */
 } reading_collection;
 
-/* Reads the rows of an open table. `progress` covers this table alone. */
-bool collection_add_table(reading_collection *collection, input_table *table,
-                          GDALProgressFunc progress, void *progress_data);
+/* Reads the rows of an open table. */
+bool collection_add_table(reading_collection *collection, input_table *table);
 
 /* Fills in the times of `readings`, and gives the step of each entry of the timeline. */
 bool collection_find_steps(reading_collection *collection, input_readings *readings,
                            uint32_t **steps);
+
+/* Where the step of -tstep that has this time ends. */
+double collection_step_end(const reading_collection *collection, double start);
 
 /* Fills in the values of `readings`, whose stations and times are known. Spends the records. */
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,

@@ -99,20 +99,6 @@ static bool read_coordinate(const input_table *table, size_t column, double *val
                 HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
 }
 
-static bool read_height(const input_table *table, size_t column, double *height)
-{
-    const cell_content content = table_number(table, column, height);
-    /* No station stands so low or so high. */
-    if ((*height <= -999 || *height >= 8888) && number_is_code(*height))
-        *height = NAN;
-    if (content == CELL_OTHER)
-        return FAIL("%s: cannot read \"%s\" in %s as a height. Write a number of metres, or leave "
-                    "it empty.",
-                    HERE(table), SHOWN(table->row.cells[column].text),
-                    SHOWN(table->columns[column].name));
-    return content != CELL_AMBIGUOUS;
-}
-
 /* The letter in the cell after a coordinate, if it is alone there and one of `letters`. */
 static char letter_after(const input_table *table, size_t column, const char *letters)
 {
@@ -138,11 +124,10 @@ static void apply_hemispheres(const input_table *table, const position_fields *f
 bool frame_read_position(coordinate_frame *frame, const input_table *table,
                          const position_fields *fields, station_position *position)
 {
-    double x = NAN, y = NAN, height = NAN;
+    double x = NAN, y = NAN;
     angle_axis x_axis = AXIS_UNSAID, y_axis = AXIS_UNSAID;
     if (!read_coordinate(table, fields->x, &x, &x_axis) ||
-        !read_coordinate(table, fields->y, &y, &y_axis) ||
-        (fields->height != NO_COLUMN && !read_height(table, fields->height, &height)))
+        !read_coordinate(table, fields->y, &y, &y_axis))
         return false;
     if (x_axis == AXIS_UNSAID && y_axis == AXIS_UNSAID)
         apply_hemispheres(table, fields, &x, &y);
@@ -155,7 +140,7 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
         input_note(table->report,
                    "Swapped latitude and longitude, as their letters N, S, E and W say.");
     /* Adding 0 turns -0 into 0, so that equal positions have equal bytes. */
-    *position = (station_position){(is_swapped ? y : x) + 0.0, (is_swapped ? x : y) + 0.0, height};
+    *position = (station_position){(is_swapped ? y : x) + 0.0, (is_swapped ? x : y) + 0.0};
     const bool is_code =
         x == y && fabs(x) > 90 && (!frame->crs || frame->turn > 0) && number_is_code(x);
     if (isnan(x) || isnan(y) || is_code)
@@ -252,7 +237,7 @@ static void unswap(const coordinate_frame *frame, station_position *positions, s
         count_within(positions, count, turn / 4, turn) < count)
         return;
     for (size_t i = 0; i < count; i++)
-        positions[i] = (station_position){positions[i].y, positions[i].x, positions[i].height};
+        positions[i] = (station_position){positions[i].y, positions[i].x};
     WARN("%s: latitude and longitude are swapped, as %zu latitudes beyond 90 degrees show. They "
          "are read the other way round.",
          frame->path, impossible);
@@ -278,6 +263,19 @@ bool frame_settle_points(coordinate_frame *frame, station_position *positions, s
         return false;
     unswap(frame, positions, count);
     return true;
+}
+
+OGRSpatialReferenceH frame_plain_crs(const coordinate_frame *frame,
+                                     const station_position *positions, size_t count)
+{
+    const bool are_degrees = !frame->crs || frame->turn == 360;
+    if (frame->packing || (are_degrees ? count_within(positions, count, 360, 90) < count
+                                       : frame->in_named_columns || !OSRIsProjected(frame->crs)))
+        return NULL;
+    coordinate_frame guess = {0};
+    if (!frame->crs && frame->in_named_columns)
+        set_crs_by_name(&guess, "EPSG:4326");
+    return frame->crs ? OSRClone(frame->crs) : guess.crs;
 }
 
 bool frame_check(const coordinate_frame *frame, station_position position, const char *id)

@@ -6,7 +6,7 @@
 #include "input/readings/fields.h"
 
 typedef struct {
-    double x, y, height; /* NaN where the row has none */
+    double x, y; /* NaN where the row has none */
 } station_position;
 
 /* What the tables have said about their coordinates. */
@@ -40,6 +40,10 @@ bool frame_settle(coordinate_frame *frame, station_position *positions, size_t c
 /* The same for points, which need no CRS. Degrees without one get WGS 84, and `is_guess`. */
 bool frame_settle_points(coordinate_frame *frame, station_position *positions, size_t count,
                          input_report *report, bool *is_guess);
+
+/* The CRS that frame_settle would find, to be released; NULL if it might move a position. */
+OGRSpatialReferenceH frame_plain_crs(const coordinate_frame *frame,
+                                     const station_position *positions, size_t count);
 
 /* Refuses a position that the CRS cannot have. */
 bool frame_check(const coordinate_frame *frame, station_position position, const char *id);

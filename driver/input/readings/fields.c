@@ -88,11 +88,9 @@ static bool counts_backwards(const input_table *table, size_t index, column_role
 bool fields_find_position(const input_table *table, const input_options *options,
                           position_fields *fields)
 {
-    *fields = (position_fields){.x = NO_COLUMN, .y = NO_COLUMN, .height = NO_COLUMN};
+    *fields = (position_fields){.x = NO_COLUMN, .y = NO_COLUMN};
     if ((options->xfield && !table_require(table, "xfield", options->xfield, &fields->x)) ||
-        (options->yfield && !table_require(table, "yfield", options->yfield, &fields->y)) ||
-        (options->elevfield &&
-         !table_require(table, "elevfield", options->elevfield, &fields->height)))
+        (options->yfield && !table_require(table, "yfield", options->yfield, &fields->y)))
         return false;
     const bool is_asked = options->xfield || options->yfield;
     const size_t geometry = is_asked ? NO_COLUMN : first_geometry_column(table);

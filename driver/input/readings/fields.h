@@ -7,7 +7,7 @@
 
 /* Each is NO_COLUMN where the table has none. */
 typedef struct {
-    size_t x, y, height;
+    size_t x, y;
     bool x_is_west, y_is_south; /* positive numbers are, as the name or the unit says */
 } position_fields;
 

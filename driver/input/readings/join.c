@@ -18,15 +18,17 @@ char *join_own_id_field(const input_options *options)
     return own;
 }
 
-bool join_open(station_join *join, const input_options *options, input_report *report)
+bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
+               input_report *report)
 {
     const char *equals = options->idfield ? strchr(options->idfield, '=') : NULL;
     const char *key = equals ? equals + 1 : options->idfield;
-    *join = (station_join){.key = NO_COLUMN, .unmatched.limit = 10};
+    *join = (station_join){.covariates = covariates, .key = NO_COLUMN, .unmatched.limit = 10};
     /* -where, -sql and -oo are for the readings. */
     const input_options own = {.layer = options->stations_layer,
                                .encoding = options->encoding,
-                               .decimal = options->decimal};
+                               .decimal = options->decimal,
+                               .lent = options->lent};
     input_table *table = &join->table;
     if (!table_open(table, options->stations, TABLE_OF_STATIONS, &own, report) ||
         !table_load_all(table, &own) || !fields_find_position(table, options, &join->fields))
@@ -69,7 +71,10 @@ static size_t score_key(const id_index *index, const table_column *column, CSLCo
 static bool could_be_key(const station_join *join, size_t column)
 {
     const table_column *candidate = &join->table.columns[column];
-    return column != join->fields.x && column != join->fields.y && column != join->fields.height &&
+    for (size_t i = 0; i < join->covariates->count; i++)
+        if (table_find(&join->table, join->covariates->list[i].field) == column)
+            return false;
+    return column != join->fields.x && column != join->fields.y &&
            candidate->origin == COLUMN_OWN &&
            (candidate->meaning.role == ROLE_ID || candidate->meaning.role == ROLE_NONE);
 }
@@ -175,9 +180,10 @@ static bool add_row(station_join *join, uint32_t row, coordinate_frame *frame, s
         (!isnan(position.x) && !sites_add(sites, table, id, position, &site)))
         return false;
     uint32_t *known = &join->row_sites[id_index_find(&join->index, id)];
-    if (site != NO_INDEX)
-        *known = *known == NO_INDEX || *known == site ? site : SEVERAL_ROWS;
-    return true;
+    if (site == NO_INDEX)
+        return true;
+    *known = *known == NO_INDEX || *known == site ? site : SEVERAL_ROWS;
+    return covariates_add_station(join->covariates, table, site);
 }
 
 bool join_prepare(station_join *join, CSLConstList ids, CSLConstList names, coordinate_frame *frame,

@@ -2,12 +2,13 @@
 #ifndef KPI_INPUT_JOIN_H
 #define KPI_INPUT_JOIN_H
 
+#include "input/readings/covariates.h"
 #include "input/readings/id_index.h"
-#include "input/readings/sites.h"
 
 typedef struct {
     input_table table;
     position_fields fields;
+    covariate_set *covariates;
     size_t key; /* the column of ids; NO_COLUMN until it is named or chosen */
     id_index index;
     uint32_t *row_sites; /* NO_INDEX without a position, SEVERAL_ROWS with two */
@@ -23,7 +24,8 @@ char *join_own_id_field(const input_options *options);
 
 /* Unless -idfield names its column of ids, one is chosen later. Can be closed whatever the result.
  */
-bool join_open(station_join *join, const input_options *options, input_report *report);
+bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
+               input_report *report);
 void join_close(station_join *join);
 
 /* The first distinct ids of a column, for join_prepare. */

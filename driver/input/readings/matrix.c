@@ -1,6 +1,8 @@
 /* Puts the readings into a station-by-step matrix, and averages those that meet in a cell. */
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
+#include "input/readings/direction.h"
+#include "input/readings/totals.h"
 
 #include <cpl_conv.h>
 #include <kpi.h>
@@ -41,19 +43,18 @@ static int compare_crowded(const void *first, const void *second)
 }
 
 /* The readings come by rising value, so the sum does not depend on the order of the rows. */
-static double average(const crowded_reading *group, size_t count, bool gathered, merge_tally *tally)
+static double average(const crowded_reading *group, size_t count, bool gathered,
+                      bool are_directions, merge_tally *tally)
 {
     const double low = group[0].value, high = group[count - 1].value;
-    long double sum = 0;
-    size_t distinct = 0;
+    running_mean mean = {.of_directions = are_directions};
     for (size_t i = 0; i < count; i++) {
-        if (i > 0 && compare_crowded(&group[i - 1], &group[i]) == 0) {
+        if (i > 0 && compare_crowded(&group[i - 1], &group[i]) == 0)
             tally->repeats++;
-        } else {
-            sum += group[i].value;
-            distinct++;
-        }
+        else
+            mean_add(&mean, group[i].value);
     }
+    const size_t distinct = mean.count;
     if (gathered) {
         tally->gathered += distinct > 1;
     } else if (low != high) {
@@ -64,7 +65,7 @@ static double average(const crowded_reading *group, size_t count, bool gathered,
             tally->worst_high = high;
         }
     }
-    return low == high ? low : (double)(sum / distinct);
+    return low == high ? low : mean_value(&mean);
 }
 
 static void report_merges(const reading_collection *collection, const input_readings *readings,
@@ -119,23 +120,23 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
     _Static_assert(sizeof(crowded_reading) == sizeof(reading_record), "one replaces the other");
     const bool gathered = collection->options->tstep != NULL;
     size_t count = 0;
-    for (size_t i = 0; i < collection->record_count; i++) {
-        const reading_record record = collection->records[i];
+    for (size_t i = 0; i < collection->records.count; i++) {
+        const reading_record record = collection->records.items[i];
         const size_t cell = cell_of(collection, steps, readings, &record);
         /* Within a cell there are few sites, whose numbers the odd factor keeps far apart. */
         const uint32_t origin = record.site * 0x9E3779B1u + (gathered ? record.time : 0);
         const crowded_reading reading = {(uint32_t)cell, origin, record.value};
         if (readings->values[cell] == CROWDED)
-            memcpy(&collection->records[count++], &reading, sizeof reading);
+            memcpy(&collection->records.items[count++], &reading, sizeof reading);
     }
-    crowded_reading *crowded = (void *)collection->records;
+    crowded_reading *crowded = (void *)collection->records.items;
     qsort(crowded, count, sizeof *crowded, compare_crowded);
     merge_tally tally = {0};
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && crowded[end].cell == crowded[first].cell)
             end++;
-        readings->values[crowded[first].cell] =
-            average(crowded + first, end - first, gathered, &tally);
+        readings->values[crowded[first].cell] = average(
+            crowded + first, end - first, gathered, collection->options->are_directions, &tally);
     }
     if (collection->mixture && tally.conflicts + tally.gathered > 0)
         return FAIL("%s", collection->mixture);
@@ -159,11 +160,13 @@ bool collection_fill_values(reading_collection *collection, const uint32_t *step
         return false;
     for (size_t i = 0; i < cell_count; i++)
         values[i] = NAN;
+    if (collection->tagg != GATHER_MEAN)
+        return totals_fill(collection, steps, readings);
     bool any_crowded = false;
-    for (size_t i = 0; i < collection->record_count; i++) {
-        double *cell = &values[cell_of(collection, steps, readings, &collection->records[i])];
+    for (size_t i = 0; i < collection->records.count; i++) {
+        double *cell = &values[cell_of(collection, steps, readings, &collection->records.items[i])];
         any_crowded |= !isnan(*cell);
-        *cell = isnan(*cell) ? collection->records[i].value : CROWDED;
+        *cell = isnan(*cell) ? collection->records.items[i].value : CROWDED;
     }
     return !any_crowded || merge_crowded(collection, steps, readings);
 }

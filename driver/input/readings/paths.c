@@ -59,7 +59,7 @@ static char **list_files(CSLConstList names, const input_options *options)
 {
     char **paths = CSLDuplicate(names);
     for (int i = CSLCount(paths); !options->layer && !options->sql && i-- > 0;) {
-        char **tables = tables_within(paths[i]);
+        char **tables = lent_find(options->lent, paths[i]) ? NULL : tables_within(paths[i]);
         if (tables)
             paths = CSLInsertStrings(CSLRemoveStrings(paths, i, 1, NULL), i, tables);
         CSLDestroy(tables);
@@ -89,7 +89,12 @@ static char **label_files(CSLConstList paths)
 
 static bool add_layers(const char *path, const input_options *options, source_list *sources)
 {
-    GDALDatasetH file = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    const lent_source *lent = lent_find(options->lent, path);
+    if (lent && !lent->dataset)
+        return FAIL("%s is one table, so it has no layers for -l.", path);
+    GDALDatasetH file =
+        lent ? lent->dataset
+             : GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
     if (!file)
         return FAIL("Cannot list the layers of %s: %s", path, GDAL_SAYS);
     const bool has_stations = options->stations && is_same_file(path, options->stations);
@@ -103,7 +108,8 @@ static bool add_layers(const char *path, const input_options *options, source_li
         sources->layers = CSLAddString(sources->layers, name);
         sources->labels = CSLAddString(sources->labels, name);
     }
-    GDALClose(file);
+    if (!lent)
+        GDALClose(file);
     return true;
 }
 

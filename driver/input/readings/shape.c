@@ -52,7 +52,7 @@ bool shape_may_hold_readings(const table_shape *shape, const input_table *table,
     const column_profile *profile = &candidate->profile;
     const name_meaning meaning = candidate->meaning;
     if (column == shape->position.x || column == shape->position.y ||
-        column == shape->position.height || column == shape->id ||
+        covariates_hold_column(shape->covariates, column) || column == shape->id ||
         fields_hold_time(&shape->time, column) || candidate->is_unnamed)
         return false;
     if (candidate->origin != COLUMN_OWN)
@@ -296,8 +296,10 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
 {
     const input_options *options = collection->options;
     station_join *join = collection->join;
-    *shape = (table_shape){.position = {.x = NO_COLUMN, .y = NO_COLUMN, .height = NO_COLUMN}};
-    if (!find_id(collection, table, shape) || (!join && !find_position(collection, table, shape)) ||
+    *shape = (table_shape){.position = {.x = NO_COLUMN, .y = NO_COLUMN},
+                           .covariates = &collection->covariates};
+    if (!covariates_enter_table(&collection->covariates, table, join ? &join->table : NULL) ||
+        !find_id(collection, table, shape) || (!join && !find_position(collection, table, shape)) ||
         (join && !join->row_sites && !prepare_join(collection, table, shape)))
         return false;
 

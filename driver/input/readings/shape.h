@@ -22,6 +22,7 @@ typedef struct {
     shape_kind kind;
     position_fields position; /* all NO_COLUMN with -stations */
     time_fields time;
+    const covariate_set *covariates;
     size_t id;       /* NO_COLUMN if there is none */
     bool carries_id; /* a row without one belongs to the station above */
     size_t variable; /* the column that says what a row measures, or NO_COLUMN */

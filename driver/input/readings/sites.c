@@ -43,13 +43,9 @@ bool sites_add(site_list *sites, const input_table *table, const char *id,
                     HERE(table), KPI_MAX_STATIONS);
     const uint32_t first = place < known ? sites->first_sites[place] : NO_INDEX;
     int passed = 0;
-    for (*index = first; *index != NO_INDEX; *index = sites->entries[*index].next) {
-        if (strcmp(sites_id(sites, *index), id) == 0 || ++passed == MOST_IDS_AT_A_POSITION) {
-            double *height = &sites->positions[*index].height;
-            *height = fmin(*height, position.height);
+    for (*index = first; *index != NO_INDEX; *index = sites->entries[*index].next)
+        if (strcmp(sites_id(sites, *index), id) == 0 || ++passed == MOST_IDS_AT_A_POSITION)
             return true;
-        }
-    }
     *index = sites->first_sites[place] = (uint32_t)sites->count;
     return append_site(sites, id, position, first);
 }
@@ -61,6 +57,7 @@ void sites_free(site_list *sites)
     CPLFree(sites->entries);
     CPLFree(sites->positions);
     CPLFree(sites->first_sites);
+    CPLFree(sites->used);
     *sites = (site_list){0};
 }
 
@@ -105,13 +102,12 @@ static int compare_sites(const void *first, const void *second)
     return order ? order : compare_numbers(one->position.x, other->position.x);
 }
 
-static bool allocate_stations(input_readings *readings, size_t count, bool with_heights)
+static bool allocate_stations(input_readings *readings, size_t count)
 {
     readings->ids = input_allocate(count + 1, sizeof *readings->ids);
     readings->x = input_allocate(count, sizeof *readings->x);
     readings->y = input_allocate(count, sizeof *readings->y);
-    readings->heights = with_heights ? input_allocate(count, sizeof *readings->heights) : NULL;
-    return readings->ids && readings->x && readings->y && (readings->heights || !with_heights);
+    return readings->ids && readings->x && readings->y;
 }
 
 /* Without an id, a station goes by its position. */
@@ -126,7 +122,8 @@ static char *label_of(const placed_site *site, int repeat)
 static bool make_stations(site_list *sites, const placed_site *placed, size_t count,
                           input_report *report, input_readings *readings)
 {
-    int *uses = input_allocate(sites->ids.count, sizeof *uses);
+    sites->used = input_allocate(count, sizeof *sites->used);
+    int *uses = sites->used ? input_allocate(sites->ids.count, sizeof *uses) : NULL;
     if (!uses)
         return false;
     name_list merged = {.limit = 5}, moved = {.limit = 5};
@@ -146,8 +143,7 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
             name_list_add(&merged,
                           CPLSPrintf("%s into %s", SHOWN(site->id), readings->ids[station]));
         }
-        if (readings->heights && (is_new || isnan(readings->heights[station])))
-            readings->heights[station] = site->position.height;
+        sites->used[sites->used_count++] = site->site;
     }
     CPLFree(uses);
     if (merged.count > 0)
@@ -157,8 +153,8 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
     return true;
 }
 
-bool sites_merge(site_list *sites, const coordinate_frame *frame, bool with_heights,
-                 input_report *report, input_readings *readings)
+bool sites_merge(site_list *sites, const coordinate_frame *frame, input_report *report,
+                 input_readings *readings)
 {
     placed_site *placed = input_allocate(sites->count, sizeof *placed);
     if (!placed)
@@ -174,7 +170,7 @@ bool sites_merge(site_list *sites, const coordinate_frame *frame, bool with_heig
     }
     if (ok)
         qsort(placed, count, sizeof *placed, compare_sites);
-    ok = ok && allocate_stations(readings, count, with_heights) &&
+    ok = ok && allocate_stations(readings, count) &&
          make_stations(sites, placed, count, report, readings);
     CPLFree(placed);
     return ok;

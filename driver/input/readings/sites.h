@@ -10,6 +10,7 @@ typedef struct {
     uint32_t next;    /* site with the same coordinates, or NO_INDEX */
     uint32_t station; /* after sites_merge, for a site that is used */
     bool is_used;     /* it has a reading */
+    bool is_distant;  /* its readings are not kept */
 } site_entry;
 
 /* Start from zeros. */
@@ -21,6 +22,8 @@ typedef struct {
     dictionary ids, coordinates;
     uint32_t *first_sites; /* for each of `coordinates` */
     size_t first_capacity;
+    uint32_t *used; /* after sites_merge, by station and then by id */
+    size_t used_count;
 } site_list;
 
 /* Finds or adds. `id` may be empty; `table` is for the message about the limit. */
@@ -30,7 +33,7 @@ const char *sites_id(const site_list *sites, uint32_t index);
 void sites_free(site_list *sites);
 
 /* Fills in the stations of `readings`, ordered by position so that the order of rows is lost. */
-bool sites_merge(site_list *sites, const coordinate_frame *frame, bool with_heights,
-                 input_report *report, input_readings *readings);
+bool sites_merge(site_list *sites, const coordinate_frame *frame, input_report *report,
+                 input_readings *readings);
 
 #endif

@@ -298,9 +298,11 @@ bool fields_find_time(const input_table *table, const input_options *options, ti
         (role_at(table, fields, 1) == ROLE_DAY_OF_YEAR || role_at(table, fields, 1) == ROLE_DAY);
     if (options->tfield || fields->count == 0)
         return true;
-    char names[MAX_TIME_FIELDS * sizeof(excerpt)] = "", *end = names;
+    char names[MAX_TIME_FIELDS * sizeof(excerpt)] = "";
     for (size_t i = 0; i < fields->count; i++)
-        end = stpcpy(stpcpy(end, i ? "," : ""), SHOWN(table->columns[fields->columns[i]].name));
+        CPLStrlcat(names,
+                   CPLSPrintf("%s%s", i ? "," : "", SHOWN(table->columns[fields->columns[i]].name)),
+                   sizeof names);
     input_note(table->report, "Guessed -tfield %s.", names);
     return true;
 }

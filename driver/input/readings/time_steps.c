@@ -9,10 +9,13 @@
 #define DAY 86400
 #define FIRST_MONDAY (4 * DAY) /* of 1970 */
 
-/* Steps under a day take the times nearest to them, as 16:58 belongs to 17:00. Longer ones take
- * the times in the day, week or month that they start. */
-static double gather(double time, isotime_duration step, double zone)
+/* For a mean, steps under a day take the times nearest to them, as 16:58 belongs to 17:00.
+ * Otherwise a step takes the times in the hour, day, week or month that it starts. */
+static double gather(const reading_collection *collection, double time)
 {
+    const isotime_duration step = collection->tstep;
+    const double zone = collection->timeline.zone;
+    const bool takes_nearest = step.seconds < DAY && collection->tagg == GATHER_MEAN;
     double local = time + zone;
     if (step.months > 0) {
         const isotime_date date = isotime_to_date(local);
@@ -21,10 +24,16 @@ static double gather(double time, isotime_duration step, double zone)
         isotime_from_date((isotime_date){month / 12, month % 12 + 1, 1}, &local);
     } else {
         const double origin = fmod(step.seconds, 7 * DAY) == 0 ? FIRST_MONDAY : 0;
-        const double count = (local - origin) / step.seconds + (step.seconds < DAY ? 0.5 : 0);
+        const double count = (local - origin) / step.seconds + (takes_nearest ? 0.5 : 0);
         local = origin + floor(count) * step.seconds;
     }
     return fmin(fmax(local - zone, KPI_MIN_TIME), KPI_MAX_TIME);
+}
+
+double collection_step_end(const reading_collection *collection, double start)
+{
+    const double zone = collection->timeline.zone;
+    return isotime_add(start + zone, collection->tstep, 1) - zone;
 }
 
 static bool is_gathered(const reading_collection *collection)
@@ -35,8 +44,7 @@ static bool is_gathered(const reading_collection *collection)
 static double step_time(const reading_collection *collection, size_t entry)
 {
     const double time = collection->timeline.entries[entry].time;
-    return is_gathered(collection) ? gather(time, collection->tstep, collection->timeline.zone)
-                                   : time;
+    return is_gathered(collection) ? gather(collection, time) : time;
 }
 
 static int compare_times(const void *first, const void *second)
@@ -61,6 +69,7 @@ static void assign_steps(const reading_collection *collection, const input_readi
     const input_timeline *timeline = &collection->timeline;
     name_list empty = {.limit = 3};
     for (size_t i = 0; i < timeline->texts.count; i++) {
+        steps[i] = NO_INDEX;
         if (isnan(timeline->entries[i].time))
             continue;
         const double time = step_time(collection, i);
@@ -93,8 +102,8 @@ static bool measure_sharing(const reading_collection *collection, const input_re
     step_census *census = spans ? input_allocate(readings->step_count, sizeof *census) : NULL;
     for (size_t i = 0; census && i < readings->station_count; i++)
         spans[i].first = NO_INDEX;
-    for (size_t i = 0; census && i < collection->record_count; i++) {
-        const reading_record *record = &collection->records[i];
+    for (size_t i = 0; census && i < collection->records.count; i++) {
+        const reading_record *record = &collection->records.items[i];
         const uint32_t step = steps[record->time];
         step_span *span = &spans[collection->sites.entries[record->site].station];
         span->first = step < span->first ? step : span->first;
@@ -147,7 +156,7 @@ static bool check_sharing(const reading_collection *collection, const input_read
     return FAIL("%s: the stations hardly share a time: %zu readings of %zu stations fall on %zu "
                 "different times. Gather them into even steps with -tstep, such as -tstep PT1H or "
                 "P1D; or give -tfield none for a single map.",
-                collection->timed_path, collection->record_count, readings->station_count,
+                collection->timed_path, collection->records.count, readings->station_count,
                 readings->step_count);
 }
 

@@ -29,6 +29,13 @@ bool values_start(value_reader *reader, const input_options *options)
     reader->factor = isnan(options->z_multiply) ? 1 : options->z_multiply;
     if (reader->factor == 0 || !isfinite(reader->factor) || !isfinite(reader->increase))
         return FAIL("-z_increase must be finite, and -z_multiply finite and not 0.");
+    const char *below = options->below ? options->below : "";
+    reader->below_share = EQUAL(below, "zero")    ? 0
+                          : EQUAL(below, "half")  ? 0.5
+                          : EQUAL(below, "limit") ? 1
+                                                  : NAN;
+    if (options->below && isnan(reader->below_share))
+        return FAIL("-below takes half, zero or limit, not \"%s\".", SHOWN(below));
     reader->gaps = read_codes(options->srcnodata);
     reader->zeros = read_codes(options->srczero);
     reader->trusts_all = CSLFindString(reader->gaps.texts, "none") >= 0;
@@ -64,6 +71,46 @@ static void remember(char ***texts, const char *text)
         *texts = CSLAddString(*texts, text);
 }
 
+/* <0.2, < 0,2 or <=0.2, and with -below zero also <LOD. */
+static bool read_non_detect(value_reader *reader, const input_table *table, size_t column,
+                            const char *limit, double *value)
+{
+    const table_column *about = &table->columns[column];
+    scan_one_of(&limit, "=");
+    scan_blanks(&limit);
+    const number_status status = number_parse(limit, about->style, value);
+    if (isnan(reader->below_share))
+        return FAIL(
+            "%s: \"%s\" in %s is below a limit of detection. Say how to read it with -below "
+            "half, zero or limit.",
+            HERE(table), SHOWN(table->row.cells[column].text), SHOWN(about->name));
+    if (reader->below_share > 0 && status != NUMBER_OK)
+        return FAIL("%s: cannot read the limit in \"%s\" (column %s). Write it as <0.2%s.",
+                    HERE(table), SHOWN(table->row.cells[column].text), SHOWN(about->name),
+                    status == NUMBER_AMBIGUOUS ? ", or give -decimal" : ", or give -below zero");
+    *value = reader->below_share > 0 ? *value * reader->below_share : 0;
+    reader->below_count++;
+    return true;
+}
+
+/* A cell that is no number, and is in no list. */
+static bool read_other(value_reader *reader, const input_table *table, size_t column, double *value)
+{
+    const char *text = table->row.cells[column].text, *rest = text;
+    /* EF BC is how full-width digits start. */
+    const bool has_digits = strpbrk(text, DIGITS) || strstr(text, "\xEF\xBC");
+    if ((scan_one_of(&rest, "<") || scan_word(&rest, "≤") || scan_word(&rest, "＜")) &&
+        (has_digits || !isnan(reader->below_share)))
+        return read_non_detect(reader, table, column, rest, value);
+    if (has_digits)
+        return FAIL("%s: cannot read \"%s\" in %s as a number. Mend it, or list it in -srcnodata "
+                    "if it marks a gap.",
+                    HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
+    reader->gap_count++;
+    remember(&reader->odd_words, text);
+    return true;
+}
+
 bool values_read(value_reader *reader, const input_table *table, size_t column, double *value)
 {
     const cell_content content = table_number(table, column, value);
@@ -74,20 +121,18 @@ bool values_read(value_reader *reader, const input_table *table, size_t column, 
         *value = 0;
         return true;
     }
-    const bool is_known = content == CELL_GAP || is_among(&reader->gaps, text, *value);
-    if (content == CELL_NUMBER && !is_known)
-        return true;
+    if (content != CELL_GAP && !is_among(&reader->gaps, text, *value))
+        return content == CELL_NUMBER || read_other(reader, table, column, value);
     *value = NAN;
     reader->gap_count++;
-    if (content == CELL_NUMBER)
-        return true;
-    /* EF BC is how full-width digits start. */
-    if (!is_known && (strpbrk(text, DIGITS) || strstr(text, "\xEF\xBC")))
-        return FAIL("%s: cannot read \"%s\" in %s as a number. Mend it, or list it in -srcnodata "
-                    "if it marks a gap.",
-                    HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
-    remember(is_known ? &reader->markers : &reader->odd_words, text);
+    if (content != CELL_NUMBER)
+        remember(&reader->markers, text);
     return true;
+}
+
+bool values_is_gap_code(const value_reader *reader, const char *text, double value)
+{
+    return is_among(&reader->gaps, text, value);
 }
 
 static void count_suspect(value_reader *reader, const input_table *table, double code)
@@ -148,7 +193,7 @@ static name_list listed(char **texts)
 static bool check_suspects(const value_reader *reader)
 {
     const suspect_code *first = NULL;
-    char codes[MAX_SUSPECTS * NUMBER_TEXT_SIZE] = "", *end = codes;
+    char codes[MAX_SUSPECTS * NUMBER_TEXT_SIZE] = "";
     for (size_t i = 0; i < reader->suspect_count; i++) {
         const suspect_code *suspect = &reader->suspects[i];
         if (!stands_apart(reader, suspect->code))
@@ -166,7 +211,7 @@ static bool check_suspects(const value_reader *reader)
                  suspect->first.text, code, code);
             continue;
         }
-        end = stpcpy(stpcpy(end, first ? "," : ""), code);
+        CPLStrlcat(codes, CPLSPrintf("%s%s", first ? "," : "", code), sizeof codes);
         first = first ? first : suspect;
     }
     return !first ||
@@ -182,6 +227,12 @@ bool values_finish(const value_reader *reader, input_report *report)
         input_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
                    plural_s(reader->gap_count), reader->markers ? ", marked " : "",
                    listed(reader->markers).text);
+    if (reader->below_count > 0)
+        input_note(report, "Took %zu reading%s below a limit as %s.", reader->below_count,
+                   plural_s(reader->below_count),
+                   reader->below_share == 0   ? "0"
+                   : reader->below_share == 1 ? "the limit"
+                                              : "half of it");
     if (reader->odd_words)
         WARN("Took these words among the readings as gaps: %s. List them in -srcnodata if they "
              "are, or in -srczero if they stand for 0.",

@@ -22,8 +22,9 @@ typedef struct {
     code_list gaps, zeros; /* -srcnodata and -srczero */
     bool trusts_all;       /* -srcnodata none */
     double increase, factor;
+    double below_share; /* of the limit in <0.2; NaN without -below */
 
-    size_t gap_count;
+    size_t gap_count, below_count;
     char **markers, **odd_words; /* the first few texts that were taken as gaps */
     double lowest, highest;      /* of the readings that are no suspects */
     suspect_code suspects[MAX_SUSPECTS];
@@ -37,6 +38,9 @@ void values_free(value_reader *reader);
 
 /* A cell of the table's current row, as the table has it; NaN for a gap. */
 bool values_read(value_reader *reader, const input_table *table, size_t column, double *value);
+
+/* Whether -srcnodata lists the number, or the text where `value` is NaN. */
+bool values_is_gap_code(const value_reader *reader, const char *text, double value);
 
 /* Takes a reading into the search for codes, then applies -z_increase and -z_multiply. */
 bool values_accept(value_reader *reader, const input_table *table, double *value);

@@ -92,8 +92,8 @@ bool shape_try_column_a_time(const input_table *table, const input_options *opti
     for (size_t c = 0; c < table->column_count; c++) {
         const char *name = table->columns[c].name;
         size_t start = 0, length = 0;
-        if (c != shape->id && c != shape->position.height && c != shape->position.x &&
-            c != shape->position.y && !table->columns[c].is_unnamed &&
+        if (c != shape->id && !covariates_hold_column(shape->covariates, c) &&
+            c != shape->position.x && c != shape->position.y && !table->columns[c].is_unnamed &&
             timetext_find(name, options->tformat, &start, &length) &&
             !shape_add_value(shape, table, c, start, length))
             return false;
@@ -222,7 +222,7 @@ bool shape_try_column_a_station(station_join *join, const input_table *table,
     name_list unmatched = join->unmatched;
     for (size_t c = 0; c < table->column_count; c++)
         if (table->columns[c].origin == COLUMN_OWN && !table->columns[c].is_unnamed &&
-            !fields_hold_time(&shape->time, c) &&
+            !fields_hold_time(&shape->time, c) && !covariates_hold_column(shape->covariates, c) &&
             !add_station_column(join, table, c, whole_names, shape, &unmatched))
             return false;
     if (shape->value_count < (whole_names ? 2 : 1)) {

@@ -8,6 +8,8 @@
 
 /* NULL if there are too many, with the error raised. */
 table_column *table_add_column(input_table *table, const char *name, column_origin origin);
+/* The next row that is not in `head`. Reports progress, and fails if that cancels. */
+read_result table_next_of_source(input_table *table, table_row *row);
 /* Reads the first rows into `head`, and learns from them what each column holds. */
 bool table_look_ahead(input_table *table, const input_options *options);
 
@@ -24,12 +26,23 @@ GDALDatasetH layer_open_dataset(input_table *table, const char *path, const char
 /* Reads the layer that the options select. Takes over `dataset`, also on failure. */
 bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,
                 const input_options *options);
+/* Leaves -where to the caller, unless it is for the result of -sql. */
+bool layer_open_lent(input_table *table, const lent_source *lent, table_purpose purpose,
+                     const input_options *options);
+/* Adds the columns geometry.x, .y and .z. */
+bool layer_add_geometry_columns(input_table *table);
+/* Fills their cells. Another kind of geometry leaves its name there, for the error if it is used.
+ */
+void layer_read_geometry(OGRGeometryH geometry, table_cell cells[3]);
 bool layer_find(const input_table *table, GDALDatasetH dataset, const char *name, OGRLayerH *layer);
 /* The error for a file in which no layer, or more than one, could be the table. */
 bool layer_refuse_choice(const input_table *table, GDALDatasetH dataset, table_purpose purpose);
 
 /* Trimmed, and in UTF-8 where the driver left it in `encoding` (NULL for CP1252). Free it. */
 char *layer_copy_text(const char *text, const char *encoding);
+
+/* Columns that a caller of the library holds. */
+bool columns_open(input_table *table, const GDALKPITable *columns);
 
 /* `driver` is XLSX, ODS or XLS. */
 bool sheet_open(input_table *table, const char *driver, table_purpose purpose,

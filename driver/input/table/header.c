@@ -32,7 +32,7 @@ bool header_is_value(const char *text)
     double number = 0;
     parsed_time time;
     angle_axis axis;
-    if (number_parse(text, ANY_NUMBER_STYLE, &number) == NUMBER_OK)
+    if (number_parse(text + strspn(text, "< "), ANY_NUMBER_STYLE, &number) == NUMBER_OK)
         return true;
     return strpbrk(text, DIGITS) &&
            (timetext_parse(text, &(time_rules){0}, &time) || timetext_is_clock(text) ||

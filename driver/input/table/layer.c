@@ -13,6 +13,7 @@ typedef struct {
     GDALDatasetH dataset;
     OGRLayerH layer;
     bool is_result; /* of -sql */
+    bool is_lent;
     const char *encoding;
     int field_count;
     double feature_count, features_read;
@@ -43,8 +44,7 @@ static table_cell read_field(layer_source *layer, OGRFeatureH feature, int field
     return (table_cell){layer->texts[field], 0};
 }
 
-/* Another kind of geometry leaves its name in the cells, for the error if they are used. */
-static void read_geometry(OGRGeometryH geometry, table_cell *cells, size_t count)
+void layer_read_geometry(OGRGeometryH geometry, table_cell cells[3])
 {
     if (geometry && wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbMultiPoint &&
         OGR_G_GetGeometryCount(geometry) == 1)
@@ -54,7 +54,7 @@ static void read_geometry(OGRGeometryH geometry, table_cell *cells, size_t count
     double xyz[3] = {0};
     if (is_point)
         OGR_G_GetPoint(geometry, 0, &xyz[0], &xyz[1], &xyz[2]);
-    for (size_t i = 0; i < count && i < 3; i++) {
+    for (size_t i = 0; i < 3; i++) {
         if (is_point && (i < 2 || OGR_G_Is3D(geometry)))
             cells[i] = cell_of_number(isfinite(xyz[i]) ? xyz[i] : NAN);
         else
@@ -78,8 +78,8 @@ static read_result next_feature(row_source *source, table_row *row)
     const size_t count = layer->table->column_count;
     for (int field = 0; field < layer->field_count; field++)
         layer->cells[field] = read_field(layer, feature, field);
-    read_geometry(OGR_F_GetGeometryRef(feature), layer->cells + layer->field_count,
-                  count - (size_t)layer->field_count);
+    if (count > (size_t)layer->field_count)
+        layer_read_geometry(OGR_F_GetGeometryRef(feature), layer->cells + layer->field_count);
     *row = (table_row){layer->cells, count, OGR_F_GetFID(feature), false};
     OGR_F_Destroy(feature);
     if (++layer->features_read <= layer->feature_count)
@@ -92,7 +92,10 @@ static void close_layer(row_source *source)
     layer_source *layer = (layer_source *)source;
     if (layer->is_result)
         GDALDatasetReleaseResultSet(layer->dataset, layer->layer);
-    GDALClose(layer->dataset);
+    else if (layer->is_lent && layer->layer)
+        OGR_L_ResetReading(layer->layer);
+    if (!layer->is_lent)
+        GDALClose(layer->dataset);
     for (int field = 0; layer->texts && field < layer->field_count; field++)
         CPLFree(layer->texts[field]);
     CPLFree(layer->texts);
@@ -203,9 +206,15 @@ static OGRSpatialReferenceH copy_crs(OGRLayerH layer)
     return !crs || (name && STARTS_WITH_CI(name, "Undefined")) ? NULL : OSRClone(crs);
 }
 
+bool layer_add_geometry_columns(input_table *table)
+{
+    return table_add_column(table, "geometry.x", COLUMN_GEOMETRY) &&
+           table_add_column(table, "geometry.y", COLUMN_GEOMETRY) &&
+           table_add_column(table, "geometry.z", COLUMN_GEOMETRY);
+}
+
 static bool add_columns(input_table *table, layer_source *layer)
 {
-    static const char *const axes[] = {"geometry.x", "geometry.y", "geometry.z"};
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer->layer);
     layer->field_count = OGR_FD_GetFieldCount(definition);
     for (int i = 0; i < layer->field_count; i++) {
@@ -219,12 +228,34 @@ static bool add_columns(input_table *table, layer_source *layer)
     }
     const bool has_points = may_hold_points(layer->layer);
     table->has_other_shapes = !has_points && OGR_L_GetGeomType(layer->layer) != wkbNone;
-    for (size_t i = 0; has_points && i < 3; i++)
-        if (!table_add_column(table, axes[i], COLUMN_GEOMETRY))
-            return false;
+    if (has_points && !layer_add_geometry_columns(table))
+        return false;
     layer->cells = input_allocate(table->column_count, sizeof *layer->cells);
     layer->texts = input_allocate(table->column_count, sizeof *layer->texts);
     return layer->cells && layer->texts;
+}
+
+static bool start_reading(input_table *table, layer_source *layer, table_purpose purpose,
+                          const input_options *options)
+{
+    layer->source = (row_source){next_feature, close_layer, 0};
+    layer->table = table;
+    layer->encoding = options->encoding;
+    table->source = &layer->source;
+    table->row_word = "feature";
+    table->has_types = true;
+    if ((!layer->layer && !select_rows(layer, purpose, options)) || !add_columns(table, layer))
+        return false;
+    if (!table->crs)
+        table->crs = copy_crs(layer->layer);
+    layer->feature_count = (double)OGR_L_GetFeatureCount(layer->layer, FALSE);
+    CPLErrorReset();
+    if (options->where && (!layer->is_lent || layer->is_result) &&
+        (OGR_L_SetAttributeFilter(layer->layer, options->where) != OGRERR_NONE ||
+         CPLGetLastErrorType() == CE_Failure))
+        return query_refuse_filter(table);
+    OGR_L_ResetReading(layer->layer);
+    return true;
 }
 
 bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,
@@ -235,22 +266,16 @@ bool layer_open(input_table *table, GDALDatasetH dataset, table_purpose purpose,
         GDALClose(dataset);
         return false;
     }
-    *layer = (layer_source){.source = {next_feature, close_layer, 0},
-                            .table = table,
-                            .dataset = dataset,
-                            .encoding = options->encoding};
-    table->source = &layer->source;
-    table->row_word = "feature";
-    table->has_types = true;
-    if (!select_rows(layer, purpose, options) || !add_columns(table, layer))
+    layer->dataset = dataset;
+    return start_reading(table, layer, purpose, options);
+}
+
+bool layer_open_lent(input_table *table, const lent_source *lent, table_purpose purpose,
+                     const input_options *options)
+{
+    layer_source *layer = input_allocate(1, sizeof *layer);
+    if (!layer)
         return false;
-    if (!table->crs)
-        table->crs = copy_crs(layer->layer);
-    layer->feature_count = (double)OGR_L_GetFeatureCount(layer->layer, FALSE);
-    CPLErrorReset();
-    if (options->where && (OGR_L_SetAttributeFilter(layer->layer, options->where) != OGRERR_NONE ||
-                           CPLGetLastErrorType() == CE_Failure))
-        return query_refuse_filter(table);
-    OGR_L_ResetReading(layer->layer);
-    return true;
+    *layer = (layer_source){.dataset = lent->dataset, .layer = lent->layer, .is_lent = true};
+    return start_reading(table, layer, purpose, options);
 }

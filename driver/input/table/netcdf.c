@@ -204,7 +204,7 @@ static bool is_needed(GDALMDArrayH array, const series_source *series, const inp
 {
     const char *name = GDALMDArrayGetName(array);
     const char *flags[] = {options->where,  options->sql,    options->elevfield, options->idfield,
-                           options->xfield, options->yfield, options->tfield};
+                           options->xfield, options->yfield, options->tfield,    options->covfield};
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++)
         if (flags[i] && query_mentions(flags[i], name))
             return true;

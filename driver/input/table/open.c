@@ -56,7 +56,9 @@ static void restart(input_table *table)
     const input_table fresh = {.path = CPLStrdup(table->path),
                                .files = CSLDuplicate(table->files),
                                .crs = table->crs ? OSRClone(table->crs) : NULL,
-                               .report = table->report};
+                               .report = table->report,
+                               .progress = table->progress,
+                               .progress_data = table->progress_data};
     table_close(table);
     *table = fresh;
 }
@@ -119,10 +121,31 @@ static bool has_layers(const char *path)
     return found;
 }
 
+static bool open_lent(input_table *table, const lent_source *lent, table_purpose purpose,
+                      const input_options *options)
+{
+    table->layer_name = CPLStrdup(lent->name);
+    if (lent->table)
+        return columns_open(table, lent->table) && table_look_ahead(table, options) &&
+               apply_queries(table, purpose, options);
+    if (lent->layer && options->sql)
+        return FAIL("%s is a layer, but -sql needs its dataset. Give that, or use -where.",
+                    table->path);
+    /* -where must not replace the filter that a lent layer has, nor stay behind on it. */
+    return layer_open_lent(table, lent, purpose, options) && table_look_ahead(table, options) &&
+           (options->sql || apply_queries(table, purpose, options));
+}
+
 bool table_open(input_table *table, const char *path, table_purpose purpose,
                 const input_options *options, input_report *report)
 {
-    *table = (input_table){.path = readable_path(path), .report = report};
+    const lent_source *lent = lent_find(options->lent, path);
+    *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path),
+                           .report = report,
+                           .progress = options->progress,
+                           .progress_data = options->progress_data};
+    if (lent)
+        return open_lent(table, lent, purpose, options);
     table->layer_name = CPLStrdup(CPLGetBasename(path));
     table->files = CSLAddString(NULL, path);
     const char *driver = driver_of(table->path);

@@ -37,12 +37,18 @@ static void profile_cell(input_table *table, const table_row *row, size_t index,
     column_profile *profile = &table->columns[index].profile;
     const char *text = table_text(table, row, index);
     double value = 0;
+    if (*text == '<' && strpbrk(text, DIGITS)) {
+        text += strspn(text, "<= ");
+        profile->has_limits = true;
+    }
     const bool is_number = number_parse(text, ANY_NUMBER_STYLE, &value) == NUMBER_OK;
     if (!is_number && number_is_missing(text))
         return;
     profile->filled++;
     if (is_number) {
         profile->numbers++;
+        if (row->cells[index].text && strpbrk(text, ".,"))
+            profile->marks |= number_evidence(text);
         profile->wholes += value == floor(value);
         profile->is_padded |= text[0] == '0' && is_digit(text[1]);
         profile->lowest = fmin(profile->lowest, value);
@@ -52,17 +58,6 @@ static void profile_cell(input_table *table, const table_row *row, size_t index,
         profile_time(profile, text, is_number, format);
 }
 
-static unsigned evidence_of(const input_table *table, size_t column)
-{
-    unsigned evidence = 0;
-    for (size_t i = 0; i < table->head.count; i++) {
-        const char *text = table->head.rows[i].cells[column].text;
-        if (text && strpbrk(text, ".,"))
-            evidence |= number_evidence(text);
-    }
-    return evidence;
-}
-
 static bool choose_styles(input_table *table, const char *decimal)
 {
     const bool point = decimal && (EQUAL(decimal, "point") || EQUAL(decimal, "."));
@@ -70,10 +65,10 @@ static bool choose_styles(input_table *table, const char *decimal)
         return FAIL("-decimal takes point or comma, not \"%s\".", decimal);
     unsigned whole = 0;
     for (size_t c = 0; c < table->column_count; c++)
-        whole |= evidence_of(table, c);
+        whole |= table->columns[c].profile.marks;
     for (size_t c = 0; c < table->column_count; c++) {
         number_style *style = &table->columns[c].style;
-        *style = number_style_from(evidence_of(table, c), whole);
+        *style = number_style_from(table->columns[c].profile.marks, whole);
         if (table->likely_commas && !(whole & SHOWS_DECIMAL_POINT))
             style->comma = style->comma == MARK_UNKNOWN ? MARK_DECIMAL : style->comma;
         if (decimal)
@@ -100,12 +95,8 @@ static bool is_geodetic_datum(const input_table *table, size_t index)
            !strpbrk(first, ".,");
 }
 
-static bool read_head(input_table *table, const input_options *options, size_t wanted)
+static bool profile_head(input_table *table, const input_options *options)
 {
-    const read_result result = row_list_fill(&table->head, table->source, wanted);
-    if (result == READ_FAILED)
-        return false;
-    table->head_is_all = result == READ_END;
     for (size_t c = 0; c < table->column_count; c++)
         table->columns[c].profile = (column_profile){.lowest = INFINITY, .highest = -INFINITY};
     for (size_t i = 0; i < table->head.count; i++)
@@ -119,10 +110,20 @@ static bool read_head(input_table *table, const input_options *options, size_t w
 
 bool table_look_ahead(input_table *table, const input_options *options)
 {
-    return read_head(table, options, LOOK_AHEAD_ROWS);
+    const read_result result = row_list_fill(&table->head, table->source, LOOK_AHEAD_ROWS);
+    table->head_is_all = result == READ_END;
+    return result != READ_FAILED && profile_head(table, options);
 }
 
 bool table_load_all(input_table *table, const input_options *options)
 {
-    return table->head_is_all || read_head(table, options, 0);
+    if (table->head_is_all)
+        return true;
+    table_row row;
+    read_result result;
+    while ((result = table_next_of_source(table, &row)) == READ_ROW)
+        if (!row_list_add(&table->head, &row))
+            return false;
+    table->head_is_all = true;
+    return result == READ_END && profile_head(table, options);
 }

@@ -19,7 +19,7 @@ struct row_filter {
 static OGRFieldType type_of(const table_column *column)
 {
     const column_profile *profile = &column->profile;
-    if (profile->numbers < profile->filled)
+    if (profile->numbers < profile->filled || profile->has_limits)
         return OFTString;
     const bool is_whole = profile->filled > 0 && profile->wholes == profile->filled &&
                           fmax(profile->highest, -profile->lowest) < 0x1p53;

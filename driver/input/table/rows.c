@@ -25,7 +25,8 @@ bool row_list_add(row_list *list, const table_row *row)
         const char *original = cells[i].text;
         if (original) {
             cells[i].text = text;
-            text = stpcpy(text, original) + 1;
+            const size_t length = strlen(original) + 1;
+            text = (char *)memcpy(text, original, length) + length;
         }
     }
     list->rows[list->count] = *row;
@@ -43,7 +44,7 @@ bool row_list_is_full(const row_list *list, size_t wanted)
 
 read_result row_list_fill(row_list *list, row_source *source, size_t wanted)
 {
-    while (wanted == 0 || !row_list_is_full(list, wanted)) {
+    while (!row_list_is_full(list, wanted)) {
         table_row row;
         const read_result result = source->next(source, &row);
         if (result != READ_ROW)

@@ -44,7 +44,7 @@ typedef struct {
 bool row_list_add(row_list *list, const table_row *row);
 /* Whether it holds `wanted` rows besides comments, or fewer that are very long. */
 bool row_list_is_full(const row_list *list, size_t wanted);
-/* Adds rows until the list is full, which gives READ_ROW; 0 wants them all. */
+/* Adds rows until the list is full, which gives READ_ROW. */
 read_result row_list_fill(row_list *list, row_source *source, size_t wanted);
 void row_list_free(row_list *list);
 

@@ -8,6 +8,9 @@
 #include <inttypes.h>
 #include <math.h>
 
+/* Some milliseconds of work. */
+#define ROWS_BETWEEN_PROGRESS 16384
+
 table_column *table_add_column(input_table *table, const char *name, column_origin origin)
 {
     if (table->column_count == MAX_COLUMNS + 16) {
@@ -44,13 +47,23 @@ void table_close(input_table *table)
     *table = (input_table){0};
 }
 
+read_result table_next_of_source(input_table *table, table_row *row)
+{
+    if (++table->rows_read % ROWS_BETWEEN_PROGRESS == 0 && table->progress &&
+        !table->progress(fmin(table->source->done, 1), "", table->progress_data)) {
+        (void)INTERRUPTED();
+        return READ_FAILED;
+    }
+    return table->source->next(table->source, row);
+}
+
 static read_result next_unfiltered(input_table *table)
 {
     if (table->head_used < table->head.count) {
         table->row = table->head.rows[table->head_used++];
         return READ_ROW;
     }
-    return table->head_is_all ? READ_END : table->source->next(table->source, &table->row);
+    return table->head_is_all ? READ_END : table_next_of_source(table, &table->row);
 }
 
 read_result table_next(input_table *table)

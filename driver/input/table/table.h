@@ -26,6 +26,8 @@ typedef struct {
     bool has_clock;     /* some date has a time of day */
     bool has_hours;     /* and not just a plain midnight */
     bool is_padded;     /* some number has leading zeros, as ids do */
+    bool has_limits;    /* some number is a non-detect, such as <0.2 */
+    unsigned marks;     /* what the numbers prove about points and commas; see number_evidence */
     double lowest, highest;
 } column_profile;
 
@@ -56,6 +58,9 @@ typedef struct {
     bool has_other_shapes; /* its geometries are not points */
     bool keeps_empty_rows; /* such as ",,", though not blank lines */
     input_report *report;
+    GDALProgressFunc progress; /* may be NULL */
+    void *progress_data;
+    size_t rows_read;
 
     row_source *source;
     row_list head; /* the first rows, before -where */

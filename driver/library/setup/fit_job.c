@@ -46,7 +46,10 @@ static bool parse_target_crs(const char *t_srs, fit_job *job)
 static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_job *job)
 {
     input_readings *input = &job->input;
-    if (!input_read_readings(paths, &settings->input, on_reading_progress, job, input))
+    input_options options = settings->input;
+    options.progress = on_reading_progress;
+    options.progress_data = job;
+    if (!input_read_readings(paths, &options, input))
         return false;
     report_notes(job->report, input->account);
     job->files = CSLInsertStrings(job->files, -1, input->files);

@@ -54,7 +54,7 @@ const input_readings *read_files(input_options options)
             paths = CSLAddString(paths, *file);
     options.z_multiply = options.z_multiply == 0 ? NAN : options.z_multiply;
     CPLPushErrorHandler(keep_message);
-    const bool ok = input_read_readings(paths, &options, NULL, NULL, &last);
+    const bool ok = input_read_readings(paths, &options, &last);
     CPLPopErrorHandler();
     CSLDestroy(paths);
     remove_files();

@@ -29,7 +29,7 @@ static void other_words_are_gaps_with_a_warning(void **state)
     assert_int_equal(READ(table_of("1 T 2"), NO_FLAGS)->station_count, 2);
     assert_warned("gaps: T.");
     assert_close(READ(table_of("1 T 2"), .srczero = "T")->values[1], 0, 0);
-    REFUSED("line 3: cannot read \"<0.1\"", table_of("1 <0.1 2"), NO_FLAGS);
+    REFUSED("line 3: cannot read \">0.1\"", table_of("1 >0.1 2"), NO_FLAGS);
     assert_int_equal(READ(table_of("1 <0.1 T 2"), .srcnodata = "<0.1,T")->station_count, 2);
     assert_no_warning();
 }

@@ -1,0 +1,11 @@
+/* Drops the stations and steps that gathering has left without a value, as short sums do. */
+#ifndef KPI_INPUT_EMPTIED_H
+#define KPI_INPUT_EMPTIED_H
+
+#include "input/base/account.h"
+#include "input/input.h"
+
+/* Fails if nothing is left. */
+bool emptied_drop(input_readings *readings, const input_options *options, input_report *report);
+
+#endif

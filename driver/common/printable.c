@@ -8,6 +8,15 @@
 short_text text_of_number(double number)
 {
     short_text result;
+    /* Ids and years come in every row of a table, and printf would take most of the time. */
+    if (number >= 1 && number < 1e15 && number == floor(number)) {
+        char digits[16], *first = digits + sizeof digits;
+        *--first = '\0';
+        for (uint64_t rest = (uint64_t)number; rest > 0; rest /= 10)
+            *--first = (char)('0' + rest % 10);
+        memcpy(result.text, first, (size_t)(digits + sizeof digits - first));
+        return result;
+    }
     /* With a precision of *, CPLsnprintf() would follow the locale. */
     CPLsnprintf(result.text, sizeof result.text, "%.15g", number);
     if (CPLAtof(result.text) == number)

@@ -227,7 +227,7 @@ static bool find_positions(point_job *job, const input_options *options)
 }
 
 static bool read_points(point_job *job, const char *path, const input_options *options,
-                        input_report *report, input_points *points)
+                        reporter *report, input_points *points)
 {
     input_table *table = &job->table;
     if (!frame_start(&job->frame, options) || !covariates_start(&job->covariates, options, NULL) ||
@@ -245,8 +245,10 @@ static bool read_points(point_job *job, const char *path, const input_options *o
 bool input_read_points(const char *path, const input_options *options, input_points *points)
 {
     *points = (input_points){0};
-    input_report report;
-    input_report_begin(&report);
+    reporter report;
+    report_begin(&report);
+    report.progress = options->progress;
+    report.progress_data = options->progress_data;
     point_job job = {.id = NO_COLUMN};
     const bool ok = read_points(&job, path, options, &report, points);
     if (job.join.unmatched.count > 0)
@@ -261,7 +263,7 @@ bool input_read_points(const char *path, const input_options *options, input_poi
     CPLFree(job.covariate_values);
     CPLFree(job.positions);
     CPLFree(job.times);
-    return input_report_end(&report, ok, &points->account);
+    return report_end(&report, ok, &points->account);
 }
 
 void input_points_free(input_points *points)

@@ -93,8 +93,8 @@ static bool read_file(reading_job *job, size_t index)
     input_table table;
     input_options options = *collection->options;
     options.layer = job->layers ? job->layers[index] : options.layer;
-    options.progress = GDALScaledProgress;
-    options.progress_data = scaled;
+    collection->report->progress = GDALScaledProgress;
+    collection->report->progress_data = scaled;
     collection->label = collection->labels[index];
     bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, &options,
                          collection->report) &&
@@ -108,7 +108,8 @@ static bool read_file(reading_job *job, size_t index)
         name_list_add(&job->empty_files, table.path);
     else if (ok)
         ok = collection_add_table(collection, &table);
-    ok = ok && (GDALScaledProgress(1, "", scaled) || INTERRUPTED());
+    ok = ok && report_progress(collection->report, 1);
+    collection->report->progress = NULL;
     table_close(&table);
     GDALDestroyScaledProgress(scaled);
     return ok;
@@ -145,8 +146,8 @@ static void report_skipped(const reading_collection *collection, const skipped_r
         return;
     WARN("Skipped %zu reading%s without a %s; the first is in %s.", skipped->count,
          plural_s(skipped->count), lack, skipped->first.text);
-    input_note(collection->report, "Skipped %zu reading%s without a %s.", skipped->count,
-               plural_s(skipped->count), lack);
+    report_note(collection->report, "Skipped %zu reading%s without a %s.", skipped->count,
+                plural_s(skipped->count), lack);
 }
 
 static void report_omissions(const reading_job *job)
@@ -160,15 +161,15 @@ static void report_omissions(const reading_job *job)
     if (join && join->unmatched.count > 0) {
         WARN("Skipped the readings of ids that have no position in %s: %s.", join->table.path,
              join->unmatched.text);
-        input_note(collection->report, "Skipped %zu unmatched id%s: %s.", join->unmatched.count,
-                   plural_s(join->unmatched.count), join->unmatched.text);
+        report_note(collection->report, "Skipped %zu unmatched id%s: %s.", join->unmatched.count,
+                    plural_s(join->unmatched.count), join->unmatched.text);
     } else {
         report_skipped(collection, &collection->without_position, "position");
     }
     report_skipped(collection, &collection->without_time, "time");
     if (collection->shed_count > 0)
-        input_note(collection->report, "Left out %zu readings from far outside the border.",
-                   collection->shed_count);
+        report_note(collection->report, "Left out %zu readings from far outside the border.",
+                    collection->shed_count);
 }
 
 /* The first line of the account. */
@@ -257,8 +258,8 @@ static void free_job(reading_job *job)
 bool input_read_readings(CSLConstList names, const input_options *options, input_readings *readings)
 {
     *readings = (input_readings){0};
-    input_report report;
-    input_report_begin(&report);
+    reporter report;
+    report_begin(&report);
     source_list sources;
     bool ok = paths_expand(names, options, &sources);
     reading_job job = {.collection = {.options = options,
@@ -275,7 +276,7 @@ bool input_read_readings(CSLConstList names, const input_options *options, input
     ok = ok && finish(&job, readings);
     free_job(&job);
     paths_free(&sources);
-    return input_report_end(&report, ok, &readings->account);
+    return report_end(&report, ok, &readings->account);
 }
 
 void input_readings_free(input_readings *readings)

@@ -1,4 +1,5 @@
 /* Numbers and angles. Whatever strtod reads as a plain decimal must give the same bits here. */
+#include "common/printable.h"
 #include "fuzz.h"
 #include "input/parse/angle.h"
 #include "input/parse/number.h"
@@ -24,8 +25,8 @@ static void check_number(const char *text)
     REQUIRE(number_parse(text, thousands, &other) == NUMBER_OK);
     REQUIRE(number_evidence(text) == 0 || other == value);
 
-    char formatted[NUMBER_TEXT_SIZE];
-    number_format(value, formatted);
+    const short_text printed = text_of_number(value);
+    const char *formatted = printed.text;
     REQUIRE(number_parse(formatted, ANY_NUMBER_STYLE, &other) == NUMBER_OK && other == value);
     for (angle_packing packing = PACKING_NONE; packing <= PACKING_DD_MM; packing++)
         REQUIRE(!angle_unpack(value, packing, &other) || !isnan(other));

@@ -1,6 +1,6 @@
 #include "input/base/memory.h"
 
-#include "input/base/account.h"
+#include "common/report.h"
 
 #include <cpl_vsi.h>
 #include <stdint.h>

@@ -194,19 +194,3 @@ bool number_is_code(double value)
     }
     return false;
 }
-
-void number_format(double value, char text[NUMBER_TEXT_SIZE])
-{
-    /* Ids and years come in every row, and printf would take most of the time. */
-    if (value >= 1 && value < 1e15 && value == floor(value)) {
-        char digits[16], *first = digits + sizeof digits;
-        *--first = '\0';
-        for (uint64_t rest = (uint64_t)value; rest > 0; rest /= 10)
-            *--first = (char)('0' + rest % 10);
-        memcpy(text, first, (size_t)(digits + sizeof digits - first));
-        return;
-    }
-    CPLsnprintf(text, NUMBER_TEXT_SIZE, "%.15g", value);
-    if (CPLStrtod(text, NULL) != value)
-        CPLsnprintf(text, NUMBER_TEXT_SIZE, "%.17g", value);
-}

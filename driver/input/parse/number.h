@@ -45,9 +45,4 @@ bool number_is_missing(const char *text);
 /* Whether this is among the numbers that stand for "missing" somewhere, such as -9999. */
 bool number_is_code(double value);
 
-#define NUMBER_TEXT_SIZE 32
-
-/* Text that reads back as the same number. */
-void number_format(double value, char text[NUMBER_TEXT_SIZE]);
-
 #endif

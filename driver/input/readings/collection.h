@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     const input_options *options;
-    input_report *report;
+    reporter *report;
     CSLConstList paths, labels;
     const char *label; /* of the table being read; see source_list */
     size_t path_count;

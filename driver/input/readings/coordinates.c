@@ -71,8 +71,8 @@ bool frame_enter_table(coordinate_frame *frame, const input_table *table,
         frame->path = CPLStrdup(table->path);
     if (frame->is_assigned) {
         if (table->crs && !crs_same(frame->crs, table->crs))
-            input_note(table->report, "-a_srs replaces the input's own CRS, %s.",
-                       SHOWN(name_of(table->crs)));
+            report_note(table->report, "-a_srs replaces the input's own CRS, %s.",
+                        SHOWN(name_of(table->crs)));
         return true;
     }
     if (is_first)
@@ -137,8 +137,8 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
     frame->in_named_columns |= x_axis != AXIS_UNSAID && y_axis != AXIS_UNSAID;
     const bool is_swapped = x_axis == AXIS_LATITUDE || y_axis == AXIS_LONGITUDE;
     if (is_swapped)
-        input_note(table->report,
-                   "Swapped latitude and longitude, as their letters N, S, E and W say.");
+        report_note(table->report,
+                    "Swapped latitude and longitude, as their letters N, S, E and W say.");
     /* Adding 0 turns -0 into 0, so that equal positions have equal bytes. */
     *position = (station_position){(is_swapped ? y : x) + 0.0, (is_swapped ? x : y) + 0.0};
     const bool is_code =
@@ -179,7 +179,7 @@ static bool unpack_position(const coordinate_frame *frame, station_position *pos
 }
 
 static bool unpack(coordinate_frame *frame, station_position *positions, size_t count,
-                   input_report *report)
+                   reporter *report)
 {
     const bool may_guess =
         !frame->packing && frame->in_named_columns && (!frame->crs || frame->turn == 360) &&
@@ -187,8 +187,8 @@ static bool unpack(coordinate_frame *frame, station_position *positions, size_t 
     for (angle_packing i = PACKING_DDMM; may_guess && !frame->packing && i <= PACKING_DDMMSS; i++) {
         if (could_be_packed(positions, count, i)) {
             frame->packing = i;
-            input_note(report, "Guessed -xyformat %s: degrees and minutes are packed together.",
-                       i == PACKING_DDMM ? "ddmm" : "ddmmss");
+            report_note(report, "Guessed -xyformat %s: degrees and minutes are packed together.",
+                        i == PACKING_DDMM ? "ddmm" : "ddmmss");
         }
     }
     for (size_t i = 0; i < count; i++)
@@ -205,7 +205,7 @@ static bool hold_degrees(const coordinate_frame *frame, const station_position *
 }
 
 static bool find_crs(coordinate_frame *frame, const station_position *positions, size_t count,
-                     input_report *report)
+                     reporter *report)
 {
     const bool are_degrees = hold_degrees(frame, positions, count);
     if (frame->crs && are_degrees && !frame->in_geometry && OSRIsProjected(frame->crs)) {
@@ -214,7 +214,7 @@ static bool find_crs(coordinate_frame *frame, const station_position *positions,
                         "that the input is in, such as EPSG:4326, and the raster's with -t_srs.",
                         frame->path);
         set_crs(frame, OSRCloneGeogCS(frame->crs));
-        input_note(report, "Guessed that the coordinate fields are in %s.", name_of(frame->crs));
+        report_note(report, "Guessed that the coordinate fields are in %s.", name_of(frame->crs));
     }
     if (frame->crs)
         return true;
@@ -224,7 +224,7 @@ static bool find_crs(coordinate_frame *frame, const station_position *positions,
             "as -a_srs EPSG:4326 for degrees%s.",
             frame->path,
             frame->in_named_columns ? "; if 12231 means 122°31', give -xyformat ddmm instead" : "");
-    input_note(report, "Guessed -a_srs EPSG:4326 (WGS 84) for longitude and latitude.");
+    report_note(report, "Guessed -a_srs EPSG:4326 (WGS 84) for longitude and latitude.");
     return set_crs_by_name(frame, "EPSG:4326");
 }
 
@@ -244,7 +244,7 @@ static void unswap(const coordinate_frame *frame, station_position *positions, s
 }
 
 bool frame_settle(coordinate_frame *frame, station_position *positions, size_t count,
-                  input_report *report)
+                  reporter *report)
 {
     if (!unpack(frame, positions, count, report) || !find_crs(frame, positions, count, report))
         return false;
@@ -253,7 +253,7 @@ bool frame_settle(coordinate_frame *frame, station_position *positions, size_t c
 }
 
 bool frame_settle_points(coordinate_frame *frame, station_position *positions, size_t count,
-                         input_report *report, bool *is_guess)
+                         reporter *report, bool *is_guess)
 {
     if (!unpack(frame, positions, count, report))
         return false;

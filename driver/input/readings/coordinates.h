@@ -35,11 +35,11 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
 
 /* Finds the CRS, unpacks degrees and minutes, and puts swapped axes right. */
 bool frame_settle(coordinate_frame *frame, station_position *positions, size_t count,
-                  input_report *report);
+                  reporter *report);
 
 /* The same for points, which need no CRS. Degrees without one get WGS 84, and `is_guess`. */
 bool frame_settle_points(coordinate_frame *frame, station_position *positions, size_t count,
-                         input_report *report, bool *is_guess);
+                         reporter *report, bool *is_guess);
 
 /* The CRS that frame_settle would find, to be released; NULL if it might move a position. */
 OGRSpatialReferenceH frame_plain_crs(const coordinate_frame *frame,

@@ -218,7 +218,7 @@ static double *at_cells(const covariate_column *covariate, const site_list *site
 }
 
 bool covariates_finish(const covariate_set *set, const site_list *sites, const uint32_t *steps,
-                       input_report *report, input_readings *readings)
+                       reporter *report, input_readings *readings)
 {
     readings->covariates = input_allocate(set->count, sizeof *readings->covariates);
     for (size_t i = 0; readings->covariates && i < set->count; i++) {
@@ -234,7 +234,7 @@ bool covariates_finish(const covariate_set *set, const site_list *sites, const u
             readings->covariates[readings->covariate_count++] =
                 (input_covariate){CPLStrdup(each->name), varies, values};
         if (varies)
-            input_note(report, "The covariate %s varies in time.", each->name);
+            report_note(report, "The covariate %s varies in time.", each->name);
     }
     return readings->covariates != NULL;
 }

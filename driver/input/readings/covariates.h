@@ -45,7 +45,7 @@ bool covariates_read(const covariate_set *set, size_t index, const input_table *
 
 /* Gives `readings`, whose stations and steps are known, its heights and covariates. */
 bool covariates_finish(const covariate_set *set, const site_list *sites, const uint32_t *steps,
-                       input_report *report, input_readings *readings);
+                       reporter *report, input_readings *readings);
 
 void covariates_free_results(input_covariate *covariates, size_t count);
 

@@ -65,7 +65,7 @@ static bool take_zone(input_timeline *timeline, const input_table *table, const 
     for (size_t i = 0; i < fields->count; i++) {
         const table_column *column = &table->columns[fields->columns[i]];
         if (find_zone(column->name, &zone) || find_zone(column->units, &zone))
-            input_note(table->report, "Guessed -tz from the heading of %s.", SHOWN(column->name));
+            report_note(table->report, "Guessed -tz from the heading of %s.", SHOWN(column->name));
     }
     if (timeline->texts.count > 0 && zone != timeline->zone)
         return FAIL("%s: the heading of its times names another offset from UTC than the files "
@@ -213,7 +213,7 @@ static time_survey survey_texts(const input_timeline *timeline)
 }
 
 static bool settle_order(const input_timeline *timeline, const time_survey *survey,
-                         input_report *report, time_rules *rules)
+                         reporter *report, time_rules *rules)
 {
     const uint32_t day = survey->of_order[ORDER_DAY_FIRST];
     const uint32_t month = survey->of_order[ORDER_MONTH_FIRST];
@@ -230,24 +230,24 @@ static bool settle_order(const input_timeline *timeline, const time_survey *surv
                     SHOWN(dictionary_key(&timeline->texts, either)));
     rules->month_first = month != NO_INDEX;
     if (day != NO_INDEX || month != NO_INDEX)
-        input_note(report, "Dates have the %s first, as %s shows.",
-                   rules->month_first ? "month" : "day",
-                   SHOWN(dictionary_key(&timeline->texts, rules->month_first ? month : day)));
+        report_note(report, "Dates have the %s first, as %s shows.",
+                    rules->month_first ? "month" : "day",
+                    SHOWN(dictionary_key(&timeline->texts, rules->month_first ? month : day)));
     else if (survey->of_order[ORDER_DOTTED] != NO_INDEX)
-        input_note(report, "Guessed that dates with dots have the day first.");
+        report_note(report, "Guessed that dates with dots have the day first.");
     return true;
 }
 
-static bool settle_rules(input_timeline *timeline, input_report *report, time_rules *rules)
+static bool settle_rules(input_timeline *timeline, reporter *report, time_rules *rules)
 {
     const time_survey survey = survey_texts(timeline);
     if (survey.all_like_unix && !survey.all_readable) {
         timeline->format = "unix";
-        input_note(report, "Guessed -tformat unix: times count from 1970.");
+        report_note(report, "Guessed -tformat unix: times count from 1970.");
         return true;
     }
     if (survey.has_serials)
-        input_note(report, "Guessed -tformat excel: times count days from 1900.");
+        report_note(report, "Guessed -tformat excel: times count days from 1900.");
     rules->clock_digits = survey.clock_digits;
     return settle_order(timeline, &survey, report, rules);
 }
@@ -264,7 +264,7 @@ static bool refuse_text(const input_timeline *timeline, uint32_t index)
                 place.text, text.text);
 }
 
-bool timeline_resolve(input_timeline *timeline, input_report *report)
+bool timeline_resolve(input_timeline *timeline, reporter *report)
 {
     time_rules rules = {.day_of_year = timeline->day_of_year};
     if (!timeline->format && !settle_rules(timeline, report, &rules))

@@ -40,6 +40,6 @@ bool timeline_add_row(input_timeline *timeline, input_table *table, const time_f
 bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
 
 /* Reads all texts by one set of rules. Only those marked as needed can fail. */
-bool timeline_resolve(input_timeline *timeline, input_report *report);
+bool timeline_resolve(input_timeline *timeline, reporter *report);
 
 #endif

@@ -43,7 +43,7 @@ static void keep_only(input_readings *readings, matrix_axis stations, matrix_axi
     }
 }
 
-bool emptied_drop(input_readings *readings, const input_options *options, input_report *report)
+bool emptied_drop(input_readings *readings, const input_options *options, reporter *report)
 {
     const size_t stations = readings->station_count, steps = readings->step_count;
     bool *has_value = input_allocate(stations + steps, sizeof *has_value);
@@ -63,7 +63,7 @@ bool emptied_drop(input_readings *readings, const input_options *options, input_
                     "shorter -tstep, or -tagg mean; if the days are local ones, give -tz.",
                     options->tstep);
     if (readings->station_count < stations || readings->step_count < steps)
-        input_note(
+        report_note(
             report, "That leaves no value for %zu of %zu stations, and for %zu of %zu steps.",
             stations - readings->station_count, stations, steps - readings->step_count, steps);
     return true;

@@ -2,10 +2,10 @@
 #ifndef KPI_INPUT_EMPTIED_H
 #define KPI_INPUT_EMPTIED_H
 
-#include "input/base/account.h"
+#include "common/report.h"
 #include "input/input.h"
 
 /* Fails if nothing is left. */
-bool emptied_drop(input_readings *readings, const input_options *options, input_report *report);
+bool emptied_drop(input_readings *readings, const input_options *options, reporter *report);
 
 #endif

@@ -4,7 +4,7 @@
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {
-    input_note(table->report, "Guessed -%s %s.", flag_name, SHOWN(table->columns[column].name));
+    report_note(table->report, "Guessed -%s %s.", flag_name, SHOWN(table->columns[column].name));
 }
 
 /* The columns of a role that are surest of it. Returns their number. */
@@ -38,8 +38,8 @@ static bool guess_pair(const input_table *table, column_role x_role, column_role
     if (x_count > 1 || y_count > 1)
         return FAIL("%s: the position could be in %s. Choose with -xfield and -yfield.",
                     table->path, x_count > 1 ? x_names.text : y_names.text);
-    input_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
-               SHOWN(table->columns[y].name));
+    report_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
+                SHOWN(table->columns[y].name));
     fields->x = x;
     fields->y = y;
     return true;
@@ -80,8 +80,8 @@ static bool counts_backwards(const input_table *table, size_t index, column_role
     if (column->meaning.role != role || !(column->profile.highest > 0) ||
         !has_word_of(label, backwards) || has_word_of(label, forwards) || strchr(label, '-'))
         return false;
-    input_note(table->report, "Took positive numbers in %s as %s.", SHOWN(column->name),
-               is_x ? "west" : "south");
+    report_note(table->report, "Took positive numbers in %s as %s.", SHOWN(column->name),
+                is_x ? "west" : "south");
     return true;
 }
 

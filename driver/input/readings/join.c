@@ -19,7 +19,7 @@ char *join_own_id_field(const input_options *options)
 }
 
 bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
-               input_report *report)
+               reporter *report)
 {
     const char *equals = options->idfield ? strchr(options->idfield, '=') : NULL;
     const char *key = equals ? equals + 1 : options->idfield;
@@ -101,8 +101,8 @@ static bool choose_key(station_join *join, CSLConstList ids, CSLConstList names)
         return FAIL("%s: no field holds the ids of the readings. Name both fields with -idfield "
                     "<in the readings>=<here>. Its fields are: %s.",
                     table->path, table_column_names(table).text);
-    input_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
-               SHOWN(table->columns[join->key].name));
+    report_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
+                SHOWN(table->columns[join->key].name));
     return true;
 }
 

@@ -25,7 +25,7 @@ char *join_own_id_field(const input_options *options);
 /* Unless -idfield names its column of ids, one is chosen later. Can be closed whatever the result.
  */
 bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
-               input_report *report);
+               reporter *report);
 void join_close(station_join *join);
 
 /* The first distinct ids of a column, for join_prepare. */

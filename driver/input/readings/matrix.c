@@ -72,12 +72,12 @@ static void report_merges(const reading_collection *collection, const input_read
                           const merge_tally *tally)
 {
     if (tally->repeats > 0)
-        input_note(collection->report, "Skipped %zu repeated reading%s.", tally->repeats,
-                   plural_s(tally->repeats));
+        report_note(collection->report, "Skipped %zu repeated reading%s.", tally->repeats,
+                    plural_s(tally->repeats));
     if (tally->gathered > 0)
-        input_note(collection->report,
-                   "Averaged the readings where a station has several in a step (%zu case%s).",
-                   tally->gathered, plural_s(tally->gathered));
+        report_note(collection->report,
+                    "Averaged the readings where a station has several in a step (%zu case%s).",
+                    tally->gathered, plural_s(tally->gathered));
     if (tally->conflicts == 0)
         return;
     char time[ISOTIME_SIZE] = "";
@@ -89,8 +89,9 @@ static void report_merges(const reading_collection *collection, const input_read
          tally->conflicts, plural_s(tally->conflicts),
          readings->ids[tally->worst_cell / readings->step_count], *time ? " on " : "", time,
          tally->worst_low, tally->worst_high);
-    input_note(collection->report, "Averaged different values for one place and time (%zu case%s).",
-               tally->conflicts, plural_s(tally->conflicts));
+    report_note(collection->report,
+                "Averaged different values for one place and time (%zu case%s).", tally->conflicts,
+                plural_s(tally->conflicts));
 }
 
 /* Where most cells gather a whole series, a part of the time was overlooked. */

@@ -1,7 +1,7 @@
 #include "input/readings/paths.h"
 
+#include "common/report.h"
 #include "common/scan.h"
-#include "input/base/account.h"
 #include "input/parse/names.h"
 
 #include <cpl_conv.h>

@@ -211,7 +211,7 @@ static bool find_joined_ids(reading_collection *collection, input_table *table, 
         (!shape->file_id && !shape_try_column_a_station(join, table, options, false, shape)))
         return false;
     if (shape->file_id)
-        input_note(table->report, "Took the station ids from the names of the files.");
+        report_note(table->report, "Took the station ids from the names of the files.");
     else if (shape->kind == SHAPE_LONG && collection->path_count > 1)
         shape->file_id = CPLStrdup(collection->label); /* to be reported as unmatched */
     return shape->file_id || shape->kind != SHAPE_LONG ||
@@ -260,7 +260,7 @@ static void find_time_in_file_name(const reading_collection *collection, const i
     size_t start = 0, length = 0;
     if (timetext_find(stem, collection->options->tformat, &start, &length)) {
         shape->file_time = copy_part(stem, start, length);
-        input_note(table->report, "Took the times from the names of the files.");
+        report_note(table->report, "Took the times from the names of the files.");
     }
 }
 
@@ -319,7 +319,7 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
     shape->carries_id = shape->id != NO_COLUMN && shape->time.count > 0 && !options->where &&
                         repeats_are_left_blank(table, shape->id);
     if (shape->carries_id)
-        input_note(table->report, "Took rows without an id as those of the station above.");
+        report_note(table->report, "Took rows without an id as those of the station above.");
     if (may_have_column_a_part(table, options->zfield, shape) &&
         !shape_try_column_a_part(table, options, shape))
         return false;

@@ -120,7 +120,7 @@ static char *label_of(const placed_site *site, int repeat)
 }
 
 static bool make_stations(site_list *sites, const placed_site *placed, size_t count,
-                          input_report *report, input_readings *readings)
+                          reporter *report, input_readings *readings)
 {
     sites->used = input_allocate(count, sizeof *sites->used);
     int *uses = sites->used ? input_allocate(sites->ids.count, sizeof *uses) : NULL;
@@ -147,13 +147,13 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
     }
     CPLFree(uses);
     if (merged.count > 0)
-        input_note(report, "Merged stations that share a position: %s.", merged.text);
+        report_note(report, "Merged stations that share a position: %s.", merged.text);
     if (moved.count > 0)
-        input_note(report, "Stations that moved count once for each position: %s.", moved.text);
+        report_note(report, "Stations that moved count once for each position: %s.", moved.text);
     return true;
 }
 
-bool sites_merge(site_list *sites, const coordinate_frame *frame, input_report *report,
+bool sites_merge(site_list *sites, const coordinate_frame *frame, reporter *report,
                  input_readings *readings)
 {
     placed_site *placed = input_allocate(sites->count, sizeof *placed);

@@ -33,7 +33,7 @@ const char *sites_id(const site_list *sites, uint32_t index);
 void sites_free(site_list *sites);
 
 /* Fills in the stations of `readings`, ordered by position so that the order of rows is lost. */
-bool sites_merge(site_list *sites, const coordinate_frame *frame, input_report *report,
+bool sites_merge(site_list *sites, const coordinate_frame *frame, reporter *report,
                  input_readings *readings);
 
 #endif

@@ -303,6 +303,6 @@ bool fields_find_time(const input_table *table, const input_options *options, ti
         CPLStrlcat(names,
                    CPLSPrintf("%s%s", i ? "," : "", SHOWN(table->columns[fields->columns[i]].name)),
                    sizeof names);
-    input_note(table->report, "Guessed -tfield %s.", names);
+    report_note(table->report, "Guessed -tfield %s.", names);
     return true;
 }

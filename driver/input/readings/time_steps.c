@@ -81,7 +81,7 @@ static void assign_steps(const reading_collection *collection, const input_readi
             name_list_add(&empty, dictionary_key(&timeline->texts, (uint32_t)i));
     }
     if (empty.count > 0)
-        input_note(collection->report, "Left out the times without any reading: %s.", empty.text);
+        report_note(collection->report, "Left out the times without any reading: %s.", empty.text);
 }
 
 typedef struct {
@@ -185,8 +185,8 @@ bool collection_find_steps(reading_collection *collection, input_readings *readi
                     "-tstep, or read a shorter period.",
                     collection->timed_path, readings->step_count, KPI_MAX_STEPS);
     if (is_gathered(collection))
-        input_note(collection->report, "Gathered %zu times into %zu steps of %s.", count,
-                   readings->step_count, collection->options->tstep);
+        report_note(collection->report, "Gathered %zu times into %zu steps of %s.", count,
+                    readings->step_count, collection->options->tstep);
     assign_steps(collection, readings, *steps);
     return check_sharing(collection, readings, *steps);
 }

@@ -161,17 +161,17 @@ static bool report_totals(const totalling *job)
     const reading_collection *collection = job->collection;
     if (collection->mixture)
         return FAIL("%s", collection->mixture);
-    input_note(collection->report, "Took the %s of the readings that a station has in a step.",
-               collection->tagg == GATHER_SUM   ? "sum"
-               : collection->tagg == GATHER_MIN ? "lowest"
-                                                : "highest");
+    report_note(collection->report, "Took the %s of the readings that a station has in a step.",
+                collection->tagg == GATHER_SUM   ? "sum"
+                : collection->tagg == GATHER_MIN ? "lowest"
+                                                 : "highest");
     if (job->conflicts > 0)
         WARN("Averaged different values for one place and time (%zu case%s) before -tagg. If the "
              "rows are of different times or variables, set -tfield or -where.",
              job->conflicts, plural_s(job->conflicts));
     if (job->short_sums > 0)
-        input_note(collection->report, "Took as gaps the sums that lack readings (%zu case%s).",
-                   job->short_sums, plural_s(job->short_sums));
+        report_note(collection->report, "Took as gaps the sums that lack readings (%zu case%s).",
+                    job->short_sums, plural_s(job->short_sums));
     return true;
 }
 

@@ -193,17 +193,17 @@ static name_list listed(char **texts)
 static bool check_suspects(const value_reader *reader)
 {
     const suspect_code *first = NULL;
-    char codes[MAX_SUSPECTS * NUMBER_TEXT_SIZE] = "";
+    char codes[MAX_SUSPECTS * sizeof(short_text)] = "";
     for (size_t i = 0; i < reader->suspect_count; i++) {
         const suspect_code *suspect = &reader->suspects[i];
         if (!stands_apart(reader, suspect->code))
             continue;
-        char code[NUMBER_TEXT_SIZE];
+        char code[sizeof(short_text)];
         const bool is_single =
             fabs(suspect->code) <= FLT_MAX && suspect->code == (float)suspect->code;
         CPLsnprintf(code, sizeof code, "%.7g", suspect->code);
         if (!is_single || (float)CPLAtof(code) != suspect->code)
-            number_format(suspect->code, code);
+            CPLStrlcpy(code, text_of_number(suspect->code).text, sizeof code);
         /* One gauge can well catch 99 mm while the others stay dry. */
         if (suspect->code > 0 && suspect->code < 100) {
             WARN("%s: %s stands apart from the other readings. If it marks a gap, give -srcnodata "
@@ -221,18 +221,18 @@ static bool check_suspects(const value_reader *reader)
                 first->first.text, first->code, first->count, plural_s(first->count), codes);
 }
 
-bool values_finish(const value_reader *reader, input_report *report)
+bool values_finish(const value_reader *reader, reporter *report)
 {
     if (reader->gap_count > 0)
-        input_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
-                   plural_s(reader->gap_count), reader->markers ? ", marked " : "",
-                   listed(reader->markers).text);
+        report_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
+                    plural_s(reader->gap_count), reader->markers ? ", marked " : "",
+                    listed(reader->markers).text);
     if (reader->below_count > 0)
-        input_note(report, "Took %zu reading%s below a limit as %s.", reader->below_count,
-                   plural_s(reader->below_count),
-                   reader->below_share == 0   ? "0"
-                   : reader->below_share == 1 ? "the limit"
-                                              : "half of it");
+        report_note(report, "Took %zu reading%s below a limit as %s.", reader->below_count,
+                    plural_s(reader->below_count),
+                    reader->below_share == 0   ? "0"
+                    : reader->below_share == 1 ? "the limit"
+                                               : "half of it");
     if (reader->odd_words)
         WARN("Took these words among the readings as gaps: %s. List them in -srcnodata if they "
              "are, or in -srczero if they stand for 0.",

@@ -46,6 +46,6 @@ bool values_is_gap_code(const value_reader *reader, const char *text, double val
 bool values_accept(value_reader *reader, const input_table *table, double *value);
 
 /* Refuses a code that stands apart from the readings, and reports the gaps. */
-bool values_finish(const value_reader *reader, input_report *report);
+bool values_finish(const value_reader *reader, reporter *report);
 
 #endif

@@ -81,8 +81,8 @@ static bool check_left_out(const input_table *table, const table_shape *shape,
         name_list_add(&others, name);
     }
     if (others.count > 0)
-        input_note(table->report, "Left out the columns whose names hold no time: %s.",
-                   others.text);
+        report_note(table->report, "Left out the columns whose names hold no time: %s.",
+                    others.text);
     return true;
 }
 
@@ -105,9 +105,9 @@ bool shape_try_column_a_time(const input_table *table, const input_options *opti
     shape->kind = SHAPE_COLUMN_A_TIME;
     if (!choose_variable(table, options->zfield, shape))
         return false;
-    input_note(table->report, "Read a column for each time, from %s to %s.",
-               SHOWN(table->columns[shape->values[0].column].name),
-               SHOWN(table->columns[shape->values[shape->value_count - 1].column].name));
+    report_note(table->report, "Read a column for each time, from %s to %s.",
+                SHOWN(table->columns[shape->values[0].column].name),
+                SHOWN(table->columns[shape->values[shape->value_count - 1].column].name));
     return check_left_out(table, shape, options);
 }
 
@@ -185,9 +185,9 @@ bool shape_try_column_a_part(const input_table *table, const input_options *opti
         if (!choose_variable(table, options->zfield, shape))
             return false;
         if (shape->value_count == (size_t)part.count && is_whole_cycle(shape, part)) {
-            input_note(table->report, "Read a column for each %s, from %s to %s.", part.unit,
-                       SHOWN(table->columns[shape->values[0].column].name),
-                       SHOWN(table->columns[shape->values[part.count - 1].column].name));
+            report_note(table->report, "Read a column for each %s, from %s to %s.", part.unit,
+                        SHOWN(table->columns[shape->values[0].column].name),
+                        SHOWN(table->columns[shape->values[part.count - 1].column].name));
             return true;
         }
     }
@@ -231,6 +231,6 @@ bool shape_try_column_a_station(station_join *join, const input_table *table,
     }
     shape->kind = SHAPE_COLUMN_A_STATION;
     join->unmatched = unmatched;
-    input_note(table->report, "Read a column for each station.");
+    report_note(table->report, "Read a column for each station.");
     return choose_variable(table, options->zfield, shape);
 }

@@ -158,8 +158,8 @@ static void report_rows(const grid_source *grid)
 {
     const input_table *table = grid->table;
     if (grid->skipped.count > 0)
-        input_note(table->report, "Skipped %zu %s%s of comments, footers or totals.",
-                   grid->skipped.count, table->row_word, plural_s(grid->skipped.count));
+        report_note(table->report, "Skipped %zu %s%s of comments, footers or totals.",
+                    grid->skipped.count, table->row_word, plural_s(grid->skipped.count));
     if (grid->commented_out.count > 0)
         WARN("%s, %s %" PRId64 ": skipped a row of data behind a # (%zu such in all). If the # is "
              "part of an id, put the id in quotes.",
@@ -291,7 +291,7 @@ static bool shift_header(grid_source *grid)
     memcpy(cells + 1, grid->header->cells, count * sizeof *cells);
     grid->shifted_header = (table_row){cells, count + 1, grid->header->number, false};
     grid->header = &grid->shifted_header;
-    input_note(grid->table->report, "Took the first column as row names, which have no header.");
+    report_note(grid->table->report, "Took the first column as row names, which have no header.");
     return true;
 }
 
@@ -331,10 +331,10 @@ static bool read_header(grid_source *grid)
              !check_other_header(grid, &grid->first_rows.rows[i])))
             return false;
     if (place.row > 0 || place.body > 1)
-        input_note(table->report,
-                   "Found the header in %s %" PRId64 " and the data from %s %" PRId64 ".",
-                   table->row_word, grid->header->number, table->row_word,
-                   grid->first_rows.rows[place.body - 1].number + 1);
+        report_note(table->report,
+                    "Found the header in %s %" PRId64 " and the data from %s %" PRId64 ".",
+                    table->row_word, grid->header->number, table->row_word,
+                    grid->first_rows.rows[place.body - 1].number + 1);
 
     grid->cells = input_allocate(table->column_count, sizeof *grid->cells);
     for (size_t c = grid->width; grid->cells && c < table->column_count; c++)

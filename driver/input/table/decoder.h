@@ -2,7 +2,7 @@
 #ifndef KPI_INPUT_DECODER_H
 #define KPI_INPUT_DECODER_H
 
-#include "input/base/account.h"
+#include "common/report.h"
 
 #include <cpl_vsi.h>
 #include <iconv.h>

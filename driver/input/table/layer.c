@@ -175,8 +175,8 @@ static bool choose_layer(layer_source *layer, table_purpose purpose, const input
     if (fitting != 1)
         return layer_refuse_choice(layer->table, layer->dataset, purpose);
     if (count > 1)
-        input_note(layer->table->report, "Guessed the layer %s.",
-                   SHOWN(OGR_L_GetName(layer->layer)));
+        report_note(layer->table->report, "Guessed the layer %s.",
+                    SHOWN(OGR_L_GetName(layer->layer)));
     return true;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     dictionary times;           /* the distinct ones, which are spelt only once */
     char (*time_texts)[ISOTIME_SIZE];
     size_t time_capacity;
-    char digits[NUMBER_TEXT_SIZE];
+    char digits[sizeof(short_text)];
 } column_cursor;
 
 typedef struct {
@@ -140,9 +140,10 @@ static bool add_column(input_table *table, const GDALKPIColumn *lent, column_cur
     if (!column)
         return false;
     column->units = lent->units && *lent->units ? CPLStrdup(lent->units) : NULL;
-    column->type = lent->type == GDAL_KPI_REAL   ? OFTReal : lent->type == GDAL_KPI_INTEGER ? OFTInteger64
-                   : lent->type == GDAL_KPI_TEXT ? OFTString
-                                                 : OFTDateTime;
+    column->type = lent->type == GDAL_KPI_REAL      ? OFTReal
+                   : lent->type == GDAL_KPI_INTEGER ? OFTInteger64
+                   : lent->type == GDAL_KPI_TEXT    ? OFTString
+                                                    : OFTDateTime;
     return true;
 }
 

@@ -139,7 +139,7 @@ static bool choose_readings(const cf_file *file, input_table *table, const char 
         return FAIL("%s: the readings could be in %s. Choose with -zfield.", table->path,
                     candidates.count ? candidates.text : "none of its variables");
     *chosen = only;
-    input_note(table->report, "Guessed -zfield %s.", candidates.text);
+    report_note(table->report, "Guessed -zfield %s.", candidates.text);
     return true;
 }
 

@@ -1,6 +1,6 @@
 #include "input/table/netcdf_size.h"
 
-#include "input/base/account.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_vsi.h>

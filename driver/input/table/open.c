@@ -56,9 +56,7 @@ static void restart(input_table *table)
     const input_table fresh = {.path = CPLStrdup(table->path),
                                .files = CSLDuplicate(table->files),
                                .crs = table->crs ? OSRClone(table->crs) : NULL,
-                               .report = table->report,
-                               .progress = table->progress,
-                               .progress_data = table->progress_data};
+                               .report = table->report};
     table_close(table);
     *table = fresh;
 }
@@ -137,13 +135,10 @@ static bool open_lent(input_table *table, const lent_source *lent, table_purpose
 }
 
 bool table_open(input_table *table, const char *path, table_purpose purpose,
-                const input_options *options, input_report *report)
+                const input_options *options, reporter *report)
 {
     const lent_source *lent = lent_find(options->lent, path);
-    *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path),
-                           .report = report,
-                           .progress = options->progress,
-                           .progress_data = options->progress_data};
+    *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path), .report = report};
     if (lent)
         return open_lent(table, lent, purpose, options);
     table->layer_name = CPLStrdup(CPLGetBasename(path));

@@ -21,12 +21,9 @@ typedef struct {
 
 static char *copy_cell(OGRFeatureH feature, int field)
 {
-    char number[NUMBER_TEXT_SIZE];
     const char *text = OGR_F_GetFieldAsString(feature, field);
-    if (*text && OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, field)) == OFTReal) {
-        number_format(OGR_F_GetFieldAsDouble(feature, field), number);
-        text = number;
-    }
+    if (*text && OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, field)) == OFTReal)
+        return CPLStrdup(text_of_number(OGR_F_GetFieldAsDouble(feature, field)).text);
     return layer_copy_text(text, NULL);
 }
 
@@ -109,7 +106,7 @@ static bool choose_sheet(sheet_source *sheet, input_table *table, table_purpose 
     if (fitting != 1)
         return layer_refuse_choice(table, sheet->dataset, purpose);
     if (count > 1)
-        input_note(table->report, "Guessed the sheet %s.", SHOWN(OGR_L_GetName(*chosen)));
+        report_note(table->report, "Guessed the sheet %s.", SHOWN(OGR_L_GetName(*chosen)));
     return true;
 }
 

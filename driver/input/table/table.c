@@ -49,11 +49,9 @@ void table_close(input_table *table)
 
 read_result table_next_of_source(input_table *table, table_row *row)
 {
-    if (++table->rows_read % ROWS_BETWEEN_PROGRESS == 0 && table->progress &&
-        !table->progress(fmin(table->source->done, 1), "", table->progress_data)) {
-        (void)INTERRUPTED();
+    if (++table->rows_read % ROWS_BETWEEN_PROGRESS == 0 &&
+        !report_progress(table->report, fmin(table->source->done, 1)))
         return READ_FAILED;
-    }
     return table->source->next(table->source, row);
 }
 
@@ -83,8 +81,8 @@ const char *table_text(input_table *table, const table_row *row, size_t column)
 {
     if (row->cells[column].text)
         return row->cells[column].text;
-    number_format(row->cells[column].number, table->columns[column].formatted);
-    return table->columns[column].formatted;
+    table->columns[column].formatted = text_of_number(row->cells[column].number);
+    return table->columns[column].formatted.text;
 }
 
 table_place table_place_of(const input_table *table)

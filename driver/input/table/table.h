@@ -2,7 +2,8 @@
 #ifndef KPI_INPUT_TABLE_H
 #define KPI_INPUT_TABLE_H
 
-#include "input/base/account.h"
+#include "common/printable.h"
+#include "common/report.h"
 #include "input/input.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"
@@ -40,7 +41,7 @@ typedef struct {
     name_meaning meaning;
     number_style style;
     column_profile profile;
-    char formatted[NUMBER_TEXT_SIZE];
+    short_text formatted;
 } table_column;
 
 typedef struct {
@@ -57,9 +58,7 @@ typedef struct {
     bool likely_commas;    /* semicolons go with decimal commas */
     bool has_other_shapes; /* its geometries are not points */
     bool keeps_empty_rows; /* such as ",,", though not blank lines */
-    input_report *report;
-    GDALProgressFunc progress; /* may be NULL */
-    void *progress_data;
+    reporter *report;
     size_t rows_read;
 
     row_source *source;
@@ -78,7 +77,7 @@ typedef enum {
 
 /* The table can be closed whatever the result. */
 bool table_open(input_table *table, const char *path, table_purpose purpose,
-                const input_options *options, input_report *report);
+                const input_options *options, reporter *report);
 void table_close(input_table *table);
 
 read_result table_next(input_table *table);

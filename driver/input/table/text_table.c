@@ -60,7 +60,7 @@ static void report_code_page(const text_source *text)
              "with -encoding, such as GBK or CP1251.",
              text->table->path);
     else if (text->decoder.guessed_bytes > 0)
-        input_note(text->table->report, "Guessed -encoding CP1252 for text that is not UTF-8.");
+        report_note(text->table->report, "Guessed -encoding CP1252 for text that is not UTF-8.");
 }
 
 static read_result next_line(row_source *source, table_row *row)

@@ -1,8 +1,8 @@
 #include "input/table/workbook.h"
 
 #include "common/isotime.h"
+#include "common/report.h"
 #include "common/scan.h"
-#include "input/base/account.h"
 
 #include <cpl_conv.h>
 #include <cpl_minixml.h>

@@ -259,6 +259,8 @@ static bool run(const void *parsed, const invocation *call)
     sample_layout layout = {
         .path = call->operands[2], .overwrite = call->overwrite, .result = call->result};
     const lent_source *lent = lent_find(call->lent, points_path);
+    input_options input = options->input;
+    input.lent = call->lent;
     layout.caller_has_places = lent && lent->table;
     job.files = CSLAddString(CSLAddString(NULL, job.model_path), points_path);
     if (options->dem)
@@ -267,7 +269,7 @@ static bool run(const void *parsed, const invocation *call)
               (!layout.path || output_check(layout.path, call->overwrite, job.files)) &&
               choose_format(options->format, &layout) &&
               (job.model = vsi_model_open(job.model_path)) &&
-              input_read_points(points_path, &options->input, &job.points);
+              input_read_points(points_path, &input, &job.points);
     job.files = CSLInsertStrings(job.files, -1, job.points.files);
     ok = ok && (!layout.path || output_check(layout.path, call->overwrite, job.files)) &&
          choose_times(&job) && place_points(&job) && find_heights(options->dem, &job) &&

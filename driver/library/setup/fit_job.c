@@ -47,6 +47,7 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
 {
     input_readings *input = &job->input;
     input_options options = settings->input;
+    options.lent = job->lent;
     options.progress = on_reading_progress;
     options.progress_data = job;
     if (!input_read_readings(paths, &options, input))

@@ -10,9 +10,6 @@
  * written. Call it before the work, so that a refusal is quick. */
 bool output_check(const char *path, bool overwrite, CSLConstList inputs);
 
-/* Whether both paths lead to one file, through links too. Neither needs to exist. */
-bool output_same_file(const char *a, const char *b);
-
 bool output_is_stdout(const char *path);
 
 /* Bytes that reach `path` only at output_close(). */

@@ -11,6 +11,7 @@
 #include "library/setup/fit_job.h"
 #include "library/stages.h"
 #include "picture/style_sidecar.h"
+#include "common/local_file.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -64,7 +65,7 @@ static bool check_outputs(const fit_options *options, const char *path, bool ove
     const char *stages = options->stages, *method = options->settings.method;
     if (stages && !(method && EQUAL(method, "mesh")))
         return FAIL("-stages shows the stages of the mesh method; add -method mesh");
-    if (stages && output_same_file(stages, path))
+    if (stages && local_file_same(stages, path))
         return FAIL("-stages and the model are both %s; give them different names", path);
     return output_check(path, true, inputs) && check_model_name(path) &&
            output_check(path, overwrite, inputs) &&

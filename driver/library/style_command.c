@@ -6,6 +6,7 @@
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
+#include "common/local_file.h"
 
 #include <cpl_string.h>
 
@@ -69,7 +70,7 @@ static char *layer_source(const style_options *options, const char *model_path)
 {
     const char *name = CPLGetFilename(model_path);
     char *beside = CPLStrdup(CPLFormFilename(CPLGetDirname(options->animation), name, NULL));
-    char *source = output_same_file(beside, model_path) ? append(NULL, "./", name)
+    char *source = local_file_same(beside, model_path) ? append(NULL, "./", name)
                                                         : append_absolute(NULL, "", model_path);
     CPLFree(beside);
     for (char **option = options->open_options; option && *option; option++)

@@ -6,6 +6,7 @@
 #include "common/output.h"
 #include "common/report.h"
 #include "picture/style_xml.h"
+#include "common/local_file.h"
 
 #include <cpl_string.h>
 #include <inttypes.h>
@@ -136,7 +137,7 @@ void style_sidecar_refresh(const kpi_model *model, const char *model_path, repor
         STARTS_WITH(model_path, "/dev/fd/"))
         return;
     char *path = path_beside(model_path);
-    if (!output_same_file(path, model_path) && !refresh(model, path, report))
+    if (!local_file_same(path, model_path) && !refresh(model, path, report))
         WARN("the model has no new style for QGIS: %s", report_cause());
     CPLFree(path);
 }

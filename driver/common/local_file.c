@@ -13,7 +13,8 @@
 #define MOST_DRAFTS 1000 /* of one process in one folder; far more than calls run at once */
 
 /* Tries hidden names in `folder` until `create` takes one. Returns what that did, or -1. */
-static int name_draft(draft_file *draft, const char *folder, int (*create)(draft_file *, const char *))
+static int name_draft(draft_file *draft, const char *folder,
+                      int (*create)(draft_file *, const char *))
 {
     for (int attempt = 0; attempt < MOST_DRAFTS; attempt++) {
         char *name = CPLStrdup(
@@ -77,7 +78,8 @@ static int create_named(draft_file *draft, const char *name)
 {
     (void)draft;
     wchar_t *wide = widen(name);
-    const int descriptor = _wopen(wide, _O_CREAT | _O_EXCL | _O_RDWR | _O_BINARY, _S_IREAD | _S_IWRITE);
+    const int descriptor =
+        _wopen(wide, _O_CREAT | _O_EXCL | _O_RDWR | _O_BINARY, _S_IREAD | _S_IWRITE);
     CPLFree(wide);
     return descriptor;
 }

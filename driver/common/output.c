@@ -1,14 +1,13 @@
 /* Writes files whole or not at all: into a draft, which then takes the file's place. */
 #include "common/output.h"
 
-#include "common/report.h"
-#include "common/local_file.h"
 #include "base/platform.h"
+#include "common/local_file.h"
+#include "common/report.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <errno.h>
-
 
 #ifndef EDQUOT
 #define EDQUOT ENOSPC
@@ -43,7 +42,7 @@ bool output_is_stdout(const char *path)
 static bool is_stream(const char *path)
 {
     VSIStatBufL status;
-return is_virtual(path) || output_is_stdout(path) ||
+    return is_virtual(path) || output_is_stdout(path) ||
            (VSIStatL(path, &status) == 0 && !VSI_ISREG(status.st_mode));
 }
 
@@ -93,8 +92,8 @@ output *output_open(const char *path)
     output *out = CPLCalloc(1, sizeof *out);
     out->path = CPLStrdup(path);
     out->target = is_stream(path) ? NULL : local_file_resolve(path);
-if (draft_open(&out->draft, out->target))
-return out;
+    if (draft_open(&out->draft, out->target))
+        return out;
     fail_to_write(path);
     output_close(out, false);
     return NULL;
@@ -107,7 +106,8 @@ bool output_write(output *out, const void *bytes, size_t size)
 
 bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t size)
 {
-    if ((uint64_t)kpi_stream_tell(out->draft.file) != offset && !kpi_stream_seek(out->draft.file, (int64_t)offset, SEEK_SET))
+    if ((uint64_t)kpi_stream_tell(out->draft.file) != offset &&
+        !kpi_stream_seek(out->draft.file, (int64_t)offset, SEEK_SET))
         return fail_to_write(out->path);
     return output_write(out, bytes, size);
 }
@@ -144,7 +144,8 @@ static void remove_stale_sidecars(const char *path)
 
 static bool put_in_place(output *out)
 {
-    if (fflush(out->draft.file) != 0 || !(out->target ? draft_replace(&out->draft, out->target) : copy_to_stream(out)))
+    if (fflush(out->draft.file) != 0 ||
+        !(out->target ? draft_replace(&out->draft, out->target) : copy_to_stream(out)))
         return fail_to_write(out->path);
     remove_stale_sidecars(out->path);
     if (out->target)
@@ -158,7 +159,7 @@ bool output_close(output *out, bool keep)
         return false;
     const bool kept = keep && put_in_place(out);
     draft_close(&out->draft);
-CPLFree(out->target);
+    CPLFree(out->target);
     CPLFree(out->path);
     CPLFree(out);
     return kept;

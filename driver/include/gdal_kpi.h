@@ -11,6 +11,7 @@
 #include <gdal.h>
 #include <ogr_api.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {

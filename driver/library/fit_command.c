@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "common/crs.h"
+#include "common/local_file.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vector_output.h"
@@ -11,7 +12,6 @@
 #include "library/setup/fit_job.h"
 #include "library/stages.h"
 #include "picture/style_sidecar.h"
-#include "common/local_file.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,12 +1,12 @@
 /* The command that writes files that make QGIS draw and animate a model. */
 #include "library/style_command.h"
 
+#include "common/local_file.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
-#include "common/local_file.h"
 
 #include <cpl_string.h>
 
@@ -71,7 +71,7 @@ static char *layer_source(const style_options *options, const char *model_path)
     const char *name = CPLGetFilename(model_path);
     char *beside = CPLStrdup(CPLFormFilename(CPLGetDirname(options->animation), name, NULL));
     char *source = local_file_same(beside, model_path) ? append(NULL, "./", name)
-                                                        : append_absolute(NULL, "", model_path);
+                                                       : append_absolute(NULL, "", model_path);
     CPLFree(beside);
     for (char **option = options->open_options; option && *option; option++)
         source = STARTS_WITH_CI(*option, "DEM=")

@@ -17,7 +17,8 @@ typedef struct {
 
 static const flag flags[] = {
     {"folds", FLAG_NUMBER, offsetof(validate_options, folds), "<count>",
-     "how many groups of stations are left out in turn"},
+     "how many groups of stations are left out in turn; the station count leaves out one at a "
+     "time"},
     {"json", FLAG_SWITCH, offsetof(validate_options, json), NULL, "print JSON, with every station"},
     {0}};
 

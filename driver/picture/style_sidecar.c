@@ -3,10 +3,10 @@
 #include "picture/style_sidecar.h"
 
 #include "common/hash.h"
+#include "common/local_file.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "picture/style_xml.h"
-#include "common/local_file.h"
 
 #include <cpl_string.h>
 #include <inttypes.h>

@@ -1,13 +1,18 @@
 """The command line itself."""
 import re
+import sys
 from pathlib import Path
 
 import pytest
 
 from maps import fit, refused_fit
-from support import ROOT, WGS84, gdal_kpi, refusal
+from support import GDAL_KPI, ROOT, WGS84, gdal_kpi, info, refusal, run, synthetic_rows, write_csv
 
 COMMANDS = re.findall(r"^  (\w+)  ", gdal_kpi("--help").stdout, re.MULTILINE)
+
+
+def letters_of(text):
+    return re.sub(r"\W", "", text).lower()
 
 
 def test_overview_lists_the_commands():
@@ -16,14 +21,18 @@ def test_overview_lists_the_commands():
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_help_has_an_example_and_the_manuals_have_every_flag(command):
+def test_help_has_an_example_and_the_manuals_describe_each_flag_as_it_does(command):
     text = gdal_kpi(command, "--help").stdout
     assert f"Example:\n  gdal_kpi {command} " in text
-    flags = re.findall(r"^  (--?\w+)", text, re.MULTILINE)
-    assert {"-q", "--config", "--debug"} <= set(flags)
+    entries = re.findall(r"^  (-.*(?:\n {10}.*)*)", text, re.MULTILINE)
+    assert {"-q", "--config", "--debug"} <= {entry.split()[0] for entry in entries}
     for page in "gdal_kpi.md", "gdal_kpi.1":
-        manual = (ROOT / "docs" / page).read_text().replace("\\-", "-")
-        assert [flag for flag in flags if not re.search(flag + r"\b", manual)] == [], page
+        manual = letters_of(re.sub(r"\\f[BRI]", "", (ROOT / "docs" / page).read_text()))
+        assert [entry for entry in entries if letters_of(entry) not in manual] == [], page
+
+
+def test_the_manuals_are_up_to_date():
+    run(sys.executable, ROOT / "docs/update_flags.py", "--check", GDAL_KPI)
 
 
 @pytest.mark.parametrize("arguments, words", [
@@ -66,3 +75,14 @@ def test_quiet_prints_nothing_and_debug_prints_more():
 
 def test_a_failure_is_one_message_even_after_warnings():
     assert refused_fit(None, "-name", "a", "-name", "b", "-variogram", "cubic").count("\n") == 1
+
+
+@pytest.mark.parametrize("debug", [["--debug"], ["--debug", "on"], ["--debug", "OGR"]])
+@pytest.mark.parametrize("folders", [["north", "south"], ["North", "South"]])
+def test_debug_takes_no_folder_for_its_value(debug, folders):
+    for seed, folder in enumerate(folders):
+        Path(folder).mkdir()
+        rows = [[f"{folder}{row[0]}", *row[1:]] for row in synthetic_rows(5, 1, seed=seed)]
+        write_csv(f"{folder}/readings.csv", rows)
+    gdal_kpi("fit", *WGS84, *debug, *folders, "m.kpi")
+    assert info("m.kpi")["stations"] == 10

@@ -1,5 +1,7 @@
 #include "picture/canvas.h"
 
+#include "base/order.h"
+
 #include "common/output.h"
 #include "common/report.h"
 
@@ -30,9 +32,9 @@ void canvas_free(canvas *image)
 
 static rectangle within_image(const canvas *image, rectangle area)
 {
-    const int left = MAX(area.left, 0), top = MAX(area.top, 0);
-    return (rectangle){left, top, MIN(area.left + area.width, image->width) - left,
-                       MIN(area.top + area.height, image->height) - top};
+    const int left = KPI_GREATER(area.left, 0), top = KPI_GREATER(area.top, 0);
+    return (rectangle){left, top, KPI_LESSER(area.left + area.width, image->width) - left,
+                       KPI_LESSER(area.top + area.height, image->height) - top};
 }
 
 void canvas_clip(canvas *image, const rectangle *area)
@@ -79,8 +81,8 @@ void canvas_stroke(canvas *image, position from, position to, double width)
             *stencil = (uint8_t)fmax(*stencil, 255 * fmin(cover, 1));
         }
     }
-    image->first_stroked_row = MIN(image->first_stroked_row, top);
-    image->last_stroked_row = MAX(image->last_stroked_row, bottom - 1);
+    image->first_stroked_row = KPI_LESSER(image->first_stroked_row, top);
+    image->last_stroked_row = KPI_GREATER(image->last_stroked_row, bottom - 1);
 }
 
 void canvas_paint(canvas *image, colour paint, double opacity)

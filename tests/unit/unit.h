@@ -8,6 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define CMOCKA_DISABLE_DEPRECATION_WARNINGS /* cmocka 1 lacks what 2 would have us use */
 #include <cmocka.h>
 
 #define assert_close(actual, expected, tolerance)                                                  \

@@ -107,9 +107,9 @@ static void a_cholesky_factor_squares_to_its_matrix(void **state)
     for (uint64_t trial = 0, seed = 3; trial < TRIALS; trial++) {
         const size_t size = random_side(&seed);
         const kpi_matrix matrix = random_matrix(size, size, true, &seed), factor = copy_of(matrix);
-        for (size_t i = 0; i < size * size; i++)
-            if (i % size < i / size)
-                *at(matrix, i % size, i / size) = *at(matrix, i / size, i % size);
+        for (size_t i = 0; i < size; i++)
+            for (size_t j = 0; j < i; j++)
+                *at(matrix, j, i) = *at(matrix, i, j);
         assert_true(kpi_cholesky(factor));
         keep_triangle(factor, KPI_LOWER);
 

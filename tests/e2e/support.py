@@ -73,7 +73,7 @@ def extent(dataset):
 
 def box_around(x, y, half=2.0 ** -10):
     """An EXTENT whose centre is the place."""
-    return f"{x - half!r},{y - half!r},{x + half!r},{y + half!r}"
+    return ",".join(str(float(side)) for side in (x - half, y - half, x + half, y + half))
 
 
 def hour(step):

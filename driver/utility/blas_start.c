@@ -22,7 +22,7 @@ static cpu_set_t all_processors;
 static void leave_unless_a_buffer_fits(void)
 {
     static const char message[] =
-        "ERROR 2: out of memory: OpenBLAS cannot start; raise the limit (ulimit -v)\n";
+        "ERROR: out of memory: OpenBLAS cannot start; raise the limit (ulimit -v)\n";
     void *trial = mmap(NULL, RESOURCES_BLAS_BUFFER, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (trial == MAP_FAILED) {

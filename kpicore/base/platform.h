@@ -40,6 +40,21 @@ extern "C" {
 #define KPI_CPU_HAS(feature) __builtin_cpu_supports(feature)
 #endif
 
+/* For plain loops: a function marked KPI_WIDE has all that it calls in its file compiled for wider
+ * vectors, with the same results. It may be called only where KPI_HAS_WIDE. */
+#ifdef KPI_X86_DISPATCH
+#define KPI_WIDE __attribute__((target("avx2"), flatten))
+#define KPI_HAS_WIDE KPI_CPU_HAS("avx2")
+#else
+#define KPI_WIDE
+#define KPI_HAS_WIDE false
+#endif
+
+/* Four numbers, which arithmetic treats side by side and [] one by one. */
+#define KPI_LANES 4
+typedef double kpi_lanes
+    __attribute__((vector_size(KPI_LANES * sizeof(double)), aligned(8), may_alias));
+
 typedef struct kpi_thread kpi_thread;
 
 /* NULL if the thread cannot start. Joining frees it. */

@@ -23,6 +23,7 @@ typedef struct {
     size_t known; /* candidates whose covariances have been worked out */
     uint64_t patterns[1 << PATTERN_BITS];
     double between[CANDIDATES][CANDIDATES], to_station[CANDIDATES];
+    kpi_place places[CANDIDATES];
     double weights[1 << PATTERN_BITS][KPI_OTHERS];
 } neighbourhood;
 
@@ -45,12 +46,12 @@ static void learn_up_to(neighbourhood *around, size_t last)
     const kpi_place *places = field->network->places;
     for (; around->known <= last; around->known++) {
         const size_t i = around->known, index = around->candidates[i].index;
-        for (size_t j = 0; j < i; j++)
-            around->between[i][j] = kpi_covariance_between(&field->covariance, &places[index],
-                                                           &places[around->candidates[j].index]);
+        around->places[i] = places[index];
+        kpi_covariances_to(&field->covariance, &places[index], around->places, i,
+                           around->between[i]);
         around->between[i][i] = field->covariance.partial_sill + kpi_field_noise(field, index);
-        around->to_station[i] =
-            kpi_covariance_between(&field->covariance, &places[index], &places[around->station]);
+        kpi_covariances_to(&field->covariance, &places[index], &places[around->station], 1,
+                           &around->to_station[i]);
     }
 }
 

@@ -1,20 +1,29 @@
 /* These systems are so small and so many that LAPACK's cost for a call would outweigh the work. */
 #include "fit/kriging/local_system.h"
 
+#include <string.h>
+
 void kpi_local_fill(kpi_local_system *system, const kpi_field *field, const kpi_place *place,
                     const kpi_neighbour *neighbours, size_t count)
 {
-    const kpi_place *places = field->network->places;
+    kpi_place places[KPI_MOST_LOCAL + 1];
+    double packed[KPI_MOST_LOCAL * (KPI_MOST_LOCAL + 1) / 2], *next = packed;
     system->count = count;
-    for (size_t i = 0; i < count; i++) {
-        const kpi_place *here = &places[neighbours[i].index];
+    for (size_t i = 0; i < count; i++)
+        places[i] = field->network->places[neighbours[i].index];
+    places[count] = *place;
+    for (size_t i = 1; i <= count; i++) {
         for (size_t j = 0; j < i; j++)
-            system->matrix[i][j] =
-                kpi_covariance_between(&field->covariance, here, &places[neighbours[j].index]);
+            *next++ = kpi_lag2(&field->covariance, &places[i], &places[j]);
+    }
+    kpi_covariances_at(&field->covariance, packed, (size_t)(next - packed));
+    next = packed;
+    for (size_t i = 0; i < count; next += i++) {
+        memcpy(system->matrix[i], next, i * sizeof *next);
         system->matrix[i][i] =
             field->covariance.partial_sill + kpi_field_noise(field, neighbours[i].index);
-        system->right[i] = kpi_covariance_between(&field->covariance, here, place);
     }
+    memcpy(system->right, next, count * sizeof *next);
 }
 
 static double dot(const double *a, const double *b, size_t count)

@@ -1,14 +1,18 @@
+/* Solves one system for a small network, and one for each node of a large one. */
 #include "fit/kriging/node_weights.h"
 
+#include "base/order.h"
 #include "base/parallel.h"
+#include "base/platform.h"
 #include "base/status.h"
-#include "fit/kriging/local_system.h"
+#include "fit/kriging/lane_system.h"
 #include "fit/numerics/dense.h"
 
 #include <cblas.h>
 #include <string.h>
 
-#define NODES_AT_ONCE 256
+#define NODES_AT_ONCE 1024 /* enough to pay for a call of BLAS, or for starting a window */
+#define MOST_VECTORS 4     /* fill half of the registers on the narrowest machine */
 
 typedef struct {
     kpi_kriging *kriging;
@@ -34,11 +38,9 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
     const size_t nodes = batch_end(plan, batch) - first;
     const int n = (int)count;
     double *weights = plan->kriging->dense + first * count;
-    for (size_t k = 0; k < nodes; k++) {
-        for (size_t i = 0; i < count; i++)
-            weights[k * count + i] = kpi_covariance_between(
-                &field->covariance, &plan->nodes[first + k], &field->network->places[i]);
-    }
+    for (size_t k = 0; k < nodes; k++)
+        kpi_covariances_to(&field->covariance, &plan->nodes[first + k], field->network->places,
+                           count, weights + k * count);
     kpi_whiten(plan->lower, count, weights, nodes);
     const double ones2 = cblas_ddot(n, plan->ones, 1, plan->ones, 1);
     for (size_t k = 0; k < nodes; k++) {
@@ -55,41 +57,82 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
 
 /* Noise that grows without limit toward the neighbourhood's rim lets stations enter and leave it
  * with no weight, so the map has no steps (Gribov and Krivoruchko, 2004). */
-static double rim_noise(double distance2, double rim2, double semivariance)
+static double rim_noise(double share2, double semivariance)
 {
-    const double share2 = distance2 / rim2, share4 = share2 * share2;
-    const double nearness = fmin(share4 * share4, 1 - 1e-4), odds = nearness / (1 - nearness);
+    const double share4 = share2 * share2;
+    const double nearness = share4 * share4, odds = nearness / (1 + 1e-4 - nearness);
     return semivariance * odds * odds;
 }
 
-static void weigh_node(const planning *plan, size_t node)
+typedef struct {
+    kpi_lane_system system;
+    kpi_moving_window windows[KPI_LANES];
+} weighing;
+
+static void admit_newcomers(const kpi_field *field, weighing *work, size_t lane)
 {
-    const kpi_field *field = plan->field;
-    kpi_kriging *kriging = plan->kriging;
-    kpi_neighbour found[KPI_MOST_LOCAL + 1];
-    kpi_local_system system;
-    double noise[KPI_MOST_LOCAL], weights[KPI_MOST_LOCAL];
-    kpi_tree_most_telling(&field->network->tree, &plan->nodes[node], KPI_MOST_LOCAL + 1, found);
-    kpi_local_fill(&system, field, &plan->nodes[node], found, KPI_MOST_LOCAL);
-    const double rim2 = found[KPI_MOST_LOCAL].distance2 + 1e-30;
-    for (size_t i = 0; i < KPI_MOST_LOCAL; i++) {
-        noise[i] = rim_noise(found[i].distance2, rim2, 1 - system.right[i]);
-        system.matrix[i][i] += noise[i];
+    const kpi_moving_window *window = &work->windows[lane];
+    for (size_t i = 0; i < KPI_WINDOW; i++) {
+        if (!(window->newcomers >> i & 1))
+            continue;
+        double row[KPI_WINDOW];
+        kpi_covariances_to(&field->covariance, &window->places[i], window->places, KPI_WINDOW, row);
+        row[i] = field->covariance.partial_sill + kpi_field_noise(field, window->stations[i]);
+        for (size_t j = 0; j < KPI_WINDOW; j++)
+            work->system.rows[KPI_GREATER(i, j)][KPI_LESSER(i, j)][lane] = row[j];
     }
-    double variance = kpi_local_ordinary(&system, field->covariance.partial_sill, weights);
-    for (size_t i = 0; i < KPI_MOST_LOCAL; i++) {
-        variance -= weights[i] * weights[i] * noise[i]; /* that noise is not in the readings */
-        kriging->neighbours[node * KPI_MOST_LOCAL + i] = found[i].index;
-        kriging->weights[node * KPI_MOST_LOCAL + i] = (float)weights[i];
+}
+
+static void pose_node(const planning *plan, weighing *work, size_t node, size_t lane)
+{
+    kpi_moving_window *window = &work->windows[lane];
+    double right[KPI_WINDOW], noise[KPI_WINDOW];
+    kpi_window_move(window, &plan->nodes[node]);
+    admit_newcomers(plan->field, work, lane);
+    kpi_covariances_to(&plan->field->covariance, &plan->nodes[node], window->places, KPI_WINDOW,
+                       right);
+    const double per_rim2 = 1 / (window->rim2 + 1e-30);
+    for (size_t i = 0; i < KPI_WINDOW; i++)
+        noise[i] = rim_noise(window->seeming2[i] * per_rim2, 1 - right[i]);
+    for (size_t i = 0; i < KPI_WINDOW; i++) {
+        work->system.noise[i][lane] = noise[i];
+        work->system.rows[KPI_ROW_RIGHT][i][lane] = right[i];
     }
-    kriging->variances[node] = fmax(variance, 0) + field->nugget;
+}
+
+static void keep_node(const planning *plan, const weighing *work, size_t node, size_t lane)
+{
+    const double variance = plan->field->covariance.partial_sill - work->system.explained[lane];
+    plan->kriging->variances[node] = KPI_GREATER(variance, 0) + plan->field->nugget;
+    for (size_t i = 0; i < KPI_WINDOW; i++) {
+        plan->kriging->neighbours[node * KPI_WINDOW + i] = work->windows[lane].stations[i];
+        plan->kriging->weights[node * KPI_WINDOW + i] = (float)work->system.weights[i][lane];
+    }
+}
+
+/* Each lane walks its own part of the nodes. */
+static void weigh_run(const planning *plan, weighing *work, size_t first, size_t end)
+{
+    const size_t part = (end - first + KPI_LANES - 1) / KPI_LANES;
+    for (size_t lane = 0; lane < KPI_LANES; lane++)
+        kpi_window_start(&work->windows[lane], &plan->field->network->tree);
+    for (size_t node = first; node < first + part; node++) {
+        for (size_t lane = 0; lane < KPI_LANES; lane++)
+            pose_node(plan, work, KPI_LESSER(node + lane * part, end - 1), lane);
+        kpi_lanes_solve(&work->system);
+        for (size_t lane = 0; lane < KPI_LANES; lane++)
+            keep_node(plan, work, KPI_LESSER(node + lane * part, end - 1), lane);
+    }
 }
 
 static kpi_status weigh_neighbours(void *context, size_t batch, kpi_error *error)
 {
-    (void)error;
-    for (size_t node = batch * NODES_AT_ONCE; node < batch_end(context, batch); node++)
-        weigh_node(context, node);
+    weighing *work = kpi_aligned_allocate(sizeof *work);
+    if (!work)
+        return KPI_NO_MEMORY(error);
+    memset(&work->system, 0, sizeof work->system);
+    weigh_run(context, work, batch * NODES_AT_ONCE, batch_end(context, batch));
+    kpi_aligned_free(work);
     return KPI_OK;
 }
 
@@ -128,8 +171,8 @@ kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_field *field, const 
         return KPI_NO_MEMORY(error);
     if (field->network->count <= KPI_SMALL_NETWORK)
         return plan_dense(&plan, batches, error);
-    kriging->neighbours = KPI_NEW(uint32_t, node_count * KPI_MOST_LOCAL);
-    kriging->weights = kpi_allocate(node_count * KPI_MOST_LOCAL, sizeof(float));
+    kriging->neighbours = KPI_NEW(uint32_t, node_count * KPI_WINDOW);
+    kriging->weights = kpi_allocate(node_count * KPI_WINDOW, sizeof(float));
     if (!kriging->neighbours || !kriging->weights)
         return KPI_NO_MEMORY(error);
     return kpi_parallel(field->network->threads, batches, weigh_neighbours, &plan, error);
@@ -144,6 +187,45 @@ void kpi_kriging_free(kpi_kriging *kriging)
     *kriging = (kpi_kriging){0};
 }
 
+/* Sums `width` vectors of steps, which stay in registers while the node's neighbours pass. */
+static inline void add_neighbours(const kpi_kriging *kriging, size_t node, size_t steps,
+                                  const double *values, size_t width, double *out)
+{
+    kpi_lanes sums[MOST_VECTORS] = {{0}};
+    for (size_t k = node * KPI_WINDOW; k < (node + 1) * KPI_WINDOW; k++) {
+        const kpi_lanes *theirs = (const kpi_lanes *)(values + kriging->neighbours[k] * steps);
+        for (size_t i = 0; i < width; i++)
+            sums[i] += (double)kriging->weights[k] * theirs[i];
+    }
+    for (size_t i = 0; i < width; i++)
+        ((kpi_lanes *)out)[i] = sums[i];
+}
+
+static void apply_windows(const kpi_kriging *kriging, size_t steps, const double *values,
+                          double *nodes)
+{
+    for (size_t node = 0; node < kriging->node_count; node++) {
+        double *out = nodes + node * steps;
+        size_t step = 0;
+        for (; step + MOST_VECTORS * KPI_LANES <= steps; step += MOST_VECTORS * KPI_LANES)
+            add_neighbours(kriging, node, steps, values + step, MOST_VECTORS, out + step);
+        for (; step + KPI_LANES <= steps; step += KPI_LANES)
+            add_neighbours(kriging, node, steps, values + step, 1, out + step);
+        for (; step < steps; step++) {
+            double sum = 0;
+            for (size_t k = node * KPI_WINDOW; k < (node + 1) * KPI_WINDOW; k++)
+                sum += kriging->weights[k] * values[kriging->neighbours[k] * steps + step];
+            out[step] = sum;
+        }
+    }
+}
+
+KPI_WIDE static void apply_wide(const kpi_kriging *kriging, size_t steps, const double *values,
+                                double *nodes)
+{
+    apply_windows(kriging, steps, values, nodes);
+}
+
 void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *values,
                        double *nodes)
 {
@@ -153,14 +235,5 @@ void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *v
                      kpi_by_rows(values, kriging->station_count, steps));
         return;
     }
-    memset(nodes, 0, kriging->node_count * steps * sizeof *nodes);
-    for (size_t k = 0; k < kriging->node_count * KPI_MOST_LOCAL; k += 4) {
-        double *restrict out = nodes + k / KPI_MOST_LOCAL * steps;
-        const uint32_t *from = kriging->neighbours + k;
-        const double *a = values + from[0] * steps, *b = values + from[1] * steps;
-        const double *c = values + from[2] * steps, *d = values + from[3] * steps;
-        const float *w = kriging->weights + k;
-        for (size_t step = 0; step < steps; step++)
-            out[step] += (w[0] * a[step] + w[1] * b[step]) + (w[2] * c[step] + w[3] * d[step]);
-    }
+    (KPI_HAS_WIDE ? apply_wide : apply_windows)(kriging, steps, values, nodes);
 }

@@ -9,7 +9,7 @@ typedef struct {
     double *variances; /* at each node, nugget included */
 
     double *dense;        /* a small network: [node * station_count + station] */
-    uint32_t *neighbours; /* a large one: KPI_MOST_LOCAL for each node */
+    uint32_t *neighbours; /* a large one: KPI_WINDOW for each node */
     float *weights;
 } kpi_kriging;
 

@@ -1,12 +1,14 @@
+/* The tree is implicit in the order of one array, so a search reads memory that lies together. */
 #include "fit/network/kd_tree.h"
 
 #include "base/status.h"
 
 #define REACHES 2 /* at so many, a place seems 1.4 times as far as it is */
+#define LEAF 8    /* so few entries are quicker to scan than to split */
 
 static double coordinate(const kpi_tree *tree, ptrdiff_t entry, int axis)
 {
-    return tree->places[tree->order[entry]].at[axis];
+    return tree->entries[entry].place.at[axis];
 }
 
 static int widest_axis(const kpi_tree *tree, ptrdiff_t from, ptrdiff_t to)
@@ -40,9 +42,9 @@ static void settle_entry(kpi_tree *tree, ptrdiff_t low, ptrdiff_t high, ptrdiff_
             while (coordinate(tree, j, axis) > pivot)
                 j--;
             if (i <= j) {
-                const uint32_t held = tree->order[i];
-                tree->order[i++] = tree->order[j];
-                tree->order[j--] = held;
+                const kpi_tree_entry held = tree->entries[i];
+                tree->entries[i++] = tree->entries[j];
+                tree->entries[j--] = held;
             }
         }
         if (j < entry)
@@ -57,134 +59,173 @@ static void split(kpi_tree *tree, ptrdiff_t from, ptrdiff_t to)
     if (to - from < 2)
         return;
     const ptrdiff_t middle = (from + to) / 2;
-    tree->axes[middle] = (uint8_t)widest_axis(tree, from, to);
-    settle_entry(tree, from, to - 1, middle, tree->axes[middle]);
+    const int axis = widest_axis(tree, from, to);
+    settle_entry(tree, from, to - 1, middle, axis);
+    tree->entries[middle].axis = (uint8_t)axis;
     split(tree, from, middle);
     split(tree, middle + 1, to);
 }
 
 kpi_status kpi_tree_build(kpi_tree *tree, const kpi_place *places, size_t count, kpi_error *error)
 {
-    *tree = (kpi_tree){.places = places,
-                       .count = count,
-                       .order = KPI_NEW(uint32_t, count),
-                       .axes = KPI_NEW(uint8_t, count)};
-    if (!tree->order || !tree->axes)
+    *tree = (kpi_tree){count, KPI_NEW(kpi_tree_entry, count), KPI_NEW(uint32_t, count)};
+    if (!tree->entries || !tree->order)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
-        tree->order[i] = (uint32_t)i;
+        tree->entries[i] = (kpi_tree_entry){.place = places[i], .index = (uint32_t)i};
     split(tree, 0, (ptrdiff_t)count);
+    for (size_t i = 0; i < count; i++)
+        tree->order[i] = tree->entries[i].index;
     return KPI_OK;
 }
 
 void kpi_tree_free(kpi_tree *tree)
 {
+    free(tree->entries);
     free(tree->order);
-    free(tree->axes);
-    free(tree->fades);
-    free(tree->least_fades);
 }
 
 typedef struct {
-    const kpi_tree *tree;
-    const kpi_place *place;
+    const kpi_tree_entry *entries;
+    kpi_place place;
     const kpi_exclusion *exclusion;
     size_t wanted, count;
-    kpi_neighbour *found;
+    kpi_neighbour *found; /* positions in `entries` */
+    double bound2;        /* what seems as far as this is not wanted */
+    double slack;
+    bool fading, sorts;
     double corner[3]; /* the way from the place to the current range's box */
-    bool fading;
 } search;
 
-static double seeming(const search *query, double distance2, const double *fades, size_t i)
+static double seeming(const search *query, double distance2, double fade)
 {
-    return query->fading ? distance2 * (1 + distance2 * fades[i]) : distance2;
+    if (query->slack > 0) {
+        const double distance = sqrt(distance2) - query->slack;
+        distance2 = distance > 0 ? distance * distance : 0;
+    }
+    return query->fading ? kpi_seeming2(distance2, fade) : distance2;
 }
 
-static bool is_in_reach(const search *query, double distance2)
+static bool is_excluded(const kpi_exclusion *skip, size_t index)
 {
-    return query->count < query->wanted || distance2 < query->found[query->count - 1].distance2;
+    return skip &&
+           (index == skip->index || (skip->values && isnan(skip->values[index * skip->stride])));
 }
 
-static void offer(search *query, uint32_t index)
+static inline void offer(search *query, size_t at)
 {
-    const kpi_exclusion *skip = query->exclusion;
-    const double distance2 = seeming(
-        query, kpi_distance2(query->place, &query->tree->places[index]), query->tree->fades, index);
-    if (!is_in_reach(query, distance2) ||
-        (skip &&
-         (index == skip->index || (skip->values && isnan(skip->values[index * skip->stride])))))
+    const kpi_tree_entry *entry = &query->entries[at];
+    const double distance2 =
+        seeming(query, kpi_distance2(&query->place, &entry->place), entry->fade);
+    if (distance2 >= query->bound2 || is_excluded(query->exclusion, entry->index))
         return;
     size_t rank = query->count < query->wanted ? query->count++ : query->count - 1;
-    for (; rank > 0 && query->found[rank - 1].distance2 > distance2; rank--)
+    for (; query->sorts && rank > 0 && query->found[rank - 1].distance2 > distance2; rank--)
         query->found[rank] = query->found[rank - 1];
-    query->found[rank] = (kpi_neighbour){index, distance2};
+    query->found[rank] = (kpi_neighbour){(uint32_t)at, distance2};
+    if (query->count == query->wanted)
+        query->bound2 = query->sorts ? query->found[query->count - 1].distance2 : 0;
 }
 
 static void descend(search *query, size_t from, size_t to)
 {
-    if (from >= to)
+    if (to - from <= LEAF) {
+        for (size_t at = from; at < to; at++)
+            offer(query, at);
         return;
+    }
     const size_t middle = (from + to) / 2;
-    double *corner = query->corner;
-    const double least2 = corner[0] * corner[0] + corner[1] * corner[1] + corner[2] * corner[2];
-    if (!is_in_reach(query, seeming(query, least2, query->tree->least_fades, middle)))
-        return;
-    const int axis = query->tree->axes[middle];
-    const double beyond = query->place->at[axis] - coordinate(query->tree, (ptrdiff_t)middle, axis);
+    const kpi_tree_entry *entry = &query->entries[middle];
+    const double beyond = query->place.at[entry->axis] - entry->place.at[entry->axis];
     descend(query, beyond < 0 ? from : middle + 1, beyond < 0 ? middle : to);
-    offer(query, query->tree->order[middle]);
-    const double before = corner[axis];
-    corner[axis] = beyond;
-    descend(query, beyond < 0 ? middle + 1 : from, beyond < 0 ? to : middle);
-    corner[axis] = before;
+    double *corner = query->corner;
+    const double before = corner[entry->axis];
+    corner[entry->axis] = beyond;
+    const double least2 = corner[0] * corner[0] + corner[1] * corner[1] + corner[2] * corner[2];
+    const size_t far_from = beyond < 0 ? middle + 1 : from, far_to = beyond < 0 ? to : middle;
+    if (seeming(query, least2, entry->least_fade) < query->bound2) {
+        offer(query, middle);
+        if (seeming(query, least2, query->entries[(far_from + far_to) / 2].least_fade) <
+            query->bound2)
+            descend(query, far_from, far_to);
+    }
+    corner[entry->axis] = before;
+}
+
+static search search_for(const kpi_tree *tree, const kpi_place *place, size_t wanted,
+                         kpi_neighbour *found)
+{
+    return (search){.entries = tree->entries,
+                    .place = *place,
+                    .wanted = wanted,
+                    .found = found,
+                    .bound2 = wanted > 0 ? INFINITY : 0,
+                    .sorts = true};
 }
 
 size_t kpi_tree_nearest(const kpi_tree *tree, const kpi_place *place,
                         const kpi_exclusion *exclusion, size_t wanted, kpi_neighbour *found)
 {
-    search query = {tree, place, exclusion, wanted, 0, found, {0, 0, 0}, false};
-    if (wanted > 0)
-        descend(&query, 0, tree->count);
+    search query = search_for(tree, place, wanted, found);
+    query.exclusion = exclusion;
+    descend(&query, 0, tree->count);
+    for (size_t i = 0; i < query.count; i++)
+        found[i].index = tree->entries[found[i].index].index;
     return query.count;
 }
 
 size_t kpi_tree_most_telling(const kpi_tree *tree, const kpi_place *place, size_t wanted,
                              kpi_neighbour *found)
 {
-    search query = {tree, place, NULL, wanted, 0, found, {0, 0, 0}, true};
+    search query = search_for(tree, place, wanted, found);
+    query.fading = true;
     descend(&query, 0, tree->count);
     return query.count;
 }
 
-static double find_least_fade(kpi_tree *tree, size_t from, size_t to)
+size_t kpi_tree_telling_around(const kpi_tree *tree, const kpi_place *centre, double slack,
+                               double bound2, size_t room, kpi_neighbour *found)
+{
+    search query = search_for(tree, centre, room, found);
+    query.fading = true;
+    query.sorts = false;
+    query.slack = slack;
+    query.bound2 = bound2;
+    descend(&query, 0, tree->count);
+    return query.count;
+}
+
+static float find_least_fade(kpi_tree *tree, size_t from, size_t to)
 {
     if (from >= to)
         return INFINITY;
     const size_t middle = (from + to) / 2;
-    const double below =
-        fmin(find_least_fade(tree, from, middle), find_least_fade(tree, middle + 1, to));
-    return tree->least_fades[middle] = fmin(below, tree->fades[tree->order[middle]]);
+    const float below =
+        fminf(find_least_fade(tree, from, middle), find_least_fade(tree, middle + 1, to));
+    return tree->entries[middle].least_fade = fminf(below, tree->entries[middle].fade);
 }
 
 kpi_status kpi_tree_rank(kpi_tree *tree, const double *spreads, kpi_error *error)
 {
-    tree->fades = KPI_NEW(double, tree->count);
-    tree->least_fades = KPI_NEW(double, tree->count);
-    if (!tree->fades || !tree->least_fades)
+    double *ranked = KPI_NEW(double, tree->count); /* NaN until a place has had its turn */
+    if (!ranked)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < tree->count; i++)
-        tree->fades[i] = NAN;
+        ranked[i] = NAN;
     /* Ever finer strides through the tree's order visit the places from coarse to fine. */
     for (size_t stride = kpi_tree_group_count(tree, 1); stride > 0; stride /= 2) {
-        for (size_t entry = stride - 1; entry < tree->count; entry += 2 * stride) {
-            const uint32_t index = tree->order[entry];
-            const kpi_exclusion later = {index, tree->fades, 1};
+        for (size_t at = stride - 1; at < tree->count; at += 2 * stride) {
+            kpi_tree_entry *entry = &tree->entries[at];
+            const kpi_exclusion later = {entry->index, ranked, 1};
             kpi_neighbour earlier = {0, INFINITY};
-            kpi_tree_nearest(tree, &tree->places[index], &later, 1, &earlier);
-            const double reach2 = fmax(earlier.distance2, spreads[index] * spreads[index]);
-            tree->fades[index] = 1 / (REACHES * REACHES * reach2 + 1e-30);
+            kpi_tree_nearest(tree, &entry->place, &later, 1, &earlier);
+            const double spread = spreads[entry->index];
+            const double reach2 = fmax(earlier.distance2, spread * spread);
+            entry->fade = (float)(1 / (REACHES * REACHES * reach2 + 1e-30));
+            ranked[entry->index] = 0;
         }
     }
+    free(ranked);
     find_least_fade(tree, 0, tree->count);
     return KPI_OK;
 }

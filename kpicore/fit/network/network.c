@@ -144,10 +144,11 @@ bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t c
 {
     const kpi_place *places = field->network->places;
     for (size_t j = 0; j < count; j++) {
-        lower[j * count + j] = field->covariance.partial_sill + kpi_field_noise(field, stations[j]);
+        double *column = lower + j * count;
         for (size_t i = j + 1; i < count; i++)
-            lower[j * count + i] = kpi_covariance_between(&field->covariance, &places[stations[i]],
-                                                          &places[stations[j]]);
+            column[i] = kpi_lag2(&field->covariance, &places[stations[i]], &places[stations[j]]);
+        kpi_covariances_at(&field->covariance, column + j + 1, count - j - 1);
+        column[j] = field->covariance.partial_sill + kpi_field_noise(field, stations[j]);
     }
     return kpi_cholesky(kpi_by_columns(lower, count, count));
 }

@@ -2,8 +2,8 @@
 #ifndef KPI_NETWORK_H
 #define KPI_NETWORK_H
 
+#include "fit/network/covariance.h"
 #include "fit/network/kd_tree.h"
-#include "fit/network/variogram.h"
 #include "kpi_fit.h"
 
 /* Up to this many stations, one exact system serves all; beyond, neighbourhoods and groups. */

@@ -1,8 +1,10 @@
+/* Reads and prints a variogram as text. */
 #include "fit/network/variogram.h"
 
 #include "base/plain_text.h"
 #include "base/status.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MATERN_FAMILIES (1u << KPI_MATERN_3_2 | 1u << KPI_MATERN_5_2)
@@ -97,18 +99,4 @@ void kpi_variogram_print(const kpi_variogram *variogram, char *text, size_t size
                   variogram->azimuth);
     kpi_print(text, size, "%s:range=%.6g:nugget=%.6g%s", names[variogram->family], variogram->range,
               variogram->nugget, anisotropy);
-}
-
-kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compass *compass)
-{
-    kpi_covariance covariance = {.family = variogram->family,
-                                 .partial_sill = 1 - variogram->nugget,
-                                 .per_range2 = 1 / (variogram->range * variogram->range)};
-    const double angle = variogram->azimuth * M_PI / 180;
-    const double extra = sqrt(variogram->ratio * variogram->ratio - 1);
-    for (int k = 0; k < 3; k++)
-        covariance.stretch.at[k] = extra * (compass->zonal ? compass->north.at[k]
-                                                           : cos(angle) * compass->east.at[k] -
-                                                                 sin(angle) * compass->north.at[k]);
-    return covariance;
 }

@@ -1,4 +1,5 @@
 #include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/moving_window.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/kriging/variogram_choice.h"
 #include "fit/scene.h"
@@ -81,6 +82,57 @@ static void neighbourhoods_stay_close_to_full_kriging(void **state)
     (void)state;
     compare_with_the_book(400, false, 0.08); /* a fifth of the standard error */
     compare_with_the_book(1000, true, 0.15);
+}
+
+static void a_moving_window_holds_what_seems_nearest(void **state)
+{
+    (void)state;
+    scene *world = scene_new(900, 1, 8);
+    for (size_t i = 0; i < 600; i++) { /* two crowds in a thin network */
+        world->x[i] = world->x[i] / 30 + (i % 2 ? 70 : 20);
+        world->y[i] = world->y[i] / 30 + 50;
+    }
+    const kpi_tree *tree = &scene_network(world)->tree;
+    kpi_moving_window window;
+    kpi_window_start(&window, tree);
+    kpi_place place = {{0, 0, 0}};
+    for (int move = 0; move < 3000; move++) {
+        if (move % 300 == 0)
+            place = (kpi_place){{-20, 45 + 10 * random_unit(&world->seed), 0}};
+        place.at[0] += move % 7 ? random_unit(&world->seed) : 0;
+        kpi_window_move(&window, &place);
+        size_t nearer = 0, members = 0;
+        for (const kpi_tree_entry *entry = tree->entries; entry < tree->entries + 900; entry++) {
+            if (kpi_seeming2(kpi_distance2(&place, &entry->place), entry->fade) >= window.rim2)
+                continue;
+            nearer++;
+            for (size_t k = 0; k < KPI_WINDOW; k++)
+                members += window.stations[k] == entry->index;
+        }
+        assert_int_equal(nearer, KPI_WINDOW);
+        assert_int_equal(members, KPI_WINDOW);
+    }
+    scene_free(world);
+}
+
+static void covariances_match_their_formulas(void **state)
+{
+    (void)state;
+    const kpi_compass compass = {{{1, 0, 0}}, {{0, 1, 0}}, false};
+    for (kpi_family family = 0; family < KPI_FAMILY_COUNT; family++) {
+        const kpi_covariance covariance =
+            kpi_covariance_of(&(kpi_variogram){family, 2, 0.25, 1, 0}, &compass);
+        double values[999];
+        for (int i = 0; i < 999; i++)
+            values[i] = pow(2 * (i * i / 4096.0), 2);
+        kpi_covariances_at(&covariance, values, 999);
+        for (int i = 0; i < 999; i++) {
+            const double h = i * i / 4096.0;
+            const double formulas[] = {exp(-h), h < 1 ? 1 - 1.5 * h + 0.5 * h * h * h : 0,
+                                       (1 + h) * exp(-h), (1 + h + h * h / 3) * exp(-h)};
+            assert_close(values[i], 0.75 * formulas[family], 1e-15);
+        }
+    }
 }
 
 static void neighbourhoods_leave_no_steps(void **state)
@@ -195,6 +247,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_small_network_is_kriged_exactly),
                                        cmocka_unit_test(neighbourhoods_stay_close_to_full_kriging),
+                                       cmocka_unit_test(a_moving_window_holds_what_seems_nearest),
+                                       cmocka_unit_test(covariances_match_their_formulas),
                                        cmocka_unit_test(neighbourhoods_leave_no_steps),
                                        cmocka_unit_test(the_slope_is_that_of_kriging_with_drift),
                                        cmocka_unit_test(likelihood_recovers_each_family),

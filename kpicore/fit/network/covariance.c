@@ -1,0 +1,96 @@
+/* The families' formulas, in loops that compilers turn into vector code. */
+#include "fit/network/covariance.h"
+
+#include "base/platform.h"
+
+#include <string.h>
+
+kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compass *compass)
+{
+    kpi_covariance covariance = {.family = variogram->family,
+                                 .partial_sill = 1 - variogram->nugget,
+                                 .per_range2 = 1 / (variogram->range * variogram->range)};
+    const double angle = variogram->azimuth * M_PI / 180;
+    const double extra = sqrt(variogram->ratio * variogram->ratio - 1);
+    for (int k = 0; k < 3; k++)
+        covariance.stretch.at[k] = extra * (compass->zonal ? compass->north.at[k]
+                                                           : cos(angle) * compass->east.at[k] -
+                                                                 sin(angle) * compass->north.at[k]);
+    return covariance;
+}
+
+/* exp(-h) for h >= 0, to a few units in the last place; libm's takes one number at a time. It is
+ * 2^-k exp(r) with |r| <= ln(2) / 2, where Taylor's series needs 13 terms. */
+static inline double decay(double h)
+{
+    const double rounder = 0x1.8p52; /* adding it leaves the nearest integer in the lowest bits */
+    const double shifted = rounder - h * M_LOG2E, k = rounder - shifted;
+    const double r = (k * 0x1.62e42feep-1 - h) + k * 0x1.a39ef35793c76p-33; /* ln 2, in two parts */
+    const double r2 = r * r, r4 = r2 * r2;
+    const double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
+    const double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
+    const double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600);
+    uint64_t bits;
+    double power;
+    memcpy(&bits, &shifted, sizeof bits);
+    bits = (bits + 1023) << 52;
+    memcpy(&power, &bits, sizeof power);
+    return power * (1 + (r + r2 * (low + r4 * (middle + r4 * high))));
+}
+
+static void convert(const kpi_covariance *covariance, double *values, size_t count)
+{
+    const kpi_family family = covariance->family;
+    const double sill = covariance->partial_sill, per_range2 = covariance->per_range2;
+    /* Beyond 100 ranges nothing is left, and products of such numbers would soon underflow. */
+    const double farthest2 = family == KPI_SPHERICAL ? 1 : 100 * 100;
+    for (size_t i = 0; i < count; i++) {
+        const double h2 = values[i] * per_range2;
+        values[i] = sqrt(h2 < farthest2 ? h2 : farthest2);
+    }
+    if (family == KPI_SPHERICAL) {
+        for (size_t i = 0; i < count; i++)
+            values[i] = sill * (1 - values[i] * (1.5 - 0.5 * values[i] * values[i]));
+        return;
+    }
+    const double linear = family != KPI_EXPONENTIAL, square = (family == KPI_MATERN_5_2) / 3.0;
+    for (size_t i = 0; i < count; i++)
+        values[i] = sill * (1 + values[i] * (linear + values[i] * square)) * decay(values[i]);
+}
+
+KPI_WIDE static void convert_wide(const kpi_covariance *covariance, double *values, size_t count)
+{
+    convert(covariance, values, count);
+}
+
+void kpi_covariances_at(const kpi_covariance *covariance, double *lags2, size_t count)
+{
+    (KPI_HAS_WIDE ? convert_wide : convert)(covariance, lags2, count);
+}
+
+static void measure(const kpi_covariance *covariance, const kpi_place *place,
+                    const kpi_place *others, size_t count, double *restrict covariances)
+{
+    for (size_t i = 0; i < count; i++)
+        covariances[i] = kpi_lag2(covariance, place, &others[i]);
+    convert(covariance, covariances, count);
+}
+
+KPI_WIDE static void measure_wide(const kpi_covariance *covariance, const kpi_place *place,
+                                  const kpi_place *others, size_t count, double *covariances)
+{
+    measure(covariance, place, others, count, covariances);
+}
+
+void kpi_covariances_to(const kpi_covariance *covariance, const kpi_place *place,
+                        const kpi_place *others, size_t count, double *covariances)
+{
+    (KPI_HAS_WIDE ? measure_wide : measure)(covariance, place, others, count, covariances);
+}
+
+double kpi_semivariance(const kpi_covariance *covariance, double distance)
+{
+    double value = distance * distance;
+    kpi_covariances_at(covariance, &value, 1);
+    return covariance->partial_sill - value;
+}

@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "base/status.h"
 #include "fit/kriging/local_system.h"
+#include "fit/numerics/dense.h"
 
 #include <cblas.h>
 
@@ -38,7 +39,7 @@ enum {
 _Static_assert(PREDICTORS <= KPI_MOST_LOCAL && NEIGHBOURS <= KPI_RELIED_ON, "too many neighbours");
 
 typedef struct {
-    double of[COLUMNS][COLUMNS]; /* the lower triangle */
+    double of[COLUMNS][COLUMNS]; /* only the lower triangle is read */
 } products;
 
 typedef struct {
@@ -131,8 +132,8 @@ static void add_chunk(learner *own, size_t first, size_t length, products *sums)
         for (size_t i = 0; i < length; i++)
             column[i] *= ones[i];
     }
-    cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, COLUMNS, (int)length, 1, *own->columns,
-                CHUNK + 1, 1, *sums->of, COLUMNS);
+    const kpi_matrix columns = {*own->columns, length, COLUMNS, CHUNK + 1, false};
+    kpi_multiply(kpi_by_rows(*sums->of, COLUMNS, COLUMNS), 1, 1, kpi_transposed(columns), columns);
 }
 
 /* Takes the means of `all` out of `sums`, which may be the same. */
@@ -250,8 +251,8 @@ static kpi_status correct_station(void *context, size_t station, kpi_error *erro
     for (size_t first = 0; first < steps; first += CHUNK) {
         const size_t length = KPI_LESSER(CHUNK, steps - first);
         fill_columns(own, first, length);
-        cblas_dgemv(CblasRowMajor, CblasTrans, PREDICTORS, (int)length, 1, *own->columns, CHUNK + 1,
-                    weights, 1, 0, own->corrections + first, 1);
+        for (size_t k = 0; k < PREDICTORS; k++)
+            cblas_daxpy((int)length, weights[k], own->columns[k], 1, own->corrections + first, 1);
     }
     for (size_t step = 0; step < steps; step++) {
         sum += isnan(own->readings[step]) ? 0 : own->corrections[step];

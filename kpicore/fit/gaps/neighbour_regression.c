@@ -4,9 +4,11 @@
 
 #include "base/order.h"
 #include "base/parallel.h"
+#include "base/platform.h"
 #include "base/status.h"
 #include "fit/kriging/local_system.h"
 #include "fit/numerics/dense.h"
+#include "fit/numerics/weighted_sum.h"
 
 #include <cblas.h>
 
@@ -100,14 +102,15 @@ static void fill_columns(learner *own, size_t first, size_t length)
         own->columns[CHANGE_AFTER][i] = estimates[step + (step + 1 < steps)] - estimates[step];
         own->columns[MISS][i] = isnan(reading) ? 0 : reading - estimates[step];
     }
-    for (size_t k = 0; k < NEIGHBOURS; k++) {
+    for (size_t k = 0; k < own->count; k++) {
         const size_t at = given->reliances[own->station].stations[k] * steps + first;
         const double *theirs = given->completed + at, *read = given->readings->values + at;
+        const double echo = own->echoes[k];
         double *restrict column = own->columns[k];
-        for (size_t i = 0; k < own->count && i < length; i++) {
-            const double echo = own->echoes[k];
-            column[i] = theirs[i] - estimates[first + i] - (isnan(read[i]) ? echo : 0) * misses[i];
-        }
+        for (size_t i = 0; i < length; i++)
+            column[i] = isnan(read[i]) ? echo : 0;
+        for (size_t i = 0; i < length; i++)
+            column[i] = theirs[i] - estimates[first + i] - column[i] * misses[i];
     }
 }
 
@@ -238,21 +241,19 @@ static double choose_strength(const regressing *job, double *optimism)
     return strengths[best];
 }
 
-static kpi_status correct_station(void *context, size_t station, kpi_error *error)
+static void correct(learner *own, double strength)
 {
-    const regressing *job = context;
-    const size_t steps = job->given->readings->steps;
-    learner *own = new_learner(job, station);
-    if (!own)
-        return KPI_NO_MEMORY(error);
+    const size_t steps = own->given->readings->steps;
     double weights[PREDICTORS], sum = 0, count = 0;
+    kpi_summands terms = {0};
     gather_products(own);
-    solve(own, NULL, job->strength, weights);
+    solve(own, NULL, strength, weights);
+    for (size_t k = 0; k < PREDICTORS; k++)
+        kpi_summands_add(&terms, weights[k], own->columns[k]);
     for (size_t first = 0; first < steps; first += CHUNK) {
         const size_t length = KPI_LESSER(CHUNK, steps - first);
         fill_columns(own, first, length);
-        for (size_t k = 0; k < PREDICTORS; k++)
-            cblas_daxpy((int)length, weights[k], own->columns[k], 1, own->corrections + first, 1);
+        kpi_weighted_sum(&terms, length, own->corrections + first);
     }
     for (size_t step = 0; step < steps; step++) {
         sum += isnan(own->readings[step]) ? 0 : own->corrections[step];
@@ -261,6 +262,20 @@ static kpi_status correct_station(void *context, size_t station, kpi_error *erro
     const double mean = sum / fmax(count, 1);
     for (size_t step = 0; step < steps; step++)
         own->estimates[step] += own->corrections[step] - mean;
+}
+
+KPI_WIDE static void correct_wide(learner *own, double strength)
+{
+    correct(own, strength);
+}
+
+static kpi_status correct_station(void *context, size_t station, kpi_error *error)
+{
+    const regressing *job = context;
+    learner *own = new_learner(job, station);
+    if (!own)
+        return KPI_NO_MEMORY(error);
+    (KPI_HAS_WIDE ? correct_wide : correct)(own, job->strength);
     free(own);
     return KPI_OK;
 }

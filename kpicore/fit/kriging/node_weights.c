@@ -3,16 +3,15 @@
 
 #include "base/order.h"
 #include "base/parallel.h"
-#include "base/platform.h"
 #include "base/status.h"
 #include "fit/kriging/lane_system.h"
 #include "fit/numerics/dense.h"
+#include "fit/numerics/weighted_sum.h"
 
 #include <cblas.h>
 #include <string.h>
 
 #define NODES_AT_ONCE 1024 /* enough to pay for a call of BLAS, or for starting a window */
-#define MOST_VECTORS 4     /* fill half of the registers on the narrowest machine */
 
 typedef struct {
     kpi_kriging *kriging;
@@ -187,45 +186,6 @@ void kpi_kriging_free(kpi_kriging *kriging)
     *kriging = (kpi_kriging){0};
 }
 
-/* Sums `width` vectors of steps, which stay in registers while the node's neighbours pass. */
-static inline void add_neighbours(const kpi_kriging *kriging, size_t node, size_t steps,
-                                  const double *values, size_t width, double *out)
-{
-    kpi_lanes sums[MOST_VECTORS] = {{0}};
-    for (size_t k = node * KPI_WINDOW; k < (node + 1) * KPI_WINDOW; k++) {
-        const kpi_lanes *theirs = (const kpi_lanes *)(values + kriging->neighbours[k] * steps);
-        for (size_t i = 0; i < width; i++)
-            sums[i] += (double)kriging->weights[k] * theirs[i];
-    }
-    for (size_t i = 0; i < width; i++)
-        ((kpi_lanes *)out)[i] = sums[i];
-}
-
-static void apply_windows(const kpi_kriging *kriging, size_t steps, const double *values,
-                          double *nodes)
-{
-    for (size_t node = 0; node < kriging->node_count; node++) {
-        double *out = nodes + node * steps;
-        size_t step = 0;
-        for (; step + MOST_VECTORS * KPI_LANES <= steps; step += MOST_VECTORS * KPI_LANES)
-            add_neighbours(kriging, node, steps, values + step, MOST_VECTORS, out + step);
-        for (; step + KPI_LANES <= steps; step += KPI_LANES)
-            add_neighbours(kriging, node, steps, values + step, 1, out + step);
-        for (; step < steps; step++) {
-            double sum = 0;
-            for (size_t k = node * KPI_WINDOW; k < (node + 1) * KPI_WINDOW; k++)
-                sum += kriging->weights[k] * values[kriging->neighbours[k] * steps + step];
-            out[step] = sum;
-        }
-    }
-}
-
-KPI_WIDE static void apply_wide(const kpi_kriging *kriging, size_t steps, const double *values,
-                                double *nodes)
-{
-    apply_windows(kriging, steps, values, nodes);
-}
-
 void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *values,
                        double *nodes)
 {
@@ -235,5 +195,11 @@ void kpi_kriging_apply(const kpi_kriging *kriging, size_t steps, const double *v
                      kpi_by_rows(values, kriging->station_count, steps));
         return;
     }
-    (KPI_HAS_WIDE ? apply_wide : apply_windows)(kriging, steps, values, nodes);
+    kpi_summands window;
+    for (size_t node = 0; node < kriging->node_count; node++) {
+        window.count = 0;
+        for (size_t k = node * KPI_WINDOW; k < (node + 1) * KPI_WINDOW; k++)
+            kpi_summands_add(&window, kriging->weights[k], values + kriging->neighbours[k] * steps);
+        kpi_weighted_sum(&window, steps, nodes + node * steps);
+    }
 }

@@ -1,12 +1,16 @@
+/* Shares out the knots, and solves the banded normal equations of the nodes. */
 #include "fit/patch/net_axis.h"
 
 #include "base/status.h"
 #include "fit/numerics/band_solver.h"
+#include "fit/numerics/weighted_sum.h"
 
 #include <math.h>
 #include <string.h>
 
-#define BINS_PER_SPAN 16
+#define BINS_PER_SPAN 16 /* resolves a cluster that takes half of the knots */
+
+/* One would interpolate the nodes, and ring beside each kink of the kriged surface. */
 #define NODES_PER_SPAN 1.5
 
 /* An end's influence on a least squares spline halves with each span. */
@@ -133,11 +137,15 @@ void kpi_ruler_free(kpi_ruler *ruler)
 
 void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points)
 {
-    memset(points, 0, ruler->fitted.count * width * sizeof *points);
-    for (size_t k = 0; k < ruler->node_count; k++) {
-        for (size_t a = 0; a < 4; a++)
-            kpi_add_scaled(points + (ruler->node_spans[k] + a) * width, ruler->node_weights[k][a],
-                           values + k * width, width);
+    kpi_summands nodes; /* a point's four spans hold about seven */
+    for (size_t point = 0, first = 0; point < ruler->fitted.count; point++) {
+        while (ruler->node_spans[first] + 3 < point)
+            first++;
+        nodes.count = 0;
+        for (size_t k = first; k < ruler->node_count && ruler->node_spans[k] <= point; k++)
+            kpi_summands_add(&nodes, ruler->node_weights[k][point - ruler->node_spans[k]],
+                             values + k * width);
+        kpi_weighted_sum(&nodes, width, points + point * width);
     }
     kpi_band_solve(*ruler->factor, ruler->fitted.count, 4, width, points);
     if (ruler->margin > 0) { /* the last three points repeat the first, which closes the seam */

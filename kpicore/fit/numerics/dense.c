@@ -1,8 +1,11 @@
 /* Halves each problem until its parts are small enough for one thread of BLAS. */
 #include "fit/numerics/dense.h"
 
+#include "base/order.h"
+
 #include <cblas.h>
 #include <lapacke.h>
+#include <string.h>
 
 /* OpenBLAS, the readiest to start threads, does so for a product of more than 64^3 terms and for a
  * triangular solve with 1024 unknowns. */
@@ -10,6 +13,7 @@
 #define MOST_UNKNOWNS 1023
 /* Products are several times as fast as solves, so larger triangles are split first. */
 #define SMALL_TRIANGLE 16
+#define COLUMNS_AT_ONCE 64 /* 8 KB of stack */
 
 /* Near the middle, on a multiple of the kernels' width where there is room. */
 static size_t half(size_t count)
@@ -80,20 +84,42 @@ static void solve_by_quarters(kpi_matrix matrix, kpi_triangle triangle, kpi_matr
     }
 }
 
+static void solve_by_blas(kpi_matrix matrix, kpi_triangle triangle, kpi_matrix known)
+{
+    const bool upper = (triangle == KPI_UPPER) == (matrix.by_rows == known.by_rows);
+    cblas_dtrsm(LAYOUT(known), CblasLeft, upper ? CblasUpper : CblasLower, SEEN_FROM(known, matrix),
+                triangle == KPI_UNIT_LOWER ? CblasUnit : CblasNonUnit, (int)known.rows,
+                (int)known.columns, 1, STORED(matrix), STORED(known));
+}
+
+/* The triangle is small, so its inverse is cheap and loses few digits. */
+static void solve_by_inverse(kpi_matrix matrix, kpi_triangle triangle, kpi_matrix known)
+{
+    const size_t m = known.rows;
+    double inverse[SMALL_TRIANGLE * SMALL_TRIANGLE] = {0}, copy[SMALL_TRIANGLE * COLUMNS_AT_ONCE];
+    for (size_t i = 0; i < m; i++)
+        inverse[i * (m + 1)] = 1;
+    solve_by_blas(matrix, triangle, kpi_by_columns(inverse, m, m));
+    for (size_t first = 0; first < known.columns; first += COLUMNS_AT_ONCE) {
+        const size_t n = KPI_LESSER(COLUMNS_AT_ONCE, known.columns - first);
+        const kpi_matrix part = columns_of(known, first, first + n);
+        const kpi_matrix held = (known.by_rows ? kpi_by_rows : kpi_by_columns)(copy, m, n);
+        for (size_t line = 0; line < (known.by_rows ? m : n); line++)
+            memcpy(copy + line * held.stride, part.values + line * part.stride,
+                   held.stride * sizeof *copy);
+        kpi_multiply(part, 0, 1, kpi_by_columns(inverse, m, m), held);
+    }
+}
+
 void kpi_solve_triangle(kpi_matrix matrix, kpi_triangle triangle, kpi_matrix known)
 {
     const size_t m = known.rows, n = known.columns;
-    if (m * n <= MOST_UNKNOWNS) {
-        const bool upper = (triangle == KPI_UPPER) == (matrix.by_rows == known.by_rows);
-        cblas_dtrsm(LAYOUT(known), CblasLeft, upper ? CblasUpper : CblasLower,
-                    SEEN_FROM(known, matrix), triangle == KPI_UNIT_LOWER ? CblasUnit : CblasNonUnit,
-                    (int)m, (int)n, 1, STORED(matrix), STORED(known));
-    } else if (m > SMALL_TRIANGLE) {
+    if (m * n <= MOST_UNKNOWNS && n <= 2 * SMALL_TRIANGLE)
+        solve_by_blas(matrix, triangle, known);
+    else if (m > SMALL_TRIANGLE)
         solve_by_quarters(matrix, triangle, known);
-    } else {
-        kpi_solve_triangle(matrix, triangle, columns_of(known, 0, half(n)));
-        kpi_solve_triangle(matrix, triangle, columns_of(known, half(n), n));
-    }
+    else
+        solve_by_inverse(matrix, triangle, known);
 }
 
 /* Takes side * side' from the lower triangle of `square`. */

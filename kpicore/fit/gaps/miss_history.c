@@ -4,6 +4,7 @@
 #include "base/order.h"
 #include "base/status.h"
 #include "fit/kriging/local_system.h"
+#include "fit/numerics/band_solver.h"
 
 /* On the sets of docs/accuracy.md, 8 or 20 predictors give the same error to 0.1%. */
 #define MOST_PREDICTORS 10
@@ -30,18 +31,54 @@ static kpi_status count_ticks(kpi_history *history, const double *times, kpi_err
     return KPI_OK;
 }
 
-static void add_products(const kpi_history *history, const double *misses, double *sums,
-                         double *pairs)
+typedef struct {
+    double sums[KPI_LAGS], pairs[KPI_LAGS]; /* of the misses' products, at each lag */
+    double *misses, *present;               /* one station's at each tick, with zeros between */
+} lag_products;
+
+/* An outage need not be kept longer than the longest lag. */
+static size_t ticks_before(const kpi_history *history, size_t step)
 {
-    for (size_t a = 0; a < history->steps; a++) {
-        for (size_t b = a; !isnan(misses[a]) && b < history->steps; b++) {
-            const int64_t lag = history->ticks[b] - history->ticks[a];
-            if (lag >= KPI_LAGS)
-                break;
-            sums[lag] += isnan(misses[b]) ? 0 : misses[a] * misses[b];
-            pairs[lag] += !isnan(misses[b]);
+    const int64_t ticks = step > 0 ? history->ticks[step] - history->ticks[step - 1] : 0;
+    return (size_t)KPI_LESSER(ticks, KPI_LAGS);
+}
+
+static void add_products(const kpi_history *history, const double *misses, lag_products *products)
+{
+    size_t tick = 0;
+    for (size_t step = 0; step < history->steps; step++) {
+        tick += ticks_before(history, step);
+        products->present[tick] = !isnan(misses[step]);
+        products->misses[tick] = isnan(misses[step]) ? 0 : misses[step];
+    }
+    for (size_t at = 0; at <= tick; at++) {
+        if (products->present[at] > 0) {
+            kpi_add_scaled(products->sums, products->misses[at], products->misses + at, KPI_LAGS);
+            kpi_add_scaled(products->pairs, 1, products->present + at, KPI_LAGS);
         }
     }
+}
+
+/* Takes a spread of stations, and more of them while they have few readings. */
+static kpi_status pool_stations(kpi_history *history, const double *misses, size_t station_count,
+                                lag_products *products, kpi_error *error)
+{
+    const size_t steps = history->steps, stride = 1 + station_count * steps / ENOUGH_CELLS;
+    size_t length = KPI_LAGS;
+    for (size_t step = 0; step < steps; step++)
+        length += ticks_before(history, step);
+    double *grid = KPI_NEW(double, 2 * length);
+    if (!grid)
+        return KPI_NO_MEMORY(error);
+    *products = (lag_products){.misses = grid, .present = grid + length};
+    for (size_t start = 0; start < stride && 2 * products->pairs[0] < ENOUGH_CELLS; start++) {
+        for (size_t station = start; station < station_count; station += stride) {
+            add_products(history, misses + station * steps, products);
+            kpi_decay_add(&history->decay, misses + station * steps, history->ticks, steps);
+        }
+    }
+    free(grid);
+    return KPI_OK;
 }
 
 static void rank_lag(kpi_history *history, size_t lag)
@@ -82,17 +119,11 @@ kpi_status kpi_history_learn(kpi_history *history, const kpi_series *misses, siz
     if (!misses->times || steps < 2)
         return KPI_OK;
     KPI_TRY(count_ticks(history, misses->times, error));
-    double sums[KPI_LAGS] = {0}, pairs[KPI_LAGS] = {0};
-    const size_t stride = 1 + station_count * steps / ENOUGH_CELLS;
-    for (size_t start = 0; start < stride && pairs[0] < ENOUGH_CELLS / 2.0; start++) {
-        for (size_t station = start; station < station_count; station += stride) {
-            add_products(history, misses->values + station * steps, sums, pairs);
-            kpi_decay_add(&history->decay, misses->values + station * steps, history->ticks, steps);
-        }
-    }
-    if (sums[0] > 0) {
-        kpi_decay_fit(&history->decay, sums[0] / pairs[0]);
-        find_correlations(history, sums, pairs);
+    lag_products products;
+    KPI_TRY(pool_stations(history, misses->values, station_count, &products, error));
+    if (products.sums[0] > 0) {
+        kpi_decay_fit(&history->decay, products.sums[0] / products.pairs[0]);
+        find_correlations(history, products.sums, products.pairs);
     }
     return KPI_OK;
 }

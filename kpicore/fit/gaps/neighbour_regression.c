@@ -19,7 +19,7 @@
  * to changes, as by Cochrane and Orcutt; but not wholly, since a long gap outlasts the history. */
 #define WHITENING 0.8
 
-#define FOLDS 4
+#define FOLDS 4 /* each fit sees three quarters, and is tried on weather that it has not seen */
 #define TRIAL_STATIONS 128 /* enough to settle one number */
 #define CHUNK 128          /* steps whose columns fit the fastest cache */
 

@@ -6,7 +6,7 @@
 
 /* The nearest ring or two of stations screen those behind them. */
 #define KPI_OTHERS 16
-#define KPI_RELIED_ON 32
+#define KPI_RELIED_ON 32 /* twice that, for the steps at which half are silent */
 
 /* What the estimates in a station's gaps rest on. */
 typedef struct {

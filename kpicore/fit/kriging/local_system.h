@@ -4,7 +4,7 @@
 
 #include "fit/network/network.h"
 
-#define KPI_MOST_LOCAL 32
+#define KPI_MOST_LOCAL 32 /* room for the largest caller */
 
 /* Only the lower triangle of the matrix is used. */
 typedef struct {

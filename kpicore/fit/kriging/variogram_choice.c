@@ -1,3 +1,4 @@
+/* Fits each family by likelihood, and keeps the plainest that the evidence allows. */
 #include "fit/kriging/variogram_choice.h"
 
 #include "base/plain_text.h"
@@ -14,9 +15,9 @@
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
 #define ANISOTROPY_GAIN 0.05
 
-#define MOST_RATIO 8.0
-#define MOST_DIAMETERS 4.0
-#define TOLERANCE 0.02
+#define MOST_RATIO 8.0     /* beyond it, the net cannot follow the short range */
+#define MOST_DIAMETERS 4.0 /* longer ranges all give one variogram over the network */
+#define TOLERANCE 0.02     /* in the log likelihood; far below any of the bars */
 
 /* The search's coordinates. Anisotropy is a vector at twice the azimuth, smooth through isotropy.
  */

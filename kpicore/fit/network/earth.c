@@ -1,3 +1,4 @@
+/* Reads the ellipsoid and the projection of a CRS through PROJ. */
 #include "fit/network/earth.h"
 
 #include "base/status.h"

@@ -1,3 +1,4 @@
+/* Sorts the stations, and keeps those inside the border. */
 #include "fit/network/key_stations.h"
 
 #include "base/status.h"

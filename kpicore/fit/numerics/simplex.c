@@ -1,8 +1,9 @@
+/* Reflects, stretches and shrinks the worst corner. */
 #include "fit/numerics/simplex.h"
 
 #include <string.h>
 
-#define ROUNDS_PER_DIMENSION 40
+#define ROUNDS_PER_DIMENSION 40 /* only a stop for a search that does not settle */
 
 typedef struct {
     double at[KPI_MOST_DIMENSIONS];

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#define KPI_MOST_SUMMANDS 32
+#define KPI_MOST_SUMMANDS 32 /* room for a node's neighbours */
 
 /* Only `count` needs a first value. */
 typedef struct {

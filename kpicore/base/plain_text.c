@@ -11,17 +11,6 @@ void kpi_print(char *text, size_t size, const char *format, ...)
     va_end(arguments);
 }
 
-void kpi_say(const kpi_fit_options *options, kpi_severity severity, const char *format, ...)
-{
-    char text[512];
-    va_list arguments;
-    va_start(arguments, format);
-    kpi_print_list(text, sizeof text, format, arguments);
-    va_end(arguments);
-    if (options->message)
-        options->message(options->context, severity, text);
-}
-
 static bool reserve(kpi_strings *strings, size_t extra)
 {
     if (strings->size + extra <= strings->capacity)

@@ -3,12 +3,8 @@
 #define KPI_PLAIN_TEXT_H
 
 #include "base/platform.h"
-#include "kpi_fit.h"
 
 void kpi_print(char *text, size_t size, const char *format, ...) KPI_PRINTF(3, 4);
-
-void kpi_say(const kpi_fit_options *options, kpi_severity severity, const char *format, ...)
-    KPI_PRINTF(3, 4);
 
 /* Strings laid end to end, each with its terminator. Running out of memory sets `failed`. */
 typedef struct {

@@ -1,3 +1,4 @@
+/* The Cox-de Boor recurrence, and what follows from it. */
 #include "evaluate/basis.h"
 
 size_t kpi_span(const kpi_knots *axis, double t)
@@ -63,4 +64,12 @@ void kpi_basis_powers(const kpi_knots *axis, size_t span, double powers[4][4])
         powers[i][2] = 3 * rise - 2 * first - last;
         powers[i][3] = first + last - 2 * rise;
     }
+}
+
+kpi_key_basis kpi_key_basis_at(const kpi_knots *x_axis, const kpi_knots *y_axis, double x, double y)
+{
+    kpi_key_basis basis = {.x_span = kpi_span(x_axis, x), .y_span = kpi_span(y_axis, y)};
+    kpi_basis(x_axis, basis.x_span, x, basis.x_weights);
+    kpi_basis(y_axis, basis.y_span, y, basis.y_weights);
+    return basis;
 }

@@ -26,4 +26,13 @@ void kpi_basis_slope(const kpi_knots *axis, size_t span, double t, double slopes
 /* The same four as polynomials: powers[function][k] multiplies s^k, s from 0 to 1 in the span. */
 void kpi_basis_powers(const kpi_knots *axis, size_t span, double powers[4][4]);
 
+/* The sixteen control points of a net that act on one place, and their weights. */
+typedef struct {
+    size_t x_span, y_span;
+    double x_weights[4], y_weights[4];
+} kpi_key_basis;
+
+kpi_key_basis kpi_key_basis_at(const kpi_knots *x_axis, const kpi_knots *y_axis, double x,
+                               double y);
+
 #endif

@@ -1,3 +1,4 @@
+/* Works out and keeps the places, the basis and the patches' profiles along the columns. */
 #include "evaluate/column_cache.h"
 
 #include "base/status.h"

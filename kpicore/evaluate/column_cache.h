@@ -3,7 +3,12 @@
 #define KPI_COLUMN_CACHE_H
 
 #include "evaluate/model_geometry.h"
-#include "evaluate/raster_line.h"
+
+typedef enum {
+    KPI_NO_DERIVATIVE,
+    KPI_ALONG_X,
+    KPI_ALONG_Y
+} kpi_derivative;
 
 /* Column i lies at origin + (offset + (first + i + 0.5) * stride) * cell + shift. With whole
  * offsets and a stride of 1 the inner sum is exact, so a cell's place is the same in any window. */

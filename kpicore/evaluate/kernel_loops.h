@@ -36,12 +36,65 @@ TARGET static void KERNEL(bicubic)(double *restrict out, const double *s, const 
     }
 }
 
+TARGET static bool KERNEL(between)(double *restrict out, const double *a, const double *b,
+                                   double share, size_t count)
+{
+    uint64_t not_finite = 0;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = a[i] + share * (b[i] - a[i]);
+        not_finite |= bits_of(out[i] * 0) << 1;
+    }
+    return not_finite == 0;
+}
+
+TARGET static void KERNEL(shape)(double *values, const kpi_term *term, size_t count)
+{
+    const kpi_term held = *term;
+    for (size_t i = 0; held.shape == KPI_SHAPE_LINEAR && i < count; i++)
+        values[i] = kpi_term_shape(&held, values[i]);
+    for (size_t i = 0; held.shape == KPI_SHAPE_SATURATING && i < count; i++)
+        values[i] = kpi_term_shape(&held, values[i]);
+    for (size_t i = 0; held.shape == KPI_SHAPE_LOG && i < count; i++)
+        values[i] = kpi_term_shape(&held, values[i]);
+}
+
+TARGET static void KERNEL(add_term)(double *restrict out, const double *u, const kpi_term *term,
+                                    const kpi_slope *slope, size_t count)
+{
+    const kpi_term held = *term;
+    const kpi_slope held_slope = *slope;
+    for (size_t i = 0; i < count; i++)
+        out[i] += kpi_term_effect(&held, &held_slope, u[i]);
+}
+
+TARGET static void KERNEL(exponential)(double *restrict out, const double *in, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = exponential_of(in[i]);
+}
+
+TARGET static void KERNEL(bearing)(double *restrict out, const double *sines, const double *cosines,
+                                   size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = bearing_of(sines[i], cosines[i]);
+}
+
+TARGET static void KERNEL(rainfall)(double *restrict out, const double *amounts,
+                                    const double *wetness, const kpi_rain_ramp *ramp, size_t count)
+{
+    const double dry = ramp->dry, per_wetness = 1 / (ramp->wet - dry), boost = ramp->boost;
+    for (size_t i = 0; i < count; i++) {
+        const double share = kpi_clamp((wetness[i] - dry) * per_wetness, 0, 1);
+        const double doubt = wetness[i] > 1 ? 1 : wetness[i];
+        out[i] = (amounts[i] <= 0 ? 0 : amounts[i]) * share * (1 + boost * (1 - doubt));
+    }
+}
+
 TARGET static void KERNEL(clamp)(double *values, double lower, double upper, size_t count)
 {
-    for (size_t i = 0; i < count; i++) { /* written so that NaN passes through */
-        const double raised = values[i] < lower ? lower : values[i];
-        values[i] = raised > upper ? upper : raised;
-    }
+    for (size_t i = 0; i < count; i++)
+        values[i] = kpi_clamp(values[i], lower, upper);
 }
 
 TARGET static void KERNEL(narrow)(float *restrict out, const double *in, size_t count)
@@ -57,5 +110,7 @@ TARGET static void KERNEL(fill_floats)(float *out, float value, size_t count)
 }
 
 static const kpi_kernels KERNEL(kernels) = {
-    KERNEL(mix_lines), KERNEL(spread_points), KERNEL(add_scaled), KERNEL(bicubic),
-    KERNEL(clamp),     KERNEL(narrow),        KERNEL(fill_floats)};
+    KERNEL(mix_lines),  KERNEL(spread_points), KERNEL(add_scaled), KERNEL(bicubic),
+    KERNEL(between),    KERNEL(shape),         KERNEL(add_term),   KERNEL(exponential),
+    KERNEL(bearing),    KERNEL(rainfall),      KERNEL(clamp),      KERNEL(narrow),
+    KERNEL(fill_floats)};

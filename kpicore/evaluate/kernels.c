@@ -1,11 +1,9 @@
+/* Compiles the pixel loops for each processor, and picks a set. */
 #include "evaluate/kernels.h"
 
 #include "base/platform.h"
-
-static inline double cubic(const double *powers, double s)
-{
-    return ((powers[3] * s + powers[2]) * s + powers[1]) * s + powers[0];
-}
+#include "evaluate/pixel_math.h"
+#include "evaluate/term_shape.h"
 
 #define KERNEL(name) portable_##name
 #define TARGET

@@ -3,7 +3,7 @@
 #ifndef KPI_KERNELS_H
 #define KPI_KERNELS_H
 
-#include <stddef.h>
+#include "format/file_layout.h"
 
 typedef struct {
     /* out = level + the weighted sum of four lines */
@@ -16,6 +16,17 @@ typedef struct {
     /* out = level + the sum of powers[4 * j + i] * s^i * t^j */
     void (*bicubic)(double *out, const double *s, const double *t, const double powers[16],
                     double level, size_t count);
+    /* out = a + share * (b - a); returns whether all of it is finite */
+    bool (*between)(double *out, const double *a, const double *b, double share, size_t count);
+    /* Turns a covariate into the term's u, in place. */
+    void (*shape)(double *values, const kpi_term *term, size_t count);
+    void (*add_term)(double *out, const double *u, const kpi_term *term, const kpi_slope *slope,
+                     size_t count);
+    /* The links. Unlike libm's functions they vectorise, and round alike on every system. */
+    void (*exponential)(double *out, const double *in, size_t count);
+    void (*bearing)(double *out, const double *sines, const double *cosines, size_t count);
+    void (*rainfall)(double *out, const double *amounts, const double *wetness,
+                     const kpi_rain_ramp *ramp, size_t count);
     void (*clamp)(double *values, double lower, double upper, size_t count);
     void (*narrow)(float *out, const double *in, size_t count);
     void (*fill_floats)(float *out, float value, size_t count);

@@ -1,7 +1,7 @@
 /* A row of a mesh model. Pixels are located in the mesh once; each band is then a few polynomials.
  */
+#include "evaluate/mesh_row.h"
 #include "base/status.h"
-#include "evaluate/model.h"
 
 #include <string.h>
 
@@ -167,13 +167,14 @@ static kpi_status locate_row(kpi_model *model, kpi_evaluator *evaluator, kpi_row
     return KPI_OK;
 }
 
-static void convert_cell(const kpi_geometry *geometry, const kpi_slice *slice, kpi_cell *cell)
+static void convert_cell(const kpi_geometry *geometry, const kpi_slice *slice, size_t field,
+                         kpi_cell *cell)
 {
     double(*in_u)[4] = geometry->u_powers[cell->u_span];
     double(*in_v)[4] = geometry->v_powers[cell->v_span];
     memset(cell->powers, 0, sizeof cell->powers);
     for (size_t j = 0; j < 4; j++) {
-        const double *points = slice->net + (cell->v_span + j) * slice->net_columns + cell->u_span;
+        const double *points = kpi_slice_row(slice, field, cell->v_span + j) + cell->u_span;
         for (size_t a = 0; a < 4; a++) {
             const double along = points[0] * in_u[0][a] + points[1] * in_u[1][a] +
                                  points[2] * in_u[2][a] + points[3] * in_u[3][a];
@@ -183,18 +184,18 @@ static void convert_cell(const kpi_geometry *geometry, const kpi_slice *slice, k
     }
 }
 
-static kpi_status find_cell(kpi_model *model, kpi_evaluator *evaluator, const kpi_piece *piece,
-                            const double **powers, kpi_error *error)
+static kpi_status find_cell(kpi_model *model, kpi_evaluator *evaluator, size_t field,
+                            const kpi_piece *piece, const double **powers, kpi_error *error)
 {
     const size_t number = piece->v_span * evaluator->slice.net_columns + piece->u_span;
-    kpi_cell *cell = &evaluator->cells[number % KPI_CACHED_CELLS];
+    kpi_cell *cell = &evaluator->fields[field].cells[number % KPI_CACHED_CELLS];
     if (cell->stamp != evaluator->slice.stamp || cell->u_span != piece->u_span ||
         cell->v_span != piece->v_span) {
-        KPI_TRY(kpi_slice_need_rows(&evaluator->slice, piece->v_span, error));
+        KPI_TRY(kpi_slice_need_rows(&evaluator->slice, field, piece->v_span, error));
         cell->stamp = evaluator->slice.stamp;
         cell->u_span = piece->u_span;
         cell->v_span = piece->v_span;
-        convert_cell(&model->geometry, &evaluator->slice, cell);
+        convert_cell(&model->geometry, &evaluator->slice, field, cell);
     }
     *powers = cell->powers;
     return KPI_OK;
@@ -209,12 +210,13 @@ static void differentiate(const double *powers, const kpi_piece *piece, double d
     }
 }
 
-kpi_status kpi_mesh_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row,
+kpi_status kpi_mesh_values(kpi_model *model, kpi_evaluator *evaluator, size_t field, kpi_row *row,
                            kpi_error *error)
 {
-    if (!evaluator->cells)
-        evaluator->cells = KPI_NEW(kpi_cell, KPI_CACHED_CELLS);
-    if (!evaluator->cells)
+    kpi_field_cache *cache = &evaluator->fields[field];
+    if (!cache->cells)
+        cache->cells = KPI_NEW(kpi_cell, KPI_CACHED_CELLS);
+    if (!cache->cells)
         return KPI_NO_MEMORY(error);
     if (!row->s)
         KPI_TRY(locate_row(model, evaluator, row, error));
@@ -223,12 +225,12 @@ kpi_status kpi_mesh_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *
         const size_t i = piece->from - row->reach.from;
         const double *powers = NULL;
         double derived[16];
-        KPI_TRY(find_cell(model, evaluator, piece, &powers, error));
+        KPI_TRY(find_cell(model, evaluator, field, piece, &powers, error));
         if (derivative)
             differentiate(powers, piece, derived);
         model->kernels->bicubic(
-            evaluator->values + piece->from, row->s + i, row->t + i, derivative ? derived : powers,
-            derivative ? 0 : evaluator->slice.head.level, piece->to - piece->from);
+            cache->values + piece->from, row->s + i, row->t + i, derivative ? derived : powers,
+            derivative ? 0 : evaluator->slice.head.levels[field], piece->to - piece->from);
     }
     return KPI_OK;
 }

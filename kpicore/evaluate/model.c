@@ -1,6 +1,7 @@
 /* Opens a model and tells what it holds. */
+#include "evaluate/model.h"
+
 #include "base/status.h"
-#include "evaluate/evaluator.h"
 
 #include <string.h>
 
@@ -38,15 +39,49 @@ static kpi_status load_metadata(kpi_model *model, kpi_error *error)
     return kpi_model_metadata_item(model, "CRS") ? KPI_OK : KPI_DAMAGED(error, "it has no CRS");
 }
 
-static bool read_embedded_heights(void *context, int32_t row, int32_t column, int32_t count,
-                                  float *heights)
+static bool read_embedded(void *context, size_t step, int32_t row, int32_t column, int32_t count,
+                          float *cells)
 {
-    kpi_model *model = context;
-    const kpi_header *header = &model->file.header;
-    const uint64_t cell = (uint64_t)row * (uint64_t)header->heights_grid.columns + (uint64_t)column;
-    return kpi_pages_read(&model->file.pages,
-                          kpi_section_offset(header, KPI_SECTION_HEIGHTS) + cell * sizeof(float),
-                          heights, (size_t)count, sizeof(float), &model->terrain_error) == KPI_OK;
+    const kpi_open_layer *layer = context;
+    kpi_model *model = layer->model;
+    const kpi_grid *grid = &layer->raster.grid;
+    const uint64_t line = (uint64_t)step * (uint64_t)grid->rows + (uint64_t)row;
+    return kpi_file_read_cells(&model->file, (size_t)(layer - model->layers),
+                               line * (uint64_t)grid->columns + (uint64_t)column, (size_t)count,
+                               cells, &model->layer_error) == KPI_OK;
+}
+
+static kpi_status open_layers(kpi_model *model, kpi_error *error)
+{
+    const kpi_file *file = &model->file;
+    model->layers = KPI_NEW(kpi_open_layer, file->layer_count);
+    if (!model->layers)
+        return KPI_NO_MEMORY(error);
+    for (size_t i = 0; i < file->layer_count; i++) {
+        const kpi_layer *stored = &file->layers[i];
+        const bool embedded = stored->flags & KPI_LAYER_EMBEDDED;
+        model->layers[i] = (kpi_open_layer){
+            .model = model,
+            .info = {stored->name, stored->flags & KPI_LAYER_VARIES, false, embedded, stored->grid},
+            .raster = {&model->layers[i], stored->grid, embedded ? read_embedded : NULL}};
+        model->covariate_count += !(stored->flags & KPI_LAYER_SLOPE_MAP);
+        if (strcmp(stored->name, KPI_ELEVATION) == 0) {
+            model->info.uses_elevation = true;
+            model->info.has_heights = embedded;
+        }
+    }
+    for (size_t k = 0; k < file->term_count; k++) {
+        if (file->terms[k].layer >= 0)
+            model->layers[file->terms[k].layer].info.is_used = true;
+    }
+    return KPI_OK;
+}
+
+/* Version 1 tells the nugget only in its metadata. */
+static double nugget_in(const char *variogram)
+{
+    const char *key = ":nugget=", *found = variogram ? strstr(variogram, key) : NULL, *end;
+    return found ? kpi_scan_number(found + strlen(key), &end) : 0;
 }
 
 static kpi_status read_header(kpi_model *model, kpi_error *error)
@@ -67,13 +102,12 @@ static kpi_status read_header(kpi_model *model, kpi_error *error)
                              .lowest_reading = header->lowest_reading,
                              .highest_reading = header->highest_reading,
                              .lower_bound = header->lower_bound,
-                             .upper_bound = header->upper_bound,
-                             .uses_elevation = header->flags & KPI_FLAG_ELEVATION,
-                             .has_heights = header->sizes[KPI_SECTION_HEIGHTS] > 0};
-    if (model->info.has_heights)
-        model->terrain = (kpi_heights){model, header->heights_grid, read_embedded_heights};
+                             .upper_bound = header->upper_bound};
+    if (header->version == 1)
+        model->file.header.nugget = nugget_in(kpi_model_metadata_item(model, "VARIOGRAM"));
     model->kernels = kpi_fastest_kernels();
-    return KPI_OK;
+    model->link = kpi_link_of(kpi_model_kind(model));
+    return open_layers(model, error);
 }
 
 kpi_status kpi_model_open(const kpi_source *source, kpi_model **model, kpi_error *error)
@@ -93,14 +127,34 @@ kpi_status kpi_model_open(const kpi_source *source, kpi_model **model, kpi_error
     return status;
 }
 
+static void free_evaluator(kpi_evaluator *evaluator, size_t layer_count)
+{
+    kpi_slice_free(&evaluator->slice);
+    kpi_columns_free(&evaluator->columns);
+    kpi_rows_free(&evaluator->rows);
+    for (size_t field = 0; field < KPI_MAX_FIELDS; field++)
+        free(evaluator->fields[field].cells);
+    for (size_t i = 0; evaluator->layers && i < layer_count; i++)
+        kpi_raster_lines_free(&evaluator->layers[i]);
+    free(evaluator->layers);
+    kpi_aligned_free(evaluator->buffers);
+    *evaluator = (kpi_evaluator){0};
+}
+
+void kpi_model_forget(kpi_model *model)
+{
+    free_evaluator(&model->main, model->file.layer_count);
+    free_evaluator(&model->beside, model->file.layer_count);
+}
+
 void kpi_model_close(kpi_model *model)
 {
     if (!model)
         return;
-    kpi_evaluator_free(&model->main);
-    kpi_evaluator_free(&model->bounds);
+    kpi_model_forget(model);
     kpi_geometry_free(&model->geometry);
-    kpi_pages_close(&model->file.pages);
+    kpi_file_close(&model->file);
+    free(model->layers);
     free(model->times);
     free(model->metadata_text);
     free(model->metadata);
@@ -193,12 +247,7 @@ kpi_status kpi_model_stations(kpi_model *model, const kpi_station **stations, kp
     return KPI_OK;
 }
 
-kpi_status kpi_model_use_heights(kpi_model *model, const kpi_heights *heights, kpi_error *error)
+kpi_kind kpi_model_kind(const kpi_model *model)
 {
-    if (!heights->read || !kpi_grid_is_valid(&heights->grid, INT32_MAX))
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the heights need a north-up grid and a reader");
-    model->terrain = *heights;
-    kpi_rows_clear(&model->main.rows);
-    kpi_rows_clear(&model->bounds.rows);
-    return KPI_OK;
+    return (kpi_kind)model->file.header.kind;
 }

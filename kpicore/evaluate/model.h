@@ -2,7 +2,8 @@
 #ifndef KPI_MODEL_H
 #define KPI_MODEL_H
 
-#include "evaluate/kernels.h"
+#include "evaluate/links.h"
+#include "evaluate/raster_line.h"
 #include "evaluate/row_cache.h"
 #include "evaluate/slice.h"
 
@@ -22,16 +23,32 @@ typedef struct {
     double powers[16];
 } kpi_cell;
 
+typedef struct {
+    kpi_lines lines;
+    kpi_cell *cells;
+    double *values; /* a row */
+} kpi_field_cache;
+
+#define KPI_SPARE_ROWS 4
+
 /* The caches behind one quantity. */
 typedef struct {
     kpi_slice slice;
-    kpi_lines lines;
     kpi_columns columns;
     kpi_rows rows;
-    kpi_cell *cells;
-    double *values, *spare[2]; /* a row each */
+    kpi_field_cache fields[KPI_MAX_FIELDS];
+    kpi_raster_lines *layers; /* one for each of the model's */
+    double *buffers, *spare[KPI_SPARE_ROWS];
     size_t capacity;
 } kpi_evaluator;
+
+/* A layer of the file, with the raster that serves it. */
+typedef struct {
+    kpi_model *model;
+    kpi_covariate_info info;
+    kpi_raster raster;   /* without `read` if there is none */
+    kpi_heights heights; /* what kpi_model_use_heights() was given */
+} kpi_open_layer;
 
 struct kpi_model {
     kpi_file file;
@@ -41,24 +58,23 @@ struct kpi_model {
     const char **metadata;
     char *ids;
     kpi_station *stations;
+    double step_length, step_slack; /* 0 until they are asked for */
+
+    size_t covariate_count;
+    kpi_open_layer *layers;
+    kpi_error layer_error; /* why embedded cells could not be read */
 
     bool has_geometry;
     kpi_geometry geometry;
-    kpi_heights terrain;     /* without `read` if there are no heights */
-    kpi_error terrain_error; /* why the embedded heights could not be read */
     const kpi_kernels *kernels;
+    const kpi_link *link;
     kpi_evaluator main;
-    kpi_evaluator bounds; /* the values, where a derivative must know whether they are clamped */
+    kpi_evaluator beside; /* the fields' values, where a link or a bound needs them as well */
 };
 
 kpi_status kpi_model_need_geometry(kpi_model *model, kpi_error *error);
 
-/* Each of these fills evaluator->values over the row's runs. */
-kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            kpi_error *error);
-kpi_status kpi_plane_stddev(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            kpi_error *error);
-kpi_status kpi_mesh_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row,
-                           kpi_error *error);
+/* Frees all that the evaluators hold. They start afresh when they are next used. */
+void kpi_model_forget(kpi_model *model);
 
 #endif

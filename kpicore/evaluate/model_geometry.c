@@ -1,3 +1,4 @@
+/* Loads and checks the border, the knots, the patches and the mesh. */
 #include "evaluate/model_geometry.h"
 
 #include "base/status.h"
@@ -38,6 +39,25 @@ static kpi_extent patch_extent(const void *owner, size_t item)
     return (kpi_extent){patch->y - patch->y_radius, patch->y + patch->y_radius};
 }
 
+static kpi_status find_keys(kpi_geometry *geometry, kpi_file *file, kpi_error *error)
+{
+    geometry->keys = KPI_NEW(kpi_key, file->header.key_count);
+    kpi_status status = geometry->keys ? KPI_OK : KPI_NO_MEMORY(error);
+    geometry->key_terms = kpi_file_load(file, KPI_SECTION_KEY_TERMS, &status, error);
+    for (size_t i = geometry->patch_count; status == KPI_OK && i-- > 0;)
+        geometry->keys[geometry->patch_keys[i]].patch = &geometry->patches[i];
+    return status;
+}
+
+const kpi_key_basis *kpi_geometry_key_basis(kpi_geometry *geometry, size_t key)
+{
+    kpi_key *at = &geometry->keys[key];
+    if (!at->has_basis)
+        at->basis = kpi_key_basis_at(&geometry->x, &geometry->y, at->patch->x, at->patch->y);
+    at->has_basis = true;
+    return &at->basis;
+}
+
 static kpi_status load_plane(kpi_geometry *geometry, kpi_file *file, kpi_error *error)
 {
     kpi_status status = KPI_OK;
@@ -54,6 +74,7 @@ static kpi_status load_plane(kpi_geometry *geometry, kpi_file *file, kpi_error *
             !kpi_is_coordinate(patch->y_radius) || patch->x_radius <= 0 || patch->y_radius <= 0)
             return KPI_DAMAGED(error, "a patch is malformed");
     }
+    KPI_TRY(find_keys(geometry, file, error));
     return kpi_strips_build(&geometry->patch_strips, geometry->patches, geometry->patch_count,
                             patch_extent, error);
 }
@@ -131,6 +152,8 @@ void kpi_geometry_free(kpi_geometry *geometry)
     free(geometry->patches);
     free(geometry->patch_keys);
     kpi_strips_free(&geometry->patch_strips);
+    free(geometry->keys);
+    free(geometry->key_terms);
     free(geometry->u.knots);
     free(geometry->v.knots);
     free(geometry->u_powers);

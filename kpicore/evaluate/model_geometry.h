@@ -12,6 +12,12 @@
 typedef double kpi_span_powers[4][4];
 
 typedef struct {
+    const kpi_patch *patch; /* the first of its own, which lies on the station */
+    bool has_basis;
+    kpi_key_basis basis;
+} kpi_key;
+
+typedef struct {
     double *scales;
     uint32_t *ring_ends;
     double *border_xy;
@@ -22,6 +28,8 @@ typedef struct {
     kpi_patch *patches;
     uint32_t *patch_keys;
     kpi_strips patch_strips;
+    kpi_key *keys;
+    double *key_terms; /* [term * keys + key]: the u of each term that does not vary in time */
 
     kpi_knots u, v;
     kpi_span_powers *u_powers, *v_powers;
@@ -32,6 +40,8 @@ typedef struct {
 /* `geometry` must be zeroed, and can be freed whatever the result. */
 kpi_status kpi_geometry_load(kpi_geometry *geometry, kpi_file *file, kpi_error *error);
 void kpi_geometry_free(kpi_geometry *geometry);
+
+const kpi_key_basis *kpi_geometry_key_basis(kpi_geometry *geometry, size_t key);
 
 /* Kilometres on the ground for a unit along `axis` (0 for x, 1 for y). */
 double kpi_ground_length(const kpi_geometry *geometry, const kpi_header *header, int axis, double x,

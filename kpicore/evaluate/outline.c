@@ -1,3 +1,4 @@
+/* Finds where a horizontal line is inside the rings. */
 #include "evaluate/outline.h"
 
 #include "base/order.h"

@@ -1,15 +1,14 @@
 /* A row of a surface on the plane: a control net, which is separable, plus the patches. */
+#include "evaluate/plane_row.h"
 #include "base/status.h"
-#include "evaluate/model.h"
 
 #include <string.h>
 
-static void spread_net_row(const kpi_model *model, const kpi_evaluator *evaluator, size_t net_row,
-                           double *line)
+static void spread_net_row(const kpi_model *model, const kpi_evaluator *evaluator, size_t field,
+                           size_t net_row, double *line)
 {
     const kpi_columns *columns = &evaluator->columns;
-    const double *points =
-        evaluator->slice.net + net_row * evaluator->slice.net_columns + columns->first_span;
+    const double *points = kpi_slice_row(&evaluator->slice, field, net_row) + columns->first_span;
     for (size_t span = 0; span < columns->span_count; span++) {
         const size_t from = columns->span_starts[span], to = columns->span_starts[span + 1];
         if (to > from)
@@ -18,12 +17,12 @@ static void spread_net_row(const kpi_model *model, const kpi_evaluator *evaluato
     }
 }
 
-static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                               double level, kpi_error *error)
+static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_t field,
+                               const kpi_row *row, double level, kpi_error *error)
 {
-    kpi_lines *lines = &evaluator->lines;
+    kpi_lines *lines = &evaluator->fields[field].lines;
     KPI_TRY(kpi_columns_need_basis(&evaluator->columns, &model->geometry, error));
-    KPI_TRY(kpi_slice_need_rows(&evaluator->slice, row->span, error));
+    KPI_TRY(kpi_slice_need_rows(&evaluator->slice, field, row->span, error));
     if (lines->slice_stamp != evaluator->slice.stamp ||
         lines->columns_stamp != evaluator->columns.stamp)
         memset(lines->rows, 0, sizeof lines->rows);
@@ -35,11 +34,11 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, const
     for (size_t k = 0; k < 4; k++) {
         const size_t net_row = row->span + k, slot = net_row % 4;
         if (lines->rows[slot] != net_row + 1)
-            spread_net_row(model, evaluator, net_row, lines->values[slot]);
+            spread_net_row(model, evaluator, field, net_row, lines->values[slot]);
         lines->rows[slot] = net_row + 1;
         mixed[k] = lines->values[slot] + from;
     }
-    model->kernels->mix_lines(evaluator->values + from, mixed, row->weights, level,
+    model->kernels->mix_lines(evaluator->fields[field].values + from, mixed, row->weights, level,
                               row->reach.to - from);
     return KPI_OK;
 }
@@ -48,9 +47,9 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, const
 typedef struct {
     const kpi_patch *patch;
     size_t from, count;
-    const double *across; /* its profile over those columns */
-    double down;          /* and its profile at the row */
-    double amplitude;
+    const double *across;     /* its profile over those columns */
+    double down;              /* and its profile at the row */
+    const double *amplitudes; /* one a field */
 } patch_cut;
 
 typedef void (*patch_action)(const kpi_model *model, kpi_evaluator *evaluator,
@@ -85,7 +84,7 @@ static inline kpi_status for_each_patch(kpi_model *model, kpi_evaluator *evaluat
             to - from,
             columns->pool + weighed->start + (from - weighed->run.from),
             columns->derivative == KPI_ALONG_Y ? kpi_bump_slope(s) / patch->y_radius : kpi_bump(s),
-            evaluator->slice.amplitudes[key]};
+            evaluator->slice.keys[key]};
         act(model, evaluator, &cut);
     }
     return KPI_OK;
@@ -93,17 +92,19 @@ static inline kpi_status for_each_patch(kpi_model *model, kpi_evaluator *evaluat
 
 static void add_patch(const kpi_model *model, kpi_evaluator *evaluator, const patch_cut *cut)
 {
-    model->kernels->add_scaled(evaluator->values + cut->from, cut->across,
-                               cut->amplitude * cut->down, cut->count);
+    for (size_t field = 0; field < model->file.step.field_count; field++)
+        model->kernels->add_scaled(evaluator->fields[field].values + cut->from, cut->across,
+                                   cut->amplitudes[field] * cut->down, cut->count);
 }
 
 kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            kpi_error *error)
+                            bool smooth, kpi_error *error)
 {
     const bool derivative = evaluator->columns.derivative != KPI_NO_DERIVATIVE;
-    KPI_TRY(
-        evaluate_net(model, evaluator, row, derivative ? 0 : evaluator->slice.head.level, error));
-    return for_each_patch(model, evaluator, row, add_patch, error);
+    for (size_t field = 0; field < model->file.step.field_count; field++)
+        KPI_TRY(evaluate_net(model, evaluator, field, row,
+                             derivative ? 0 : evaluator->slice.head.levels[field], error));
+    return smooth ? KPI_OK : for_each_patch(model, evaluator, row, add_patch, error);
 }
 
 /* Close to a key, its own variance (none for a reading, some for a gap) replaces the net's. */
@@ -114,7 +115,7 @@ static void add_nearness(const kpi_model *model, kpi_evaluator *evaluator, const
     for (size_t i = 0; i < cut->count; i++) {
         const double profile = cut->across[i] * cut->down, squared = profile * profile;
         nearness[i] += squared * squared;
-        own[i] += squared * squared * cut->amplitude * cut->patch->gap_variance;
+        own[i] += squared * squared * cut->amplitudes[0] * cut->patch->gap_variance;
     }
 }
 
@@ -123,16 +124,18 @@ static double at_least_zero(double number)
     return number < 0 ? 0 : number;
 }
 
-kpi_status kpi_plane_stddev(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            kpi_error *error)
+kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
+                              bool smooth, kpi_error *error)
 {
-    double *values = evaluator->values, *nearness = evaluator->spare[0], *own = evaluator->spare[1];
-    KPI_TRY(evaluate_net(model, evaluator, row, 0, error));
+    double *values = evaluator->fields[0].values;
+    double *nearness = evaluator->spare[0], *own = evaluator->spare[1];
+    KPI_TRY(evaluate_net(model, evaluator, 0, row, smooth ? -model->file.header.nugget : 0, error));
     for (size_t i = row->reach.from; i < row->reach.to; i++)
         nearness[i] = own[i] = 0;
-    KPI_TRY(for_each_patch(model, evaluator, row, add_nearness, error));
+    if (!smooth)
+        KPI_TRY(for_each_patch(model, evaluator, row, add_nearness, error));
     for (size_t i = row->reach.from; i < row->reach.to; i++)
-        values[i] = sqrt(evaluator->slice.head.variance *
-                         (at_least_zero(values[i]) * at_least_zero(1 - nearness[i]) + own[i]));
+        values[i] = evaluator->slice.head.variance *
+                    (at_least_zero(values[i]) * at_least_zero(1 - nearness[i]) + own[i]);
     return KPI_OK;
 }

@@ -1,30 +1,54 @@
-/* The public ways to evaluate a model. Both take the same path, so they agree to the last bit. */
+/* Settles a query's steps, cuts its window into parts and rows, and stores the pixels. */
+#include "evaluate/render.h"
+
+#include "base/order.h"
 #include "base/status.h"
-#include "evaluate/evaluator.h"
+#include "evaluate/aggregate.h"
+#include "evaluate/step_rhythm.h"
 
 #include <string.h>
 
 /* Wider windows are done in parts, which bounds the caches. */
 #define MOST_COLUMNS ((size_t)1 << 17)
 
-static kpi_status check_request(const kpi_model *model, kpi_quantity quantity, double height,
-                                kpi_error *error)
+/* Summaries of this many pixels stay in the processor's second cache from step to step. */
+#define SUMMARISED_AT_ONCE ((size_t)1 << 16)
+
+typedef struct {
+    kpi_model *model;
+    kpi_task task;
+    kpi_period period; /* an instant, unless the values must be summarised step by step */
+    kpi_blend steps;
+    bool has_values, is_bounded_value;
+    const kpi_buffer *buffer;
+} rendering;
+
+static bool settle_instant(rendering *job, double time)
 {
-    if ((unsigned)quantity > KPI_STDDEV)
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no quantity %d", (int)quantity);
-    if (model->info.uses_elevation && quantity != KPI_STDDEV && isnan(height) &&
-        !model->terrain.read)
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
-                        "the model depends on elevation and embeds no heights; give a DEM or the "
-                        "points' heights");
-    return KPI_OK;
+    const kpi_info *info = &job->model->info;
+    job->task.time = time = info->timeless ? info->times[0] : time;
+    return time >= info->times[0] && time <= info->times[info->step_count - 1] &&
+           !(kpi_model_kind(job->model) == KPI_KIND_RAIN && kpi_lacks_steps_at(job->model, time));
 }
 
-static bool settle_time(const kpi_info *info, double *time)
+static bool settle_period(rendering *job, const kpi_query *query)
 {
-    if (info->timeless)
-        *time = info->times[0];
-    return *time >= info->times[0] && *time <= info->times[info->step_count - 1];
+    kpi_model *model = job->model;
+    const kpi_info *info = &model->info;
+    const size_t count = info->step_count;
+    const size_t first = info->timeless ? 0 : kpi_steps_before(info->times, count, query->time);
+    const size_t end = info->timeless ? 1 : kpi_steps_before(info->times, count, query->until);
+    const bool sum = query->aggregate == KPI_SUM;
+    if (first >= end || (sum && !kpi_model_has_all_steps(model, query->time, query->until)))
+        return false;
+    if ((sum || query->aggregate == KPI_MEAN) && query->quantity != KPI_RATE &&
+        kpi_model_is_linear(model)) {
+        job->steps = (kpi_blend){first, end - first, true, {sum ? 1 : 1 / (double)(end - first)}};
+        job->task.steps = &job->steps;
+    } else {
+        job->period = (kpi_period){query->aggregate, first, end - first};
+    }
+    return true;
 }
 
 /* The whole turns that bring a longitude closest to the border. */
@@ -34,24 +58,6 @@ static double shift_for(const kpi_header *header, double x)
     if (header->x_period == 0 || (x >= header->box.x_min && x <= header->box.x_max))
         return 0;
     return header->x_period * round(away / header->x_period);
-}
-
-kpi_status kpi_model_sample(kpi_model *model, kpi_quantity quantity, const kpi_point *point,
-                            double *value, kpi_error *error)
-{
-    kpi_task task = {quantity, point->time, point->height, {.origin = point->x, .count = 1}};
-    *value = NAN;
-    KPI_TRY(check_request(model, quantity, point->height, error));
-    if (!kpi_is_coordinate(point->x) || !kpi_is_coordinate(point->y) ||
-        !settle_time(&model->info, &task.time))
-        return KPI_OK;
-    task.columns.shift = shift_for(&model->file.header, point->x);
-    const kpi_row *row = NULL;
-    KPI_TRY(kpi_evaluate_start(model, &task, error));
-    KPI_TRY(kpi_evaluate_row(model, &task, point->y, &row, error));
-    if (row->run_count > 0)
-        *value = model->main.values[0];
-    return KPI_OK;
 }
 
 static void fill_nan(const kpi_model *model, kpi_pixel_type type, void *line, size_t from,
@@ -76,50 +82,96 @@ static void keep_floats_within_bounds(const kpi_info *info, float *pixels, size_
         pixels[i] = pixels[i] < lower ? lower : pixels[i] > upper ? upper : pixels[i];
 }
 
-static void store_row(const kpi_model *model, const kpi_task *task, const kpi_row *row,
-                      kpi_pixel_type type, void *line)
+static void mend_floats(const kpi_model *model, float *pixels, size_t count)
 {
-    size_t done = 0;
-    for (const kpi_run *run = row->runs; run < row->runs + row->run_count; done = run++->to) {
-        const double *values = model->main.values + run->from;
-        const size_t count = run->to - run->from;
-        fill_nan(model, type, line, done, run->from);
-        if (type == KPI_FLOAT64) {
-            memcpy((double *)line + run->from, values, count * sizeof(double));
-            continue;
-        }
-        model->kernels->narrow((float *)line + run->from, values, count);
-        if (task->quantity == KPI_VALUE)
-            keep_floats_within_bounds(&model->info, (float *)line + run->from, count);
+    keep_floats_within_bounds(&model->info, pixels, count);
+    if (kpi_model_kind(model) == KPI_KIND_DIRECTION) {
+        for (size_t i = 0; i < count; i++)
+            pixels[i] = pixels[i] == 360 ? 0 : pixels[i];
     }
-    fill_nan(model, type, line, done, task->columns.count);
 }
 
-static kpi_status render_part(kpi_model *model, const kpi_task *task, bool has_values,
-                              const kpi_axis *rows, const kpi_buffer *buffer, kpi_error *error)
+static void *line_of(const rendering *job, size_t row)
 {
-    const kpi_box *box = &model->file.header.box;
-    const kpi_axis *columns = &task->columns;
-    const double slack = 1e-9 * (box->x_max - box->x_min);
+    const kpi_buffer *buffer = job->buffer;
     const size_t width = buffer->type == KPI_FLOAT32 ? sizeof(float) : sizeof(double);
-    has_values = has_values && kpi_axis_place(columns, 0) <= box->x_max + slack &&
-                 kpi_axis_place(columns, columns->count - 1) >= box->x_min - slack;
-    if (has_values) {
-        KPI_TRY(kpi_evaluate_start(model, task, error));
-        if (rows->count > 1)
-            kpi_rows_start_at(&model->main.rows, kpi_axis_place(rows, 0));
-    }
-    for (size_t j = 0; j < rows->count; j++) {
-        char *line = (char *)buffer->pixels + (ptrdiff_t)j * buffer->row_stride;
-        const kpi_row *row = NULL;
-        line += columns->first * width;
-        if (has_values) {
-            KPI_TRY(kpi_evaluate_row(model, task, kpi_axis_place(rows, j), &row, error));
-            store_row(model, task, row, buffer->type, line);
-        } else {
-            fill_nan(model, buffer->type, line, 0, columns->count);
+    return (char *)buffer->pixels + (ptrdiff_t)row * buffer->row_stride +
+           job->task.columns.first * width;
+}
+
+static void store_row(const rendering *job, const kpi_row *row, const double *values, void *line)
+{
+    const kpi_pixel_type type = job->buffer->type;
+    size_t done = 0;
+    for (const kpi_run *run = row->runs; run < row->runs + row->run_count; done = run++->to) {
+        const size_t count = run->to - run->from;
+        fill_nan(job->model, type, line, done, run->from);
+        if (type == KPI_FLOAT64) {
+            memcpy((double *)line + run->from, values + run->from, count * sizeof(double));
+            continue;
         }
+        job->model->kernels->narrow((float *)line + run->from, values + run->from, count);
+        if (job->is_bounded_value)
+            mend_floats(job->model, (float *)line + run->from, count);
     }
+    fill_nan(job->model, type, line, done, job->task.columns.count);
+}
+
+static kpi_status render_rows(const rendering *job, const kpi_axis *rows, kpi_error *error)
+{
+    kpi_model *model = job->model;
+    KPI_TRY(kpi_evaluate_start(model, &job->task, error));
+    if (rows->count > 1)
+        kpi_rows_start_at(&model->main.rows, kpi_axis_place(rows, 0));
+    for (size_t j = 0; j < rows->count; j++) {
+        const kpi_row *row = NULL;
+        const double *values = NULL;
+        KPI_TRY(kpi_evaluate_row(model, &job->task, kpi_axis_place(rows, j), &row, &values, error));
+        store_row(job, row, values, line_of(job, j));
+    }
+    return KPI_OK;
+}
+
+static kpi_status summarise_strip(const rendering *job, const kpi_axis *strip, double *summaries,
+                                  kpi_error *error)
+{
+    kpi_evaluator *evaluator = &job->model->main;
+    KPI_TRY(kpi_summarise(job->model, &job->task, &job->period, strip, summaries, error));
+    for (size_t j = 0; j < strip->count; j++) {
+        kpi_row *row = NULL;
+        KPI_TRY(kpi_rows_get(&evaluator->rows, &evaluator->columns, &job->model->geometry,
+                             kpi_axis_place(strip, j), &row, error));
+        store_row(job, row, summaries + j * job->task.columns.count,
+                  line_of(job, strip->first + j));
+    }
+    return KPI_OK;
+}
+
+static kpi_status summarise_rows(const rendering *job, const kpi_axis *rows, kpi_error *error)
+{
+    const size_t width = job->task.columns.count;
+    const size_t height = KPI_LESSER(1 + SUMMARISED_AT_ONCE / width, rows->count);
+    double *summaries = malloc(2 * width * height * sizeof *summaries);
+    kpi_status status = summaries ? KPI_OK : KPI_NO_MEMORY(error);
+    for (kpi_axis strip = *rows; status == KPI_OK && strip.first < rows->count;
+         strip.first += height) {
+        strip.count = KPI_LESSER(height, rows->count - strip.first);
+        status = summarise_strip(job, &strip, summaries, error);
+    }
+    free(summaries);
+    return status;
+}
+
+static kpi_status render_part(const rendering *job, const kpi_axis *rows, kpi_error *error)
+{
+    const kpi_box *box = &job->model->file.header.box;
+    const kpi_axis *columns = &job->task.columns;
+    const double slack = 1e-9 * (box->x_max - box->x_min);
+    if (job->has_values && kpi_axis_place(columns, 0) <= box->x_max + slack &&
+        kpi_axis_place(columns, columns->count - 1) >= box->x_min - slack)
+        return (job->period.count ? summarise_rows : render_rows)(job, rows, error);
+    for (size_t j = 0; j < rows->count; j++)
+        fill_nan(job->model, job->buffer->type, line_of(job, j), 0, columns->count);
     return KPI_OK;
 }
 
@@ -140,36 +192,21 @@ static kpi_axis part_from(const kpi_header *header, kpi_axis part, size_t first)
     return part;
 }
 
-static bool window_is_valid(const kpi_window *window)
+kpi_status kpi_render(kpi_model *model, const kpi_query *query, const kpi_axis *columns,
+                      const kpi_axis *rows, const kpi_buffer *buffer, kpi_error *error)
 {
-    return kpi_grid_is_valid(&window->grid, INT32_MAX) && window->columns > 0 && window->rows > 0 &&
-           window->x_size > 0 && window->y_size > 0 && kpi_is_coordinate(window->x_offset) &&
-           kpi_is_coordinate(window->y_offset) && kpi_is_coordinate(window->x_size) &&
-           kpi_is_coordinate(window->y_size);
-}
-
-kpi_status kpi_model_render(kpi_model *model, kpi_quantity quantity, double time,
-                            const kpi_window *window, const kpi_buffer *buffer, kpi_error *error)
-{
-    KPI_TRY(check_request(model, quantity, NAN, error));
-    if (!window_is_valid(window) || !buffer->pixels || (unsigned)buffer->type > KPI_FLOAT64)
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
-                        "the window needs finite, positive sizes and a buffer of a known type");
-    const kpi_axis columns = {.origin = window->grid.left,
-                              .cell = window->grid.cell_width,
-                              .offset = window->x_offset,
-                              .stride = window->x_size / window->columns,
-                              .count = (size_t)window->columns};
-    const kpi_axis rows = {.origin = window->grid.top,
-                           .cell = -window->grid.cell_height,
-                           .offset = window->y_offset,
-                           .stride = window->y_size / window->rows,
-                           .count = (size_t)window->rows};
-    kpi_task task = {.quantity = quantity, .time = time, .height = NAN};
-    const bool in_time = settle_time(&model->info, &task.time);
-    for (size_t first = 0; first < columns.count; first += task.columns.count) {
-        task.columns = part_from(&model->file.header, columns, first);
-        KPI_TRY(render_part(model, &task, in_time, &rows, buffer, error));
+    rendering job;
+    job.model = model;
+    job.task = (kpi_task){
+        .quantity = query->quantity, .smooth = query->smooth, .covariates = query->covariates};
+    job.period = (kpi_period){0};
+    job.is_bounded_value = query->quantity == KPI_VALUE && query->aggregate != KPI_SUM;
+    job.buffer = buffer;
+    job.has_values = query->aggregate == KPI_INSTANT ? settle_instant(&job, query->time)
+                                                     : settle_period(&job, query);
+    for (size_t first = 0; first < columns->count; first += job.task.columns.count) {
+        job.task.columns = part_from(&model->file.header, *columns, first);
+        KPI_TRY(render_part(&job, rows, error));
     }
     return KPI_OK;
 }

@@ -1,3 +1,4 @@
+/* A hash table of rows, by their y. */
 #include "evaluate/row_cache.h"
 
 #include "base/status.h"
@@ -13,7 +14,7 @@ static void free_row(kpi_row *row)
 {
     if (!row)
         return;
-    free(row->heights);
+    free(row->terms);
     free(row->s);
     free(row->pieces);
     free(row);

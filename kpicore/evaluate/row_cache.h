@@ -21,8 +21,8 @@ typedef struct {
     double weights[4];
 
     /* The arrays below start at column reach.from, and are NULL until they are needed. */
-    double *heights; /* above the reference height, or their derivative */
-    double *s, *t;   /* the place within the piece */
+    double *terms; /* each term's u, and after it the derivative of u if the columns have one */
+    double *s, *t; /* the place within the piece */
     size_t piece_count;
     kpi_piece *pieces;
 } kpi_row;

@@ -1,44 +1,50 @@
-/* The coefficients of one instant. Each part is read and blended when it is first asked for, so a
- * small window touches a small part of the file. */
+/* The coefficients of one instant, or of a sum over steps. Each part is read and blended when it is
+ * first asked for, so a small window touches a small part of the file. */
 #ifndef KPI_SLICE_H
 #define KPI_SLICE_H
 
+#include "evaluate/model_geometry.h"
 #include "evaluate/time_spline.h"
-#include "format/model_file.h"
-
-#define KPI_KEY_BLOCK 64
 
 typedef struct {
     kpi_file *file;
-    uint64_t stamp; /* changes with the instant, for all that is derived from the slice */
-    double time;
-    kpi_blend_kind kind; /* the linear kind holds the variance net and the keys' gaps */
+    kpi_geometry *geometry;
+    uint64_t stamp; /* changes with the blend, for all that is derived from the slice */
     kpi_blend blend;
+    bool of_variance; /* it holds the variance net, and the keys' shares of gaps */
     kpi_step_head head;
+    kpi_slope *slopes, *step_slopes; /* blended, and room for those of one step */
 
-    size_t net_columns; /* of the current kind */
-    double *net, *amplitudes;
-    uint64_t *row_stamps, *block_stamps;
-    void *scratch;
+    size_t net_columns, net_rows;
+    size_t rows_at_once, keys_at_once;
+    double *net;
+    double (*keys)[KPI_MAX_FIELDS]; /* the patches' amplitudes */
+    uint64_t *row_stamps, *block_stamps, *key_stamps;
+    double *scratch;
 } kpi_slice;
 
-kpi_status kpi_slice_init(kpi_slice *slice, kpi_file *file, kpi_error *error);
+/* `slice` can be freed whatever the result. */
+kpi_status kpi_slice_init(kpi_slice *slice, kpi_file *file, kpi_geometry *geometry,
+                          kpi_error *error);
 void kpi_slice_free(kpi_slice *slice);
 
-kpi_status kpi_slice_select(kpi_slice *slice, const double *times, double time, kpi_blend_kind kind,
+kpi_status kpi_slice_select(kpi_slice *slice, const kpi_blend *blend, bool of_variance,
                             kpi_error *error);
 
-/* Makes net[row * net_columns ...] valid for four rows from `first`. */
-kpi_status kpi_slice_need_rows(kpi_slice *slice, size_t first, kpi_error *error);
+/* Makes four rows of a field's net valid, from `first` on. */
+kpi_status kpi_slice_need_rows(kpi_slice *slice, size_t field, size_t first, kpi_error *error);
 
-kpi_status kpi_slice_load_block(kpi_slice *slice, size_t block, kpi_error *error);
+static inline const double *kpi_slice_row(const kpi_slice *slice, size_t field, size_t row)
+{
+    return slice->net + (field * slice->net_rows + row) * slice->net_columns;
+}
 
-/* Makes amplitudes[key] valid. */
+kpi_status kpi_slice_load_key(kpi_slice *slice, size_t key, kpi_error *error);
+
+/* Makes keys[key] valid. The key must have a patch. */
 static inline kpi_status kpi_slice_need_key(kpi_slice *slice, size_t key, kpi_error *error)
 {
-    const size_t block = key / KPI_KEY_BLOCK;
-    return slice->block_stamps[block] == slice->stamp ? KPI_OK
-                                                      : kpi_slice_load_block(slice, block, error);
+    return slice->key_stamps[key] == slice->stamp ? KPI_OK : kpi_slice_load_key(slice, key, error);
 }
 
 #endif

@@ -1,3 +1,4 @@
+/* Sorts items into horizontal strips of equal height. */
 #include "evaluate/strips.h"
 
 #include "base/status.h"

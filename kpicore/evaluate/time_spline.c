@@ -1,16 +1,23 @@
+/* Finds the steps around an instant, and their weights. */
 #include "evaluate/time_spline.h"
+
+size_t kpi_steps_before(const double *times, size_t count, double time)
+{
+    size_t low = 0, high = count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (times[middle] < time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
 
 static size_t interval_of(const double *times, size_t count, double time)
 {
-    size_t low = 0, high = count - 2;
-    while (low < high) {
-        const size_t middle = (low + high + 1) / 2;
-        if (time >= times[middle])
-            low = middle;
-        else
-            high = middle - 1;
-    }
-    return low;
+    const size_t next = kpi_steps_before(times + 1, count - 2, time) + 1;
+    return next + 1 < count && times[next] == time ? next : next - 1;
 }
 
 static bool is_outage(const double *times, size_t count, size_t k)
@@ -67,16 +74,17 @@ static void add_curvature(const double *times, size_t count, double *shares, dou
 void kpi_blend_at(const double *times, size_t count, double time, kpi_blend_kind kind,
                   kpi_blend *blend)
 {
-    const bool rate = kind == KPI_BLEND_RATE;
+    const bool rate = kind == KPI_BLEND_RATE || kind == KPI_BLEND_LINEAR_RATE;
     const size_t k = count > 1 ? interval_of(times, count, time) : 0;
     if (count == 1 || (!rate && (time == times[k] || time == times[k + 1]))) {
         blend->first = count > 1 && time == times[k + 1] ? k + 1 : k;
         blend->count = 1;
+        blend->is_even = false;
         blend->weights[0] = rate ? 0 : 1;
         return;
     }
     *blend = (kpi_blend){.first = k, .count = 2};
-    if (kind != KPI_BLEND_LINEAR)
+    if (kind == KPI_BLEND_VALUE || kind == KPI_BLEND_RATE)
         choose_steps(times, count, k, blend);
 
     const size_t left = k - blend->first;

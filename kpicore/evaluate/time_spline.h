@@ -14,14 +14,24 @@
 
 typedef struct {
     size_t first, count;
+    bool is_even; /* all steps, however many, have the first weight */
     double weights[2 * KPI_TIME_REACH];
 } kpi_blend;
+
+static inline double kpi_blend_weight(const kpi_blend *blend, size_t k)
+{
+    return blend->weights[blend->is_even ? 0 : k];
+}
 
 typedef enum {
     KPI_BLEND_VALUE,
     KPI_BLEND_RATE, /* per second */
-    KPI_BLEND_LINEAR
+    KPI_BLEND_LINEAR,
+    KPI_BLEND_LINEAR_RATE
 } kpi_blend_kind;
+
+/* How many of the times come before `time`. */
+size_t kpi_steps_before(const double *times, size_t count, double time);
 
 /* `time` lies within the times. */
 void kpi_blend_at(const double *times, size_t count, double time, kpi_blend_kind kind,

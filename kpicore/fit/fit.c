@@ -1,23 +1,9 @@
 /* The stages of a fit, in order. */
 #include "base/parallel.h"
 #include "base/status.h"
-#include "fit/fit_state.h"
-
-kpi_fit_options kpi_fit_defaults(void)
-{
-    return (kpi_fit_options){.method = KPI_METHOD_PATCH,
-                             .fill_gaps = true,
-                             .lower_bound = NAN,
-                             .upper_bound = INFINITY,
-                             .threads = 1};
-}
-
-kpi_status kpi_report_progress(const kpi_fit_options *options, double done, kpi_error *error)
-{
-    if (options->progress && !options->progress(options->context, done))
-        return KPI_FAIL(error, KPI_ERR_CANCELLED, "the fit was cancelled");
-    return KPI_OK;
-}
+#include "fit/mesh/mesh_surface.h"
+#include "fit/output/model_sections.h"
+#include "fit/output/remarks.h"
 
 static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, size_t count,
                                kpi_error *error)
@@ -53,62 +39,101 @@ static kpi_status fit_variance(kpi_job *job, kpi_error *error)
     for (size_t i = 0; status == KPI_OK && i < points; i++)
         job->variance_net[i] = (float)net[i];
     free(net);
-    for (size_t i = 0; i < plane->patch_count; i++)
-        plane->patches[i].gap_variance =
-            job->analysis.gap_variances[job->region.keys[plane->patch_keys[i]]];
     return status;
 }
 
-static kpi_status prepare(kpi_job *job, kpi_error *error)
+/* On the scale of the variance net. */
+static void set_gap_variances(kpi_job *job)
 {
-    const kpi_readings *readings = job->readings;
-    const kpi_fit_options *options = job->options;
-    const kpi_series series = {readings->step_count, readings->times, readings->values};
+    const kpi_analysis *analysis = &job->analysis;
+    const size_t fields = job->nature.kind == KPI_KIND_DIRECTION ? 2 : 1;
+    for (size_t i = 0; i < job->plane.patch_count; i++) {
+        const size_t station = job->region.keys[job->plane.patch_keys[i]];
+        double variance = 0, scale = 0;
+        for (size_t f = 0; f < fields; f++) {
+            variance += analysis->fields[f].gap_variances[station];
+            scale += analysis->fields[f].mean_scale;
+        }
+        job->plane.patches[i].gap_variance = scale > 0 ? variance / scale : 0;
+    }
+}
+
+static kpi_status survey(kpi_job *job, kpi_error *error)
+{
+    const kpi_readings *readings = job->input.readings;
+    const kpi_fit_options *options = job->input.options;
     const int threads = (int)fmin(fmax(options->threads, 1), KPI_MAX_THREADS);
-    kpi_variogram_request request;
-    KPI_TRY(kpi_variogram_parse(options->variogram, &request, error));
-    KPI_TRY(kpi_check_input(readings, options, &job->extremes, error));
+    KPI_TRY(kpi_check_input(&job->input, &job->census, error));
     KPI_TRY(kpi_earth_open(&job->earth, readings->crs, error));
     KPI_TRY(kpi_region_find(&job->region, readings, &options->border, &job->earth, error));
+    if (job->region.period > 0 && job->input.trend == KPI_TREND_LINEAR)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "no plane goes right round the globe; fit without a trend");
     KPI_TRY(kpi_network_build(&job->network, readings, &job->earth, threads, error));
-    KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth, options->density,
-                           error));
-    if (options->method == KPI_METHOD_MESH)
-        KPI_TRY(kpi_mesh_surface_plan(job, error));
-    KPI_TRY(kpi_report_progress(options, 0.05, error));
-    return kpi_analyse(&job->analysis, &job->network, &series, &request, options->fill_gaps, error);
+    job->nature = kpi_choose_nature(&job->input, &job->census, job->network.tree.order);
+    return KPI_OK;
+}
+
+static kpi_status analyse(kpi_job *job, const kpi_variogram_request *variogram, kpi_error *error)
+{
+    const kpi_analysis_input given = {&job->input,  job->nature.kind, &job->earth,
+                                      &job->region, &job->network,    variogram};
+    KPI_TRY(kpi_analyse(&job->analysis, &given, error));
+    /* A term may well lead below zero where no station is, as on a summit. */
+    if (job->nature.is_positive && job->analysis.fields[0].terms.count > 0)
+        job->nature.lower_bound = -INFINITY;
+    return KPI_OK;
 }
 
 static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
 {
-    const bool mesh = job->options->method == KPI_METHOD_MESH;
-    KPI_TRY(prepare(job, error));
-    KPI_TRY(kpi_report_progress(job->options, 0.3, error));
+    const kpi_fit_options *options = job->input.options;
+    const bool mesh = options->method == KPI_METHOD_MESH;
+    kpi_variogram_request variogram;
+    KPI_TRY(kpi_variogram_parse(options->variogram, &variogram, error));
+    KPI_TRY(survey(job, error));
+    if (mesh)
+        KPI_TRY(kpi_mesh_surface_plan(&job->mesh, options, &job->region, error));
+    KPI_TRY(kpi_report_progress(options, 0.05, error));
+    KPI_TRY(analyse(job, &variogram, error));
+    KPI_TRY(kpi_report_progress(options, 0.3, error));
+    KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth, options->density,
+                           error));
     KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.node_count, error));
     KPI_TRY(fit_variance(job, error));
+    set_gap_variances(job);
     if (mesh)
         KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.node_count, error));
-    KPI_TRY(kpi_report_progress(job->options, 0.5, error));
+    KPI_TRY(kpi_report_progress(options, 0.5, error));
     KPI_TRY(kpi_write_model(job, sink, error));
     kpi_remark_on_fit(job);
-    if (mesh)
-        kpi_mesh_surface_judge(job);
     return KPI_OK;
+}
+
+kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink, kpi_error *error)
+{
+    kpi_job *job = KPI_NEW(kpi_job, 1);
+    if (!job)
+        return KPI_NO_MEMORY(error);
+    kpi_status status = kpi_accept_request(request, &job->input, error);
+    if (status == KPI_OK)
+        status = run(job, sink, error);
+    kpi_writer_free(&job->writer);
+    free(job->variance_net);
+    kpi_kriging_free(&job->kriging);
+    kpi_mesh_plan_free(&job->mesh);
+    kpi_plane_free(&job->plane);
+    kpi_analysis_free(&job->analysis);
+    kpi_network_free(&job->network);
+    kpi_region_free(&job->region);
+    kpi_earth_close(&job->earth);
+    free(job);
+    return status;
 }
 
 kpi_status kpi_fit(const kpi_readings *readings, const kpi_fit_options *options,
                    const kpi_sink *sink, kpi_error *error)
 {
-    kpi_job job = {.readings = readings, .options = options};
-    const kpi_status status = run(&job, sink, error);
-    kpi_writer_free(&job.writer);
-    free(job.variance_net);
-    kpi_kriging_free(&job.kriging);
-    kpi_mesh_plan_free(&job.mesh);
-    kpi_plane_free(&job.plane);
-    kpi_analysis_free(&job.analysis);
-    kpi_network_free(&job.network);
-    kpi_region_free(&job.region);
-    kpi_earth_close(&job.earth);
-    return status;
+    const kpi_fit_request request = kpi_plain_request(readings, options);
+    return kpi_request_fit(&request, sink, error);
 }

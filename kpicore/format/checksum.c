@@ -1,3 +1,4 @@
+/* CRC-32, eight bytes at a time. */
 #include "format/checksum.h"
 
 #include "format/file_layout.h"

@@ -1,47 +1,23 @@
+/* The sizes and places of a file's parts. */
 #include "format/file_layout.h"
 
 #include <string.h>
 
-#define FIELD(member, width, count)                                                                \
-    {                                                                                              \
-        offsetof(kpi_header, member), width, count                                                 \
-    }
-
 static const struct {
-    size_t offset, width, count;
-} header_fields[] = {
-    FIELD(version, 4, 1),
-    FIELD(salt, 4, 1),
-    FIELD(page_count, 8, 1),
-    FIELD(method, 4, 1),
-    FIELD(flags, 4, 1),
-    FIELD(key_count, 4, 1),
-    FIELD(grid.left, 8, 4),
-    FIELD(grid.columns, 4, 2),
-    FIELD(heights_grid.left, 8, 4),
-    FIELD(heights_grid.columns, 4, 2),
-    FIELD(box, 8, 4),
-    FIELD(x_period, 8, 1),
-    FIELD(lowest_reading, 8, 1),
-    FIELD(highest_reading, 8, 1),
-    FIELD(lower_bound, 8, 1),
-    FIELD(upper_bound, 8, 1),
-    FIELD(reference_height, 8, 1),
-    FIELD(sizes, 8, KPI_SECTION_COUNT),
-};
-
-static const struct {
+    char tag[5];
     size_t width, numbers;
-} section_items[KPI_SECTION_COUNT] = {
-    [KPI_SECTION_METADATA] = {1, 1},   [KPI_SECTION_TIMES] = {8, 1},
-    [KPI_SECTION_SCALES] = {8, 2},     [KPI_SECTION_RING_ENDS] = {4, 1},
-    [KPI_SECTION_BORDER] = {8, 2},     [KPI_SECTION_KNOTS_X] = {8, 1},
-    [KPI_SECTION_KNOTS_Y] = {8, 1},    [KPI_SECTION_PATCHES] = {8, 5},
-    [KPI_SECTION_PATCH_KEYS] = {4, 1}, [KPI_SECTION_KNOTS_U] = {8, 1},
-    [KPI_SECTION_KNOTS_V] = {8, 1},    [KPI_SECTION_VERTICES] = {8, 4},
-    [KPI_SECTION_TRIANGLES] = {4, 3},  [KPI_SECTION_STATIONS] = {8, 3},
-    [KPI_SECTION_IDS] = {1, 1},        [KPI_SECTION_VARIANCE] = {4, 1},
-    [KPI_SECTION_HEIGHTS] = {4, 1},    [KPI_SECTION_STEPS] = {1, 1},
+} sections[KPI_SECTION_COUNT] = {
+    [KPI_SECTION_PROPERTIES] = {"PROP", 1, 1}, [KPI_SECTION_METADATA] = {"META", 1, 1},
+    [KPI_SECTION_LAYERS] = {"LAYR", 1, 108},   [KPI_SECTION_TERMS] = {"TERM", 1, 56},
+    [KPI_SECTION_TIMES] = {"TIME", 8, 1},      [KPI_SECTION_SCALES] = {"SCAL", 8, 2},
+    [KPI_SECTION_RING_ENDS] = {"RING", 4, 1},  [KPI_SECTION_BORDER] = {"BORD", 8, 2},
+    [KPI_SECTION_KNOTS_X] = {"KNTX", 8, 1},    [KPI_SECTION_KNOTS_Y] = {"KNTY", 8, 1},
+    [KPI_SECTION_PATCHES] = {"PTCH", 8, 5},    [KPI_SECTION_PATCH_KEYS] = {"PKEY", 4, 1},
+    [KPI_SECTION_KEY_TERMS] = {"KTRM", 8, 1},  [KPI_SECTION_KNOTS_U] = {"KNTU", 8, 1},
+    [KPI_SECTION_KNOTS_V] = {"KNTV", 8, 1},    [KPI_SECTION_VERTICES] = {"VERT", 8, 4},
+    [KPI_SECTION_TRIANGLES] = {"TRIA", 4, 3},  [KPI_SECTION_STATIONS] = {"STAT", 8, 3},
+    [KPI_SECTION_IDS] = {"NAME", 1, 1},        [KPI_SECTION_VARIANCE] = {"VARI", 4, 1},
+    [KPI_SECTION_CELLS] = {"CELL", 4, 1},      [KPI_SECTION_STEPS] = {"STEP", 1, 1},
 };
 
 void kpi_little_endian(void *numbers, size_t count, size_t width)
@@ -58,46 +34,14 @@ void kpi_little_endian(void *numbers, size_t count, size_t width)
     }
 }
 
-static size_t copy_field(void *to, const void *from, size_t field)
-{
-    const size_t width = header_fields[field].width, count = header_fields[field].count;
-    memcpy(to, from, width * count);
-    kpi_little_endian(to, count, width);
-    return width * count;
-}
-
-void kpi_header_decode(const uint8_t bytes[KPI_HEADER_SIZE], kpi_header *header)
-{
-    bytes += KPI_MAGIC_SIZE;
-    for (size_t i = 0; i < sizeof header_fields / sizeof *header_fields; i++)
-        bytes += copy_field((char *)header + header_fields[i].offset, bytes, i);
-}
-
-void kpi_header_encode(const kpi_header *header, uint8_t bytes[KPI_HEADER_SIZE])
-{
-    memset(bytes, 0, KPI_HEADER_SIZE);
-    memcpy(bytes, KPI_MAGIC, sizeof KPI_MAGIC);
-    bytes += KPI_MAGIC_SIZE;
-    for (size_t i = 0; i < sizeof header_fields / sizeof *header_fields; i++)
-        bytes += copy_field(bytes, (const char *)header + header_fields[i].offset, i);
-}
-
-uint64_t kpi_section_offset(const kpi_header *header, kpi_section section)
-{
-    uint64_t offset = KPI_HEADER_SIZE;
-    for (kpi_section before = 0; before < section; before++)
-        offset += header->sizes[before];
-    return offset;
-}
-
 size_t kpi_section_width(kpi_section section)
 {
-    return section_items[section].width;
+    return sections[section].width;
 }
 
 size_t kpi_section_item_size(kpi_section section)
 {
-    return section_items[section].width * section_items[section].numbers;
+    return sections[section].width * sections[section].numbers;
 }
 
 size_t kpi_section_items(const kpi_header *header, kpi_section section)
@@ -105,19 +49,39 @@ size_t kpi_section_items(const kpi_header *header, kpi_section section)
     return header->sizes[section] / kpi_section_item_size(section);
 }
 
-kpi_step_layout kpi_step_layout_of(const kpi_header *header)
+const char *kpi_section_tag(kpi_section section)
 {
-    const bool mesh = header->method == KPI_METHOD_MESH;
-    kpi_step_layout layout = {
+    return sections[section].tag;
+}
+
+uint64_t kpi_layer_cells(const kpi_layer *layer, size_t step_count)
+{
+    if (!(layer->flags & KPI_LAYER_EMBEDDED))
+        return 0;
+    return (uint64_t)layer->grid.columns * (uint64_t)layer->grid.rows *
+           (layer->flags & KPI_LAYER_VARIES ? step_count : 1);
+}
+
+kpi_step_layout kpi_step_layout_of(const kpi_header *header, const kpi_layer *layers,
+                                   const kpi_term *terms, size_t term_count)
+{
+    const bool mesh = header->method == KPI_METHOD_MESH, first_version = header->version == 1;
+    const uint64_t keys = header->key_count;
+    kpi_step_layout step = {
+        .field_count = kpi_field_count((kpi_kind)header->kind),
         .net_columns =
             kpi_section_items(header, mesh ? KPI_SECTION_KNOTS_U : KPI_SECTION_KNOTS_X) - 4,
         .net_rows = kpi_section_items(header, mesh ? KPI_SECTION_KNOTS_V : KPI_SECTION_KNOTS_Y) - 4,
-        .net_width = mesh ? sizeof(double) : sizeof(float),
-        .net = sizeof(kpi_step_head)};
-    layout.amplitudes = layout.net + layout.net_columns * layout.net_rows * layout.net_width;
-    layout.gaps = layout.amplitudes + (mesh ? 0 : (uint64_t)header->key_count * sizeof(double));
-    layout.size = layout.gaps + ((uint64_t)header->key_count + 7) / 8;
-    return layout;
+        .nets = sizeof(kpi_step_head) + (first_version ? 0 : term_count * sizeof(kpi_slope))};
+    for (size_t k = 0; k < term_count; k++)
+        step.varying_count += !mesh && kpi_term_varies(&terms[k], layers);
+    step.stored_columns = step.net_columns - (header->flags & KPI_FLAG_PERIODIC ? 3 : 0);
+    step.row_size = kpi_net_row_size(step.stored_columns, header->net_width);
+    step.keys = step.nets + (uint64_t)step.field_count * step.net_rows * step.row_size;
+    step.varying = step.keys + (first_version && mesh ? 0 : keys * header->readings.width);
+    step.gaps = step.varying + keys * step.varying_count * sizeof(double);
+    step.size = step.gaps + (keys + 7) / 8;
+    return step;
 }
 
 bool kpi_identify(const void *bytes, size_t size)

@@ -1,3 +1,4 @@
+/* A growing buffer as a sink and as a source. */
 #include "format/memory_file.h"
 
 #include <stdlib.h>

@@ -2,28 +2,29 @@
 #ifndef KPI_MODEL_FILE_H
 #define KPI_MODEL_FILE_H
 
+#include "format/file_checks.h"
 #include "format/page_reader.h"
 
 typedef struct {
     kpi_pages pages;
     kpi_header header;
+    size_t layer_count, term_count;
+    kpi_layer *layers;
+    kpi_term *terms;
     kpi_step_layout step;
-    uint64_t steps_offset;
+    uint8_t *row_bytes; /* room for one row of a net */
 } kpi_file;
 
-/* `file` must be zeroed but for its pages' source. */
+/* `file` must be zeroed but for its pages' source, and can be closed whatever the result. */
 kpi_status kpi_file_open(kpi_file *file, kpi_error *error);
+void kpi_file_close(kpi_file *file);
+
+/* Reads cells of an embedded layer, counted from its first. */
+kpi_status kpi_file_read_cells(kpi_file *file, size_t layer, uint64_t first, size_t count,
+                               float *cells, kpi_error *error);
 
 /* Allocates a copy of a section, followed by a zero byte. Returns NULL and sets `status` on
  * failure, and does nothing once `status` tells of one, so that calls can follow each other. */
 void *kpi_file_load(kpi_file *file, kpi_section section, kpi_status *status, kpi_error *error);
-
-bool kpi_grid_is_valid(const kpi_grid *grid, int32_t longest_side);
-
-/* Small enough that differences and their products stay finite. */
-static inline bool kpi_is_coordinate(double number)
-{
-    return number >= -1e15 && number <= 1e15;
-}
 
 #endif

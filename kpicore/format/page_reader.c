@@ -1,3 +1,4 @@
+/* Reads, checks and caches pages. */
 #include "format/page_reader.h"
 
 #include "base/status.h"

@@ -1,6 +1,8 @@
+/* Cuts a run of bytes into pages, and seals them. */
 #include "format/page_writer.h"
 
 #include "base/status.h"
+#include "format/file_header.h"
 
 #include <string.h>
 
@@ -30,7 +32,7 @@ static kpi_status seal_and_send(const kpi_writer *writer, uint64_t first, uint8_
 kpi_status kpi_writer_open(kpi_writer *writer, const kpi_sink *sink, const kpi_header *header,
                            kpi_error *error)
 {
-    const uint64_t start = kpi_section_offset(header, KPI_SECTION_METADATA + 1);
+    const uint64_t start = header->offsets[KPI_SECTION_METADATA + 1];
     const uint64_t front_pages = (start + KPI_PAGE_PAYLOAD - 1) / KPI_PAGE_PAYLOAD;
     *writer = (kpi_writer){.sink = sink,
                            .header = header,
@@ -91,15 +93,13 @@ kpi_status kpi_writer_finish(kpi_writer *writer, const char *metadata, size_t si
                              kpi_error *error)
 {
     const kpi_header *header = writer->header;
-    uint8_t bytes[KPI_HEADER_SIZE];
     if (size > header->sizes[KPI_SECTION_METADATA] ||
-        writer->position != kpi_section_offset(header, KPI_SECTION_COUNT))
+        writer->position != header->offsets[KPI_SECTION_STEPS] + header->sizes[KPI_SECTION_STEPS])
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the model's parts do not match its header");
     KPI_TRY(seal_and_send(writer, writer->batch_start, writer->batch,
                           header->page_count - writer->batch_start, error));
-    kpi_header_encode(header, bytes);
-    writer->position = 0;
-    KPI_TRY(add_bytes(writer, bytes, sizeof bytes, error));
+    kpi_header_encode(header, writer->front); /* it fits into the first page */
+    writer->position = header->offsets[KPI_SECTION_METADATA];
     KPI_TRY(add_bytes(writer, (const uint8_t *)metadata, size, error));
     return seal_and_send(writer, 0, writer->front, writer->front_pages, error);
 }

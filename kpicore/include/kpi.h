@@ -22,7 +22,7 @@ extern "C" {
 #define KPI_API
 #endif
 
-#define KPI_FORMAT_VERSION 1
+#define KPI_FORMAT_VERSION 2
 #define KPI_MAGIC_SIZE 8
 
 #define KPI_MAX_STATIONS 500000

@@ -39,7 +39,7 @@ def test_info_tells_what_was_fitted():
     report = info("m.kpi")
     assert (report["method"], report["stations"], report["steps"]) == ("patch", 30, 4)
     assert (report["first_time"], report["last_time"]) == (hour(0), hour(3))
-    assert (report["lower_bound"], report["upper_bound"]) == (None, 99)
+    assert (report["lower_bound"], report["upper_bound"]) == (0, 99)
     assert report["highest_reading"] == max(row[4] for row in rows)
     items = report["metadata"]
     assert (items["NAME"], items["UNITS"], items["SOURCE"]) == (name, "°C", "readings.csv")

@@ -3,61 +3,11 @@
 #include "base/parallel.h"
 #include "base/status.h"
 
-#include <cblas.h>
 #include <string.h>
 
 /* The stations' nuggets scatter as in Student's t with this many degrees of freedom. */
 #define NOISE_FREEDOM 4
 #define NOISE_ROUNDS 4
-
-/* Adds a group's share of the slopes' numerators, and returns its share of their denominator. */
-static double add_group(const kpi_field *field, const uint32_t *stations, size_t count,
-                        const double *filled, size_t steps, double *lower, double *slopes)
-{
-    double vectors[2 * KPI_SMALL_NETWORK], *heights = vectors + count;
-    if (!kpi_field_factor(field, stations, count, lower))
-        return 0;
-    for (size_t i = 0; i < count; i++) {
-        vectors[i] = 1;
-        heights[i] = field->network->heights[stations[i]] - field->network->heights[stations[0]];
-    }
-    const int n = (int)count;
-    kpi_whiten(lower, count, vectors, 2);
-    kpi_project_out(vectors, count, heights, 1);
-    const double information = cblas_ddot(n, heights, 1, heights, 1);
-    cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, lower, n, heights, 1);
-    const double *first = filled + stations[0] * steps; /* keeps a constant step's slope at zero */
-    for (size_t i = 1; i < count; i++) {
-        for (size_t step = 0; step < steps; step++)
-            slopes[step] += heights[i] * (filled[stations[i] * steps + step] - first[step]);
-    }
-    return information;
-}
-
-kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
-                           double *slopes, double *precision, kpi_error *error)
-{
-    const kpi_network *network = field->network;
-    memset(slopes, 0, steps * sizeof *slopes);
-    if (!network->heights)
-        return KPI_OK;
-    double *lower = kpi_allocate(KPI_SMALL_NETWORK, KPI_SMALL_NETWORK * sizeof *lower),
-           information = 0;
-    if (!lower)
-        return KPI_NO_MEMORY(error);
-    const size_t groups = kpi_network_group_count(network);
-    for (size_t group = 0; group < groups; group++) {
-        size_t count;
-        const uint32_t *stations = kpi_tree_group(&network->tree, groups, group, &count);
-        information += add_group(field, stations, count, filled, steps, lower, slopes);
-    }
-    for (size_t step = 0; step < steps; step++)
-        slopes[step] = information > 0 ? slopes[step] / information : 0;
-    if (precision)
-        *precision = information;
-    free(lower);
-    return KPI_OK;
-}
 
 /* Leaves each station out in turn. */
 typedef struct {
@@ -75,20 +25,18 @@ static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
     return KPI_OK;
 }
 
-void kpi_find_misses(const kpi_field *field, const kpi_filled_series *series, size_t station,
-                     const kpi_others *others, double *misses)
+void kpi_find_misses(const kpi_filled_series *series, size_t station, const kpi_others *others,
+                     double *misses)
 {
     const size_t steps = series->readings->steps;
-    const double *heights = field->network->heights;
-    const double *own = series->readings->values + station * steps;
-    memset(misses, 0, steps * sizeof *misses);
+    const double *readings = series->readings->values + station * steps;
+    const double *own = series->filled + station * steps;
+    for (size_t step = 0; step < steps; step++)
+        misses[step] = isnan(readings[step]) ? NAN : 0;
     for (size_t i = 0; i < others->count; i++) {
-        const size_t other = others->neighbours[i].index;
-        const double rise = heights ? heights[station] - heights[other] : 0;
-        const double *theirs = series->filled + other * steps;
+        const double *theirs = series->filled + others->neighbours[i].index * steps;
         for (size_t step = 0; step < steps; step++)
-            misses[step] +=
-                others->weights[i] * (own[step] - theirs[step] - series->slopes[step] * rise);
+            misses[step] += others->weights[i] * (own[step] - theirs[step]);
     }
 }
 
@@ -132,7 +80,7 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
         if (network->misfits[station])
             continue;
         const double expected = job->others[station].variance + job->field.nugget + 1e-12;
-        kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
+        kpi_find_misses(job->series, station, &job->others[station], job->misses);
         for (size_t step = 0; step < steps; step++) {
             const double miss2 = job->misses[step] * job->misses[step];
             if (!isnan(miss2)) {
@@ -160,7 +108,7 @@ static double next_factor(leaving_out *job, size_t station, const double *scales
     const double noise = kpi_field_noise(&job->field, station);
     const double share = noise / (noise + job->others[station].variance);
     double sum = 0, count = 0;
-    kpi_find_misses(&job->field, job->series, station, &job->others[station], job->misses);
+    kpi_find_misses(job->series, station, &job->others[station], job->misses);
     for (size_t step = 0; step < job->series->readings->steps; step++) {
         if (scales[step] > 0 && !isnan(job->misses[step])) {
             sum += job->misses[step] * job->misses[step] / scales[step];

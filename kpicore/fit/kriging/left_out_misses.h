@@ -4,22 +4,16 @@
 
 #include "fit/kriging/from_neighbours.h"
 
-/* Each step's slope with height, by generalised least squares, as kriging with drift has it.
- * `precision`, which may be NULL, gets one over a slope's variance at a sill of 1. */
-kpi_status kpi_find_slopes(const kpi_field *field, const double *filled, size_t steps,
-                           double *slopes, double *precision, kpi_error *error);
-
-/* Readings, and the same with their gaps estimated. */
+/* `readings` tell where the gaps are. `filled` has estimates there, and is free of any terms. */
 typedef struct {
     const kpi_series *readings;
     const double *filled;
-    const double *slopes;
     const double *gap_variances; /* of each station's estimates; NULL to take them for readings */
 } kpi_filled_series;
 
 /* The station's reading less its estimate from `others`, at each step; NaN in its gaps. */
-void kpi_find_misses(const kpi_field *field, const kpi_filled_series *series, size_t station,
-                     const kpi_others *others, double *misses);
+void kpi_find_misses(const kpi_filled_series *series, size_t station, const kpi_others *others,
+                     double *misses);
 
 /* Each step's sill, such that left-out stations miss by as much as kriging expects. `miss` gets
  * the root mean square of those misses. */

@@ -61,22 +61,19 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
 {
     kpi_block *block = &likelihood->blocks[likelihood->block_count];
     const kpi_network *network = likelihood->network;
-    const double *heights = network->heights;
     const size_t count = block->count;
     if (count < 3)
         return KPI_OK;
-    double *vectors = kpi_allocate(count * (2 + end - first), sizeof(double));
+    double *vectors = kpi_allocate(count * (1 + end - first), sizeof(double));
     if (!vectors)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++)
         vectors[i] = 1;
-    block->drifts =
-        1 + (heights && count > 3 && gather(block, network, heights, 1, vectors + count));
     block->steps = 0;
     for (size_t step = first; step < end; step++)
         block->steps += readings_vary(block, sample->values + step, sample->steps) &&
                         gather(block, network, filled + step, sample->steps,
-                               vectors + (block->drifts + block->steps) * count);
+                               vectors + (1 + block->steps) * count);
     if (block->steps == 0) {
         free(vectors);
         return KPI_OK;
@@ -105,7 +102,7 @@ kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *n
     *likelihood =
         (kpi_likelihood){.network = network,
                          .lower = kpi_allocate(largest * largest, sizeof(double)),
-                         .whitened = kpi_allocate(largest * (2 + steps + largest), sizeof(double))};
+                         .whitened = kpi_allocate(largest * (1 + steps + largest), sizeof(double))};
     if (!likelihood->lower || !likelihood->whitened)
         return KPI_NO_MEMORY(error);
     for (size_t k = 0; k < blocks; k++) {
@@ -126,13 +123,13 @@ void kpi_likelihood_free(kpi_likelihood *likelihood)
     free(likelihood->whitened);
 }
 
-/* Leaves the whitened steps, free of the drifts, after the drifts in `whitened`; and after them, if
+/* Leaves the whitened steps, free of their means, after the ones in `whitened`; and after them, if
  * asked, each station's unit vector treated alike. Returns the log determinant, or infinity. */
 static double whiten_block(kpi_likelihood *likelihood, const kpi_block *block,
                            const kpi_variogram *variogram, bool with_units)
 {
     const kpi_field field = kpi_field_of(likelihood->network, variogram);
-    const size_t count = block->count, given = block->drifts + block->steps;
+    const size_t count = block->count, given = 1 + block->steps;
     const size_t columns = given + (with_units ? count : 0);
     double *whitened = likelihood->whitened, log_determinant = 0;
     if (!kpi_field_factor(&field, block->stations, count, likelihood->lower))
@@ -143,15 +140,13 @@ static double whiten_block(kpi_likelihood *likelihood, const kpi_block *block,
     kpi_whiten(likelihood->lower, count, whitened, columns);
     for (size_t i = 0; i < count; i++)
         log_determinant += 2 * log(likelihood->lower[i * (count + 1)]);
-    for (size_t k = 0; k < block->drifts; k++)
-        log_determinant += log(kpi_project_out(whitened + k * count, count,
-                                               whitened + (k + 1) * count, columns - k - 1));
+    log_determinant += log(kpi_project_out(whitened, count, whitened + count, columns - 1));
     return log_determinant;
 }
 
 static double product(const kpi_likelihood *likelihood, const kpi_block *block, size_t a, size_t b)
 {
-    const double *steps = likelihood->whitened + block->drifts * block->count;
+    const double *steps = likelihood->whitened + block->count;
     return cblas_ddot((int)block->count, steps + a * block->count, 1, steps + b * block->count, 1);
 }
 
@@ -160,7 +155,7 @@ double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *vari
     double cost = 0;
     for (size_t k = 0; k < likelihood->block_count; k++) {
         const kpi_block *block = &likelihood->blocks[k];
-        const double share = (double)(block->count - block->drifts) / (double)block->steps;
+        const double share = (double)(block->count - 1) / (double)block->steps;
         cost += whiten_block(likelihood, block, variogram, false) / 2;
         for (size_t step = 0; step < block->steps; step++)
             cost += share * log(product(likelihood, block, step, step) + 1e-300) / 2;

@@ -1,5 +1,5 @@
-/* The restricted likelihood of a variogram. Each step has its own mean, scale and slope with
- * height. A large network is cut into compact blocks, which count as independent. */
+/* The restricted likelihood of a variogram. Each step has its own mean and scale.
+ * A large network is cut into compact blocks, which count as independent. */
 #ifndef KPI_LIKELIHOOD_H
 #define KPI_LIKELIHOOD_H
 
@@ -8,9 +8,9 @@
 #define KPI_MOST_BLOCKS 16
 
 typedef struct {
-    size_t count, drifts, steps;
+    size_t count, steps;
     uint32_t stations[KPI_SMALL_NETWORK];
-    double *vectors; /* by columns: ones, perhaps the heights, then the steps */
+    double *vectors; /* by columns: ones, then the steps */
 } kpi_block;
 
 typedef struct {

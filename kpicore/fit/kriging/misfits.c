@@ -36,7 +36,7 @@ static double mean_miss2(const search *job, size_t station)
 {
     kpi_others others;
     kpi_weigh_others(job->field, station, NULL, 0, &others);
-    kpi_find_misses(job->field, job->series, station, &others, job->misses);
+    kpi_find_misses(job->series, station, &others, job->misses);
     double sum = 0, count = 0;
     for (size_t step = 0; step < job->series->readings->steps; step++) {
         const double miss = job->misses[step];

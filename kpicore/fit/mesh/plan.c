@@ -97,7 +97,7 @@ static kpi_status choose_spans(stages *s, double aspect, kpi_error *error)
     if (!kpi_net_fits(s->u_spans + 3, s->v_spans + 3))
         return KPI_FAIL(error, KPI_ERR_LIMIT,
                         "a net of %zu x %zu control points is beyond the mesh method's %d a side "
-                        "and %d a step; lower -density",
+                        "and %d a step; lower the density",
                         s->u_spans + 3, s->v_spans + 3, KPI_MAX_MESH_SIDE, KPI_MAX_MESH_NET);
     return KPI_OK;
 }

@@ -7,7 +7,7 @@
 #include <stddef.h>
 
 /* Ends each refusal of this method. */
-#define KPI_USE_PATCH "; use -method patch"
+#define KPI_USE_PATCH "; use the method patch"
 #define KPI_TOO_CLOSE                                                                              \
     "some stations are too close together for the mesh to tell apart" KPI_USE_PATCH
 

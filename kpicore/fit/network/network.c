@@ -61,20 +61,6 @@ static kpi_status measure_neighbours(kpi_network *network, kpi_error *error)
     return KPI_OK;
 }
 
-static kpi_status centre_heights(kpi_network *network, const double *heights, kpi_error *error)
-{
-    network->heights = KPI_NEW(double, network->count);
-    if (!network->heights)
-        return KPI_NO_MEMORY(error);
-    double rise = 0; /* summed from the first, so that equal heights come out as exact zeros */
-    for (size_t i = 0; i < network->count; i++)
-        rise += (heights[i] - heights[0]) / (double)network->count;
-    network->reference_height = heights[0] + rise;
-    for (size_t i = 0; i < network->count; i++)
-        network->heights[i] = heights[i] - network->reference_height;
-    return KPI_OK;
-}
-
 kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                              const kpi_earth *earth, int threads, kpi_error *error)
 {
@@ -99,8 +85,7 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
     KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
     find_compass(network, earth);
     KPI_TRY(measure_neighbours(network, error));
-    KPI_TRY(kpi_tree_rank(&network->tree, network->spreads, error));
-    return readings->heights ? centre_heights(network, readings->heights, error) : KPI_OK;
+    return kpi_tree_rank(&network->tree, network->spreads, error);
 }
 
 void kpi_network_free(kpi_network *network)
@@ -110,7 +95,6 @@ void kpi_network_free(kpi_network *network)
     free(network->spreads);
     free(network->twins);
     free(network->misfits);
-    free(network->heights);
 }
 
 size_t kpi_network_group_count(const kpi_network *network)

@@ -19,8 +19,6 @@ typedef struct {
     double *spreads;          /* km from each station to its sixth neighbour */
     uint32_t *twins;          /* the neighbour that stands all but at the same spot, or itself */
     bool *misfits;            /* set by the analysis: hit, but given no weight */
-    double *heights;          /* above reference_height; NULL without elevation */
-    double reference_height;
     int threads;
 } kpi_network;
 

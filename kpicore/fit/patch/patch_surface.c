@@ -156,17 +156,7 @@ kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nod
         kpi_ruler_fit(&plane->x, steps, nodes + j * node_row, rows + j * net_row);
     kpi_ruler_fit(&plane->y, net_row, rows, net);
     free(rows);
-    for (size_t i = 0; i < plane->y.knots.count * net_row; i++)
-        net[i] = (float)net[i];
     return KPI_OK;
-}
-
-kpi_key_basis kpi_key_basis_at(const kpi_knots *x_axis, const kpi_knots *y_axis, double x, double y)
-{
-    kpi_key_basis basis = {.x_span = kpi_span(x_axis, x), .y_span = kpi_span(y_axis, y)};
-    kpi_basis(x_axis, basis.x_span, x, basis.x_weights);
-    kpi_basis(y_axis, basis.y_span, y, basis.y_weights);
-    return basis;
 }
 
 void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t steps,

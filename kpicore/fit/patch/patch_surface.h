@@ -7,15 +7,7 @@
 #include "fit/network/network.h"
 #include "fit/patch/net_axis.h"
 
-typedef struct {
-    size_t x_span, y_span;
-    double x_weights[4], y_weights[4];
-} kpi_key_basis;
-
-kpi_key_basis kpi_key_basis_at(const kpi_knots *x_axis, const kpi_knots *y_axis, double x,
-                               double y);
-
-/* The values there of `steps` nets, each `columns` wide. */
+/* The values at a key of `steps` nets, each `columns` wide. */
 void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t steps,
                          const double *net, double *values);
 
@@ -35,8 +27,7 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
                           const kpi_earth *earth, double density, kpi_error *error);
 void kpi_plane_free(kpi_plane *plane);
 
-/* Fits `steps` base nets, from nodes[node * steps + s] to net[(j * x.count + i) * steps + s], and
- * rounds them to single precision. */
+/* Fits `steps` base nets, from nodes[node * steps + s] to net[(j * x.count + i) * steps + s]. */
 kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nodes, double *net,
                          kpi_error *error);
 

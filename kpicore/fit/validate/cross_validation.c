@@ -1,6 +1,7 @@
 /* Cross-validation of the real, written and reread model, beside two simple peers. */
 #include "base/status.h"
-#include "fit/fit_state.h"
+#include "fit/network/key_stations.h"
+#include "fit/request/kind_choice.h"
 #include "fit/validate/fold.h"
 #include "format/memory_file.h"
 
@@ -12,10 +13,11 @@
 #define UNDEALT (-2)
 
 typedef struct {
+    kpi_fit_input input;
     const kpi_readings *readings;
-    const kpi_fit_options *options;
     kpi_validation *result;
-    kpi_extremes extremes;
+    kpi_nature nature;
+    kpi_column covariates[KPI_MAX_COVARIATES];
     kpi_earth earth;
     kpi_region region;
     kpi_network network;
@@ -40,19 +42,36 @@ static void finish_score(kpi_score *score)
                          score->bias / count};
 }
 
-static double size_of(const kpi_miss *miss)
+/* Directions differ the short way round. */
+static double difference(const validation *job, double estimate, double reading)
 {
-    return fabs(miss->estimate - miss->reading);
+    return job->nature.kind == KPI_KIND_DIRECTION ? remainder(estimate - reading, 360)
+                                                  : estimate - reading;
 }
 
-static void rank_miss(kpi_validation *result, kpi_miss miss)
+static double size_of(const validation *job, const kpi_miss *miss)
 {
+    return fabs(difference(job, miss->estimate, miss->reading));
+}
+
+/* The interval of a logarithm is one of ratios. */
+static bool is_covered(const validation *job, const kpi_miss *miss)
+{
+    const double size = job->nature.kind == KPI_KIND_LOG
+                            ? miss->estimate * fabs(log(miss->estimate / miss->reading))
+                            : size_of(job, miss);
+    return size <= NORMAL_QUANTILE_95 * miss->stddev;
+}
+
+static void rank_miss(const validation *job, kpi_miss miss)
+{
+    kpi_validation *result = job->result;
     if (result->worst_count == KPI_WORST_MISSES &&
-        size_of(&miss) <= size_of(&result->worst[KPI_WORST_MISSES - 1]))
+        size_of(job, &miss) <= size_of(job, &result->worst[KPI_WORST_MISSES - 1]))
         return;
     size_t rank =
         result->worst_count < KPI_WORST_MISSES ? result->worst_count++ : KPI_WORST_MISSES - 1;
-    for (; rank > 0 && size_of(&result->worst[rank - 1]) < size_of(&miss); rank--)
+    for (; rank > 0 && size_of(job, &result->worst[rank - 1]) < size_of(job, &miss); rank--)
         result->worst[rank] = result->worst[rank - 1];
     result->worst[rank] = miss;
 }
@@ -92,7 +111,8 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
 static void score_peers(validation *job, const kpi_neighbour *near, size_t count, size_t step,
                         double reading)
 {
-    double nearest = NAN, sum = 0, total = 0;
+    const bool circular = job->nature.kind == KPI_KIND_DIRECTION;
+    double nearest = NAN, sum = 0, cosines = 0, total = 0;
     for (size_t i = 0; i < count; i++) {
         const double value =
             job->readings->values[near[i].index * job->readings->step_count + step];
@@ -100,13 +120,33 @@ static void score_peers(validation *job, const kpi_neighbour *near, size_t count
             continue;
         const double weight = 1 / (near[i].distance2 + 1e-18);
         nearest = isnan(nearest) ? value : nearest;
-        sum += weight * value;
+        sum += weight * (circular ? sin(value * M_PI / 180) : value);
+        cosines += circular ? weight * cos(value * M_PI / 180) : 0;
         total += weight;
     }
     if (total > 0) {
-        add_miss(&job->result->nearest, nearest - reading);
-        add_miss(&job->result->inverse_distance, sum / total - reading);
+        const double mean = circular ? atan2(sum, cosines) * 180 / M_PI : sum / total;
+        add_miss(&job->result->nearest, difference(job, nearest, reading));
+        add_miss(&job->result->inverse_distance, difference(job, mean, reading));
     }
+}
+
+static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *miss,
+                           kpi_error *error)
+{
+    const kpi_readings *whole = job->readings;
+    const double x = whole->x[miss->station], y = whole->y[miss->station];
+    double covariates[KPI_MAX_COVARIATES];
+    for (size_t i = 0; i < job->input.covariate_count; i++) {
+        const double value = kpi_column_at(&job->covariates[i], miss->station, miss->step);
+        covariates[i] = isnan(value) ? 0 : value; /* at such a step its slope is 0 */
+    }
+    kpi_query query = {.size = sizeof query,
+                       .time = whole->times ? whole->times[miss->step] : 0,
+                       .covariates = covariates};
+    KPI_TRY(kpi_model_query_point(model, &query, x, y, &miss->estimate, error));
+    query.quantity = KPI_STDDEV;
+    return kpi_model_query_point(model, &query, x, y, &miss->stddev, error);
 }
 
 static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model *model,
@@ -118,19 +158,15 @@ static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model
                                           PEER_STATIONS, near);
     for (size_t k = 0; k < fold->readings.step_count; k++) {
         const size_t step = fold->steps[k];
-        const kpi_point point = {whole->x[station], whole->y[station],
-                                 whole->times ? whole->times[step] : 0,
-                                 whole->heights ? whole->heights[station] : NAN};
         kpi_miss miss = {station, step, whole->values[station * whole->step_count + step], NAN,
                          NAN};
         if (isnan(miss.reading))
             continue;
-        KPI_TRY(kpi_model_sample(model, KPI_VALUE, &point, &miss.estimate, error));
-        KPI_TRY(kpi_model_sample(model, KPI_STDDEV, &point, &miss.stddev, error));
-        add_miss(&job->result->spline, miss.estimate - miss.reading);
-        add_miss(&job->result->stations[station], miss.estimate - miss.reading);
-        job->covered += size_of(&miss) <= NORMAL_QUANTILE_95 * miss.stddev;
-        rank_miss(job->result, miss);
+        KPI_TRY(estimate(job, model, &miss, error));
+        add_miss(&job->result->spline, difference(job, miss.estimate, miss.reading));
+        add_miss(&job->result->stations[station], difference(job, miss.estimate, miss.reading));
+        job->covered += is_covered(job, &miss);
+        rank_miss(job, miss);
         score_peers(job, near, count, step, miss.reading);
     }
     return KPI_OK;
@@ -139,15 +175,15 @@ static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model
 static bool pass_on_progress(void *context, double done)
 {
     const validation *job = context;
-    return kpi_report_progress(job->options, (job->fold + done) / job->result->folds, NULL) ==
+    return kpi_report_progress(job->input.options, (job->fold + done) / job->result->folds, NULL) ==
            KPI_OK;
 }
 
 static kpi_status score_fold(validation *job, kpi_error *error)
 {
-    kpi_fit_options options = *job->options;
-    options.lower_bound = job->extremes.lower_bound;
-    options.heights = NULL;
+    kpi_fit_options options = *job->input.options;
+    if (!job->nature.is_positive) /* else each fold sees whether its terms allow that bound */
+        options.lower_bound = job->nature.lower_bound;
     options.context = job;
     options.progress = pass_on_progress;
     options.message = NULL;
@@ -157,9 +193,17 @@ static kpi_status score_fold(validation *job, kpi_error *error)
     kpi_memory_file file = {0};
     kpi_model *model = NULL;
     const kpi_sink sink = kpi_memory_sink(&file);
-    kpi_status status = kpi_fold_make(&fold, job->readings, job->groups, job->fold, error);
+    kpi_status status =
+        kpi_fold_make(&fold, &job->input, job->covariates, job->groups, job->fold, error);
+    const kpi_fit_request request = {.size = sizeof request,
+                                     .readings = &fold.readings,
+                                     .options = &options,
+                                     .kind = job->nature.kind,
+                                     .trend = job->input.trend,
+                                     .covariate_count = job->input.covariate_count,
+                                     .covariates = fold.covariate_list};
     if (status == KPI_OK)
-        status = kpi_fit(&fold.readings, &options, &sink, error);
+        status = kpi_request_fit(&request, &sink, error);
     if (status == KPI_ERR_IO)
         status = KPI_NO_MEMORY(error);
     const kpi_source source = kpi_memory_source(&file);
@@ -178,11 +222,17 @@ static kpi_status score_fold(validation *job, kpi_error *error)
 static kpi_status run(validation *job, int folds, kpi_error *error)
 {
     kpi_validation *result = job->result;
-    KPI_TRY(kpi_check_input(job->readings, job->options, &job->extremes, error));
+    kpi_census census;
+    job->readings = job->input.readings;
+    KPI_TRY(kpi_check_input(&job->input, &census, error));
     KPI_TRY(kpi_earth_open(&job->earth, job->readings->crs, error));
-    KPI_TRY(
-        kpi_region_find(&job->region, job->readings, &job->options->border, &job->earth, error));
+    KPI_TRY(kpi_region_find(&job->region, job->readings, &job->input.options->border, &job->earth,
+                            error));
     KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
+    KPI_TRY(kpi_gather_covariates(&job->input, &job->network, job->covariates, error));
+    job->nature = kpi_choose_nature(&job->input, &census, job->network.tree.order);
+    if (job->nature.kind == KPI_KIND_RAIN && census.negatives > 0)
+        job->nature.lower_bound = NAN; /* a given bound would refuse those readings */
     KPI_TRY(deal_folds(job, folds, error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)
         KPI_TRY(score_fold(job, error));
@@ -199,12 +249,16 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     return KPI_OK;
 }
 
-kpi_status kpi_validate(const kpi_readings *readings, const kpi_fit_options *options, int folds,
-                        kpi_validation *result, kpi_error *error)
+kpi_status kpi_request_validate(const kpi_fit_request *request, int folds, kpi_validation *result,
+                                kpi_error *error)
 {
-    validation job = {.readings = readings, .options = options, .result = result};
+    validation job = {.result = result};
     *result = (kpi_validation){0};
-    const kpi_status status = run(&job, folds, error);
+    kpi_status status = kpi_accept_request(request, &job.input, error);
+    if (status == KPI_OK)
+        status = run(&job, folds, error);
+    for (size_t i = 0; i < KPI_MAX_COVARIATES; i++)
+        free(job.covariates[i].values);
     free(job.groups);
     kpi_network_free(&job.network);
     kpi_region_free(&job.region);
@@ -212,6 +266,13 @@ kpi_status kpi_validate(const kpi_readings *readings, const kpi_fit_options *opt
     if (status != KPI_OK)
         kpi_validation_free(result);
     return status;
+}
+
+kpi_status kpi_validate(const kpi_readings *readings, const kpi_fit_options *options, int folds,
+                        kpi_validation *result, kpi_error *error)
+{
+    const kpi_fit_request request = kpi_plain_request(readings, options);
+    return kpi_request_validate(&request, folds, result, error);
 }
 
 void kpi_validation_free(kpi_validation *result)

@@ -1,3 +1,4 @@
+/* Copies the stations and steps of a fold. */
 #include "fit/validate/fold.h"
 
 #include "base/status.h"
@@ -23,15 +24,44 @@ static const double *pick(const double *from, const size_t *chosen, size_t count
     return from ? to : NULL;
 }
 
-kpi_status kpi_fold_make(kpi_fold *fold, const kpi_readings *whole, const int *groups, int left_out,
-                         kpi_error *error)
+static const double *pick_series(const kpi_fold *fold, const double *from, size_t steps,
+                                 double **room)
 {
+    const double *to = *room;
+    for (size_t i = 0; i < fold->readings.station_count; i++)
+        pick(from + fold->stations[i] * steps, fold->steps, fold->readings.step_count, room);
+    return to;
+}
+
+static void pick_covariates(kpi_fold *fold, const kpi_fit_input *input, const kpi_column *columns,
+                            double **room)
+{
+    for (size_t i = 0; i < input->covariate_count; i++) {
+        const kpi_covariate *whole = &input->covariates[i];
+        fold->covariates[i] = (kpi_covariate){
+            .size = sizeof *whole,
+            .name = whole->name,
+            .varies = whole->varies,
+            .values = whole->varies ? pick_series(fold, columns[i].values, columns[i].steps, room)
+                                    : pick(columns[i].values, fold->stations,
+                                           fold->readings.station_count, room)};
+        fold->covariate_list[i] = &fold->covariates[i];
+    }
+}
+
+kpi_status kpi_fold_make(kpi_fold *fold, const kpi_fit_input *input, const kpi_column *columns,
+                         const int *groups, int left_out, kpi_error *error)
+{
+    const kpi_readings *whole = input->readings;
     const size_t most = whole->station_count;
+    size_t numbers = 2 * most + (most + 1) * whole->step_count;
+    for (size_t i = 0; i < input->covariate_count; i++)
+        numbers += most * columns[i].steps;
     *fold = (kpi_fold){.readings = {.crs = whole->crs},
                        .stations = KPI_NEW(size_t, most),
                        .steps = KPI_NEW(size_t, whole->step_count),
                        .ids = KPI_NEW(const char *, most),
-                       .numbers = KPI_NEW(double, 3 * most + (most + 1) * whole->step_count)};
+                       .numbers = KPI_NEW(double, numbers)};
     if (!fold->stations || !fold->steps || !fold->ids || !fold->numbers)
         return KPI_NO_MEMORY(error);
     kpi_readings *kept = &fold->readings;
@@ -49,12 +79,9 @@ kpi_status kpi_fold_make(kpi_fold *fold, const kpi_readings *whole, const int *g
     kept->ids = fold->ids;
     kept->x = pick(whole->x, fold->stations, kept->station_count, &room);
     kept->y = pick(whole->y, fold->stations, kept->station_count, &room);
-    kept->heights = pick(whole->heights, fold->stations, kept->station_count, &room);
     kept->times = pick(whole->times, fold->steps, kept->step_count, &room);
-    kept->values = room;
-    for (size_t i = 0; i < kept->station_count; i++)
-        pick(whole->values + fold->stations[i] * whole->step_count, fold->steps, kept->step_count,
-             &room);
+    kept->values = pick_series(fold, whole->values, whole->step_count, &room);
+    pick_covariates(fold, input, columns, &room);
     return KPI_OK;
 }
 

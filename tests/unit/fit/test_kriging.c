@@ -3,6 +3,7 @@
 #include "fit/kriging/node_weights.h"
 #include "fit/kriging/variogram_choice.h"
 #include "fit/scene.h"
+#include "fit/terms/slopes.h"
 
 #include <lapacke.h>
 #include <stdlib.h>
@@ -166,8 +167,18 @@ static void the_slope_is_that_of_kriging_with_drift(void **state)
     for (size_t i = 0; i < 50; i++)
         world->values[i] -= 0.0065 * world->heights[i];
     const kpi_field field = kpi_field_of(&world->network, &plain);
-    double slope, variance;
-    assert_int_equal(kpi_find_slopes(&field, world->values, 1, &slope, NULL, NULL), KPI_OK);
+    static kpi_term_list terms;
+    kpi_normal_equations equations;
+    double variance;
+    assert_int_equal(kpi_add_term(&terms, (kpi_term){.scale = 1}, &(kpi_column){world->heights, 1},
+                                  NULL, &world->readings, NULL),
+                     KPI_OK);
+    assert_int_equal(
+        kpi_find_slopes(&field, &(kpi_step_set){1, NULL, world->values}, &terms, &equations, NULL),
+        KPI_OK);
+    const double slope = terms.terms[0].slopes[0].inner;
+    kpi_normal_equations_free(&equations);
+    kpi_term_list_clear(&terms);
     assert_close(slope,
                  krige_by_the_book(world, 5, 5, 1, &variance) -
                      krige_by_the_book(world, 5, 5, 0, &variance),

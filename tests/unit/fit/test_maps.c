@@ -152,9 +152,12 @@ static void elevation_gives_the_lapse_rate(void **state)
     scene_fit(world);
     double value;
     for (size_t step = 0; step < 2; step++) {
-        const kpi_point summit = {50, 50, world->times[step], 4000};
-        assert_int_equal(kpi_model_sample(world->model, KPI_VALUE, &summit, &value, NULL), KPI_OK);
-        assert_close(value, scene_wave(50, 50, step) - (step ? 16 : 26), 0.05);
+        kpi_point hill = {50, 50, world->times[step], 1500};
+        assert_int_equal(kpi_model_sample(world->model, KPI_VALUE, &hill, &value, NULL), KPI_OK);
+        assert_close(value, scene_wave(50, 50, step) - (step ? 6 : 9.75), 0.05);
+        hill.height = 3000; /* above all stations, the median of the two slopes carries on */
+        assert_int_equal(kpi_model_sample(world->model, KPI_VALUE, &hill, &value, NULL), KPI_OK);
+        assert_close(value, scene_wave(50, 50, step) - (step ? 8 : 13) - 5.25, 0.1);
     }
     assert_int_equal(
         kpi_model_sample(world->model, KPI_VALUE, &(kpi_point){5, 5, 0, NAN}, &value, NULL),

@@ -1,0 +1,246 @@
+/* Learns the terms and the variogram from a sample of steps, then studies the whole series. */
+#include "fit/analysis/analysis.h"
+
+#include "base/status.h"
+#include "fit/analysis/link_study.h"
+#include "fit/analysis/step_sample.h"
+#include "fit/kriging/misfits.h"
+#include "fit/kriging/variogram_choice.h"
+#include "fit/terms/slope_map.h"
+#include "fit/terms/slopes.h"
+#include "fit/terms/term_choice.h"
+#include "fit/terms/trend.h"
+
+#include <string.h>
+
+/* With fewer, a station's own level is mostly those steps' weather. */
+#define FEWEST_STEPS_FOR_ANOMALIES 4
+
+typedef struct {
+    kpi_analysis *analysis;
+    const kpi_analysis_input *given;
+    kpi_step_sample sample;
+
+    /* The samples that the variogram learns from, side by side as if they were more steps: sine and
+     * cosine alike, but of rain only the amount, in which its error lies. */
+    size_t leading_count;
+    kpi_series leading;
+    double *leading_readings, *leading_residuals;
+} study;
+
+static kpi_step_set set_of(const study *job, const double *values)
+{
+    return (kpi_step_set){job->sample.count, job->sample.steps, values};
+}
+
+static kpi_status find_residuals(study *job, size_t f, kpi_error *error)
+{
+    const kpi_step_sample *sample = &job->sample;
+    const size_t stations = job->given->network->count, count = sample->count;
+    const kpi_step_set set = set_of(job, sample->filled[f]);
+    kpi_term_list *terms = &job->analysis->fields[f].terms;
+    kpi_normal_equations equations;
+    const kpi_status status =
+        kpi_find_slopes(&job->analysis->field, &set, terms, &equations, error);
+    kpi_normal_equations_free(&equations);
+    KPI_TRY(status);
+    kpi_apply_terms(terms, stations, &set, -1, sample->residuals[f]);
+    for (size_t station = 0; f < job->leading_count && station < stations; station++) {
+        const size_t from = station * count, to = station * job->leading.steps + f * count;
+        memcpy(job->leading_readings + to, sample->readings[f] + from, count * sizeof(double));
+        memcpy(job->leading_residuals + to, sample->residuals[f] + from, count * sizeof(double));
+    }
+    return KPI_OK;
+}
+
+static bool wants_trend(const study *job, size_t f)
+{
+    const kpi_analysis_input *given = job->given;
+    const kpi_step_set set = set_of(job, job->sample.residuals[f]);
+    if (given->input->trend != KPI_TREND_AUTO)
+        return given->input->trend == KPI_TREND_LINEAR && f < job->leading_count;
+    return job->analysis->field_count == 1 && given->region->period == 0 &&
+           kpi_trend_is_evident(given->input->readings, &set);
+}
+
+static kpi_status choose_terms(study *job, size_t f, kpi_error *error)
+{
+    kpi_analysis *analysis = job->analysis;
+    kpi_term_list *terms = &analysis->fields[f].terms;
+    const kpi_step_set set = set_of(job, job->sample.filled[f]);
+    const kpi_term_question question = {
+        job->given->input,      analysis->covariates, &analysis->field, (uint32_t)f, &set,
+        job->sample.readings[f]};
+    kpi_term_list_clear(terms);
+    KPI_TRY(kpi_choose_terms(&question, terms, error));
+    KPI_TRY(find_residuals(job, f, error));
+    if (!analysis->has_trend && !wants_trend(job, f))
+        return KPI_OK;
+    analysis->has_trend = true;
+    if (f < job->leading_count)
+        KPI_TRY(kpi_add_trend(terms, (uint32_t)f, job->given->input->readings, error));
+    return find_residuals(job, f, error);
+}
+
+static kpi_status choose_all_terms(study *job, kpi_error *error)
+{
+    for (size_t f = 0; f < job->analysis->field_count; f++)
+        KPI_TRY(choose_terms(job, f, error));
+    return KPI_OK;
+}
+
+static kpi_status choose_variogram(study *job, kpi_error *error)
+{
+    kpi_analysis *analysis = job->analysis;
+    KPI_TRY(kpi_select_variogram(job->given->network, job->given->variogram, &job->leading,
+                                 job->leading_residuals, &analysis->variogram, &analysis->evidence,
+                                 error));
+    analysis->field = kpi_field_of(job->given->network, &analysis->variogram);
+    return KPI_OK;
+}
+
+/* Changes when other terms are chosen for the leading field. */
+static double fingerprint(const kpi_term_list *list)
+{
+    double sum = 0;
+    for (const kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++)
+        sum += 1 + term->term.centre + term->term.high;
+    return sum;
+}
+
+/* A few hundred stations cannot tell how a slope varies. */
+static kpi_status try_slope_maps(study *job, kpi_error *error)
+{
+    const kpi_analysis_input *given = job->given;
+    kpi_analysis *analysis = job->analysis;
+    kpi_term_list *list = &analysis->fields[0].terms;
+    const kpi_series readings = {job->sample.count, NULL, job->sample.readings[0]};
+    const kpi_filled_series residuals = {&readings, job->sample.residuals[0], NULL};
+    const kpi_slope_map_question question = {given->input->readings, given->earth, given->region,
+                                             &analysis->field, &residuals};
+    if (given->network->count <= KPI_SMALL_NETWORK || job->leading_count > 1)
+        return KPI_OK;
+    for (size_t k = 0, chosen = list->count; k < chosen; k++) {
+        const kpi_fitted_term *term = &list->terms[k];
+        if (term->varies || term->term.layer < 0)
+            continue;
+        KPI_TRY(
+            kpi_try_slope_map(&question, list, k, &analysis->covariates[term->term.layer], error));
+        KPI_TRY(find_residuals(job, 0, error));
+    }
+    return KPI_OK;
+}
+
+/* The terms and the variogram each depend on the other, so the terms are chosen under the usual
+ * variogram first, and again under the fitted one. */
+static kpi_status study_sample(study *job, kpi_error *error)
+{
+    kpi_analysis *analysis = job->analysis;
+    const bool free_nugget = isnan(job->given->variogram->fixed.nugget);
+    const kpi_filled_series leading = {&job->leading, job->leading_residuals, NULL};
+    KPI_TRY(choose_all_terms(job, error));
+    if (free_nugget)
+        KPI_TRY(kpi_find_misfits(&analysis->field, &leading, job->given->network->misfits, error));
+    KPI_TRY(choose_variogram(job, error));
+    if (job->given->input->covariate_count > 0) {
+        const double before = fingerprint(&analysis->fields[0].terms);
+        KPI_TRY(choose_all_terms(job, error));
+        KPI_TRY(try_slope_maps(job, error));
+        if (fingerprint(&analysis->fields[0].terms) != before)
+            KPI_TRY(choose_variogram(job, error));
+    }
+    if (!free_nugget)
+        return KPI_OK;
+    KPI_TRY(kpi_find_noise_factors(&analysis->field, &leading, analysis->noise_factors, error));
+    analysis->field.noise_factors = analysis->noise_factors;
+    return KPI_OK;
+}
+
+/* Departures from each station's own level are smoother than the values, and gaps rest on them.
+ * This spends the leading residuals. */
+static kpi_status field_for_gaps(study *job, kpi_field *field, kpi_error *error)
+{
+    const kpi_network *network = job->given->network;
+    const size_t steps = job->sample.count;
+    *field = job->analysis->field;
+    if (!job->given->input->options->fill_gaps || steps < FEWEST_STEPS_FOR_ANOMALIES)
+        return KPI_OK;
+    for (size_t i = 0; i < network->count * job->leading_count; i++) {
+        double *row = job->leading_residuals + i * steps, level = 0;
+        for (size_t k = 0; k < steps; k++)
+            level += row[k] / (double)steps;
+        for (size_t k = 0; k < steps; k++)
+            row[k] -= level;
+    }
+    kpi_variogram_request request;
+    kpi_variogram variogram;
+    double evidence;
+    KPI_TRY(kpi_variogram_parse("exponential:ratio=1", &request, error));
+    KPI_TRY(kpi_select_variogram(network, &request, &job->leading, job->leading_residuals,
+                                 &variogram, &evidence, error));
+    *field = kpi_field_of(network, &variogram);
+    return KPI_OK;
+}
+
+static kpi_status take_sample(study *job, kpi_error *error)
+{
+    kpi_analysis *analysis = job->analysis;
+    const kpi_series fields[KPI_MAX_FIELDS] = {analysis->fields[0].series,
+                                               analysis->fields[1].series};
+    KPI_TRY(
+        kpi_step_sample_take(&job->sample, &analysis->field, fields, analysis->field_count, error));
+    analysis->gap_count = job->sample.gap_count;
+    job->leading_count = job->given->kind == KPI_KIND_DIRECTION ? 2 : 1;
+    const size_t steps = job->leading_count * job->sample.count;
+    job->leading_readings = kpi_allocate(job->given->network->count * steps, sizeof(double));
+    job->leading_residuals = kpi_allocate(job->given->network->count * steps, sizeof(double));
+    job->leading = (kpi_series){steps, NULL, job->leading_readings};
+    return job->leading_readings && job->leading_residuals ? KPI_OK : KPI_NO_MEMORY(error);
+}
+
+static kpi_status run(study *job, kpi_error *error)
+{
+    const kpi_analysis_input *given = job->given;
+    const kpi_fit_input *input = given->input;
+    kpi_analysis *analysis = job->analysis;
+    kpi_field for_gaps;
+    KPI_TRY(kpi_gather_covariates(input, given->network, analysis->covariates, error));
+    KPI_TRY(kpi_split_into_fields(input->readings, given->kind, analysis->fields, error));
+    KPI_TRY(take_sample(job, error));
+    KPI_TRY(study_sample(job, error));
+    KPI_TRY(kpi_report_progress(input->options, 0.15, error));
+    if (analysis->gap_count > 0)
+        KPI_TRY(field_for_gaps(job, &for_gaps, error));
+    for (size_t f = 0; f < analysis->field_count; f++)
+        KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->field,
+                                analysis->gap_count > 0 ? &for_gaps : NULL,
+                                input->options->fill_gaps, error));
+    return kpi_study_link(input->readings, given->kind, &analysis->field, analysis->fields,
+                          &analysis->ramp, analysis->variances, &analysis->miss, error);
+}
+
+kpi_status kpi_analyse(kpi_analysis *analysis, const kpi_analysis_input *given, kpi_error *error)
+{
+    const kpi_variogram usual = kpi_usual_variogram(given->network);
+    study job = {.analysis = analysis, .given = given};
+    analysis->field = kpi_field_of(given->network, &usual);
+    analysis->field_count = kpi_field_count(given->kind);
+    analysis->noise_factors = KPI_NEW(double, given->network->count);
+    analysis->variances = KPI_NEW(double, given->input->readings->step_count);
+    const kpi_status status =
+        analysis->noise_factors && analysis->variances ? run(&job, error) : KPI_NO_MEMORY(error);
+    kpi_step_sample_free(&job.sample);
+    free(job.leading_readings);
+    free(job.leading_residuals);
+    return status;
+}
+
+void kpi_analysis_free(kpi_analysis *analysis)
+{
+    for (size_t i = 0; i < KPI_MAX_COVARIATES; i++)
+        free(analysis->covariates[i].values);
+    for (size_t f = 0; f < KPI_MAX_FIELDS; f++)
+        kpi_field_study_free(&analysis->fields[f]);
+    free(analysis->noise_factors);
+    free(analysis->variances);
+}

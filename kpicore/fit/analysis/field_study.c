@@ -1,0 +1,124 @@
+/* Takes one field from its readings to residuals without gaps. */
+#include "fit/analysis/field_study.h"
+
+#include "base/status.h"
+#include "evaluate/links.h"
+#include "fit/gaps/gaps.h"
+#include "fit/kriging/left_out_misses.h"
+#include "fit/terms/slopes.h"
+
+#include <string.h>
+
+kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
+                                 kpi_field_study *studies, kpi_error *error)
+{
+    const kpi_link *link = kpi_link_of(kind);
+    kpi_field_run run = {.count = readings->station_count * readings->step_count};
+    for (size_t f = 0; f < kpi_field_count(kind); f++) {
+        kpi_field_study *study = &studies[f];
+        study->gap_variances = KPI_NEW(double, readings->station_count);
+        study->scales = KPI_NEW(double, readings->step_count);
+        run.fields[f] = study->own_values = link->to_fields ? KPI_NEW(double, run.count) : NULL;
+        study->series = (kpi_series){readings->step_count, readings->times,
+                                     link->to_fields ? study->own_values : readings->values};
+        if (!study->gap_variances || !study->scales || !study->series.values)
+            return KPI_NO_MEMORY(error);
+    }
+    if (run.fields[0]) {
+        memcpy(run.fields[0], readings->values, run.count * sizeof(double));
+        link->to_fields(&run);
+    }
+    return KPI_OK;
+}
+
+void kpi_field_study_free(kpi_field_study *study)
+{
+    kpi_term_list_clear(&study->terms);
+    free(study->gap_variances);
+    free(study->scales);
+    free(study->own_values);
+    free(study->own_residuals);
+}
+
+/* The steps' own slopes need a series without gaps, so the gaps make do with the pooled ones. */
+static kpi_status fill_around_terms(kpi_field_study *study, const kpi_field *field,
+                                    bool own_history, double *filled, kpi_error *error)
+{
+    const size_t stations = field->network->count, steps = study->series.steps;
+    const kpi_series rest = {steps, study->series.times, study->own_residuals};
+    kpi_term_list *list = &study->terms;
+    for (kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
+        for (size_t step = 0; step < steps; step++)
+            term->slopes[step].inner = term->pooled;
+    }
+    kpi_apply_terms(list, stations, &(kpi_step_set){steps, NULL, study->series.values}, -1,
+                    study->own_residuals);
+    KPI_TRY(kpi_fill_gaps(field, &rest, own_history, filled, study->gap_variances, error));
+    kpi_apply_terms(list, stations, &(kpi_step_set){steps, NULL, filled}, 1, filled);
+    for (size_t cell = 0; cell < stations * steps; cell++) /* free of that rounding */
+        filled[cell] =
+            isnan(study->series.values[cell]) ? filled[cell] : study->series.values[cell];
+    return KPI_OK;
+}
+
+static kpi_status find_scales(kpi_field_study *study, const kpi_field *field, bool has_gaps,
+                              kpi_error *error)
+{
+    const kpi_filled_series series = {&study->series, study->residuals,
+                                      has_gaps ? study->gap_variances : NULL};
+    KPI_TRY(kpi_find_scales(field, &series, study->scales, &study->miss, error));
+    study->mean_scale = 0;
+    for (size_t step = 0; step < study->series.steps; step++)
+        study->mean_scale += study->scales[step] / (double)study->series.steps;
+    return KPI_OK;
+}
+
+/* The sills tell how far to trust each step's slopes, and then follow from the trusted ones. */
+static kpi_status take_out_terms(kpi_field_study *study, const kpi_field *field,
+                                 const kpi_step_set *whole, kpi_normal_equations *equations,
+                                 kpi_error *error)
+{
+    const bool has_gaps = whole->values != study->series.values;
+    const size_t stations = field->network->count;
+    KPI_TRY(kpi_find_slopes(field, whole, &study->terms, equations, error));
+    kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
+    KPI_TRY(find_scales(study, field, has_gaps, error));
+    KPI_TRY(kpi_steady_slopes(equations, study->scales, &study->terms, error));
+    kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
+    return find_scales(study, field, has_gaps, error);
+}
+
+static kpi_status study_with_terms(kpi_field_study *study, const kpi_field *field,
+                                   const kpi_field *for_gaps, bool own_history, kpi_error *error)
+{
+    const size_t steps = study->series.steps;
+    double *filled = for_gaps ? kpi_allocate(field->network->count * steps, sizeof(double)) : NULL;
+    const kpi_step_set whole = {steps, NULL, for_gaps ? filled : study->series.values};
+    kpi_normal_equations equations = {0};
+    kpi_status status = whole.values ? KPI_OK : KPI_NO_MEMORY(error);
+    if (status == KPI_OK && for_gaps)
+        status = fill_around_terms(study, for_gaps, own_history, filled, error);
+    if (status == KPI_OK)
+        status = take_out_terms(study, field, &whole, &equations, error);
+    kpi_normal_equations_free(&equations);
+    free(filled);
+    return status;
+}
+
+kpi_status kpi_study_field(kpi_field_study *study, const kpi_field *field,
+                           const kpi_field *for_gaps, bool own_history, kpi_error *error)
+{
+    study->residuals = study->series.values;
+    if (for_gaps || study->terms.count > 0) {
+        study->residuals = study->own_residuals =
+            kpi_allocate(field->network->count * study->series.steps, sizeof(double));
+        if (!study->own_residuals)
+            return KPI_NO_MEMORY(error);
+    }
+    if (study->terms.count > 0)
+        return study_with_terms(study, field, for_gaps, own_history, error);
+    if (for_gaps)
+        KPI_TRY(kpi_fill_gaps(for_gaps, &study->series, own_history, study->own_residuals,
+                              study->gap_variances, error));
+    return find_scales(study, field, for_gaps != NULL, error);
+}

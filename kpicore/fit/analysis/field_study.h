@@ -1,0 +1,28 @@
+/* One field's whole series: its gaps filled, its terms' slopes, and each step's sill. */
+#ifndef KPI_FIELD_STUDY_H
+#define KPI_FIELD_STUDY_H
+
+#include "fit/terms/term_list.h"
+
+typedef struct {
+    kpi_series series; /* the readings as this field, with NaN in the gaps */
+    kpi_term_list terms;
+    const double *residuals; /* the series with its gaps estimated, less the terms */
+    double *gap_variances;   /* of such an estimate, at each station */
+    double *scales;          /* the sill at each step */
+    double mean_scale;
+    double miss; /* the root mean square at stations left out one at a time */
+
+    double *own_values, *own_residuals; /* where the two above are not the readings themselves */
+} kpi_field_study;
+
+/* Starts a zeroed study for each of the kind's fields. They can be freed whatever the result. */
+kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
+                                 kpi_field_study *studies, kpi_error *error);
+
+/* The terms must have their pooled slopes. `for_gaps` is NULL if there are none. */
+kpi_status kpi_study_field(kpi_field_study *study, const kpi_field *field,
+                           const kpi_field *for_gaps, bool own_history, kpi_error *error);
+void kpi_field_study_free(kpi_field_study *study);
+
+#endif

@@ -1,0 +1,102 @@
+/* Leaves each station out in turn, and passes the fields' estimates there through the link. */
+#include "fit/analysis/link_study.h"
+
+#include "base/status.h"
+#include "evaluate/links.h"
+#include "fit/kriging/left_out_misses.h"
+
+/* A kriged wetness is the chance of rain. Below a quarter nearly all gauges are dry, and from a
+ * half on most are wet. */
+#define DRY_WETNESS 0.25
+#define WET_WETNESS 0.5
+
+/* Where rain is certain at half the places it is twice the mean amount, which a boost of 2 gives.
+ */
+#define MOST_BOOST 2.0
+
+/* A value is linear in the boost, so these sums serve for any. */
+typedef struct {
+    double count, miss, miss2; /* without a boost */
+    double gain, gain2, both;  /* what a boost of 1 adds; `both` is that times the miss */
+} tally;
+
+typedef struct {
+    const kpi_readings *readings;
+    kpi_kind kind;
+    const kpi_field_study *studies;
+    double *misses[KPI_MAX_FIELDS], *shares, *counts; /* a number a step */
+    tally sums;
+} study;
+
+static void add_reading(study *job, size_t station, size_t step)
+{
+    static const kpi_rain_ramp bare = {DRY_WETNESS, WET_WETNESS, 0};
+    const size_t cell = station * job->readings->step_count + step;
+    double fields[KPI_MAX_FIELDS] = {0};
+    for (size_t f = 0; f < kpi_field_count(job->kind); f++)
+        fields[f] = job->studies[f].series.values[cell] - job->misses[f][step];
+    const double value = kpi_link_value(job->kind, &bare, fields);
+    const double straight = value - job->readings->values[cell];
+    const double miss = job->kind == KPI_KIND_DIRECTION ? remainder(straight, 360) : straight;
+    const double gain = job->kind == KPI_KIND_RAIN && fields[1] < 1 ? value * (1 - fields[1]) : 0;
+    job->sums.count++;
+    job->sums.miss += miss;
+    job->sums.miss2 += miss * miss;
+    job->sums.gain += gain;
+    job->sums.gain2 += gain * gain;
+    job->sums.both += gain * miss;
+    job->shares[step] += kpi_rain_variance_share(fields[1]);
+    job->counts[step]++;
+}
+
+static void add_station(study *job, const kpi_field *field, size_t station)
+{
+    kpi_others others;
+    kpi_weigh_others(field, station, NULL, 0, &others);
+    for (size_t f = 0; f < kpi_field_count(job->kind); f++) {
+        const kpi_filled_series series = {&job->studies[f].series, job->studies[f].residuals, NULL};
+        kpi_find_misses(&series, station, &others, job->misses[f]);
+    }
+    for (size_t step = 0; step < job->readings->step_count; step++) {
+        if (!isnan(job->misses[0][step]))
+            add_reading(job, station, step);
+    }
+}
+
+kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi_field *field,
+                          const kpi_field_study *studies, kpi_rain_ramp *ramp, double *variances,
+                          double *miss, kpi_error *error)
+{
+    const size_t steps = readings->step_count;
+    *miss = studies[0].miss;
+    /* A direction errs across its vector, so the errors of its sine and cosine add up to that. */
+    for (size_t step = 0; step < steps; step++)
+        variances[step] =
+            studies[0].scales[step] + (kind == KPI_KIND_DIRECTION ? studies[1].scales[step] : 0);
+    if (kind == KPI_KIND_PLAIN)
+        return KPI_OK;
+    double *numbers = KPI_NEW(double, 4 * steps);
+    if (!numbers)
+        return KPI_NO_MEMORY(error);
+    study job = {.readings = readings,
+                 .kind = kind,
+                 .studies = studies,
+                 .misses = {numbers, numbers + steps},
+                 .shares = numbers + 2 * steps,
+                 .counts = numbers + 3 * steps};
+    for (size_t station = 0; station < readings->station_count; station++) {
+        if (!field->network->misfits[station])
+            add_station(&job, field, station);
+    }
+    const tally *sums = &job.sums;
+    const double boost = sums->gain > 0 ? kpi_clamp(-sums->miss / sums->gain, 0, MOST_BOOST) : 0;
+    const double squares = sums->miss2 + boost * (2 * sums->both + boost * sums->gain2);
+    *miss = sqrt(fmax(squares, 0) / fmax(sums->count, 1));
+    if (kind == KPI_KIND_RAIN) {
+        *ramp = (kpi_rain_ramp){DRY_WETNESS, WET_WETNESS, boost};
+        for (size_t step = 0; step < steps; step++)
+            variances[step] *= job.counts[step] > 0 ? job.counts[step] / job.shares[step] : 1;
+    }
+    free(numbers);
+    return KPI_OK;
+}

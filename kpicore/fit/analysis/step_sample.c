@@ -1,0 +1,86 @@
+/* Picks the steps, and copies them. */
+#include "fit/analysis/step_sample.h"
+
+#include "base/order.h"
+#include "base/status.h"
+#include "fit/gaps/gaps.h"
+
+#include <string.h>
+
+typedef struct {
+    size_t count;
+    double first;
+    bool varies;
+} step_summary;
+
+static size_t merit(const step_summary *step)
+{
+    return step->varies ? step->count : 0;
+}
+
+/* From each stretch of the series, takes the step with the most readings that is not constant. */
+static kpi_status choose_steps(kpi_step_sample *sample, const kpi_series *series, size_t stations,
+                               kpi_error *error)
+{
+    step_summary *summaries = KPI_NEW(step_summary, series->steps);
+    if (!summaries)
+        return KPI_NO_MEMORY(error);
+    for (size_t station = 0; station < stations; station++) {
+        for (size_t step = 0; step < series->steps; step++) {
+            const double value = series->values[station * series->steps + step];
+            step_summary *summary = &summaries[step];
+            if (isnan(value))
+                sample->gap_count++;
+            else if (summary->count++ == 0)
+                summary->first = value;
+            else
+                summary->varies |= value != summary->first;
+        }
+    }
+    const size_t count = sample->count;
+    for (size_t k = 0; k < count; k++) {
+        const size_t from = k * series->steps / count,
+                     length = (k + 1) * series->steps / count - from;
+        /* An irregular start keeps the choice from locking onto one hour of the day. */
+        const size_t start = (size_t)(fmod((double)k * 0.6180339887, 1) * (double)length);
+        size_t best = from + start;
+        for (size_t i = 1; i < length; i++) {
+            const size_t step = from + (start + i) % length;
+            best = merit(&summaries[step]) > merit(&summaries[best]) ? step : best;
+        }
+        sample->steps[k] = best;
+    }
+    free(summaries);
+    return KPI_OK;
+}
+
+kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
+                                const kpi_series *fields, size_t field_count, kpi_error *error)
+{
+    const size_t stations = field->network->count, steps = fields->steps;
+    *sample = (kpi_step_sample){.count = KPI_LESSER(steps, KPI_SAMPLED_STEPS)};
+    const size_t cells = stations * sample->count;
+    KPI_TRY(choose_steps(sample, fields, stations, error));
+    for (size_t f = 0; f < field_count; f++) {
+        double *readings = sample->readings[f] = KPI_NEW(double, 3 * cells);
+        if (!readings)
+            return KPI_NO_MEMORY(error);
+        sample->filled[f] = readings + cells;
+        sample->residuals[f] = readings + 2 * cells;
+        for (size_t cell = 0; cell < cells; cell++)
+            readings[cell] =
+                fields[f]
+                    .values[cell / sample->count * steps + sample->steps[cell % sample->count]];
+        memcpy(sample->filled[f], readings, cells * sizeof *readings);
+        if (sample->gap_count > 0)
+            KPI_TRY(kpi_fill_gaps(field, &(kpi_series){sample->count, NULL, readings}, true,
+                                  sample->filled[f], NULL, error));
+    }
+    return KPI_OK;
+}
+
+void kpi_step_sample_free(kpi_step_sample *sample)
+{
+    for (size_t f = 0; f < KPI_MAX_FIELDS; f++)
+        free(sample->readings[f]);
+}

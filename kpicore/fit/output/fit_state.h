@@ -1,0 +1,46 @@
+/* One fit in progress: what its stages have found, for those that write and describe the model. */
+#ifndef KPI_FIT_STATE_H
+#define KPI_FIT_STATE_H
+
+#include "fit/analysis/analysis.h"
+#include "fit/kriging/node_weights.h"
+#include "fit/mesh/plan.h"
+#include "fit/patch/patch_surface.h"
+#include "fit/request/kind_choice.h"
+#include "format/page_writer.h"
+
+/* How well the surfaces turned out. */
+typedef struct {
+    double largest_error; /* at a reading */
+    double largest_stray; /* of a mesh surface, over its step's range of values */
+    bool may_reach_bounds;
+} kpi_quality;
+
+typedef struct {
+    kpi_fit_input input;
+    kpi_census census;
+    kpi_nature nature;
+    kpi_earth earth;
+    kpi_region region;
+    kpi_network network;
+    kpi_analysis analysis;
+    kpi_plane plane;
+    kpi_mesh_plan mesh;
+    kpi_kriging kriging; /* to the method's nodes */
+    float *variance_net;
+
+    /* The model as the file has it, with the fields' terms in one list. */
+    kpi_header header;
+    size_t layer_count, term_count;
+    kpi_layer layers[KPI_MAX_LAYERS];
+    kpi_raster rasters[KPI_MAX_LAYERS];
+    kpi_term terms[KPI_MAX_TERMS];
+    const kpi_fitted_term *fitted[KPI_MAX_TERMS];
+    kpi_step_layout layout;
+
+    kpi_writer writer;
+    kpi_quality quality;
+    double farthest_beyond[KPI_MAX_TERMS]; /* how far u leaves the stations' range in its raster */
+} kpi_job;
+
+#endif

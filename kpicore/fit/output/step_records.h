@@ -1,0 +1,10 @@
+/* Fits and writes all steps, a batch on each thread, so that memory does not grow with their
+ * number. Leaves in the job how well they turned out. */
+#ifndef KPI_STEP_RECORDS_H
+#define KPI_STEP_RECORDS_H
+
+#include "fit/output/fit_state.h"
+
+kpi_status kpi_write_steps(kpi_job *job, kpi_error *error);
+
+#endif

@@ -1,0 +1,169 @@
+/* Kriges each step to the nodes, keeps that near the readings' range, and fits the net to it. */
+#include "fit/output/step_surfaces.h"
+
+#include "base/status.h"
+#include "fit/mesh/mesh_surface.h"
+
+#include <string.h>
+
+/* How far the kriged map, and a gap's estimate, may leave a step's readings, as a share of their
+ * range. Kriging with a smooth variogram would otherwise run on freely beyond the last station. On
+ * the side where the readings crowd, as they do under a ridge or a shower, it is less. */
+#define MARGIN 0.06
+
+/* An estimate widens that range by what remains of it after this many of its standard errors, so
+ * that a summit stays cold while its station is silent. */
+#define DOUBT 3
+
+/* Leaves 0 to `span` alone, and bends the rest to stay within the margins. */
+static double limited(double value, const kpi_step_range *range)
+{
+    if (value < 0)
+        return range->below > 0 ? range->below * tanh(value / range->below) : 0;
+    if (value <= range->span)
+        return value;
+    return range->span +
+           (range->above > 0 ? range->above * tanh((value - range->span) / range->above) : 0);
+}
+
+/* The bounds hold for the residuals only where these are the values themselves. */
+static kpi_step_range range_of(const kpi_job *job, size_t field, double low, double mean,
+                               double high)
+{
+    const bool is_value =
+        job->nature.kind == KPI_KIND_PLAIN || (job->nature.kind == KPI_KIND_RAIN && field == 0);
+    const double span = high - low, middle = kpi_clamp(mean - low, 0, span);
+    kpi_step_range range = {low, span, MARGIN * fmin(span, 2 * middle),
+                            MARGIN * fmin(span, 2 * (span - middle))};
+    if (is_value && job->analysis.fields[field].terms.count == 0) {
+        range.below = kpi_clamp(low - job->nature.lower_bound, 0, range.below);
+        range.above = kpi_clamp(job->nature.upper_bound - high, 0, range.above);
+    }
+    return range;
+}
+
+static void find_ranges(const kpi_job *job, size_t field, kpi_batch *batch)
+{
+    const kpi_field_study *study = &job->analysis.fields[field];
+    double lows[KPI_MOST_BATCH_STEPS], highs[KPI_MOST_BATCH_STEPS], sums[KPI_MOST_BATCH_STEPS];
+    for (size_t s = 0; s < KPI_MOST_BATCH_STEPS; s++) {
+        lows[s] = INFINITY;
+        highs[s] = -INFINITY;
+        sums[s] = 0;
+    }
+    for (size_t station = 0; station < job->network.count; station++) {
+        const size_t start = station * study->series.steps + batch->first;
+        const double doubt = DOUBT * sqrt(study->gap_variances[station]);
+        for (size_t s = 0; s < batch->steps; s++) {
+            const double value = study->residuals[start + s];
+            const double slack = isnan(study->series.values[start + s]) ? doubt : 0;
+            lows[s] = value + slack < lows[s] ? value + slack : lows[s];
+            highs[s] = value - slack > highs[s] ? value - slack : highs[s];
+            sums[s] += value;
+        }
+    }
+    for (size_t s = 0; s < batch->steps; s++)
+        batch->fields[field].ranges[s] =
+            range_of(job, field, lows[s], sums[s] / (double)job->network.count, highs[s]);
+}
+
+static void gather_stations(const kpi_job *job, size_t field, kpi_batch *batch)
+{
+    const kpi_field_study *study = &job->analysis.fields[field];
+    kpi_field_batch *own = &batch->fields[field];
+    double *out = batch->stations;
+    for (size_t station = 0; station < job->network.count; station++) {
+        const size_t start = station * study->series.steps + batch->first;
+        for (size_t s = 0; s < batch->steps; s++) {
+            const double value = study->residuals[start + s] - own->ranges[s].level;
+            *out++ =
+                isnan(study->series.values[start + s]) ? limited(value, &own->ranges[s]) : value;
+        }
+    }
+    for (size_t key = 0; key < job->region.key_count; key++)
+        memcpy(own->targets + key * batch->steps,
+               batch->stations + job->region.keys[key] * batch->steps,
+               batch->steps * sizeof(double));
+}
+
+/* A B-spline stays within its control points, so limiting those bounds the net for certain. */
+static kpi_status fit_plane(const kpi_job *job, kpi_field_batch *own, const kpi_batch *batch,
+                            kpi_error *error)
+{
+    const size_t steps = batch->steps, points = job->layout.net_columns * job->layout.net_rows;
+    double lows[KPI_MOST_BATCH_STEPS], highs[KPI_MOST_BATCH_STEPS];
+    KPI_TRY(kpi_plane_fit(&job->plane, steps, batch->nodes, own->net, error));
+    for (size_t s = 0; s < steps; s++) {
+        lows[s] = -own->ranges[s].below;
+        highs[s] = own->ranges[s].span + own->ranges[s].above;
+    }
+    for (double *point = own->net; point < own->net + points * steps; point += steps) {
+        for (size_t s = 0; s < steps; s++)
+            point[s] = kpi_clamp(point[s], lows[s], highs[s]);
+    }
+    for (size_t key = 0; key < job->region.key_count; key++)
+        kpi_key_basis_apply(&job->plane.key_bases[key], job->layout.net_columns, steps, own->net,
+                            own->surface + key * steps);
+    return KPI_OK;
+}
+
+static kpi_status fit_mesh(const kpi_job *job, kpi_field_batch *own, kpi_batch *batch,
+                           kpi_error *error)
+{
+    double strays[KPI_MOST_BATCH_STEPS] = {0};
+    KPI_TRY(kpi_mesh_plan_solve(&job->mesh, batch->steps, batch->nodes, own->targets, own->net,
+                                strays, error));
+    kpi_mesh_surface_at_keys(&job->mesh, job->region.key_count, batch->steps, own->net,
+                             own->surface);
+    for (size_t s = 0; own == batch->fields && s < batch->steps; s++) {
+        if (own->ranges[s].span > 0)
+            batch->quality.largest_stray =
+                fmax(batch->quality.largest_stray, strays[s] / own->ranges[s].span);
+    }
+    return KPI_OK;
+}
+
+kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_error *error)
+{
+    for (size_t field = 0; field < job->analysis.field_count; field++) {
+        kpi_field_batch *own = &batch->fields[field];
+        find_ranges(job, field, batch);
+        gather_stations(job, field, batch);
+        kpi_kriging_apply(&job->kriging, batch->steps, batch->stations, batch->nodes);
+        for (size_t node = 0; node < job->kriging.node_count; node++) {
+            double *values = batch->nodes + node * batch->steps;
+            for (size_t s = 0; s < batch->steps; s++)
+                values[s] = limited(values[s], &own->ranges[s]);
+        }
+        KPI_TRY(job->header.method == KPI_METHOD_MESH ? fit_mesh(job, own, batch, error)
+                                                      : fit_plane(job, own, batch, error));
+    }
+    return KPI_OK;
+}
+
+bool kpi_batch_reserve(kpi_batch *batch, const kpi_job *job, size_t steps)
+{
+    const size_t points = job->layout.net_columns * job->layout.net_rows;
+    batch->stations = kpi_allocate(job->network.count * steps, sizeof(double));
+    batch->nodes = kpi_allocate(job->kriging.node_count * steps, sizeof(double));
+    bool whole = batch->stations && batch->nodes;
+    for (size_t field = 0; field < job->analysis.field_count; field++) {
+        kpi_field_batch *own = &batch->fields[field];
+        own->net = kpi_allocate(points * steps, sizeof(double));
+        own->targets = kpi_allocate(job->region.key_count * steps, sizeof(double));
+        own->surface = kpi_allocate(job->region.key_count * steps, sizeof(double));
+        whole = whole && own->net && own->targets && own->surface;
+    }
+    return whole;
+}
+
+void kpi_batch_free(kpi_batch *batch)
+{
+    free(batch->stations);
+    free(batch->nodes);
+    for (size_t field = 0; field < KPI_MAX_FIELDS; field++) {
+        free(batch->fields[field].net);
+        free(batch->fields[field].targets);
+        free(batch->fields[field].surface);
+    }
+}

@@ -1,0 +1,35 @@
+/* A request, as the stages see it: at today's size, and with the heights as one covariate. */
+#ifndef KPI_FIT_INPUT_H
+#define KPI_FIT_INPUT_H
+
+#include "base/platform.h"
+#include "fit/request/array_raster.h"
+
+typedef struct {
+    const kpi_readings *readings;
+    const kpi_fit_options *options;
+    kpi_kind kind;
+    kpi_trend trend;
+    size_t covariate_count;
+    kpi_covariate covariates[KPI_MAX_COVARIATES];
+    void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
+    kpi_array_raster heights;
+} kpi_fit_input;
+
+/* `input` points into itself, and must stay where it is. */
+kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *input,
+                              kpi_error *error);
+
+/* The request that the released functions stand for. */
+kpi_fit_request kpi_plain_request(const kpi_readings *readings, const kpi_fit_options *options);
+
+/* `setting` may be NULL; see kpi_fit_request. */
+void kpi_say(const kpi_fit_input *input, kpi_severity severity, const char *setting,
+             const char *format, ...) KPI_PRINTF(4, 5);
+
+kpi_status kpi_report_progress(const kpi_fit_options *options, double done, kpi_error *error);
+
+/* "station A reads 25 at 2024-03-14T12:00:00Z", for a cell of the readings' values. */
+void kpi_name_reading(const kpi_readings *readings, size_t cell, char *text, size_t size);
+
+#endif

@@ -1,0 +1,200 @@
+/* Checks the readings, the options and the covariates. */
+#include "fit/request/input_checks.h"
+
+#include "base/plain_text.h"
+#include "base/status.h"
+#include "evaluate/outline.h"
+#include "format/file_checks.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#define LARGEST_VALUE 1e30 /* leaves single precision room for derivatives */
+#define MOST_DENSITY 20
+
+static kpi_status check_counts(const kpi_readings *readings, kpi_error *error)
+{
+    const size_t stations = readings->station_count, steps = readings->step_count;
+    if (stations < KPI_MIN_STATIONS)
+        return KPI_FAIL(error, KPI_ERR_DATA,
+                        "too few stations: %zu with readings and a place of their own, and a map "
+                        "needs at least %d; add stations",
+                        stations, KPI_MIN_STATIONS);
+    if (stations > KPI_MAX_STATIONS || steps > KPI_MAX_STEPS ||
+        (uint64_t)stations * steps > KPI_MAX_CELLS)
+        return KPI_FAIL(
+            error, KPI_ERR_LIMIT,
+            "%zu stations x %zu steps is beyond the limits of %d stations, %d steps and "
+            "%d in product; fit smaller regions or periods",
+            stations, steps, KPI_MAX_STATIONS, KPI_MAX_STEPS, KPI_MAX_CELLS);
+    if (steps == 0 || !readings->ids || !readings->x || !readings->y || !readings->values ||
+        !readings->crs || (!readings->times && steps > 1))
+        return KPI_FAIL(
+            error, KPI_ERR_ARGUMENT,
+            "the readings need ids, positions, values, a CRS, and times for their steps");
+    return KPI_OK;
+}
+
+static kpi_status check_stations_and_times(const kpi_readings *readings, kpi_error *error)
+{
+    for (size_t i = 0; i < readings->station_count; i++) {
+        if (!readings->ids[i])
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT, "station number %zu has no id", i + 1);
+        if (!kpi_is_coordinate(readings->x[i]) || !kpi_is_coordinate(readings->y[i]))
+            return KPI_FAIL(error, KPI_ERR_DATA, "station %.80s has no usable position; correct it",
+                            readings->ids[i]);
+    }
+    const double *times = readings->times;
+    for (size_t k = 0; times && k < readings->step_count; k++) {
+        if (!(times[k] >= KPI_MIN_TIME && times[k] < KPI_MAX_TIME + 1) ||
+            (k > 0 && times[k] <= times[k - 1]))
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                            "the time of step %zu is not after the one before, or not within the "
+                            "years 1 to 9999",
+                            k + 1);
+    }
+    return KPI_OK;
+}
+
+static kpi_status check_options(const kpi_fit_options *options, kpi_error *error)
+{
+    if ((unsigned)options->method > KPI_METHOD_MESH)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no method %d", (int)options->method);
+    if (!kpi_border_is_valid(&options->border))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "the border needs rings of three or more finite vertices");
+    if (kpi_border_vertices(&options->border) > KPI_MAX_BORDER_VERTICES)
+        return KPI_FAIL(error, KPI_ERR_LIMIT, "the border has more than %d vertices; simplify it",
+                        KPI_MAX_BORDER_VERTICES);
+    if (!kpi_grid_is_valid(&options->grid, KPI_MAX_RASTER_SIDE))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "a grid needs positive cell sizes, and 1 to %d cells a side",
+                        KPI_MAX_RASTER_SIDE);
+    if (!(options->density >= 0 && options->density <= MOST_DENSITY))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the density is %g; choose one above 0, up to %d",
+                        options->density, MOST_DENSITY);
+    if (isnan(options->upper_bound) || options->lower_bound > options->upper_bound)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "the lower bound %g is above the upper bound %g; swap them",
+                        options->lower_bound, options->upper_bound);
+    for (const char *const *item = options->metadata; item && *item; item++) {
+        if (**item == '=' || !strchr(*item, '='))
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the metadata item \"%.80s\" is not KEY=value",
+                            *item);
+    }
+    return KPI_OK;
+}
+
+static kpi_status check_covariate(const kpi_fit_input *input, size_t index, kpi_error *error)
+{
+    const kpi_covariate *covariate = &input->covariates[index];
+    const char *name = covariate->name ? covariate->name : "";
+    if (!kpi_is_layer_name(name))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "a covariate cannot be called \"%.80s\"; use 1 to %d letters, digits and _",
+                        name, KPI_MAX_COVARIATE_NAME);
+    for (size_t before = 0; before < index; before++) {
+        if (strcmp(name, input->covariates[before].name) == 0)
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT, "two covariates are called %s; rename one",
+                            name);
+    }
+    if (!covariate->values && !covariate->raster.read)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the covariate %s needs values or a raster", name);
+    if (covariate->raster.read && !kpi_grid_is_valid(&covariate->raster.grid, KPI_MAX_HEIGHTS_SIDE))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "the raster of %s needs positive cell sizes, and 1 to %d cells a side",
+                        name, KPI_MAX_HEIGHTS_SIDE);
+    return KPI_OK;
+}
+
+static kpi_status check_model(const kpi_fit_input *input, kpi_error *error)
+{
+    if ((unsigned)input->kind > KPI_KIND_DIRECTION || (unsigned)input->trend > KPI_TREND_LINEAR)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no kind %d, or no trend %d",
+                        (int)input->kind, (int)input->trend);
+    for (size_t i = 0; i < input->covariate_count; i++)
+        KPI_TRY(check_covariate(input, i, error));
+    return KPI_OK;
+}
+
+/* Says why a reading cannot be fitted, or leaves `cause` alone and returns false. */
+static bool find_fault(const kpi_fit_input *input, double value, char *cause, size_t size)
+{
+    const kpi_fit_options *options = input->options;
+    if (fabs(value) > LARGEST_VALUE)
+        kpi_print(cause, size, "too large to be a reading; rescale the values");
+    else if (value < options->lower_bound)
+        kpi_print(cause, size, "below the minimum %.10g; lower that bound", options->lower_bound);
+    else if (value > options->upper_bound)
+        kpi_print(cause, size, "above the maximum %.10g; raise that bound", options->upper_bound);
+    else if (input->kind == KPI_KIND_LOG && value < 1 / LARGEST_VALUE)
+        kpi_print(cause, size,
+                  "which has no logarithm; give a non-detect half its limit, fit the kind plain");
+    else if (input->kind == KPI_KIND_DIRECTION && (value < -180 || value > 360))
+        kpi_print(cause, size,
+                  "which is no direction in degrees; declare a code for calm or variable wind as "
+                  "missing");
+    else
+        return false;
+    return true;
+}
+
+static kpi_status count_reading(const kpi_fit_input *input, size_t cell, kpi_census *census,
+                                kpi_error *error)
+{
+    const double value = input->readings->values[cell];
+    char reading[200], cause[160];
+    if ((value < census->lowest || value > census->highest) &&
+        find_fault(input, value, cause, sizeof cause)) {
+        kpi_name_reading(input->readings, cell, reading, sizeof reading);
+        return KPI_FAIL(error, KPI_ERR_DATA, "%s, %s, or remove the reading", reading, cause);
+    }
+    if (value < census->lowest) {
+        census->lowest = value;
+        census->lowest_cell = cell;
+    }
+    census->highest = value > census->highest ? value : census->highest;
+    census->count++;
+    census->zeros += value == 0;
+    census->negatives += value < 0;
+    return KPI_OK;
+}
+
+static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading, kpi_census *census,
+                              kpi_error *error)
+{
+    const kpi_readings *readings = input->readings;
+    for (size_t station = 0, cell = 0; station < readings->station_count; station++) {
+        const size_t before = census->count;
+        for (size_t step = 0; step < readings->step_count; step++, cell++) {
+            if (isnan(readings->values[cell]))
+                continue;
+            KPI_TRY(count_reading(input, cell, census, error));
+            has_reading[step] = true;
+        }
+        if (census->count == before)
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT, "station %.80s has no reading; leave it out",
+                            readings->ids[station]);
+    }
+    for (size_t step = 0; step < readings->step_count; step++) {
+        if (!has_reading[step])
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT, "step %zu has no reading; leave it out",
+                            step + 1);
+    }
+    return KPI_OK;
+}
+
+kpi_status kpi_check_input(const kpi_fit_input *input, kpi_census *census, kpi_error *error)
+{
+    KPI_TRY(check_counts(input->readings, error));
+    KPI_TRY(check_stations_and_times(input->readings, error));
+    KPI_TRY(check_options(input->options, error));
+    KPI_TRY(check_model(input, error));
+    *census = (kpi_census){.lowest = INFINITY, .highest = -INFINITY};
+    bool *has_reading = KPI_NEW(bool, input->readings->step_count);
+    const kpi_status status =
+        has_reading ? scan_values(input, has_reading, census, error) : KPI_NO_MEMORY(error);
+    free(has_reading);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* Picks the covariates that help at left-out stations, and the shape of each. */
+#ifndef KPI_TERM_CHOICE_H
+#define KPI_TERM_CHOICE_H
+
+#include "fit/terms/term_list.h"
+
+typedef struct {
+    const kpi_fit_input *input;
+    const kpi_column *columns; /* of its covariates */
+    const kpi_field *field;
+    uint32_t field_number;
+    const kpi_step_set *set;
+    const double *readings; /* the set's values, with NaN in the gaps */
+} kpi_term_question;
+
+/* Adds the terms to an empty list. */
+kpi_status kpi_choose_terms(const kpi_term_question *question, kpi_term_list *list,
+                            kpi_error *error);
+
+#endif

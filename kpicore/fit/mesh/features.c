@@ -1,3 +1,4 @@
+/* Finds the sharp corners of an outline, and joins them into a simple polygon. */
 #include "fit/mesh/features.h"
 
 #include "base/status.h"

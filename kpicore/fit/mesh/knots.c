@@ -1,3 +1,4 @@
+/* Inserts knots until every key has a span of its own, and lays the grid lines. */
 #include "fit/mesh/knots.h"
 
 #include "base/order.h"

@@ -1,3 +1,4 @@
+/* Plans the curves along u and along v. */
 #include "fit/mesh/levels.h"
 
 #include "base/status.h"

@@ -1,3 +1,4 @@
+/* Solves for the inner vertices' places in the square. */
 #include "fit/mesh/mean_value.h"
 
 #include "base/status.h"

@@ -1,3 +1,4 @@
+/* Finds each node's triangle, and whether the border holds it. */
 #include "fit/mesh/nodes.h"
 
 #include "base/status.h"

@@ -1,3 +1,4 @@
+/* Moves parameters together, as far as no triangle turns over. */
 #include "fit/mesh/perturbation.h"
 
 #include "base/status.h"

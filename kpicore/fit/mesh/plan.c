@@ -1,3 +1,4 @@
+/* Runs the method's stages in order, from the border to the nodes. */
 #include "fit/mesh/plan.h"
 
 #include "base/status.h"
@@ -5,7 +6,6 @@
 #include "fit/mesh/mean_value.h"
 #include "fit/mesh/nodes.h"
 #include "fit/mesh/perturbation.h"
-#include "fit/mesh/solver.h"
 #include "fit/mesh/square.h"
 #include "fit/mesh/stage_shapes.h"
 #include "fit/mesh/wrap.h"
@@ -151,22 +151,19 @@ static kpi_status perturb(stages *s, kpi_mesh_plan *plan, kpi_error *error)
 
 static kpi_status make_grid(const stages *s, kpi_mesh_plan *plan, kpi_error *error)
 {
-    kpi_mesh_solver *solver = plan->solver = KPI_NEW(kpi_mesh_solver, 1);
-    if (!solver)
-        return KPI_NO_MEMORY(error);
     KPI_TRY(kpi_levels_make(&plan->mesh, s->input->key_count, s->u_spans, s->v_spans, &plan->u,
-                            &plan->v, &solver->levels, error));
-    plan->counts.u_lines = solver->levels.rows.line_count;
-    plan->counts.v_lines = solver->levels.columns.line_count;
+                            &plan->v, &plan->levels, error));
+    plan->counts.u_lines = plan->levels.rows.line_count;
+    plan->counts.v_lines = plan->levels.columns.line_count;
     plan->node_count = plan->counts.u_lines * plan->counts.v_lines;
     plan->node_x = KPI_NEW(double, plan->node_count);
     plan->node_y = KPI_NEW(double, plan->node_count);
-    solver->inside = KPI_NEW(bool, plan->node_count);
-    if (!plan->node_x || !plan->node_y || !solver->inside)
+    plan->inside = KPI_NEW(bool, plan->node_count);
+    if (!plan->node_x || !plan->node_y || !plan->inside)
         return KPI_NO_MEMORY(error);
-    kpi_nodes_place(&plan->mesh, &solver->levels, plan->node_x, plan->node_y);
+    kpi_nodes_place(&plan->mesh, &plan->levels, plan->node_x, plan->node_y);
     return kpi_nodes_inside(&s->input->options->border, &s->frame, plan->node_x, plan->node_y,
-                            plan->node_count, solver->inside, error);
+                            plan->node_count, plan->inside, error);
 }
 
 static kpi_status run_stages(stages *s, kpi_mesh_plan *plan, kpi_error *error)
@@ -202,11 +199,8 @@ kpi_status kpi_mesh_plan_make(const kpi_mesh_input *input, kpi_mesh_plan *plan, 
 
 void kpi_mesh_plan_free(kpi_mesh_plan *plan)
 {
-    if (plan->solver) {
-        kpi_levels_free(&plan->solver->levels);
-        free(plan->solver->inside);
-    }
-    free(plan->solver);
+    kpi_levels_free(&plan->levels);
+    free(plan->inside);
     free(plan->mesh.vertices);
     free(plan->mesh.triangles);
     free(plan->u.knots);

@@ -4,6 +4,7 @@
 #define KPI_MESH_PLAN_H
 
 #include "evaluate/basis.h"
+#include "fit/mesh/levels.h"
 #include "format/triangle_mesh.h"
 #include "kpi_fit.h"
 
@@ -23,27 +24,18 @@ typedef struct {
     size_t u_lines, v_lines; /* of the kriged grid */
 } kpi_mesh_counts;
 
-typedef struct kpi_mesh_solver kpi_mesh_solver;
-
 typedef struct {
     kpi_mesh mesh;  /* covers the border; vertex k is key k, at exactly key_x[k], key_y[k] */
     kpi_knots u, v; /* over 0..1 */
     size_t node_count;
     double *node_x, *node_y; /* the places to krige, in the CRS */
     kpi_mesh_counts counts;
-    kpi_mesh_solver *solver;
+    kpi_levels levels;
+    bool *inside; /* for each node: whether the map shows it */
 } kpi_mesh_plan;
 
 /* `plan` can be freed whatever the result. */
 kpi_status kpi_mesh_plan_make(const kpi_mesh_input *input, kpi_mesh_plan *plan, kpi_error *error);
 void kpi_mesh_plan_free(kpi_mesh_plan *plan);
-
-/* Fits `steps` surfaces that pass through the keys and approximate the nodes. The step is the
- * fastest index: nodes[node * steps + s], keys[key * steps + s], and
- * net[(j * u.count + i) * steps + s]. `stray[s]` is the largest distance between surface and
- * kriged value over the nodes inside the border, beyond what the keys themselves demand.
- * Several threads may solve against one plan. */
-kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const double *nodes,
-                               const double *keys, double *net, double *stray, kpi_error *error);
 
 #endif

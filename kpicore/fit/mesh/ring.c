@@ -1,3 +1,4 @@
+/* Measures rings, and converts them for GEOS. */
 #include "fit/mesh/ring.h"
 
 double kpi_ring_area(const kpi_ring *ring)

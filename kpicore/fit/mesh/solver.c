@@ -1,3 +1,4 @@
+/* Fits the rows, then the columns, and measures how far the surface strays. */
 #include "fit/mesh/solver.h"
 
 #include "base/status.h"
@@ -118,7 +119,7 @@ static void fit_surfaces(const solve *s, const double *nodes, const double *keys
 kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const double *nodes,
                                const double *keys, double *net, double *stray, kpi_error *error)
 {
-    const kpi_levels *levels = &plan->solver->levels;
+    const kpi_levels *levels = &plan->levels;
     const size_t longest = plan->u.count > plan->v.count ? plan->u.count : plan->v.count;
     const size_t step_bytes = steps * sizeof(double);
     const solve s = {.levels = levels,
@@ -137,7 +138,7 @@ kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const do
     if (allocated) {
         fit_surfaces(&s, nodes, keys, net);
         measure_demand(&s, nodes, keys);
-        measure_stray(&s, plan->solver->inside, nodes, net, stray);
+        measure_stray(&s, plan->inside, nodes, net, stray);
     }
     free(s.row_curves);
     free(s.targets);

@@ -1,3 +1,4 @@
+/* Picks the square's corners, and spreads the polygon between them. */
 #include "fit/mesh/square.h"
 
 #include "base/status.h"

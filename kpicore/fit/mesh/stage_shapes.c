@@ -1,3 +1,4 @@
+/* Converts the stages' points and rings for the callback. */
 #include "fit/mesh/stage_shapes.h"
 
 #include "base/status.h"

@@ -3,6 +3,7 @@
 
 #include "base/status.h"
 #include "fit/mesh/mesh_surface.h"
+#include "fit/mesh/solver.h"
 
 #include <string.h>
 

@@ -102,14 +102,14 @@ static void the_mesh_maps_each_node_to_its_grid_lines(void **state)
     (void)state;
     problem p;
     start(LATTICE, &p);
-    const kpi_levels *levels = &p.plan.solver->levels;
+    const kpi_levels *levels = &p.plan.levels;
     for (size_t node = 0; node < p.plan.node_count; node++) {
         const kpi_xy place = {p.plan.node_x[node], p.plan.node_y[node]};
         const kpi_xy lines = {levels->rows.lines[node % p.plan.counts.u_lines],
                               levels->columns.lines[node / p.plan.counts.u_lines]};
         assert_close(kpi_length(parameters_of(&p.plan.mesh, place), lines), 0, 1e-12);
         const double depth = fmin(0.5 - fabs(place.x - 0.5), 0.3 - fabs(place.y - 0.5));
-        assert_true(fabs(depth) < 0.002 || p.plan.solver->inside[node] == (depth > 0));
+        assert_true(fabs(depth) < 0.002 || p.plan.inside[node] == (depth > 0));
     }
     finish(&p);
 }
@@ -191,11 +191,11 @@ static int print_problem(void)
         u[key] = p.plan.mesh.vertices[key].u;
         v[key] = p.plan.mesh.vertices[key].v;
     }
-    const kpi_curves *rows = &p.plan.solver->levels.rows;
+    const kpi_curves *rows = &p.plan.levels.rows;
     print_list("u_knots", p.plan.u.knots, p.plan.u.count + 4, 1);
     print_list("v_knots", p.plan.v.knots, p.plan.v.count + 4, 1);
     print_list("u_lines", rows->lines, rows->line_count, 1);
-    print_list("v_lines", p.plan.solver->levels.columns.lines, p.plan.counts.v_lines, 1);
+    print_list("v_lines", p.plan.levels.columns.lines, p.plan.counts.v_lines, 1);
     for (size_t line = 0; line < rows->line_count; line++)
         print_list("u_basis", rows->basis[line].weights, 4, 1);
     print_list("key_u", u, p.key_count, 1);

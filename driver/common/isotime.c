@@ -1,3 +1,5 @@
+/* Reads, writes and adds ISO 8601 times. GDAL's calendar (cpl_time.h) is not used, since Python
+ * reads models through this without loading GDAL. */
 #include "common/isotime.h"
 
 #include "common/scan.h"
@@ -52,14 +54,6 @@ isotime_date isotime_to_date(double time)
     return date;
 }
 
-static bool skip(const char **cursor, const char *characters)
-{
-    if (**cursor == '\0' || !strchr(characters, **cursor))
-        return false;
-    ++*cursor;
-    return true;
-}
-
 static bool read_digits(const char **cursor, int count, int *value)
 {
     int sum = 0;
@@ -85,13 +79,13 @@ static double read_fraction(const char **cursor)
 const char *isotime_read_offset(const char *text, double *offset)
 {
     *offset = 0;
-    if (skip(&text, "Zz"))
+    if (scan_one_of(&text, "Zz"))
         return text;
-    const int sign = *text == '-' ? -1 : 1;
+    const int sign = scan_one_of(&text, "-") || scan_word(&text, "\u2212") ? -1 : 1;
     int hours = 0, minutes = 0;
-    if (!skip(&text, "+-") || !read_digits(&text, 2, &hours))
+    if ((sign > 0 && !scan_one_of(&text, "+")) || !read_digits(&text, 2, &hours))
         return NULL;
-    if ((skip(&text, ":") || is_digit(*text)) && !read_digits(&text, 2, &minutes))
+    if ((scan_one_of(&text, ":") || is_digit(*text)) && !read_digits(&text, 2, &minutes))
         return NULL;
     if (hours > 23 || minutes > 59)
         return NULL;
@@ -99,18 +93,53 @@ const char *isotime_read_offset(const char *text, double *offset)
     return text;
 }
 
-static bool read_date(const char **cursor, isotime_date *date)
+/* ww[-d]. A week belongs to the year that holds its Thursday. */
+static bool read_week(const char **cursor, int year, double *midnight)
 {
-    *date = (isotime_date){0, 1, 1};
-    if (!read_digits(cursor, 4, &date->year))
+    int week = 0, day = 1;
+    double fourth = 0; /* of January, which is always in week 1 */
+    if (!read_digits(cursor, 2, &week) || !isotime_from_date((isotime_date){year, 1, 4}, &fourth))
         return false;
-    if (is_digit(**cursor))
-        return read_digits(cursor, 2, &date->month) && read_digits(cursor, 2, &date->day);
-    if (**cursor == '\0')
-        return true;
-    if (!skip(cursor, "-") || !read_digits(cursor, 2, &date->month))
+    if ((scan_one_of(cursor, "-") || is_digit(**cursor)) && !read_digits(cursor, 1, &day))
         return false;
-    return **cursor == '\0' || (skip(cursor, "-") && read_digits(cursor, 2, &date->day));
+    const double monday = fourth - fmod(fourth - KPI_MIN_TIME, 7 * DAY) + (week - 1) * 7.0 * DAY;
+    *midnight = monday + (day - 1) * DAY;
+    return week >= 1 && day >= 1 && day <= 7 && isotime_to_date(monday + 3 * DAY).year == year;
+}
+
+static bool read_day_of_year(const char **cursor, int year, double *midnight)
+{
+    int day = 0;
+    if (!read_digits(cursor, 3, &day) || !isotime_from_date((isotime_date){year, 1, 1}, midnight))
+        return false;
+    *midnight += (day - 1) * DAY;
+    return day >= 1 && day <= 337 + days_in_month(year, 2);
+}
+
+/* A year or a month alone has no time of day after it. */
+static bool ends_date(const char *text)
+{
+    return strchr("Zz+", *text) != NULL;
+}
+
+static bool read_date(const char **cursor, double *midnight)
+{
+    isotime_date date = {0, 1, 1};
+    if (!read_digits(cursor, 4, &date.year))
+        return false;
+    if (ends_date(*cursor))
+        return isotime_from_date(date, midnight);
+    const bool extended = scan_one_of(cursor, "-");
+    if (scan_one_of(cursor, "Ww"))
+        return read_week(cursor, date.year, midnight);
+    if (count_digits(*cursor) == 3)
+        return read_day_of_year(cursor, date.year, midnight);
+    if (!read_digits(cursor, 2, &date.month))
+        return false;
+    if (extended && ends_date(*cursor))
+        return isotime_from_date(date, midnight);
+    return (!extended || scan_one_of(cursor, "-")) && read_digits(cursor, 2, &date.day) &&
+           isotime_from_date(date, midnight);
 }
 
 /* hh[:mm[:ss]], the colons optional, and a fraction of the last part. */
@@ -120,7 +149,7 @@ static bool read_clock(const char **cursor, double *seconds)
     if (!read_digits(cursor, 2, &part))
         return false;
     *seconds = part * unit;
-    while (unit > 1 && (skip(cursor, ":") || is_digit(**cursor))) {
+    while (unit > 1 && (scan_one_of(cursor, ":") || is_digit(**cursor))) {
         unit /= 60;
         if (!read_digits(cursor, 2, &part) || part > (unit == 1 ? 60 : 59))
             return false;
@@ -130,21 +159,26 @@ static bool read_clock(const char **cursor, double *seconds)
     return *seconds <= DAY;
 }
 
-bool isotime_parse(const char *text, double *time)
+bool isotime_parse_zoned(const char *text, double *time, double *offset)
 {
-    isotime_date date;
-    double midnight = 0, seconds = 0, offset = 0;
-    if (!read_date(&text, &date) || !isotime_from_date(date, &midnight))
+    double midnight = 0, seconds = 0, east = 0;
+    if (!read_date(&text, &midnight) || (scan_one_of(&text, "Tt ") && !read_clock(&text, &seconds)))
         return false;
-    if (skip(&text, "Tt ") && !read_clock(&text, &seconds))
-        return false;
-    if (*text != '\0')
-        text = isotime_read_offset(text, &offset);
-    const double result = midnight - offset + seconds;
+    const bool has_offset = *text != '\0';
+    if (has_offset)
+        text = isotime_read_offset(text, &east);
+    const double result = midnight - east + seconds;
     if (!text || *text != '\0' || result < KPI_MIN_TIME || result >= KPI_MAX_TIME + 1)
         return false;
     *time = result;
+    *offset = has_offset ? east : NAN;
     return true;
+}
+
+bool isotime_parse(const char *text, double *time)
+{
+    double offset = 0;
+    return isotime_parse_zoned(text, time, &offset);
 }
 
 void isotime_format(double time, char text[ISOTIME_SIZE])
@@ -180,12 +214,37 @@ static bool read_amounts(const char **cursor, const char *letters, double amount
     return true;
 }
 
+/* The form that looks like a time: YYYY-MM-DD[Thh:mm:ss], or that without separators. */
+static bool read_like_a_time(const char **cursor, double date[4], double *seconds)
+{
+    const char *text = *cursor;
+    int years = 0, months = 0, days = 0;
+    if (!read_digits(&text, 4, &years))
+        return false;
+    const bool extended = scan_one_of(&text, "-");
+    if (!read_digits(&text, 2, &months) || (extended && !scan_one_of(&text, "-")) ||
+        !read_digits(&text, 2, &days) || (*text != '\0' && to_lower(*text) != 't') || months > 12 ||
+        days > 30 || (scan_one_of(&text, "Tt") && !read_clock(&text, seconds)))
+        return false;
+    date[0] = years;
+    date[1] = months;
+    date[3] = days;
+    *cursor = text;
+    return true;
+}
+
+static bool read_with_letters(const char **cursor, double date[4], double clock[3])
+{
+    return read_amounts(cursor, "YMWD", date) &&
+           (!scan_one_of(cursor, "Tt") ||
+            (is_digit(**cursor) && read_amounts(cursor, "HMS", clock)));
+}
+
 bool isotime_parse_duration(const char *text, isotime_duration *duration)
 {
     double date[4] = {0}, clock[3] = {0};
-    if (!skip(&text, "Pp") || !read_amounts(&text, "YMWD", date))
-        return false;
-    if (skip(&text, "Tt") && (!is_digit(*text) || !read_amounts(&text, "HMS", clock)))
+    if (!scan_one_of(&text, "Pp") ||
+        !(read_like_a_time(&text, date, &clock[2]) || read_with_letters(&text, date, clock)))
         return false;
     const double months = date[0] * 12 + date[1];
     const double seconds =

@@ -30,8 +30,12 @@ isotime_date isotime_to_date(double time);
 /* Reads "Z", "+08", "-0330" or "+05:30" as seconds east of UTC. Returns what follows, or NULL. */
 const char *isotime_read_offset(const char *text, double *offset);
 
-/* From "2024" to "2024-03-01T12:30:15.5+08:00". A time without an offset is UTC. */
+/* From "2024" to "2024-03-01T12:30:15.5+08:00", also by the week or the day of the year. A time
+ * without an offset is UTC. */
 bool isotime_parse(const char *text, double *time);
+
+/* Also gives the offset, or NaN where the text has none. */
+bool isotime_parse_zoned(const char *text, double *time, double *offset);
 
 /* "2024-03-01T04:30:15Z", with milliseconds only where there are some. */
 void isotime_format(double time, char text[ISOTIME_SIZE]);
@@ -39,8 +43,8 @@ void isotime_format(double time, char text[ISOTIME_SIZE]);
 /* Positive durations only: "PT10M", "P1DT12H", "P1M", "P2W". */
 bool isotime_parse_duration(const char *text, isotime_duration *duration);
 
-/* `time` plus `count` durations. A day that the month lacks becomes its last. Months that lead
- * beyond the years 1 to 9999 give an infinite time. */
+/* `time` plus `count` durations, in UTC's calendar. A day that the month lacks becomes its last.
+ * Months that lead beyond the years 1 to 9999 give an infinite time. */
 double isotime_add(double time, isotime_duration duration, int64_t count);
 
 #ifdef __cplusplus

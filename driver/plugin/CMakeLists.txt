@@ -1,5 +1,5 @@
-add_library(gdal_KPI MODULE address.cpp band.cpp dataset.cpp driver.cpp grid_options.cpp
-            multidim.cpp statistics.cpp time_axis.cpp variable.cpp view.cpp)
+file(GLOB plugin_sources CONFIGURE_DEPENDS *.cpp)
+add_library(gdal_KPI MODULE ${plugin_sources})
 target_link_libraries(gdal_KPI PRIVATE kpi_common)
 # GDAL loads gdal_<NAME>.so and passes over libgdal_<NAME>.so.
 set_target_properties(gdal_KPI PROPERTIES

@@ -1,6 +1,7 @@
+// Puts a model and its open options into one name, and takes them out again.
 #include "plugin/address.h"
 
-#include "plugin/option_error.h"
+#include <cpl_error.h>
 
 namespace kpi
 {
@@ -34,7 +35,7 @@ bool IsAddress(const char *name)
     return STARTS_WITH_CI(name, "KPI:\"");
 }
 
-Address ParseAddress(const char *name, CSLConstList options)
+std::optional<Address> ParseAddress(const char *name, CSLConstList options)
 {
     Address address{name, {}};
     if (IsAddress(name)) {
@@ -42,9 +43,12 @@ Address ParseAddress(const char *name, CSLConstList options)
             CSLTokenizeString2(name, ":", CSLT_HONOURSTRINGS | CSLT_ALLOWEMPTYTOKENS));
         address.path = parts.size() > 1 ? parts[1] : "";
         for (int i = 2; i < parts.size(); i++) {
-            if (!strchr(parts[i], '='))
-                throw OptionError(std::string("'") + parts[i] +
-                                  "' is not NAME=VALUE. Put quotes around an option with colons.");
+            if (!strchr(parts[i], '=')) {
+                CPLError(CE_Failure, CPLE_IllegalArg,
+                         "%s: '%s' is not NAME=VALUE. Put quotes around an option with colons.",
+                         name, parts[i]);
+                return std::nullopt;
+            }
             SetOption(address.options, parts[i]);
         }
     }

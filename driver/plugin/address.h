@@ -1,7 +1,9 @@
+// Puts a model and its open options into one name, and takes them out again.
 #ifndef KPI_PLUGIN_ADDRESS_H
 #define KPI_PLUGIN_ADDRESS_H
 
 #include <cpl_string.h>
+#include <optional>
 #include <string>
 
 namespace kpi
@@ -15,8 +17,9 @@ struct Address {
 
 bool IsAddress(const char *name);
 
-// `name` is an address or a plain path. `options` prevail over those in it. Throws OptionError.
-Address ParseAddress(const char *name, CSLConstList options);
+// `name` is an address or a plain path. `options` prevail over those in it. Empty after a
+// CPLError.
+std::optional<Address> ParseAddress(const char *name, CSLConstList options);
 std::string FormatAddress(const Address &address);
 
 } // namespace kpi

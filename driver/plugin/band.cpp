@@ -1,6 +1,8 @@
+// A band: one time on one grid.
 #include "plugin/band.h"
 
-#include "plugin/grid_options.h"
+#include "common/isotime.h"
+#include "plugin/direction_mean.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +13,7 @@ namespace
 {
 
 constexpr int BLOCK_SIDE = 256;
+constexpr int GLANCE_SIDE = 50;        // GDAL takes approximate statistics from 2,500 pixels
 constexpr int SURVEY_PIXELS = 1 << 15; // at a time, which stay in the processor's cache
 
 int Halve(int side, int times)
@@ -18,15 +21,38 @@ int Halve(int side, int times)
     return ((side - 1) >> times) + 1;
 }
 
-kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns, int rows)
+// The same extent in another number of cells.
+kpi_grid Resize(const kpi_grid &grid, int columns, int rows)
 {
-    return {grid,
-            static_cast<double>(column),
-            static_cast<double>(row),
-            static_cast<double>(columns),
-            static_cast<double>(rows),
+    return {grid.left,
+            grid.top,
+            grid.cell_width * grid.columns / columns,
+            grid.cell_height * grid.rows / rows,
             columns,
             rows};
+}
+
+std::string FormatTime(double time)
+{
+    char text[ISOTIME_SIZE];
+    isotime_format(time, text);
+    return text;
+}
+
+// Whole numbers are far quicker to write, and a long model has thousands.
+std::string FormatCoordinate(double value)
+{
+    return value == std::floor(value) ? std::to_string(static_cast<int64_t>(value))
+                                      : CPLSPrintf("%.15g", value);
+}
+
+// GDAL's netCDF writer makes a number of any item that reads as one, such as the unit "1". A space
+// after it prevents that, and means nothing to UDUNITS.
+std::string AsText(const std::string &value)
+{
+    char *end = nullptr;
+    CPLStrtod(value.c_str(), &end);
+    return *end == '\0' ? value + " " : value;
 }
 
 // The other methods estimate the value at a pixel's centre, which the model gives exactly.
@@ -52,32 +78,62 @@ void Deliver(double value, double *wanted)
 
 } // namespace
 
-Band::Band(View &view, size_t step, const kpi_grid &grid)
-    : GDALRasterBand(/* bForceCachedIO = */ FALSE), m_view(view), m_step(step), m_grid(grid)
+kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns, int rows)
 {
-    eDataType = view.dataType;
+    return {grid,
+            static_cast<double>(column),
+            static_cast<double>(row),
+            static_cast<double>(columns),
+            static_cast<double>(rows),
+            columns,
+            rows};
+}
+
+Band::Band(PixelSource &source, size_t index, const kpi_grid &grid, const CPLStringList &metadata)
+    : GDALRasterBand(/* bForceCachedIO = */ FALSE), m_source(source), m_index(index), m_grid(grid)
+{
+    eDataType = source.dataType;
     nRasterXSize = grid.columns;
     nRasterYSize = grid.rows;
     nBlockXSize = std::min(nRasterXSize, BLOCK_SIDE);
     nBlockYSize = std::min(nRasterYSize, BLOCK_SIDE);
-    Describe();
+    Describe(metadata);
 }
 
-void Band::Describe()
+CPLStringList Band::CommonMetadata(const kpi_view_info &view)
 {
-    const Variable &variable = m_view.variable;
     CPLStringList items;
-    items.AddNameValue("NETCDF_VARNAME", variable.name.c_str());
-    items.AddNameValue("long_name", variable.longName.c_str());
-    if (!variable.units.empty())
-        items.AddNameValue("units", variable.units.c_str());
-    if (m_view.HasTime()) {
-        const auto coordinate = static_cast<int64_t>(m_view.times.Coordinate(m_step));
-        items.AddNameValue("NETCDF_DIM_time", std::to_string(coordinate).c_str());
-    }
-    GDALRasterBand::SetMetadata(items.List());
-    if (m_view.labelsBands)
-        sDescription = m_view.HasTime() ? FormatTime(m_view.times.Time(m_step)) : variable.longName;
+    items.AddNameValue("NETCDF_VARNAME", view.name);
+    for (const auto &[key, value] : SplitAttributes(view.attributes))
+        items.AddNameValue(key.c_str(), AsText(value).c_str());
+    return items;
+}
+
+void Band::Describe(CPLStringList metadata)
+{
+    const kpi_view_info &view = m_source.view;
+    const double time = view.times[m_index];
+    if (view.has_time)
+        metadata.AddNameValue("NETCDF_DIM_time",
+                              FormatCoordinate(m_source.TimeCoordinate(time)).c_str());
+    GDALRasterBand::SetMetadata(metadata.List());
+    // Apart, or a netCDF export would give the first band's period to the whole variable.
+    if (view.ends)
+        GDALRasterBand::SetMetadataItem(
+            "PERIOD", (FormatTime(time) + "/" + FormatTime(view.ends[m_index])).c_str(), "KPI");
+    if (view.labels_bands)
+        sDescription = view.has_time ? FormatTime(time) : view.long_name;
+}
+
+bool Band::Read(const kpi_window &window, const Destination &destination)
+{
+    return m_source.Read(&m_index, 1, window, destination);
+}
+
+// Some writers read a line at a time. A summary would load all of its steps again for each.
+bool Band::PrefersBlocks(const kpi_view_info &view, int columns, int rows)
+{
+    return view.ends && columns == view.grid.columns && rows == 1;
 }
 
 double Band::GetNoDataValue(int *hasNoData)
@@ -89,7 +145,7 @@ double Band::GetNoDataValue(int *hasNoData)
 
 const char *Band::GetUnitType()
 {
-    return m_view.labelsBands ? m_view.variable.units.c_str() : "";
+    return m_source.view.labels_bands ? m_source.view.units : "";
 }
 
 GDALColorInterp Band::GetColorInterpretation()
@@ -120,56 +176,64 @@ GDALRasterBand *Band::GetOverview(int index)
     auto &overview = m_overviews[static_cast<size_t>(index)];
     if (!overview) {
         overview = std::make_unique<Band>(
-            m_view, m_step,
-            Resize(m_grid, Halve(nRasterXSize, index + 1), Halve(nRasterYSize, index + 1)));
+            m_source, m_index,
+            Resize(m_grid, Halve(nRasterXSize, index + 1), Halve(nRasterYSize, index + 1)),
+            CommonMetadata(m_source.view));
         overview->m_isOverview = true;
     }
     return overview.get();
 }
 
 template <class Pixel>
-std::optional<Statistics> Band::Survey(GDALProgressFunc progress, void *progressData)
+std::optional<Statistics> Band::Survey(const kpi_grid &grid, GDALProgressFunc progress,
+                                       void *progressData)
 {
-    const int stripRows = std::max(SURVEY_PIXELS / nRasterXSize, 1);
+    const int stripRows = std::max(SURVEY_PIXELS / grid.columns, 1);
     const std::unique_ptr<Pixel, decltype(&VSIFree)> strip(
-        static_cast<Pixel *>(VSI_MALLOC3_VERBOSE(stripRows, nRasterXSize, sizeof(Pixel))), VSIFree);
+        static_cast<Pixel *>(VSI_MALLOC3_VERBOSE(stripRows, grid.columns, sizeof(Pixel))), VSIFree);
     constexpr GSpacing size = sizeof(Pixel);
-    Statistics statistics;
-    for (int top = 0; top < nRasterYSize; top += stripRows) {
-        const int rows = std::min(stripRows, nRasterYSize - top);
+    Statistics statistics(m_source.HoldsDirections());
+    for (int top = 0; top < grid.rows; top += stripRows) {
+        const int rows = std::min(stripRows, grid.rows - top);
         if (!strip ||
-            !m_view.Read(m_step, WindowOfCells(m_grid, 0, top, nRasterXSize, rows),
-                         {strip.get(), eDataType, size, size * nRasterXSize}) ||
-            !MayGoOn(progress, progressData, static_cast<double>(top + rows) / nRasterYSize))
+            !Read(WindowOfCells(grid, 0, top, grid.columns, rows),
+                  {strip.get(), eDataType, size, size * grid.columns}) ||
+            !MayGoOn(progress, progressData, static_cast<double>(top + rows) / grid.rows))
             return std::nullopt;
-        statistics.Add(strip.get(), static_cast<size_t>(rows) * nRasterXSize);
+        statistics.Add(strip.get(), static_cast<size_t>(rows) * grid.columns);
     }
     return statistics;
 }
 
 // QGIS's information page asks twice for the exact statistics of every band. GDAL's own way to
-// them takes ten times as long as evaluating the pixels, and fills the block cache.
+// them takes ten times as long as evaluating the pixels, and fills the block cache. Nor does it
+// know that directions go round.
 CPLErr Band::ComputeStatistics(int approximate, double *minimum, double *maximum, double *mean,
                                double *deviation, GDALProgressFunc progress, void *progressData)
 {
-    if (!approximate && !m_statistics) {
-        m_statistics = eDataType == GDT_Float64 ? Survey<double>(progress, progressData)
-                                                : Survey<float>(progress, progressData);
-        if (!m_statistics)
+    std::optional<Statistics> found = m_statistics;
+    if (!found && (!approximate || m_source.HoldsDirections())) {
+        const kpi_grid grid = approximate ? Resize(m_grid, GLANCE_SIDE, GLANCE_SIDE) : m_grid;
+        found = eDataType == GDT_Float64 ? Survey<double>(grid, progress, progressData)
+                                         : Survey<float>(grid, progress, progressData);
+        if (!found)
             return CE_Failure;
+        if (!approximate)
+            m_statistics = found;
     }
     // GDAL also has the usual report for a band that is all nodata.
-    if (!m_statistics || m_statistics->count == 0)
+    if (!found || found->count == 0)
         return GDALRasterBand::ComputeStatistics(approximate, minimum, maximum, mean, deviation,
                                                  progress, progressData);
-    const Statistics &exact = *m_statistics;
-    Deliver(exact.minimum, minimum);
-    Deliver(exact.maximum, maximum);
-    Deliver(exact.Mean(), mean);
-    Deliver(exact.StandardDeviation(), deviation);
-    SetMetadataItem("STATISTICS_APPROXIMATE", nullptr);
-    SetValidPercent(static_cast<GUIntBig>(nRasterXSize) * nRasterYSize, exact.count);
-    return SetStatistics(exact.minimum, exact.maximum, exact.Mean(), exact.StandardDeviation());
+    Deliver(found->minimum, minimum);
+    Deliver(found->maximum, maximum);
+    Deliver(found->Mean(), mean);
+    Deliver(found->StandardDeviation(), deviation);
+    SetMetadataItem("STATISTICS_APPROXIMATE", m_statistics ? nullptr : "YES");
+    SetValidPercent(m_statistics ? static_cast<GUIntBig>(nRasterXSize) * nRasterYSize
+                                 : GLANCE_SIDE * GLANCE_SIDE,
+                    found->count);
+    return SetStatistics(found->minimum, found->maximum, found->Mean(), found->StandardDeviation());
 }
 
 // A block on the edge is evaluated whole: the grid goes on beyond the raster.
@@ -178,18 +242,17 @@ CPLErr Band::IReadBlock(int blockColumn, int blockRow, void *pixels)
     const kpi_window window = WindowOfCells(m_grid, blockColumn * nBlockXSize,
                                             blockRow * nBlockYSize, nBlockXSize, nBlockYSize);
     const GSpacing size = GDALGetDataTypeSizeBytes(eDataType);
-    return m_view.Read(m_step, window, {pixels, eDataType, size, size * nBlockXSize}) ? CE_None
-                                                                                      : CE_Failure;
+    return Read(window, {pixels, eDataType, size, size * nBlockXSize}) ? CE_None : CE_Failure;
 }
 
-// Evaluating a pixel is quicker than copying it from the block cache, so no read goes there.
+// Evaluating a pixel is quicker than copying it from the block cache, so few reads go there.
 CPLErr Band::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, int ySize,
                        void *pixels, int columns, int rows, GDALDataType type,
                        GSpacing pixelSpacing, GSpacing lineSpacing, GDALRasterIOExtraArg *extra)
 {
     if (access != GF_Read) {
         CPLError(CE_Failure, CPLE_NoWriteAccess, "%s: a KPI model is read-only.",
-                 m_view.path.c_str());
+                 m_source.path.c_str());
         return CE_Failure;
     }
     // GDAL's statistics call this directly, with the spacings left at zero.
@@ -197,16 +260,25 @@ CPLErr Band::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize, i
         pixelSpacing = GDALGetDataTypeSizeBytes(type);
     if (lineSpacing == 0)
         lineSpacing = pixelSpacing * columns;
-    if ((columns < xSize || rows < ySize) && SummarisesCells(extra->eResampleAlg))
+    const Destination destination{pixels, type, pixelSpacing, lineSpacing};
+    if ((columns < xSize || rows < ySize) && SummarisesCells(extra->eResampleAlg)) {
+        if (m_source.HoldsDirections() && extra->eResampleAlg != GRIORA_Mode)
+            return ReadMeanDirections(*this, {xOffset, yOffset, xSize, ySize, columns, rows},
+                                      destination, *extra);
         return RasterIOResampled(access, xOffset, yOffset, xSize, ySize, pixels, columns, rows,
                                  type, pixelSpacing, lineSpacing, extra);
+    }
+    if (columns == xSize && rows == ySize && !extra->bFloatingPointWindowValidity &&
+        PrefersBlocks(m_source.view, columns, rows))
+        return GDALRasterBand::IRasterIO(access, xOffset, yOffset, xSize, ySize, pixels, columns,
+                                         rows, type, pixelSpacing, lineSpacing, extra);
 
     kpi_window window = WindowOfCells(m_grid, xOffset, yOffset, xSize, ySize);
     if (extra->bFloatingPointWindowValidity && extra->dfXSize > 0 && extra->dfYSize > 0)
         window = {m_grid, extra->dfXOff, extra->dfYOff, extra->dfXSize, extra->dfYSize, 0, 0};
     window.columns = columns;
     window.rows = rows;
-    if (!m_view.Read(m_step, window, {pixels, type, pixelSpacing, lineSpacing}))
+    if (!Read(window, destination))
         return CE_Failure;
     return MayGoOn(extra->pfnProgress, extra->pProgressData, 1) ? CE_None : CE_Failure;
 }

@@ -1,8 +1,9 @@
+// A band: one time on one grid. An overview is the same time on a coarser grid.
 #ifndef KPI_PLUGIN_BAND_H
 #define KPI_PLUGIN_BAND_H
 
+#include "plugin/pixel_source.h"
 #include "plugin/statistics.h"
-#include "plugin/view.h"
 
 #include <gdal_priv.h>
 #include <optional>
@@ -10,11 +11,16 @@
 namespace kpi
 {
 
-// One instant on one grid. An overview is the same instant on a coarser grid.
+kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns, int rows);
+
 class Band final : public GDALRasterBand
 {
   public:
-    Band(View &view, size_t step, const kpi_grid &grid);
+    Band(PixelSource &source, size_t index, const kpi_grid &grid, const CPLStringList &metadata);
+
+    static CPLStringList CommonMetadata(const kpi_view_info &view);
+    // Whether a read of this size had better go through GDAL's block cache.
+    static bool PrefersBlocks(const kpi_view_info &view, int columns, int rows);
 
     double GetNoDataValue(int *hasNoData) override;
     const char *GetUnitType() override;
@@ -33,12 +39,14 @@ class Band final : public GDALRasterBand
                      GSpacing lineSpacing, GDALRasterIOExtraArg *extra) override;
 
   private:
-    void Describe();
+    void Describe(CPLStringList metadata);
+    bool Read(const kpi_window &window, const Destination &destination);
     template <class Pixel>
-    std::optional<Statistics> Survey(GDALProgressFunc progress, void *progressData);
+    std::optional<Statistics> Survey(const kpi_grid &grid, GDALProgressFunc progress,
+                                     void *progressData);
 
-    View &m_view;
-    size_t m_step;
+    PixelSource &m_source;
+    size_t m_index;
     kpi_grid m_grid;
     bool m_isOverview = false;
     std::optional<Statistics> m_statistics;         // exact

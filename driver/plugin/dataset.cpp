@@ -1,3 +1,4 @@
+// The dataset: a band for each time, or else one array.
 #include "plugin/dataset.h"
 
 #include "plugin/band.h"
@@ -6,38 +7,39 @@
 namespace kpi
 {
 
-Dataset::Dataset(std::shared_ptr<View> view)
-    : GDALDataset(/* bForceCachedIO = */ FALSE), m_view(std::move(view))
+Dataset::Dataset(std::shared_ptr<PixelSource> source, kpi_view_use use)
+    : GDALDataset(/* bForceCachedIO = */ FALSE), m_source(std::move(source))
 {
+    const kpi_view_info &view = m_source->view;
     // In a domain of its own, the account of the fit stays out of exports.
-    GDALDataset::SetMetadata(const_cast<char **>(m_view->FitMetadata()), "KPI");
-    nRasterXSize = m_view->grid.columns;
-    nRasterYSize = m_view->grid.rows;
-    if (m_view->layout == Layout::Array)
+    GDALDataset::SetMetadata(m_source->FitMetadata().List(), "KPI");
+    nRasterXSize = view.grid.columns;
+    nRasterYSize = view.grid.rows;
+    if (use == KPI_VIEW_ARRAY)
         return;
 
+    const CPLStringList items = Band::CommonMetadata(view);
     // From the last band down, so that GDAL sizes its list once.
-    for (int number = static_cast<int>(m_view->times.Count()); number > 0; number--)
-        SetBand(number, new Band(*m_view, static_cast<size_t>(number - 1), m_view->grid));
+    for (int number = static_cast<int>(view.band_count); number > 0; number--)
+        SetBand(number, new Band(*m_source, static_cast<size_t>(number - 1), view.grid, items));
     GDALDataset::SetMetadataItem("INTERLEAVE", "BAND", "IMAGE_STRUCTURE");
-    if (m_view->HasTime())
+    if (view.has_time)
         DescribeTimeAxis();
 }
 
 // In the keys from which GDAL's netCDF writer and rioxarray build a time dimension.
 void Dataset::DescribeTimeAxis()
 {
-    const TimeAxis &times = m_view->times;
     std::string values;
-    for (size_t i = 0; i < times.Count(); i++)
-        values += (i ? "," : "{") + std::to_string(static_cast<int64_t>(times.Coordinate(i)));
+    for (int number = 1; number <= nBands; number++)
+        (values += number > 1 ? "," : "{") +=
+            papoBands[number - 1]->GetMetadataItem("NETCDF_DIM_time");
     constexpr int netcdfDouble = 6;
     GDALDataset::SetMetadataItem("NETCDF_DIM_EXTRA", "{time}");
     GDALDataset::SetMetadataItem("NETCDF_DIM_time_DEF",
                                  CPLSPrintf("{%d,%d}", nBands, netcdfDouble));
     GDALDataset::SetMetadataItem("NETCDF_DIM_time_VALUES", (values + "}").c_str());
-    GDALDataset::SetMetadataItem("time#units", times.Units().c_str());
-    for (const auto &[key, value] : TimeAxis::CfAttributes())
+    for (const auto &[key, value] : SplitAttributes(m_source->view.time_attributes))
         GDALDataset::SetMetadataItem(("time#" + key).c_str(), value.c_str());
 }
 
@@ -47,7 +49,7 @@ CPLErr Dataset::GetGeoTransform(GDALGeoTransform &transform) const
 CPLErr Dataset::GetGeoTransform(double *transform)
 #endif
 {
-    const kpi_grid &grid = m_view->grid;
+    const kpi_grid &grid = m_source->view.grid;
     transform[0] = grid.left;
     transform[1] = grid.cell_width;
     transform[2] = 0;
@@ -59,19 +61,19 @@ CPLErr Dataset::GetGeoTransform(double *transform)
 
 const OGRSpatialReference *Dataset::GetSpatialRef() const
 {
-    return m_view->Crs();
+    return m_source->Crs();
 }
 
 std::shared_ptr<GDALGroup> Dataset::GetRootGroup() const
 {
-    return m_view->layout == Layout::Array ? MakeRootGroup(m_view) : nullptr;
+    return nBands == 0 ? MakeRootGroup(m_source) : nullptr;
 }
 
 // GDAL's own finds no file behind a name that holds options. The DEM is left out, since deleting
 // a dataset deletes all that is listed.
 char **Dataset::GetFileList()
 {
-    return CSLAddString(nullptr, m_view->path.c_str());
+    return CSLAddString(nullptr, m_source->path.c_str());
 }
 
 // GDAL's own would resample some requests from full-size pixels before any band saw them.
@@ -80,6 +82,18 @@ CPLErr Dataset::IRasterIO(GDALRWFlag access, int xOffset, int yOffset, int xSize
                           int *bands, GSpacing pixelSpacing, GSpacing lineSpacing,
                           GSpacing bandSpacing, GDALRasterIOExtraArg *extra)
 {
+    if (access == GF_Read && !extra->pfnProgress && !extra->bFloatingPointWindowValidity &&
+        columns == xSize && rows == ySize && !Band::PrefersBlocks(m_source->view, xSize, ySize)) {
+        // In one call, so that threads can take whole bands.
+        std::vector<size_t> indices(bands, bands + bandCount);
+        for (size_t &index : indices)
+            index--;
+        return m_source->Read(indices.data(), indices.size(),
+                              WindowOfCells(m_source->view.grid, xOffset, yOffset, xSize, ySize),
+                              {pixels, type, pixelSpacing, lineSpacing, bandSpacing})
+                   ? CE_None
+                   : CE_Failure;
+    }
     return BandBasedRasterIO(access, xOffset, yOffset, xSize, ySize, pixels, columns, rows, type,
                              bandCount, bands, pixelSpacing, lineSpacing, bandSpacing, extra);
 }

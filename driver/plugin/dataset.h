@@ -1,7 +1,8 @@
+// The dataset: a band for each time, or else one array.
 #ifndef KPI_PLUGIN_DATASET_H
 #define KPI_PLUGIN_DATASET_H
 
-#include "plugin/view.h"
+#include "plugin/pixel_source.h"
 
 #include <gdal_priv.h>
 
@@ -12,7 +13,7 @@ namespace kpi
 class Dataset final : public GDALDataset
 {
   public:
-    explicit Dataset(std::shared_ptr<View> view);
+    Dataset(std::shared_ptr<PixelSource> source, kpi_view_use use);
 
 #if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 12, 0)
     CPLErr GetGeoTransform(GDALGeoTransform &transform) const override;
@@ -32,7 +33,7 @@ class Dataset final : public GDALDataset
   private:
     void DescribeTimeAxis();
 
-    std::shared_ptr<View> m_view;
+    std::shared_ptr<PixelSource> m_source;
 };
 
 } // namespace kpi

@@ -1,7 +1,8 @@
+// Serves a view through the multidimensional API.
 #ifndef KPI_PLUGIN_MULTIDIM_H
 #define KPI_PLUGIN_MULTIDIM_H
 
-#include "plugin/view.h"
+#include "plugin/pixel_source.h"
 
 #include <gdal_priv.h>
 
@@ -9,7 +10,7 @@ namespace kpi
 {
 
 // One (time, y, x) array and its coordinates. All of them may outlive the dataset.
-std::shared_ptr<GDALGroup> MakeRootGroup(const std::shared_ptr<View> &view);
+std::shared_ptr<GDALGroup> MakeRootGroup(const std::shared_ptr<PixelSource> &source);
 
 } // namespace kpi
 #endif

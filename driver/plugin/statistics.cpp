@@ -1,4 +1,7 @@
+// Sums up pixels for a band's exact statistics.
 #include "plugin/statistics.h"
+
+#include "plugin/direction_mean.h"
 
 #include <algorithm>
 
@@ -44,15 +47,19 @@ template <class Pixel> void Statistics::AddEach(const Pixel *pixels, size_t size
             m_origin = value;
         m_sum += value - m_origin;
         m_sumOfSquares += (value - m_origin) * (value - m_origin);
+        if (m_ofDirections) {
+            m_east += std::sin(value * DEGREE);
+            m_north += std::cos(value * DEGREE);
+        }
         minimum = std::min(minimum, value);
         maximum = std::max(maximum, value);
     }
 }
 
-// Adds nothing, and returns false, where the chunk holds a NaN.
+// Adds nothing, and returns false, where the chunk holds a NaN or needs more than sums.
 template <class Pixel> bool Statistics::AddChunk(const Pixel *pixels)
 {
-    if (count == 0)
+    if (count == 0 || m_ofDirections)
         return false;
     double sums[CHUNK / 2], squares[CHUNK / 2];
     for (size_t i = 0; i < CHUNK / 2; i++) {
@@ -95,11 +102,17 @@ void Statistics::Add(const double *pixels, size_t size)
 
 double Statistics::Mean() const
 {
+    if (m_ofDirections)
+        return Bearing(m_east, m_north);
     return m_origin + m_sum / static_cast<double>(count);
 }
 
 double Statistics::StandardDeviation() const
 {
+    if (m_ofDirections) {
+        const double agreement = std::hypot(m_east, m_north) / static_cast<double>(count);
+        return std::sqrt(2 * std::log(1 / std::min(agreement, 1.0))) / DEGREE;
+    }
     const double offset = m_sum / static_cast<double>(count);
     return std::sqrt(std::max(m_sumOfSquares / static_cast<double>(count) - offset * offset, 0.0));
 }

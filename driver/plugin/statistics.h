@@ -1,3 +1,4 @@
+// Sums up pixels for a band's exact statistics.
 #ifndef KPI_PLUGIN_STATISTICS_H
 #define KPI_PLUGIN_STATISTICS_H
 
@@ -12,6 +13,11 @@ namespace kpi
 class Statistics
 {
   public:
+    // Directions, in degrees, get the circular mean and standard deviation.
+    explicit Statistics(bool ofDirections) : m_ofDirections(ofDirections)
+    {
+    }
+
     void Add(const float *pixels, size_t size);
     void Add(const double *pixels, size_t size);
 
@@ -28,6 +34,8 @@ class Statistics
 
     // The sums are of differences from the first pixel, so that a large mean costs no digits.
     double m_origin = 0, m_sum = 0, m_sumOfSquares = 0;
+    bool m_ofDirections;
+    double m_east = 0, m_north = 0;
 };
 
 } // namespace kpi

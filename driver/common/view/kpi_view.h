@@ -35,7 +35,9 @@ typedef struct {
     /* CF attributes as key=value. The variable's hold long_name, units and cell_methods. */
     const char *const *attributes;
     const char *const *time_attributes, *const *x_attributes, *const *y_attributes;
-    const char *const *warnings; /* about the options, for the caller to pass on */
+    const char *const *warnings;   /* about the options, for the caller to pass on */
+    double time_origin, time_unit; /* the CF coordinate of a time t is (t - origin) / unit */
+    const kpi_query *query;        /* what all bands ask, but for the times */
 } kpi_view_info;
 
 /* The options, as the XML of GDAL_DMD_OPENOPTIONLIST. */
@@ -47,7 +49,7 @@ KPI_API kpi_status kpi_view_open(const char *path, const char *const *options, k
                                  kpi_view **view, kpi_error *error);
 KPI_API void kpi_view_close(kpi_view *view);
 
-KPI_API const kpi_view_info *kpi_view_describe(kpi_view *view);
+KPI_API const kpi_view_info *kpi_view_describe(const kpi_view *view);
 
 /* With the rasters of DEM and COVARIATES attached. It belongs to the view. */
 KPI_API kpi_model *kpi_view_model(kpi_view *view);

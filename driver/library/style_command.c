@@ -4,144 +4,216 @@
 #include "common/local_file.h"
 #include "common/output.h"
 #include "common/report.h"
+#include "common/view/model_calendar.h"
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
 
 #include <cpl_string.h>
+#include <math.h>
 
 #define MAX_FRAMES 1000 /* QGIS holds a file open for each, and most systems allow 1024 */
 
 typedef struct {
     ramp_options ramp;
-    moment_options moments;
-    const char *animation;
-    char **open_options;
+    map_options maps;
+    const char *output, *animation;
 } style_options;
 
-static const flag animation_flags[] = {
+static const flag file_flags[] = {
+    {"output", FLAG_TEXT, offsetof(style_options, output), "<out.qlr|out.qml>",
+     "write a styled layer with the open options that the flags below stand for, or only its "
+     "style, and leave the model's .qml as it is"},
     {"animation", FLAG_TEXT, offsetof(style_options, animation), "<out.qlr>",
      "write a layer file that animates in QGIS before 3.38, and leave the .qml as it is"},
-    {"oo", FLAG_LIST, offsetof(style_options, open_options), "<NAME=VALUE>",
-     "an open option for its layers, such as RESOLUTION or DEM"},
     {0}};
 
-static bool check_open_options(const kpi_info *model, const char *model_path, char **options)
+static char *append(char *text, const char *more, size_t count)
 {
-    for (char **option = options; option && *option; option++) {
-        if (!strchr(*option, '=') || strchr(*option, '|'))
-            return FAIL("-oo needs NAME=VALUE without a '|', not '%s'", *option);
-        if (STARTS_WITH_CI(*option, "TIME"))
-            return FAIL("-oo %s: each layer has its own time; use -steps or -time", *option);
-    }
-    return !model->uses_elevation || model->has_heights || CSLFetchNameValue(options, "DEM") ||
-           FAIL("%s depends on elevation but holds no heights; give -oo DEM=<raster>", model_path);
+    const size_t length = text ? strlen(text) : 0;
+    text = CPLRealloc(text, length + count + 1);
+    memcpy(text + length, more, count);
+    text[length + count] = '\0';
+    return text;
 }
 
-static bool check_frames(const moments *frames)
+static char *append_all(char *text, const char *more)
 {
+    return append(text, more, strlen(more));
+}
+
+/* QGIS has a working folder of its own. What is no local file stays as it is. */
+static char *append_absolute(char *text, const char *path, size_t length)
+{
+    char *given = append(NULL, path, length);
+    VSIStatBufL status;
+    const bool is_local = !STARTS_WITH(given, "/vsi") && VSIStatL(given, &status) == 0;
+    char *real = is_local ? local_file_resolve(given) : NULL;
+    text = append_all(text, real ? real : given);
+    CPLFree(real);
+    CPLFree(given);
+    return text;
+}
+
+static char *append_option(char *source, const char *option)
+{
+    source = append_all(source, "|option:");
+    const bool is_list = STARTS_WITH_CI(option, "COVARIATES=");
+    if (!is_list && !STARTS_WITH_CI(option, "DEM="))
+        return append_all(source, option);
+    for (const char *equals = strchr(option + (is_list ? strlen("COVARIATES=") : 0), '='); equals;
+         equals = strchr(option, '=')) {
+        const size_t length = strcspn(equals + 1, is_list ? "," : "");
+        source = append(source, option, (size_t)(equals + 1 - option));
+        source = append_absolute(source, equals + 1, length);
+        option = equals + 1 + length;
+    }
+    return append_all(source, option);
+}
+
+/* A model beside the layer file is named relative to it, so that the two can be moved together.
+ * A frame gets a time of its own later. */
+static char *layer_source(const shown_maps *shown, const char *layer_path, bool is_frame)
+{
+    const char *name = CPLGetFilename(shown->path);
+    char *beside = CPLStrdup(CPLFormFilename(CPLGetDirname(layer_path), name, NULL));
+    char *source = local_file_same(beside, shown->path)
+                       ? append_all(append_all(NULL, "./"), name)
+                       : append_absolute(NULL, shown->path, strlen(shown->path));
+    CPLFree(beside);
+    for (char **option = shown->options; option && *option; option++)
+        if (!is_frame || !STARTS_WITH_CI(*option, "TIME"))
+            source = append_option(source, *option);
+    return source;
+}
+
+static bool check_source(const shown_maps *shown)
+{
+    if (strchr(shown->path, '|'))
+        return FAIL("QGIS cannot open a file with a '|' in its name; rename %s", shown->path);
+    for (char **option = shown->options; option && *option; option++)
+        if (strchr(*option, '|'))
+            return FAIL("QGIS needs an option as NAME=VALUE without a '|', not '%s'", *option);
+    return true;
+}
+
+/* The driver would not open a period that holds none of the model's steps. */
+static void drop_empty_periods(shown_maps *frames)
+{
+    const kpi_info *model = kpi_model_info(frames->model);
+    size_t kept = 0;
+    for (const shown_map *map = frames->maps; map < frames->maps + frames->count; map++)
+        if (isnan(map->end) ||
+            model_steps_before(model, map->time) < model_steps_before(model, map->end))
+            frames->maps[kept++] = *map;
+    frames->count = kept;
+}
+
+static bool pick_frames(const map_options *options, shown_maps *frames)
+{
+    for (char **option = options->open_options; option && *option; option++)
+        if (STARTS_WITH_CI(*option, "TIME") && !frames->info->ends)
+            return FAIL("-oo %s: each layer has its own time; use -tstep, -steps or -time",
+                        *option);
+    if (!shown_maps_pick(frames, options, SIZE_MAX, MAX_FRAMES))
+        return false;
+    drop_empty_periods(frames);
     if (frames->count < 2)
-        return FAIL("an animation needs at least two times; the .qml is enough for one");
+        return FAIL("an animation needs at least two times; the .qml or -output is enough for one");
     for (size_t i = 1; i < frames->count; i++)
-        if (frames->times[i] <= frames->times[i - 1])
+        if (frames->maps[i].time <= frames->maps[i - 1].time)
             return FAIL("the frames of an animation must rise in time; reorder -steps or -time");
     return true;
 }
 
-static char *append(char *text, const char *prefix, const char *more)
+/* One layer has all the bands of its view. They are picked only to place the ramp. */
+static bool pick_bands(const map_options *options, shown_maps *shown)
 {
-    const size_t length = text ? strlen(text) : 0, added = strlen(prefix) + strlen(more) + 1;
-    text = CPLRealloc(text, length + added);
-    snprintf(text + length, added, "%s%s", prefix, more);
-    return text;
+    if (options->steps || (options->time && !CSLFetchNameValue(shown->options, "TIME")))
+        return FAIL("-output makes one layer, whose bands are a span; give -time start/end, or "
+                    "use -animation");
+    return shown_maps_pick(shown, options, MAX_FRAMES, MAX_FRAMES);
 }
 
-/* QGIS has a working folder of its own. What is no local file stays as it is. */
-static char *append_absolute(char *text, const char *prefix, const char *path)
+static bool save_xml(CPLXMLNode *tree, const char *path)
 {
-    char *real = realpath(path, NULL);
-    text = append(text, prefix, real ? real : path);
-    free(real);
-    return text;
-}
-
-/* A model beside the layer file is named relative to it, so that the two can be moved together. */
-static char *layer_source(const style_options *options, const char *model_path)
-{
-    const char *name = CPLGetFilename(model_path);
-    char *beside = CPLStrdup(CPLFormFilename(CPLGetDirname(options->animation), name, NULL));
-    char *source = local_file_same(beside, model_path) ? append(NULL, "./", name)
-                                                       : append_absolute(NULL, "", model_path);
-    CPLFree(beside);
-    for (char **option = options->open_options; option && *option; option++)
-        source = STARTS_WITH_CI(*option, "DEM=")
-                     ? append_absolute(source, "|option:DEM=", *option + strlen("DEM="))
-                     : append(source, "|option:", *option);
-    return source;
-}
-
-static bool save_animation(const kpi_model *model, const char *model_path,
-                           const style_options *options, const moments *frames, reporter *report)
-{
-    ramp scale;
-    if (!ramp_choose(&options->ramp, kpi_model_info(model), &scale))
-        return false;
-    char *source = layer_source(options, model_path);
-    CPLXMLNode *definition =
-        style_xml_for_animation(model, &scale, CPLGetFilename(model_path), source, frames);
-    char *text = CPLSerializeXMLTree(definition);
-    const bool saved = text && output_save(options->animation, text, strlen(text));
-    if (saved)
-        report_note(report, "Wrote %s, with %zu frames.", options->animation, frames->count);
+    char *text = CPLSerializeXMLTree(tree);
+    const bool saved = text && output_save(path, text, strlen(text));
     CPLFree(text);
-    CPLDestroyXMLNode(definition);
-    CPLFree(source);
+    CPLDestroyXMLNode(tree);
     return saved;
 }
 
-static bool write_animation(const kpi_model *model, const style_options *options,
-                            const invocation *call)
+static CPLXMLNode *make_layer_file(const shown_maps *shown, const ramp *scale, const char *path,
+                                   bool animates)
 {
-    const kpi_info *info = kpi_model_info(model);
-    const char *model_path = call->operands[0];
-    const char *const inputs[] = {model_path, NULL};
-    if (!EQUAL(CPLGetExtension(options->animation), "qlr"))
-        return FAIL("QGIS knows a layer file by its extension, so %s must end in .qlr",
-                    options->animation);
-    if (strchr(model_path, '|'))
-        return FAIL("QGIS cannot open a file with a '|' in its name; rename %s", model_path);
-    moments frames = {0};
-    const bool ok =
-        output_check(options->animation, call->overwrite, (CSLConstList)inputs) &&
-        check_open_options(info, model_path, options->open_options) &&
-        moments_choose(&options->moments, info, info->step_count, MAX_FRAMES, &frames) &&
-        check_frames(&frames) && save_animation(model, model_path, options, &frames, call->report);
-    CPLFree(frames.times);
+    char *source = layer_source(shown, path, animates);
+    char *name = CPLStrdup(animates ? CPLGetFilename(shown->path) : CPLGetBasename(path));
+    CPLXMLNode *tree = animates ? style_xml_for_animation(shown, scale, name, source)
+                                : style_xml_for_layer(shown, scale, name, source);
+    CPLFree(name);
+    CPLFree(source);
+    return tree;
+}
+
+static bool write_file(const style_options *options, shown_maps *shown, const invocation *call)
+{
+    const bool animates = options->animation != NULL;
+    const char *path = animates ? options->animation : options->output;
+    const bool is_style = !animates && EQUAL(CPLGetExtension(path), "qml");
+    if (!is_style && !EQUAL(CPLGetExtension(path), "qlr"))
+        return FAIL("QGIS knows a layer file by its extension, so %s must end in .qlr%s", path,
+                    animates ? "" : ", or in .qml for a style alone");
+    char **inputs = shown_maps_list_rasters(shown, CSLAddString(NULL, shown->path));
+    const bool may_write = output_check(path, call->overwrite, inputs);
+    CSLDestroy(inputs);
+    ramp scale;
+    if (!may_write || !(is_style || check_source(shown)) ||
+        !(animates ? pick_frames : pick_bands)(&options->maps, shown) ||
+        !ramp_choose(&options->ramp, shown->model, shown, &scale) ||
+        !save_xml(is_style ? style_xml_for_bands(shown->model, shown->info, &scale)
+                           : make_layer_file(shown, &scale, path, animates),
+                  path))
+        return false;
+    const size_t count = animates ? shown->count : shown->info->band_count;
+    report_note(call->report, "Wrote %s, with %zu %s%s.", path, count, animates ? "frame" : "band",
+                plural_s(count));
+    return true;
+}
+
+static bool write_sidecar(const style_options *options, const invocation *call)
+{
+    const map_options *maps = &options->maps;
+    if (maps->steps || maps->time || maps->step || maps->aggregate || maps->quantity || maps->dem ||
+        maps->smooth || maps->covariates || maps->open_options)
+        return FAIL("the model's own .qml is for its own bands; for others, add -animation "
+                    "<out.qlr> or -output <out.qlr>");
+    kpi_model *model = vsi_model_open(call->operands[0]);
+    const bool ok = model && style_sidecar_write(model, call->operands[0], &options->ramp,
+                                                 call->overwrite, call->report);
+    kpi_model_close(model);
     return ok;
 }
 
 static bool run_style(const void *given, const invocation *call)
 {
     const style_options *options = given;
-    if (!options->animation &&
-        (options->moments.steps || options->moments.times || options->open_options))
-        return FAIL("-steps, -time and -oo describe an animation; add -animation <out.qlr>");
-    kpi_model *model = vsi_model_open(call->operands[0]);
-    if (!model)
-        return false;
-    const bool ok = options->animation
-                        ? write_animation(model, options, call)
-                        : style_sidecar_write(model, call->operands[0], &options->ramp,
-                                              call->overwrite, call->report);
-    kpi_model_close(model);
+    if (options->animation && options->output)
+        return FAIL("-animation and -output both name the file to write; give only one");
+    if (!options->animation && !options->output)
+        return write_sidecar(options, call);
+    shown_maps shown;
+    const bool ok = shown_maps_open(&options->maps, call->operands[0], &shown) &&
+                    write_file(options, &shown, call);
+    shown_maps_close(&shown);
     return ok;
 }
 
-static const flag_group groups[] = {{"Colours", ramp_flags, offsetof(style_options, ramp)},
-                                    {"Animation", animation_flags, 0},
-                                    {"Frames of the animation (default: every step)", moment_flags,
-                                     offsetof(style_options, moments)},
-                                    {0}};
+static const flag_group groups[] = {
+    {"Colours", ramp_flags, offsetof(style_options, ramp)},
+    {"Other files", file_flags, 0},
+    {"What they show (default: every step)", map_flags, offsetof(style_options, maps)},
+    {0}};
 
 const command style_command = {
     .name = "style",

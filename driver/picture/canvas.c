@@ -1,3 +1,4 @@
+/* An image to draw on, and its PNG. */
 #include "picture/canvas.h"
 
 #include "base/order.h"

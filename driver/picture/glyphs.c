@@ -1,3 +1,4 @@
+/* The strokes of the built-in font. */
 #include "picture/glyphs.h"
 
 #include <stddef.h>

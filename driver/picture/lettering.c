@@ -1,3 +1,4 @@
+/* Writes one line of UTF-8 text on a canvas. */
 #include "picture/lettering.h"
 
 #include "picture/glyphs.h"

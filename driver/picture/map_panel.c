@@ -1,15 +1,21 @@
+/* Draws one map of a model, with its border and its stations. */
 #include "picture/map_panel.h"
+
+#include "base/order.h"
+#include "common/view/window_rows.h"
 
 #include <cpl_conv.h>
 #include <math.h>
 
 #define OUTLINE 0x2a2f3a
 #define HALO 0xffffff
+#define STRIP_ROWS 256   /* few strips, since a summary loads all of its steps for each */
 #define USUAL_SIDE 440.0 /* marks have their nominal size in a panel of this many pixels a side */
 
-double map_panel_aspect(const kpi_info *model)
+double map_panel_aspect(const shown_maps *shown)
 {
-    const kpi_grid *grid = &model->grid;
+    const kpi_info *model = kpi_model_info(shown->model);
+    const kpi_grid *grid = &shown->info->grid;
     const double height = grid->cell_height * grid->rows;
     const double latitude =
         model->x_period > 0 ? (grid->top - height / 2) * 2 * M_PI / model->x_period : 0;
@@ -27,22 +33,36 @@ static double mark_size(rectangle area)
     return sqrt(sqrt((double)area.width * area.height) / USUAL_SIDE);
 }
 
-static kpi_status draw_values(canvas *image, rectangle area, kpi_model *model, double time,
-                              const ramp *scale, kpi_error *error)
+/* Returns whether any is a value. */
+static bool paint_row(colour *pixels, const double *values, int count, const ramp *scale)
 {
-    const kpi_grid grid = kpi_model_info(model)->grid;
-    const double row_height = (double)grid.rows / area.height;
-    double *values = CPLMalloc((size_t)area.width * sizeof *values);
+    bool has_value = false;
+    for (int i = 0; i < count; i++) {
+        has_value |= !isnan(values[i]);
+        if (!isnan(values[i]) && !(scale->leaves_zero_blank && values[i] == 0))
+            pixels[i] = ramp_colour(scale, values[i]);
+    }
+    return has_value;
+}
+
+static kpi_status draw_values(canvas *image, rectangle area, const shown_maps *shown,
+                              const kpi_query *query, const ramp *scale, bool *is_empty,
+                              kpi_error *error)
+{
+    const kpi_grid grid = shown->info->grid;
+    const kpi_window whole = {grid, 0, 0, grid.columns, grid.rows, area.width, area.height};
+    double *values = CPLMalloc((size_t)area.width * STRIP_ROWS * sizeof *values);
     const kpi_buffer buffer = {values, KPI_FLOAT64, (ptrdiff_t)(area.width * sizeof *values)};
     kpi_status status = KPI_OK;
-    for (int row = 0; status == KPI_OK && row < area.height; row++) {
-        const kpi_window window = {grid,       0, row * row_height, grid.columns, row_height,
-                                   area.width, 1};
-        status = kpi_model_render(model, KPI_VALUE, time, &window, &buffer, error);
-        colour *pixels = &image->pixels[(size_t)(area.top + row) * image->width + area.left];
-        for (int column = 0; status == KPI_OK && column < area.width; column++)
-            if (!isnan(values[column]))
-                pixels[column] = ramp_colour(scale, values[column]);
+    *is_empty = true;
+    for (int top = 0; status == KPI_OK && top < area.height; top += STRIP_ROWS) {
+        const kpi_window strip =
+            window_rows(&whole, top, KPI_LESSER(STRIP_ROWS, area.height - top));
+        status = kpi_model_query_window(shown->model, query, &strip, &buffer, error);
+        for (int row = 0; status == KPI_OK && row < strip.rows; row++)
+            if (paint_row(&image->pixels[(size_t)(area.top + top + row) * image->width + area.left],
+                          values + (size_t)row * area.width, area.width, scale))
+                *is_empty = false;
     }
     CPLFree(values);
     return status;
@@ -63,11 +83,11 @@ static void draw_border(canvas *image, rectangle area, const kpi_grid *grid,
     canvas_paint(image, OUTLINE, 1);
 }
 
-static void stroke_stations(canvas *image, rectangle area, const kpi_info *model,
+static void stroke_stations(canvas *image, rectangle area, const shown_maps *shown,
                             const kpi_station *stations, double diameter)
 {
-    for (size_t i = 0; i < model->station_count; i++) {
-        const position at = place(&model->grid, area, stations[i].x, stations[i].y);
+    for (size_t i = 0; i < kpi_model_info(shown->model)->station_count; i++) {
+        const position at = place(&shown->info->grid, area, stations[i].x, stations[i].y);
         if (at.x >= area.left && at.x <= area.left + area.width && at.y >= area.top &&
             at.y <= area.top + area.height)
             canvas_stroke(image, at, at, diameter);
@@ -75,37 +95,38 @@ static void stroke_stations(canvas *image, rectangle area, const kpi_info *model
 }
 
 /* The more stations, the smaller their dots, so that the map still shows. */
-static void draw_stations(canvas *image, rectangle area, const kpi_info *model,
+static void draw_stations(canvas *image, rectangle area, const shown_maps *shown,
                           const kpi_station *stations)
 {
-    const double spacing = sqrt((double)area.width * area.height / (double)model->station_count);
+    const double count = (double)kpi_model_info(shown->model)->station_count;
+    const double spacing = sqrt((double)area.width * area.height / count);
     const double diameter = fmax(fmin(spacing / 8, 4.5 * mark_size(area)), 0.8);
     if (diameter > 2) {
-        stroke_stations(image, area, model, stations, 1.6 * diameter);
+        stroke_stations(image, area, shown, stations, 1.6 * diameter);
         canvas_paint(image, HALO, 0.6);
     }
-    stroke_stations(image, area, model, stations, diameter);
+    stroke_stations(image, area, shown, stations, diameter);
     canvas_paint(image, OUTLINE, 0.9);
 }
 
-kpi_status map_panel_draw(canvas *image, rectangle area, kpi_model *model, double time,
-                          const ramp *scale, kpi_error *error)
+kpi_status map_panel_draw(canvas *image, rectangle area, const shown_maps *shown, size_t index,
+                          const ramp *scale, bool *is_empty, kpi_error *error)
 {
-    const kpi_info *info = kpi_model_info(model);
+    kpi_model *model = shown->model;
     kpi_border border;
     const kpi_station *stations = NULL;
     kpi_status status = kpi_model_border(model, &border, error);
     if (status == KPI_OK)
         status = kpi_model_stations(model, &stations, error);
     if (status == KPI_OK)
-        status = draw_values(image, area, model, time, scale, error);
+        status = draw_values(image, area, shown, &shown->maps[index].query, scale, is_empty, error);
     if (status != KPI_OK)
         return status;
     const int bleed = (int)ceil(4 * mark_size(area)); /* for marks on the very edge */
     canvas_clip(image, &(rectangle){area.left - bleed, area.top - bleed, area.width + 2 * bleed,
                                     area.height + 2 * bleed});
-    draw_border(image, area, &info->grid, &border);
-    draw_stations(image, area, info, stations);
+    draw_border(image, area, &shown->info->grid, &border);
+    draw_stations(image, area, shown, stations);
     canvas_clip(image, NULL);
     return KPI_OK;
 }

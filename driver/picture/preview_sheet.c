@@ -1,3 +1,4 @@
+/* Lays out a preview: a heading, a legend, and a dated map for each time. */
 #include "picture/preview_sheet.h"
 
 #include "common/isotime.h"
@@ -12,6 +13,8 @@
 #define PAPER 0xffffff
 #define INK 0x20242c
 #define FAINT_INK 0x646b78
+#define MOST_TICKS 11
+#define DAY 86400
 #define MAX_PIXELS 2e8
 
 /* Lengths in thousandths of the picture's width. */
@@ -36,7 +39,7 @@ static layout lay_out_in(const sheet *page, int columns)
     plan.rows = ((int)page->shown.count + columns - 1) / columns;
     const double gap = GAP * plan.unit / fmax(1, columns / 4.0);
     plan.cell_width = (page->width - 2 * MARGIN * plan.unit + gap) / columns;
-    const double aspect = map_panel_aspect(kpi_model_info(page->model));
+    const double aspect = map_panel_aspect(&page->shown);
     const double width = fmin(plan.cell_width - gap, TALLEST_MAP * plan.unit * aspect);
     plan.map_width = (int)fmax(width, 1);
     plan.map_height = (int)fmax(round(width / aspect), 1);
@@ -65,30 +68,40 @@ static layout lay_out(const sheet *page)
     return best;
 }
 
-static bool all_multiples_of(const double *times, size_t count, double seconds)
+static bool shows_whole_days(const shown_maps *shown)
 {
-    for (size_t i = 0; i < count; i++)
-        if (fmod(times[i], seconds) != 0)
+    const kpi_info *model = kpi_model_info(shown->model);
+    for (size_t i = 0; !shown->info->ends && i < model->step_count; i++)
+        if (fmod(model->times[i], DAY) != 0)
+            return false;
+    for (size_t i = 0; i < shown->count; i++)
+        if (fmod(shown->maps[i].time, DAY) != 0 || fabs(fmod(shown->maps[i].end, DAY)) > 0)
             return false;
     return true;
 }
 
-/* Leaves out the seconds, or the whole time of day, where the series has no use for them. */
+/* Leaves out the seconds, or the whole time of day, where the maps have no use for them. */
 static const char *describe_time(const sheet *page, double time)
 {
-    const kpi_info *model = kpi_model_info(page->model);
     char text[ISOTIME_SIZE];
     isotime_format(time, text);
-    if (all_multiples_of(model->times, model->step_count, 86400) &&
-        all_multiples_of(page->shown.times, page->shown.count, 86400))
+    if (shows_whole_days(&page->shown))
         return CPLSPrintf("%.10s", text);
     const int length = fmod(time, 60) == 0 ? 5 : (int)strlen(text + 11) - 1;
     return CPLSPrintf("%.10s %.*s UTC", text, length, text + 11);
 }
 
+static const char *describe_map(const sheet *page, const shown_map *map)
+{
+    const double last = shows_whole_days(&page->shown) ? map->end - DAY : map->end;
+    if (!(last > map->time))
+        return describe_time(page, map->time);
+    return CPLSPrintf("%s to %s", describe_time(page, map->time), describe_time(page, last));
+}
+
 static const char *describe_series(const sheet *page)
 {
-    const kpi_info *model = kpi_model_info(page->model);
+    const kpi_info *model = kpi_model_info(page->shown.model);
     if (model->step_count == 1)
         return CPLSPrintf("%zu stations", model->station_count);
     return CPLSPrintf("%zu stations, %zu steps from %s to %s", model->station_count,
@@ -105,36 +118,62 @@ static void draw_heading(canvas *image, const sheet *page, double unit)
                     room, describe_series(page));
 }
 
-/* 1, 2 or 5 times a power of ten. */
-static double round_step(double least)
-{
-    const double power = pow(10, floor(log10(least))), digits = least / power;
-    return power * (digits <= 1 ? 1 : digits <= 2 ? 2 : digits <= 5 ? 5 : 10);
-}
-
-static const char *describe_tick(double value)
+static const char *describe_tick(const ramp *scale, double value)
 {
     static const char minus_sign[] = "\u2212";
+    if (scale->is_compass)
+        return CPLSPrintf("%c %.0f", "NESWN"[(int)(value / 90)], value);
     return CPLSPrintf("%s%.12g", value < 0 ? minus_sign : "", fabs(value));
+}
+
+static double place_on(rectangle bar, const ramp *scale, double value)
+{
+    return floor(bar.left + ramp_share(scale, value) * (bar.width - 1)) + 0.5;
+}
+
+/* As many as have room for their labels. */
+static int choose_ticks(rectangle bar, const ramp *scale, const lettering *style, double ticks[])
+{
+    for (int most = MOST_TICKS;; most--) {
+        const int count = ramp_round_values(scale, most, ticks);
+        bool fit = true;
+        for (int i = 1; i < count; i++)
+            fit &= place_on(bar, scale, ticks[i]) - place_on(bar, scale, ticks[i - 1]) >=
+                   style->height + (lettering_width(style, describe_tick(scale, ticks[i])) +
+                                    lettering_width(style, describe_tick(scale, ticks[i - 1]))) /
+                                       2;
+        if (fit || most == 4)
+            return count;
+    }
 }
 
 static void draw_ticks(canvas *image, rectangle bar, const ramp *scale, double unit)
 {
     const lettering style = {8.5 * unit, 0.115, INK};
-    const double span = scale->high - scale->low;
-    const double fine = round_step(span / 10);
-    const double widest =
-        lettering_width(&style, describe_tick(-(floor(scale->high / fine) + 0.5) * fine));
-    const double step = round_step(span / fmin(fmax(bar.width / (1.2 * widest), 3), 10));
-    const double first = ceil(scale->low / step), bottom = bar.top + bar.height;
-    for (int i = 0; i <= 10 && (first + i) * step <= scale->high; i++) {
-        const double value = (first + i) * step;
-        const double x = floor(bar.left + (value - scale->low) / span * (bar.width - 1)) + 0.5;
+    const double bottom = bar.top + bar.height;
+    double ticks[MOST_TICKS];
+    const int count = choose_ticks(bar, scale, &style, ticks);
+    for (int i = 0; i < count; i++) {
+        const double x = place_on(bar, scale, ticks[i]);
         canvas_stroke(image, (position){x, bottom}, (position){x, bottom + 3 * unit}, 0.7 * unit);
-        const char *label = describe_tick(value);
+        const char *label = describe_tick(scale, ticks[i]);
         const position start = {x - lettering_width(&style, label) / 2, 58 * unit};
         lettering_write(image, &style, start, INFINITY, label);
     }
+}
+
+/* The units, after the long name where the maps are more than the plain values. */
+static const char *describe_legend(const sheet *page)
+{
+    const kpi_view_info *info = page->shown.info;
+    const kpi_query *query = info->query;
+    const bool is_plain =
+        query->quantity == KPI_VALUE && query->aggregate == KPI_INSTANT && !query->smooth;
+    const char *units = strcmp(info->units, "degC") == 0 ? "\u00b0C" : info->units;
+    const char *blank = page->scale.leaves_zero_blank ? "dry is blank" : "";
+    return CPLSPrintf("%.200s%s%.200s%s%s", is_plain ? "" : info->long_name,
+                      !is_plain && *units ? ", " : "", units,
+                      *blank && (!is_plain || *units) ? "; " : "", blank);
 }
 
 static void draw_legend(canvas *image, const sheet *page, double unit)
@@ -142,37 +181,36 @@ static void draw_legend(canvas *image, const sheet *page, double unit)
     const ramp *scale = &page->scale;
     const rectangle bar = {(int)((1000 - MARGIN - LEGEND_WIDTH) * unit), (int)(31 * unit),
                            (int)(LEGEND_WIDTH * unit), (int)(12 * unit)};
-    for (int i = 0; i < bar.width; i++) {
-        const double value = scale->low + (scale->high - scale->low) * (i + 0.5) / bar.width;
+    for (int i = 0; i < bar.width; i++)
         canvas_fill(image, (rectangle){bar.left + i, bar.top, 1, bar.height},
-                    ramp_colour(scale, value));
-    }
+                    ramp_colour(scale, ramp_value(scale, (i + 0.5) / bar.width)));
     draw_ticks(image, bar, scale, unit);
-    const char *units = kpi_model_metadata_item(page->model, "UNITS");
-    if (units && strcmp(units, "degC") == 0)
-        units = "\u00b0C";
-    if (units)
-        lettering_write(image, &(lettering){8.5 * unit, 0.115, FAINT_INK},
-                        (position){bar.left, 25 * unit}, bar.width, units);
+    lettering_write(image, &(lettering){8.5 * unit, 0.115, FAINT_INK},
+                    (position){bar.left, 25 * unit}, bar.width, describe_legend(page));
 }
 
 static bool draw_map(canvas *image, const sheet *page, const layout *plan, int index)
 {
-    const double unit = plan->unit, time = page->shown.times[index];
+    const double unit = plan->unit;
     const double row_height = plan->map_height + (CAPTION_HEIGHT + GAP) * unit;
     const int row = index / plan->columns, column = index % plan->columns;
     const rectangle area = {(int)(MARGIN * unit + column * plan->cell_width),
                             (int)((HEADING_HEIGHT + CAPTION_HEIGHT) * unit + row * row_height),
                             plan->map_width, plan->map_height};
-    if (!kpi_model_info(page->model)->timeless)
+    kpi_error error;
+    bool is_empty = false;
+    if (map_panel_draw(image, area, &page->shown, (size_t)index, &page->scale, &is_empty, &error) !=
+        KPI_OK) {
+        vsi_model_report(page->shown.path, &error);
+        return false;
+    }
+    /* Or a map without values would pass for a dry one. */
+    if (page->shown.info->has_time)
         lettering_write(image, &(lettering){9.5 * unit, 0.125, INK},
                         (position){area.left, area.top - 7 * unit}, 0.9 * plan->cell_width,
-                        describe_time(page, time));
-    kpi_error error;
-    if (map_panel_draw(image, area, page->model, time, &page->scale, &error) == KPI_OK)
-        return true;
-    vsi_model_report(page->model_path, &error);
-    return false;
+                        CPLSPrintf("%s%s", describe_map(page, &page->shown.maps[index]),
+                                   is_empty ? ": no values" : ""));
+    return true;
 }
 
 bool sheet_draw(const sheet *page, canvas *image)

@@ -1,15 +1,13 @@
-/* Lays out a preview: a heading, a legend, and a dated map for each instant. */
+/* Lays out a preview: a heading, a legend, and a dated map for each time. */
 #ifndef KPI_PREVIEW_SHEET_H
 #define KPI_PREVIEW_SHEET_H
 
 #include "picture/canvas.h"
-#include "picture/shown_instants.h"
+#include "picture/shown_maps.h"
 
 typedef struct {
-    kpi_model *model;
-    const char *model_path;
     const char *title;
-    moments shown;
+    shown_maps shown;
     ramp scale;
     int width;
     int columns; /* 0 chooses */

@@ -1,3 +1,4 @@
+/* Colour ramps and their range of values, the same in a QGIS style and in a preview. */
 #include "picture/ramp.h"
 
 #include "common/report.h"
@@ -5,15 +6,16 @@
 #include <cpl_string.h>
 #include <math.h>
 
-#define RAMP_NAMES "thermal, rain, balance, viridis, magma, grey"
+#define RAMP_NAMES "thermal, rain, balance, cyclic, viridis, magma, grey"
 
 const flag ramp_flags[] = {
     {"ramp", FLAG_TEXT, offsetof(ramp_options, name), "<name>",
-     "one of " RAMP_NAMES ", or colours such as ffffff,2060c0 (default: rain where the readings "
-     "are bounded at zero, else thermal)"},
+     "one of " RAMP_NAMES ", or colours such as ffffff,2060c0 (default: by the kind of "
+     "model and the quantity)"},
     {"reverse", FLAG_SWITCH, offsetof(ramp_options, reverse), NULL, "turn the ramp around"},
     {"range", FLAG_PAIR, offsetof(ramp_options, range), "<min> <max>",
-     "the values at the ramp's ends (default: the lowest and highest reading)"},
+     "the values at the ramp's ends (default: the lowest and highest reading, or of a summary or "
+     "another quantity, value)"},
     {0}};
 
 /* viridis and magma are sampled from the CC0 maps by Smith, van der Walt and Firing. */
@@ -21,8 +23,9 @@ static const struct {
     const char *name, *colours;
 } named_ramps[] = {
     {"thermal", "27205f,2d4ba0,3584c0,62b9cf,b4e0cf,f7f0b5,fbc566,f08a3e,d4452f,861339"},
-    {"rain", "f7f6ee,c9e6d3,84cbc8,45a0c8,2c6cb5,35409a,451a6b"},
+    {"rain", "dff0d8,b6dfc8,84cbc8,45a0c8,2c6cb5,35409a,451a6b"},
     {"balance", "1d3a78,3f7fbd,a3c8e2,f6f5f2,f0b595,cf5a45,76142a"},
+    {"cyclic", "3b55b0,2f93bd,4db591,b3ca58,f5cb55,ef8a45,d14d62,8f48a6,3b55b0"},
     {"viridis", "440154,472d7b,3b528b,2c728e,21918c,28ae80,5ec962,addc30,fde725"},
     {"magma", "000004,1d1147,51127c,832681,b73779,e75263,fc8961,fec488,fcfdbf"},
     {"grey", "101010,f4f4f4"},
@@ -59,16 +62,43 @@ static void reverse(ramp *scale)
     }
 }
 
-static bool choose_range(const double range[2], const kpi_info *model, ramp *result)
+static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
 {
-    const bool given = !isnan(range[0]);
-    result->low = given ? range[0] : model->lowest_reading;
-    result->high = given ? range[1] : model->highest_reading;
-    if (!given && result->high == result->low)
-        result->high += fmax(1, fabs(result->low) / 100);
-    return (result->low < result->high && isnormal(result->high - result->low)) ||
-           FAIL("no colours can be spread from %g to %g; give -range <min> <max>, the lower first",
-                result->low, result->high);
+    const kpi_info *info = kpi_model_info(model);
+    const kpi_kind kind = kpi_model_kind(model);
+    if (quantity != KPI_VALUE)
+        return quantity == KPI_STDDEV ? "magma" : "balance";
+    if (kind == KPI_KIND_DIRECTION || kind == KPI_KIND_LOG)
+        return kind == KPI_KIND_LOG ? "viridis" : "cyclic";
+    const bool like_rain = info->lower_bound == 0 && info->lowest_reading == 0;
+    return kind == KPI_KIND_RAIN || like_rain ? "rain" : "thermal";
+}
+
+/* The readings tell the range of the values, but not of their summaries or derivatives. */
+static bool find_range(const kpi_model *model, const shown_maps *shown, const kpi_query *query,
+                       double range[2])
+{
+    const kpi_info *info = kpi_model_info(model);
+    const bool is_value = query->quantity == KPI_VALUE;
+    const bool is_direction = is_value && kpi_model_kind(model) == KPI_KIND_DIRECTION;
+    range[0] = is_direction ? 0 : info->lowest_reading;
+    range[1] = is_direction ? 360 : info->highest_reading;
+    if (shown && !is_direction && (!is_value || query->aggregate != KPI_INSTANT)) {
+        double seen[2];
+        if (!shown_maps_survey(shown, seen))
+            return false;
+        if (!isnan(seen[0]))
+            memcpy(range, seen, sizeof seen);
+    }
+    if (!is_value) {
+        range[1] = fmax(fabs(range[0]), fabs(range[1]));
+        range[0] = query->quantity == KPI_STDDEV ? 0 : -range[1];
+    } else if (kpi_model_kind(model) == KPI_KIND_RAIN) {
+        range[0] = 0;
+    }
+    if (range[1] == range[0])
+        range[1] += fmax(1, fabs(range[0]) / 100);
+    return true;
 }
 
 /* Most rain is light, so its ramp spends more colours on the low end. */
@@ -76,26 +106,87 @@ static void place_colours(ramp *scale, bool crowd_low_end)
 {
     for (int i = 0; i < scale->count; i++) {
         const double share = (double)i / (scale->count - 1);
-        scale->values[i] =
-            scale->low + (scale->high - scale->low) * share * (crowd_low_end ? share : 1);
+        scale->values[i] = ramp_value(scale, share * (crowd_low_end ? share : 1));
     }
+    scale->values[0] = scale->low;
     scale->values[scale->count - 1] = scale->high;
 }
 
-bool ramp_choose(const ramp_options *options, const kpi_info *model, ramp *result)
+bool ramp_choose(const ramp_options *options, const kpi_model *model, const shown_maps *shown,
+                 ramp *result)
 {
-    const bool like_rain = model->lower_bound == 0 && model->lowest_reading == 0;
-    const char *name = options->name ? options->name : like_rain ? "rain" : "thermal";
+    const kpi_query *query = shown ? shown->info->query : &(kpi_query){.quantity = KPI_VALUE};
+    const kpi_kind kind = query->quantity == KPI_VALUE ? kpi_model_kind(model) : KPI_KIND_PLAIN;
+    const char *name = options->name ? options->name : usual_ramp(model, query->quantity);
     if (!parse_colours(colours_of(name), result))
         return FAIL("unknown ramp '%s'; choose one of " RAMP_NAMES
                     ", or list 2 to %d colours such as ffffff,2060c0",
                     name, RAMP_MAX_COLOURS);
     if (options->reverse)
         reverse(result);
-    if (!choose_range(options->range, model, result))
+    double range[2] = {options->range[0], options->range[1]};
+    if (isnan(range[0]) && !find_range(model, shown, query, range))
         return false;
-    place_colours(result, EQUAL(name, "rain"));
+    if (!(range[0] < range[1]) || !isnormal(range[1] - range[0]))
+        return FAIL(
+            "no colours can be spread from %g to %g; give -range <min> <max>, the lower first",
+            range[0], range[1]);
+    result->low = range[0];
+    result->high = range[1];
+    result->is_logarithmic = kind == KPI_KIND_LOG && range[0] > 0 && isfinite(range[1] / range[0]);
+    result->is_compass = kind == KPI_KIND_DIRECTION && range[0] == 0 && range[1] == 360;
+    result->leaves_zero_blank = kind == KPI_KIND_RAIN;
+    /* Totals are not mostly light. */
+    place_colours(result, EQUAL(name, "rain") && query->aggregate == KPI_INSTANT &&
+                              !result->is_logarithmic);
     return true;
+}
+
+double ramp_share(const ramp *scale, double value)
+{
+    return scale->is_logarithmic ? log(value / scale->low) / log(scale->high / scale->low)
+                                 : (value - scale->low) / (scale->high - scale->low);
+}
+
+double ramp_value(const ramp *scale, double share)
+{
+    return scale->is_logarithmic ? scale->low * pow(scale->high / scale->low, share)
+                                 : scale->low + (scale->high - scale->low) * share;
+}
+
+/* 1, 2 or 5 times a power of ten. */
+static double round_step(double least)
+{
+    const double power = pow(10, floor(log10(least))), digits = least / power;
+    return power * (digits <= 1 ? 1 : digits <= 2 ? 2 : digits <= 5 ? 5 : 10);
+}
+
+/* 1, 2, 5, 10, ... where there is room, or else powers of ten. */
+static int round_factors(const ramp *scale, int most, double values[])
+{
+    static const double digits[] = {1, 2, 5};
+    const double decades = log10(scale->high / scale->low);
+    const int each = 3 * decades + 1 <= most ? 3 : 1, stride = (int)ceil(decades / (most - 1));
+    int count = 0;
+    for (int power = (int)floor(log10(scale->low)); pow(10, power) <= scale->high; power += stride)
+        for (int i = 0; i < each && count < most; i++) {
+            values[count] = digits[i] * pow(10, power);
+            count += values[count] >= scale->low && values[count] <= scale->high;
+        }
+    return count;
+}
+
+int ramp_round_values(const ramp *scale, int most, double values[])
+{
+    int count = scale->is_logarithmic ? round_factors(scale, most, values) : 0;
+    if (count > 2 || (count == 2 && scale->high > 20 * scale->low))
+        return count;
+    const double step =
+        scale->is_compass ? 90 : round_step((scale->high - scale->low) / (most - 1));
+    const double first = ceil(scale->low / step);
+    for (count = 0; count < most && (first + count) * step <= scale->high; count++)
+        values[count] = (first + count) * step;
+    return count;
 }
 
 colour ramp_colour(const ramp *scale, double value)
@@ -103,9 +194,10 @@ colour ramp_colour(const ramp *scale, double value)
     int above = 1;
     while (above < scale->count - 1 && scale->values[above] < value)
         above++;
-    const double from = scale->values[above - 1], to = scale->values[above];
-    return colour_mix(scale->colours[above - 1], scale->colours[above],
-                      fmin(fmax((value - from) / (to - from), 0), 1));
+    const double from = ramp_share(scale, scale->values[above - 1]);
+    const double share =
+        (ramp_share(scale, value) - from) / (ramp_share(scale, scale->values[above]) - from);
+    return colour_mix(scale->colours[above - 1], scale->colours[above], fmin(fmax(share, 0), 1));
 }
 
 colour colour_mix(colour from, colour to, double share)

@@ -2,9 +2,7 @@
 #ifndef KPI_RAMP_H
 #define KPI_RAMP_H
 
-#include "common/flag.h"
-
-#include <kpi.h>
+#include "picture/shown_maps.h"
 
 #define RAMP_MAX_COLOURS 32
 
@@ -23,10 +21,21 @@ typedef struct {
     double values[RAMP_MAX_COLOURS]; /* rising from `low` to `high` */
     int count;
     double low, high;
+    bool is_logarithmic; /* colours are mixed, and legends spaced, by the logarithm */
+    bool is_compass;     /* from 0 to 360 degrees */
+    bool leaves_zero_blank;
 } ramp;
 
-/* Returns false after a CE_Failure. */
-bool ramp_choose(const ramp_options *options, const kpi_info *model, ramp *result);
+/* For the model's values, or for `shown` unless that is NULL. Returns false after a CE_Failure. */
+bool ramp_choose(const ramp_options *options, const kpi_model *model, const shown_maps *shown,
+                 ramp *result);
+
+/* Between a value and how far it lies along the legend, from 0 to 1. */
+double ramp_share(const ramp *scale, double value);
+double ramp_value(const ramp *scale, double share);
+
+/* Round values within the range, for labels: from 2 to `most` where it allows that. */
+int ramp_round_values(const ramp *scale, int most, double values[]);
 
 /* Values beyond the range take the colour of its ends. */
 colour ramp_colour(const ramp *scale, double value);

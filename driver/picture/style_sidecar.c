@@ -1,10 +1,11 @@
-/* A sidecar ends with a comment that holds a checksum of all before it. That tells one that can be
- * made again from one that holds somebody's work. */
+/* Writes the .qml beside a model. It ends with a comment that holds a checksum of all before it.
+ * That tells one that can be made again from one that holds somebody's work. */
 #include "picture/style_sidecar.h"
 
 #include "common/hash.h"
 #include "common/local_file.h"
 #include "common/output.h"
+#include "common/printable.h"
 #include "common/report.h"
 #include "picture/style_xml.h"
 
@@ -56,8 +57,8 @@ static void record_choices(CPLXMLNode *style, const ramp_options *colours)
     if (colours->reverse)
         CPLAddXMLAttributeAndValue(choices, "reverse", "1");
     if (!isnan(colours->range[0])) {
-        CPLAddXMLAttributeAndValue(choices, "min", CPLSPrintf("%.17g", colours->range[0]));
-        CPLAddXMLAttributeAndValue(choices, "max", CPLSPrintf("%.17g", colours->range[1]));
+        CPLAddXMLAttributeAndValue(choices, "min", text_of_number(colours->range[0]).text);
+        CPLAddXMLAttributeAndValue(choices, "max", text_of_number(colours->range[1]).text);
     }
 }
 
@@ -75,9 +76,9 @@ static bool save(const kpi_model *model, const ramp_options *colours, const char
                  reporter *report)
 {
     ramp scale;
-    if (!ramp_choose(colours, kpi_model_info(model), &scale))
+    if (!ramp_choose(colours, model, NULL, &scale))
         return false;
-    CPLXMLNode *style = style_xml_for_bands(model, &scale);
+    CPLXMLNode *style = style_xml_for_bands(model, NULL, &scale);
     record_choices(style, colours);
     char *text = CPLSerializeXMLTree(style);
     CPLDestroyXMLNode(style);

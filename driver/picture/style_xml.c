@@ -1,3 +1,4 @@
+/* Writes the XML that QGIS reads: styles and layer files. */
 #include "picture/style_xml.h"
 
 #include "common/isotime.h"
@@ -11,6 +12,7 @@
 #define FIXED_RANGE_MODE "0"
 #define RANGE_PER_BAND_MODE "3"
 #define GDAL_BAND_LIMIT 65536
+#define LOGARITHMIC_STOPS 25 /* three a decade over eight of them */
 
 /* Attributes are given as name, value, name, value, ... */
 #define ELEMENT(parent, name, ...) element(parent, name, (const char *const[]){__VA_ARGS__, NULL})
@@ -23,11 +25,7 @@ static CPLXMLNode *element(CPLXMLNode *parent, const char *name, const char *con
     return node;
 }
 
-static const char *exact(double number)
-{
-    const char *text = CPLSPrintf("%.15g", number);
-    return CPLAtof(text) == number ? text : CPLSPrintf("%.17g", number);
-}
+#define EXACT(number) text_of_number(number).text
 
 /* The last instant shows for as long as the one before it. */
 static double end_of(const double *times, size_t count, size_t index)
@@ -35,60 +33,133 @@ static double end_of(const double *times, size_t count, size_t index)
     return index + 1 < count ? times[index + 1] : 2 * times[index] - times[index - 1];
 }
 
-static void add_colours(CPLXMLNode *shader, const ramp *scale, const char *suffix)
+static void add_colour(CPLXMLNode *shader, const ramp *scale, double value, double label,
+                       const char *suffix)
 {
-    const double step = fmax(scale->values[1] - scale->values[0], DBL_MIN);
-    const double last_digit = pow(10, floor(log10(step)) - 1);
-    for (int i = 0; i < scale->count; i++) {
-        const double value = scale->values[i];
-        ELEMENT(shader, "item", "value", exact(value), "color",
-                CPLSPrintf("#%06x", (unsigned)scale->colours[i]), "alpha", "255", "label",
-                CPLSPrintf("%.12g%s", floor(value / last_digit + 0.5) * last_digit, suffix));
-    }
-    ELEMENT(shader, "rampLegendSettings", "useContinuousLegend", "1", "orientation", "2",
-            "direction", "0", "suffix", suffix);
+    char text[ISOTIME_SIZE];
+    CPLsnprintf(text, sizeof text, "%.12g", label);
+    ELEMENT(shader, "item", "value", EXACT(value), "color",
+            CPLSPrintf("#%06x", (unsigned)ramp_colour(scale, value)), "alpha", "255", "label",
+            CPLSPrintf("%s%s", text, suffix));
 }
 
-static void add_renderer(CPLXMLNode *layer, const kpi_model *model, const ramp *scale)
+/* To two digits of `size`. */
+static double rounded(double value, double size)
+{
+    const double last_digit = pow(10, floor(log10(fmax(size, DBL_MIN))) - 1);
+    return floor(value / last_digit + 0.5) * last_digit;
+}
+
+/* QGIS mixes colours and draws a continuous legend by the value itself. So a logarithmic ramp has
+ * stops close enough to hide that, and a legend that lists them. */
+static void add_colours(CPLXMLNode *shader, const ramp *scale, const char *suffix)
+{
+    if (scale->is_logarithmic) {
+        double values[LOGARITHMIC_STOPS];
+        const int count = ramp_round_values(scale, LOGARITHMIC_STOPS, values);
+        add_colour(shader, scale, scale->low, rounded(scale->low, scale->low), suffix);
+        for (int i = 0; i < count; i++)
+            if (values[i] > scale->low && values[i] < scale->high)
+                add_colour(shader, scale, values[i], values[i], suffix);
+        add_colour(shader, scale, scale->high, rounded(scale->high, scale->high), suffix);
+    }
+    for (int i = 0; !scale->is_logarithmic && i < scale->count; i++)
+        add_colour(shader, scale, scale->values[i],
+                   rounded(scale->values[i], scale->values[1] - scale->values[0]), suffix);
+    ELEMENT(shader, "rampLegendSettings", "useContinuousLegend", scale->is_logarithmic ? "0" : "1",
+            "orientation", "2", "direction", "0", "suffix", suffix);
+}
+
+static void add_renderer(CPLXMLNode *layer, const char *units, const ramp *scale)
 {
     CPLXMLNode *renderer =
         ELEMENT(element(layer, "pipe", NULL), "rasterrenderer", "type", "singlebandpseudocolor",
                 "band", "1", "opacity", "1", "alphaBand", "-1", "classificationMin",
-                exact(scale->low), "classificationMax", exact(scale->high));
+                EXACT(scale->low), "classificationMax", EXACT(scale->high));
+    if (scale->leaves_zero_blank)
+        ELEMENT(
+            element(element(renderer, "rasterTransparency", NULL), "singleValuePixelList", NULL),
+            "pixelListEntry", "min", "0", "max", "0", "percentTransparent", "100");
     CPLXMLNode *shader =
         ELEMENT(element(renderer, "rastershader", NULL), "colorrampshader", "colorRampType",
                 "INTERPOLATED", "classificationMode", "1", "clip", "0", "minimumValue",
-                exact(scale->low), "maximumValue", exact(scale->high));
-    const char *units = kpi_model_metadata_item(model, "UNITS");
+                EXACT(scale->low), "maximumValue", EXACT(scale->high));
     char suffix[100] = "";
-    if (units && strlen(units) + 1 < sizeof suffix && CPLIsUTF8(units, -1))
+    if (units && *units && strlen(units) + 1 < sizeof suffix && CPLIsUTF8(units, -1))
         snprintf(suffix, sizeof suffix, " %s", units);
     add_colours(shader, scale, suffix);
 }
 
 /* Half-open, because of two ranges that hold an instant QGIS takes the later. */
-static void add_band_times(CPLXMLNode *style, const double *times, size_t count)
+static void add_band_times(CPLXMLNode *style, const double *times, const double *ends, size_t count)
 {
+    if (count < 2 || count > GDAL_BAND_LIMIT)
+        return;
     CPLXMLNode *temporal =
         ELEMENT(style, "temporal", "enabled", "1", "mode", RANGE_PER_BAND_MODE, "fetchMode", "0");
     CPLXMLNode *ranges = element(temporal, "ranges", NULL);
     CPLXMLNode **tail = &ranges->psChild; /* adding a child would walk the list each time */
-    for (size_t i = 0; i < count; i++, tail = &(*tail)->psNext)
-        *tail =
-            ELEMENT(NULL, "range", "band", CPLSPrintf("%zu", i + 1), "begin",
-                    text_of_time(times[i]).text, "end", text_of_time(end_of(times, count, i)).text,
-                    "includeBeginning", "1", "includeEnd", "0");
+    for (size_t i = 0; i < count; i++, tail = &(*tail)->psNext) {
+        const double end = ends ? ends[i] : end_of(times, count, i);
+        *tail = ELEMENT(NULL, "range", "band", CPLSPrintf("%zu", i + 1), "begin",
+                        text_of_time(times[i]).text, "end", text_of_time(end).text,
+                        "includeBeginning", "1", "includeEnd", "0");
+    }
 }
 
-CPLXMLNode *style_xml_for_bands(const kpi_model *model, const ramp *scale)
+static void add_style(CPLXMLNode *parent, const kpi_view_info *view, const ramp *scale)
 {
-    const kpi_info *info = kpi_model_info(model);
+    add_renderer(parent, view->units, scale);
+    add_band_times(parent, view->times, view->ends, view->band_count);
+}
+
+CPLXMLNode *style_xml_for_bands(const kpi_model *model, const kpi_view_info *view,
+                                const ramp *scale)
+{
+    const kpi_view_info own = {.band_count = kpi_model_info(model)->step_count,
+                               .times = kpi_model_info(model)->times,
+                               .units = kpi_model_metadata_item(model, "UNITS")};
     CPLXMLNode *style =
         ELEMENT(NULL, "qgis", "version", OLDEST_QGIS, "styleCategories", "Symbology|Temporal");
-    add_renderer(style, model, scale);
-    if (info->step_count > 1 && info->step_count <= GDAL_BAND_LIMIT)
-        add_band_times(style, info->times, info->step_count);
+    add_style(style, view ? view : &own, scale);
     return style;
+}
+
+typedef struct {
+    CPLXMLNode *definition, *group, *layers;
+    const char *crs;
+} layer_file;
+
+static layer_file start_layer_file(const char *crs)
+{
+    layer_file file = {.definition = element(NULL, "qlr", NULL), .crs = crs};
+    file.group = ELEMENT(file.definition, "layer-tree-group", "name", "", "checked", "Qt::Checked");
+    file.layers = element(file.definition, "maplayers", NULL);
+    return file;
+}
+
+static CPLXMLNode *add_layer(const layer_file *file, size_t number, const char *name,
+                             const char *source)
+{
+    const char *id = CPLSPrintf("gdal_kpi_layer_%zu", number);
+    ELEMENT(file->group, "layer-tree-layer", "id", id, "name", name, "source", source,
+            "providerKey", "gdal", "checked", "Qt::Checked", "expanded", "0");
+    CPLXMLNode *layer = ELEMENT(file->layers, "maplayer", "type", "raster");
+    CPLCreateXMLElementAndValue(layer, "id", id);
+    CPLCreateXMLElementAndValue(layer, "datasource", source);
+    CPLCreateXMLElementAndValue(layer, "layername", name);
+    CPLCreateXMLElementAndValue(layer, "provider", "gdal");
+    CPLCreateXMLElementAndValue(element(element(layer, "srs", NULL), "spatialrefsys", NULL), "wkt",
+                                file->crs);
+    return layer;
+}
+
+CPLXMLNode *style_xml_for_layer(const shown_maps *shown, const ramp *scale, const char *name,
+                                const char *source)
+{
+    const layer_file file = start_layer_file(shown->info->crs);
+    add_style(add_layer(&file, 1, name, source), shown->info, scale);
+    return file.definition;
 }
 
 static void add_fixed_range(CPLXMLNode *layer, double start, double end)
@@ -102,39 +173,30 @@ static void add_fixed_range(CPLXMLNode *layer, double start, double end)
                                 text_of_time(end - (end - start > 1 ? 1 : 0.001)).text);
 }
 
-static CPLXMLNode *add_layer(CPLXMLNode *group, CPLXMLNode *layers, const char *source, double time)
+static void add_frame(const layer_file *file, const shown_maps *frames, size_t index,
+                      const ramp *scale, const char *source)
 {
-    char name[ISOTIME_SIZE];
-    isotime_format(time, name);
-    char *address = CPLMalloc(strlen(source) + sizeof name + sizeof "|option:TIME=");
-    sprintf(address, "%s|option:TIME=%s", source, name);
-    const char *id = CPLSPrintf("gdal_kpi_frame_%.0f", time * 1000);
-    ELEMENT(group, "layer-tree-layer", "id", id, "name", name, "source", address, "providerKey",
-            "gdal", "checked", "Qt::Checked", "expanded", "0");
-    CPLXMLNode *layer = ELEMENT(layers, "maplayer", "type", "raster");
-    CPLCreateXMLElementAndValue(layer, "id", id);
-    CPLCreateXMLElementAndValue(layer, "datasource", address);
-    CPLCreateXMLElementAndValue(layer, "layername", name);
-    CPLCreateXMLElementAndValue(layer, "provider", "gdal");
+    const shown_map *map = &frames->maps[index];
+    const short_text name = text_of_time(map->time);
+    const size_t size = strlen(source) + 2 * sizeof name + sizeof "|option:TIME=/";
+    char *address = CPLMalloc(size);
+    /* A span includes its end, and a period does not. */
+    snprintf(address, size, "%s|option:TIME=%s%s%s", source, name.text, isnan(map->end) ? "" : "/",
+             isnan(map->end) ? "" : text_of_time(map->end - 0.001).text);
+    CPLXMLNode *layer = add_layer(file, index + 1, name.text, address);
     CPLFree(address);
-    return layer;
+    const double next = index + 1 < frames->count ? map[1].time : 2 * map->time - map[-1].time;
+    add_fixed_range(layer, map->time, isnan(map->end) ? next : map->end);
+    add_renderer(layer, frames->info->units, scale);
 }
 
-CPLXMLNode *style_xml_for_animation(const kpi_model *model, const ramp *scale, const char *name,
-                                    const char *source, const moments *frames)
+CPLXMLNode *style_xml_for_animation(const shown_maps *frames, const ramp *scale, const char *name,
+                                    const char *source)
 {
-    CPLXMLNode *definition = element(NULL, "qlr", NULL);
-    CPLXMLNode *root =
-        ELEMENT(definition, "layer-tree-group", "name", "", "checked", "Qt::Checked");
-    CPLXMLNode *group =
-        ELEMENT(root, "layer-tree-group", "name", name, "checked", "Qt::Checked", "expanded", "0");
-    CPLXMLNode *layers = element(definition, "maplayers", NULL);
-    for (size_t i = 0; i < frames->count; i++) {
-        CPLXMLNode *layer = add_layer(group, layers, source, frames->times[i]);
-        CPLCreateXMLElementAndValue(element(element(layer, "srs", NULL), "spatialrefsys", NULL),
-                                    "wkt", kpi_model_info(model)->crs);
-        add_fixed_range(layer, frames->times[i], end_of(frames->times, frames->count, i));
-        add_renderer(layer, model, scale);
-    }
-    return definition;
+    layer_file file = start_layer_file(frames->info->crs);
+    file.group = ELEMENT(file.group, "layer-tree-group", "name", name, "checked", "Qt::Checked",
+                         "expanded", "0");
+    for (size_t i = 0; i < frames->count; i++)
+        add_frame(&file, frames, i, scale, source);
+    return file.definition;
 }

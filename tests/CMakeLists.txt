@@ -28,6 +28,7 @@ add_unit_tests(fit kpi_fit)
 target_link_options(fit_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 add_unit_tests(mesh kpi_fit)
 add_unit_tests(input kpi_input)
+add_unit_tests(view kpi_common)
 add_subdirectory(fuzz)
 
 # GDAL's Python bindings may belong to another python3 than the first on PATH.

@@ -1,3 +1,4 @@
+/* Opens a model through GDAL's virtual file system. */
 #include "common/vsi_model.h"
 
 #include <cpl_error.h>

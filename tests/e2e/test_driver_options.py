@@ -1,5 +1,6 @@
 """What the driver says about a model, and its options for the grid and the times."""
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,6 +34,7 @@ def test_the_account_of_the_fit_has_its_own_domain(small_model):
     dataset = open_model(small_model)
     assert "KPI" in dataset.GetMetadataDomainList()
     assert "range=" in dataset.GetMetadataItem("VARIOGRAM", "KPI")
+    assert dataset.GetMetadataItem("KIND", "KPI") == "plain"
     assert all(key.startswith(("NETCDF_DIM", "time#")) for key in dataset.GetMetadata())
 
 
@@ -105,7 +107,8 @@ def test_steps_beyond_the_model_are_left_out_with_a_warning(small_model):
 def test_a_span_includes_its_end_despite_rounding(small_model):
     dataset = open_model(small_model, TIME=f"{hour(1)}/2024-03-01T01:00:00.7Z", TIME_STEP="PT0.1S")
     assert dates(dataset)[-2:] == ["2024-03-01T01:00:00.600Z", "2024-03-01T01:00:00.700Z"]
-    assert dataset.GetMetadataItem("NETCDF_DIM_time_VALUES") == "{0,100,200,300,400,500,600,700}"
+    assert dataset.GetMetadataItem("NETCDF_DIM_time_VALUES") == "{0,0.1,0.2,0.3,0.4,0.5,0.6,0.7}"
+    assert dataset.GetMetadataItem("time#units").startswith("seconds since")
 
 
 def test_months_follow_the_calendar_before_1970_too(tmp_path):
@@ -171,6 +174,23 @@ def test_options_can_be_part_of_the_name(small_model):
     assert open_model(name).GetFileList() == [awkward]
     assert "quotes" in refusal(f'KPI:"{small_model}":TIME={hour(1)}')
     assert "TIMES" in support.run("gdalinfo", f'KPI:"{small_model}":TIMES=2024').stderr
+
+
+@pytest.mark.parametrize("flags", [gdal.OF_RASTER, gdal.OF_RASTER | gdal.OF_SHARED])
+def test_options_survive_in_a_vrt(small_model, flags, monkeypatch):
+    shutil.copy(small_model, "model.kpi")
+    options = {"TIME": hour(3), "SIZE": "8,6"}
+    dataset, expected = open_model("model.kpi", flags, **options), read(small_model, **options)
+    assert_same(gdal.BuildVRT("", [dataset]).ReadAsArray(), expected[0])
+    gdal.BuildVRT("built.vrt", [dataset]).FlushCache()
+    gdal.Translate("translated.vrt", dataset).FlushCache()
+    gdal.Warp("warped.vrt", dataset, width=8, height=6).FlushCache()
+    files = sorted(Path().resolve().glob("*.vrt"))
+    monkeypatch.chdir("..")
+    assert len(files) == 3
+    for file in files:
+        assert_same(read(file), expected)
+        assert support.run("gdalinfo", "-checksum", file).stderr == ""
 
 
 def test_the_band_limit_is_gdals_own(small_model):

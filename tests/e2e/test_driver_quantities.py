@@ -106,6 +106,12 @@ def test_a_model_without_heights_asks_for_them(heightless):
     assert "DEM=<raster>" in refusal(heightless)
 
 
+def test_the_standard_error_needs_no_heights(heightless):
+    points = support.write_csv("at.csv", [[12, 46.5]], ["lon", "lat"])
+    assert_same(series_at(heightless, 12, 46.5, QUANTITY="stddev"),
+                support.sample(heightless, points, "-quantity", "stddev"), 1e-12)
+
+
 def test_the_map_follows_the_given_heights(heightless, dem):
     dataset = open_model(heightless, DEM=dem, **GRID)
     x, y = np.meshgrid(*rasters.centres(dataset))
@@ -143,8 +149,25 @@ def packed_feet(dem):
     band.SetUnitType("ft"), band.SetScale(0.5), band.SetOffset(100)
 
 
+def feet_by_the_crs(dem):
+    write_dem("feet.tif", lambda x, y: hills(x, y) * 3937 / 1200, BOX, 0.02)
+    gdal.Translate("tagged.tif", "feet.tif", outputSRS="EPSG:4326+6360")
+    gdal.BuildVRT("other.tif", ["tagged.tif"])
+
+
+@pytest.mark.parametrize("unit, metres", [("Foot_US", 1200 / 3937), ("US_survey_foot", 1200 / 3937),
+                                          ("Feet", 0.3048), ("dm", 0.1), ("Meter", 1), ("ell", 1)])
+def test_heights_are_converted_and_an_unknown_unit_is_named(heightless, dem, unit, metres):
+    other = write_dem("other.tif", lambda x, y: hills(x, y) / metres, BOX, 0.02)
+    other.GetRasterBand(1).SetUnitType(unit)
+    del other
+    assert_same(read(heightless, DEM="other.tif", **GRID), read(heightless, DEM=dem, **GRID), 1e-4)
+    told = support.run("gdalinfo", "-oo", "DEM=other.tif", heightless).stderr
+    assert "'ell'" in told if unit == "ell" else told == ""
+
+
 @pytest.mark.parametrize("rewrite", [projected, with_a_vertical_crs, south_up, a_turn_away,
-                                     packed_feet])
+                                     packed_feet, feet_by_the_crs])
 def test_the_same_heights_in_another_form_give_the_same_map(heightless, dem, rewrite):
     rewrite(dem)
     assert_same(read(heightless, DEM="other.tif", **GRID), read(heightless, DEM=dem, **GRID), 0.03)

@@ -208,6 +208,17 @@ def test_handles_on_several_threads_agree(model):
             assert_same(result, read_own(index))
 
 
+@pytest.mark.parametrize("manner", [{}, {"buf_type": gdal.GDT_Float64}, {"interleave": "pixel"},
+                                    {"buf_xsize": 777, "buf_ysize": 555}])
+def test_gdal_num_threads_changes_no_bit(model, manner):
+    expected = open_model(model, SIZE="900,700").ReadAsArray(**manner)
+    gdal.SetConfigOption("GDAL_NUM_THREADS", "3")
+    try:
+        assert_same(open_model(model, SIZE="900,700").ReadAsArray(**manner), expected)
+    finally:
+        gdal.SetConfigOption("GDAL_NUM_THREADS", None)
+
+
 def test_a_cut_file_is_refused(small_model, tmp_path):
     content = small_model.read_bytes()
     for size in (8, 100, 4096, len(content) // 2, len(content) - 1):

@@ -76,6 +76,24 @@ def test_translate_keeps_pixels_dates_and_place(small_model, flags):
     assert np.isnan(copy.GetRasterBand(1).GetNoDataValue())
 
 
+@pytest.mark.parametrize("program", ["gdal_translate", "gdalmdimtranslate"])
+@pytest.mark.parametrize("units", ["1", "1e-3"])
+def test_a_unit_that_reads_as_a_number_stays_text(tmp_path, program, units):
+    model = rasters.fit(tmp_path, support.synthetic_rows(12), "-units", units, "-name", "2024")
+    tool(program, model, "out.nc", **SMALL)
+    with xarray.open_dataset("out.nc") as file:
+        assert (file.value_2024.units.strip(), file.value_2024.long_name.strip()) == (units, "2024")
+
+
+@pytest.mark.parametrize("method", ["sum", "max", "min", "average"])
+def test_warp_summarises_the_full_size_pixels_without_overviews(small_model, method):
+    grid = {"EXTENT": "11.5,46,12.5,47", "SIZE": "600,600", "TIME": hour(0)}
+    tool("gdalwarp", "-ovr", "NONE", "-r", method, "-ts", 6, 6, small_model, "out.tif", **grid)
+    cells = read(small_model, **grid).astype(float).reshape(6, 100, 6, 100)
+    np.testing.assert_allclose(read("out.tif")[0], getattr(np, method)(
+        cells.swapaxes(1, 2).reshape(6, 6, -1), axis=2), rtol=1e-5)
+
+
 def test_a_finer_outsize_is_evaluated_afresh(small_model):
     tool("gdal_translate", "-outsize", 150, 90, small_model, "out.tif", **SMALL)
     assert_same(read("out.tif"), read(small_model, SIZE="150,90"), 1e-5)

@@ -1,5 +1,5 @@
 /* What a view needs of its surroundings: the model's bytes, rasters and settings. The rest of this
- * folder needs only kpicore and libc. common/gdal_view_host.c implements this with GDAL. */
+ * folder needs only kpicore and libc. view_gdal/view_host.c implements this with GDAL. */
 #ifndef KPI_VIEW_HOST_H
 #define KPI_VIEW_HOST_H
 

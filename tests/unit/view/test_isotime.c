@@ -1,3 +1,4 @@
+/* ISO 8601 times and durations, beside libc. */
 #include "common/isotime.h"
 #include "unit.h"
 

@@ -2,6 +2,7 @@ file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS common/*.c)
 add_library(kpi_common STATIC ${common_sources})
 target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
+target_compile_definitions(kpi_common PRIVATE KPI_BUILDING_SHARED)
 
 add_subdirectory(input)
 add_subdirectory(library)

@@ -102,7 +102,8 @@ static kpi_status grid_of_resolution(const extent *area, const char *text, kpi_g
     return check_computable(grid, error);
 }
 
-kpi_status grid_choose(const kpi_grid *usual, option_list options, kpi_grid *grid, kpi_error *error)
+kpi_status grid_choice_make(const kpi_grid *usual, option_list options, kpi_grid *grid,
+                            kpi_error *error)
 {
     const char *resolution = option_value(options, "RESOLUTION");
     const char *size = option_value(options, "SIZE");

@@ -4,7 +4,7 @@
 
 #include "common/view/option_text.h"
 
-kpi_status grid_choose(const kpi_grid *usual, option_list options, kpi_grid *grid,
-                       kpi_error *error);
+kpi_status grid_choice_make(const kpi_grid *usual, option_list options, kpi_grid *grid,
+                            kpi_error *error);
 
 #endif

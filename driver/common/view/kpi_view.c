@@ -110,7 +110,7 @@ static kpi_status follow_options(kpi_view *view, option_list options, kpi_view_u
 {
     kpi_model *model = kpi_view_model(view);
     option_warn_of_unknown(options, &view->warnings);
-    KPI_TRY(grid_choose(&kpi_model_info(model)->grid, options, &view->info.grid, error));
+    KPI_TRY(grid_choice_make(&kpi_model_info(model)->grid, options, &view->info.grid, error));
     KPI_TRY(choose_type(options, &view->info.type, error));
     KPI_TRY(option_read_flag(options, "BAND_LABELS", &view->info.labels_bands, error));
     KPI_TRY(shared_read_choose_threads(options, &view->threads, error));

@@ -1,5 +1,6 @@
-/* What a view needs of its surroundings: the model's bytes, rasters and settings. The rest of this
- * folder needs only kpicore and libc. view_gdal/view_host.c implements this with GDAL. */
+/* What a view needs of its surroundings: the model's bytes, rasters and settings. view_host.c
+ * gives them through GDAL. The rest of this folder needs only kpicore and libc, so that Python can
+ * build it with a host that loads no GDAL. */
 #ifndef KPI_VIEW_HOST_H
 #define KPI_VIEW_HOST_H
 

@@ -1,4 +1,4 @@
-/* Gives a view its file, rasters and settings through GDAL; see view/view_host.h. */
+/* Gives a view its file, rasters and settings through GDAL. */
 #include "common/view/view_host.h"
 
 #include "base/status.h"

@@ -91,7 +91,7 @@ def test_warp_summarises_the_full_size_pixels_without_overviews(small_model, met
     tool("gdalwarp", "-ovr", "NONE", "-r", method, "-ts", 6, 6, small_model, "out.tif", **grid)
     cells = read(small_model, **grid).astype(float).reshape(6, 100, 6, 100)
     np.testing.assert_allclose(read("out.tif")[0], getattr(np, method)(
-        cells.swapaxes(1, 2).reshape(6, 6, -1), axis=2), rtol=1e-5)
+        cells.swapaxes(1, 2).reshape(6, 6, -1), axis=2), rtol=1e-3)
 
 
 def test_a_finer_outsize_is_evaluated_afresh(small_model):

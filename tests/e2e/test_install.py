@@ -57,3 +57,15 @@ def test_the_c_sample_builds_against_the_library(private, small_model, tool):
     printed = run("./point_series", small_model, *rows[0][1:3],
                   env={"LD_LIBRARY_PATH": str(libraries)}).stdout
     assert printed.splitlines() == [f"{row[3]} {row[4]:.3f}" for row in rows]
+
+
+def test_the_sample_fits_a_layer_in_memory_through_the_installed_library(private):
+    prefix, _ = private
+    libraries = next(prefix.rglob("libgdal_kpi.so")).parent
+    flags = run("pkg-config", "--cflags", "--libs", "gdal_kpi",
+                env={"PKG_CONFIG_PATH": str(libraries / "pkgconfig")}).stdout.split()
+    run("cc", "-Wall", "-Werror", ROOT / "samples/c/fit_layer.c", *flags, "-o", "fit_layer")
+    printed = run("./fit_layer", "m.kpi", env={"LD_LIBRARY_PATH": str(libraries)}).stdout
+    assert "Fitted 6 readings of 6 stations" in printed
+    assert printed.endswith("Alder 11.20\nBirch 12.90\nCedar 10.40\nElm 13.60\nFir 9.80\n"
+                            "Hazel 12.10\n")

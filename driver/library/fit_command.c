@@ -5,9 +5,11 @@
 #include "common/crs.h"
 #include "common/local_file.h"
 #include "common/output.h"
+#include "common/printable.h"
 #include "common/report.h"
 #include "common/vector_output.h"
 #include "common/vsi_model.h"
+#include "library/results/fit_account.h"
 #include "library/results/summary.h"
 #include "library/setup/fit_job.h"
 #include "library/stages.h"
@@ -16,7 +18,7 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 
-#define NAMED_SOURCES 3
+#define NAMED_SOURCES 3 /* as many as fit a line */
 
 typedef struct {
     fit_settings settings;
@@ -86,9 +88,17 @@ static char **add_source(char **metadata, CSLConstList paths)
     return CSLSetNameValue(metadata, "SOURCE", names);
 }
 
-static char **describe(const fit_settings *settings, const input_readings *input,
-                       CSLConstList paths)
+/* WKT cannot hold it. */
+static char **add_epoch(char **metadata, const char *key, OGRSpatialReferenceH crs)
 {
+    const double epoch = OSRGetCoordinateEpoch(crs);
+    return epoch > 0 ? CSLSetNameValue(metadata, key, text_of_number(epoch).text) : metadata;
+}
+
+/* An item whose value is NULL is left out. */
+static char **describe(const fit_settings *settings, const fit_job *job, CSLConstList paths)
+{
+    const input_readings *input = &job->input;
     const char *name = settings->name ? settings->name : input->name;
     const char *units = settings->units ? settings->units : input->units;
     char **metadata = CSLSetNameValue(NULL, "NAME", name && name[0] ? name : "value");
@@ -97,7 +107,11 @@ static char **describe(const fit_settings *settings, const input_readings *input
     char *wkt = crs_to_wkt(input->crs);
     metadata = CSLSetNameValue(add_source(metadata, paths), "SOURCE_CRS", wkt);
     CPLFree(wkt);
-    return metadata;
+    metadata = add_epoch(metadata, "COORDINATE_EPOCH", job->place.crs);
+    metadata = add_epoch(metadata, "SOURCE_COORDINATE_EPOCH", input->crs);
+    metadata = CSLSetNameValue(metadata, "TIME_ZONE", settings->input.tz);
+    metadata = CSLSetNameValue(metadata, METADATA_TSTEP, settings->input.tstep);
+    return CSLSetNameValue(metadata, METADATA_TAGG, settings->input.tagg);
 }
 
 typedef struct {
@@ -117,9 +131,9 @@ static bool fit_into(output *out, const fit_job *job)
     model_sink state = {out, false};
     const kpi_sink sink = {&state, write_bytes};
     kpi_error error;
-    if (kpi_fit(&job->readings, &job->options, &sink, &error) == KPI_OK)
+    if (kpi_request_fit(&job->request, &sink, &error) == KPI_OK)
         return output_flush(out) && report_progress(job->report, 1);
-    return !state.failed && FAIL("%s", error.message);
+    return !state.failed && job_fail(&error);
 }
 
 static void on_shape(void *job, const char *layer, const double *xy, size_t count)
@@ -131,7 +145,7 @@ static bool fit_with_stages(output *out, fit_job *job, const char *path, bool ov
 {
     vector_output file;
     const bool is_open = vector_output_open(&file, vector_output_driver(path, NULL), path);
-    stage_layers stages = {&file, job->crs, false};
+    stage_layers stages = {&file, job->place.crs, false};
     job->context = &stages;
     job->options.shape = on_shape;
     const bool ok = is_open && fit_into(out, job) && !stages.failed;
@@ -142,7 +156,7 @@ static bool fit_with_stages(output *out, fit_job *job, const char *path, bool ov
 static bool write_model(const fit_options *options, CSLConstList paths, const char *path,
                         bool overwrite, fit_job *job)
 {
-    char **metadata = describe(&options->settings, &job->input, paths);
+    char **metadata = describe(&options->settings, job, paths);
     job->options.metadata = (const char *const *)metadata;
     output *out = output_open(path);
     const bool ok = out && (options->stages ? fit_with_stages(out, job, options->stages, overwrite)
@@ -171,7 +185,9 @@ static void finish(const char *path, const fit_job *job, GDALKPIResult *result)
         VSIStatL(path, &status) == 0 && VSI_ISREG(status.st_mode) ? vsi_model_open(path) : NULL;
     if (!model)
         return;
-    summary_note_fit(model, path, (uint64_t)status.st_size, job->report);
+    fit_account_note(model, covariate_set_has_two_sources(&job->covariates) ? &job->readings : NULL,
+                     job->report);
+    fit_account_note_file(model, path, (uint64_t)status.st_size, job->report);
     summary_describe(model, path, result);
     style_sidecar_refresh(model, path, job->report);
     kpi_model_close(model);

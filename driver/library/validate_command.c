@@ -29,10 +29,10 @@ static bool validate(const validate_options *options, const fit_job *job, GDALKP
     const int folds = isnan(options->folds) ? 0 : (int)fmin(options->folds, KPI_MAX_STATIONS);
     kpi_validation scores;
     kpi_error error;
-    if (kpi_validate(&job->readings, &job->options, folds, &scores, &error) != KPI_OK)
-        return FAIL("%s", error.message);
+    if (kpi_request_validate(&job->request, folds, &scores, &error) != KPI_OK)
+        return job_fail(&error);
     const bool ok = report_progress(job->report, 1) &&
-                    scores_describe(&scores, &job->readings, job->crs, result);
+                    scores_describe(&scores, &job->readings, job->place.crs, result);
     kpi_validation_free(&scores);
     return ok;
 }

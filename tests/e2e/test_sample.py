@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from osgeo import gdal, ogr
 
-from maps import project, raster
+from maps import fit, project, raster
 from support import box_around, gdal_kpi, hour, read_csv, refusal, sample, synthetic_rows, write_csv
 
 TOWNS = [["Trento", 11.125, 46.0625], ["Lienz", 12.75, 46.875]]
@@ -93,7 +93,7 @@ def test_no_value_at_all_is_a_warning(small_model):
 
 
 @pytest.mark.parametrize("options, out, words", [
-    (["-quantity", "speed"], "out.csv", "unknown quantity 'speed'"),
+    (["-quantity", "speed"], "out.csv", "-quantity speed is unknown"),
     (["-time", "noon"], "out.csv", "ISO 8601"),
     (["-of", "GTiff"], "out.csv", "no vector format"),
     ([], "out.xyzzy", "cannot tell a vector format"),
@@ -101,3 +101,35 @@ def test_no_value_at_all_is_a_warning(small_model):
 def test_mistakes_are_named(small_model, options, out, words):
     assert words in refusal("sample", *options, small_model, towns(), out)
     assert not Path(out).exists()
+
+
+@pytest.mark.parametrize("aggregate", ["mean", "sum", "min", "max"])
+def test_periods_summarise_their_steps(small_model, aggregate):
+    steps = sample(small_model, towns()).reshape(2, 2, 3)
+    values = sample(small_model, towns(), "-aggregate", aggregate, "-tstep", "PT3H")
+    assert values == pytest.approx(getattr(steps, aggregate)(axis=2).ravel(), abs=1e-9)
+    assert [(row["time"], row["time_end"]) for row in read_csv("sampled.csv")[:2]] == [
+        (hour(0), hour(3)), (hour(3), hour(6))]
+    whole = sample(small_model, towns(), "-aggregate", aggregate)
+    assert whole == pytest.approx(getattr(steps, aggregate)(axis=(1, 2)), abs=1e-9)
+
+
+def test_a_span_in_finer_steps_and_the_smooth_surface_are_the_drivers(small_model):
+    span = f"{hour(1)}/{hour(3)}"
+    values = sample(small_model, towns(), "-time", span, "-tstep", "PT30M", "-smooth")
+    np.testing.assert_array_equal(values[5:], through_driver(
+        small_model, *TOWNS[1][1:], f"TIME={span}", "TIME_STEP=PT30M", "EXACT=NO"))
+
+
+def test_a_sum_that_lacks_steps_is_empty_and_the_warning_speaks_of_flags(small_model):
+    done = gdal_kpi("sample", "-aggregate", "sum", "-tstep", "PT4H", small_model, towns(), "o.csv")
+    assert [row["value"] == "" for row in read_csv("o.csv")] == [False, True] * 2
+    assert "-aggregate mean" in done.stderr and "TIME" not in done.stderr
+
+
+def test_a_rate_needs_two_steps_and_periods_need_places_without_times(small_model):
+    fit(synthetic_rows(steps=1))
+    assert "-quantity rate needs two" in refusal("sample", "-quantity", "rate", "m.kpi", towns(),
+                                                 "out.csv")
+    assert "-tfield none" in refusal("sample", "-aggregate", "max", small_model, "readings.csv",
+                                     "out.csv")

@@ -112,19 +112,40 @@ static bool read_row(void *context, size_t step, int32_t row, int32_t column, in
     return true;
 }
 
+static const char *title_of(const char *name, const char *path)
+{
+    return strcmp(name, KPI_ELEVATION) == 0
+               ? CPLSPrintf("the DEM %.1000s", path)
+               : CPLSPrintf("the raster %.1000s of the covariate %.100s", path, name);
+}
+
+GDALDatasetH covariate_dataset_open(const char *name, const char *path)
+{
+    /* Internal, or GDAL would close it behind our back at exit. */
+    GDALDatasetH dataset = GDALOpenEx(
+        path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL, NULL, NULL, NULL);
+    if (!dataset && EQUAL(CPLGetExtension(path), "kpi") && !GDALGetDriverByName("KPI"))
+        CPLError(CE_Failure, CPLE_OpenFailed,
+                 "%s needs the KPI driver. Install it, or set GDAL_DRIVER_PATH.",
+                 title_of(name, path));
+    else if (!dataset)
+        CPLError(CE_Failure, CPLE_OpenFailed, "%s cannot be opened: %s", title_of(name, path),
+                 CPLSPrintf("%.900s", CPLGetLastErrorMsg()));
+    return dataset;
+}
+
+bool covariate_dataset_varies(const char *name, GDALDatasetH dataset)
+{
+    return strcmp(name, KPI_ELEVATION) != 0 && placed_raster_band_count(dataset) > 1;
+}
+
 static bool open_dataset(open_raster *raster, const covariate_request *request)
 {
     raster->owns_dataset = !request->dataset;
-    /* Internal, or GDAL would close it behind our back at exit. */
     GDALDatasetH dataset = raster->shown.dataset = raster->placed.source =
-        request->dataset
-            ? request->dataset
-            : GDALOpenEx(request->path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL,
-                         NULL, NULL, NULL);
-    if (!dataset && EQUAL(CPLGetExtension(request->path), "kpi") && !GDALGetDriverByName("KPI"))
-        return refuse(raster, "needs the KPI driver. Install it, or set GDAL_DRIVER_PATH.");
+        request->dataset ? request->dataset : covariate_dataset_open(request->name, request->path);
     if (!dataset)
-        return refuse(raster, CPLSPrintf("cannot be opened: %.900s", CPLGetLastErrorMsg()));
+        return false;
     const char *part = GDALGetMetadataItem(dataset, "SUBDATASET_1_NAME", "SUBDATASETS");
     return GDALGetRasterCount(dataset) > 0 ||
            refuse(
@@ -212,17 +233,13 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
     if (!raster)
         return NULL;
     const bool is_dem = strcmp(request->name, KPI_ELEVATION) == 0;
-    snprintf(raster->title, sizeof raster->title, is_dem ? "the DEM %.1000s" : "the raster %.1000s",
-             request->path);
-    if (!is_dem)
-        CPLStrlcat(raster->title, CPLSPrintf(" of the covariate %.100s", request->name),
-                   sizeof raster->title);
+    CPLStrlcpy(raster->title, title_of(request->name, request->path), sizeof raster->title);
     raster->shown = (covariate_raster){.cells = {raster, .read = read_row}, .title = raster->title};
     raster->held_step = NO_STEP;
     bool ok = open_dataset(raster, request);
     if (ok) {
         raster->unit = is_dem ? height_unit_in_metres(raster->shown.dataset) : 1;
-        raster->shown.varies = !is_dem && placed_raster_band_count(raster->shown.dataset) > 1;
+        raster->shown.varies = covariate_dataset_varies(request->name, raster->shown.dataset);
         ok = (!raster->shown.varies || read_dates(raster, &request->steps)) &&
              place(raster, request) && make_room(raster);
     }
@@ -235,9 +252,17 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
 covariate_raster *covariate_raster_for_model(const char *path, kpi_model *model,
                                              const kpi_covariate_info *covariate)
 {
+    return covariate_raster_lent_for_model(path, NULL, model, covariate);
+}
+
+covariate_raster *covariate_raster_lent_for_model(const char *path, GDALDatasetH dataset,
+                                                  kpi_model *model,
+                                                  const kpi_covariate_info *covariate)
+{
     const kpi_info *info = kpi_model_info(model);
     covariate_request request = {.name = covariate->name,
                                  .path = path,
+                                 .dataset = dataset,
                                  .crs = info->crs,
                                  .area = {INFINITY, INFINITY, -INFINITY, -INFINITY}};
     if (covariate->varies)

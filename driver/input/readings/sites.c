@@ -1,5 +1,6 @@
 #include "input/readings/sites.h"
 
+#include "common/spot.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>
@@ -9,8 +10,6 @@
 
 /* With more ids at one position, the id is a number of the row and not of the station. */
 #define MOST_IDS_AT_A_POSITION 16
-/* 350.1 and -9.9 are one longitude, though their difference is not exactly 360. */
-#define STEPS_IN_A_TURN 3.6e11
 
 const char *sites_id(const site_list *sites, uint32_t index)
 {
@@ -62,7 +61,7 @@ void sites_free(site_list *sites)
 }
 
 typedef struct {
-    double x, y; /* equal for sites at one place */
+    spot place;
     const char *id;
     station_position position;
     uint32_t site;
@@ -71,15 +70,7 @@ typedef struct {
 static placed_site place_site(const site_list *sites, uint32_t index, double turn)
 {
     const station_position at = sites->positions[index];
-    placed_site placed = {at.x, at.y, sites_id(sites, index), at, index};
-    if (turn > 0) {
-        const double steps = round(at.x / turn * STEPS_IN_A_TURN);
-        placed.y = round(at.y / turn * STEPS_IN_A_TURN);
-        placed.x = fabs(placed.y) == STEPS_IN_A_TURN / 4
-                       ? 0
-                       : fmod(steps + 1.5 * STEPS_IN_A_TURN, STEPS_IN_A_TURN);
-    }
-    return placed;
+    return (placed_site){spot_at(at.x, at.y, turn), sites_id(sites, index), at, index};
 }
 
 static int compare_numbers(double one, double other)
@@ -87,16 +78,10 @@ static int compare_numbers(double one, double other)
     return (one > other) - (one < other);
 }
 
-static int compare_places(const placed_site *one, const placed_site *other)
-{
-    return one->x != other->x ? compare_numbers(one->x, other->x)
-                              : compare_numbers(one->y, other->y);
-}
-
 static int compare_sites(const void *first, const void *second)
 {
     const placed_site *one = first, *other = second;
-    int order = compare_places(one, other);
+    int order = spot_compare(one->place, other->place);
     if (order == 0)
         order = strcmp(one->id, other->id);
     return order ? order : compare_numbers(one->position.x, other->position.x);
@@ -130,7 +115,7 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
     for (size_t i = 0; i < count; i++) {
         const placed_site *site = &placed[i];
         site_entry *entry = &sites->entries[site->site];
-        const bool is_new = i == 0 || compare_places(site - 1, site) != 0;
+        const bool is_new = i == 0 || spot_compare(site[-1].place, site->place) != 0;
         readings->station_count += is_new;
         const size_t station = entry->station = (uint32_t)readings->station_count - 1;
         if (is_new) {

@@ -3,6 +3,7 @@
 
 #include "common/crs.h"
 #include "common/printable.h"
+#include "common/raster/covariate_raster.h"
 #include "common/report.h"
 #include "library/results/json.h"
 
@@ -10,7 +11,8 @@
 #include <cpl_string.h>
 #include <math.h>
 
-#define LABEL_WIDTH 32
+#define LABEL_WIDTH 32 /* the longest label's */
+#define COVARIATE_PREFIX "COVARIATE_"
 
 typedef struct {
     const char *key, *label; /* without a label, the text shows it elsewhere or not at all */
@@ -22,8 +24,16 @@ static const known_item known_items[] = {
     {"UNITS", NULL, false},
     {"CRS", NULL, false},
     {"SOURCE_CRS", NULL, false},
+    {"SOURCE_COORDINATE_EPOCH", NULL, true},
     {"SOURCE", "Fitted from", false},
+    {"COORDINATE_EPOCH", "Coordinate epoch", true},
+    {"TIME_ZONE", "Time zone", false},
+    {METADATA_TSTEP, "Gathered into steps of", false},
+    {METADATA_TAGG, "Gathered by", false},
     {"METHOD", "Method", false},
+    {"KIND", NULL, false},
+    {"TREND", "Trend", false},
+    {"COVARIATES", NULL, false},
     {"STATIONS", "Stations", true},
     {"STATIONS_INSIDE", "Stations inside the border", true},
     {"READINGS", "Readings", true},
@@ -71,7 +81,7 @@ static void add_row(long_text *out, const char *label, const char *value)
     long_text_add(out, "\n", 1);
 }
 
-static const char *describe_steps(const kpi_info *info)
+const char *summary_of_steps(const kpi_info *info)
 {
     if (info->timeless)
         return "1, without a time";
@@ -89,6 +99,45 @@ static const char *describe_elevation(const kpi_info *info)
                              : "used; the driver needs -oo DEM=<raster>";
 }
 
+/* `what` is such as SHAPE or GAIN. NULL if the model does not say. */
+static const char *item_of_covariate(const kpi_model *model, const char *name, const char *what)
+{
+    return kpi_model_metadata_item(model, CPLSPrintf(COVARIATE_PREFIX "%s_%s", name, what));
+}
+
+const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_info *covariate)
+{
+    if (!covariate->is_used)
+        return "it does not help at left-out stations, and gets no weight";
+    const char *shape = item_of_covariate(model, covariate->name, "SHAPE");
+    const char *gain = item_of_covariate(model, covariate->name, "GAIN");
+    const char *slope = item_of_covariate(model, covariate->name, "SLOPE");
+    if (!shape || !slope || !gain)
+        return "linear"; /* as in any model of version 1 */
+    return CPLSPrintf(
+        "%.100s, mean slope %.40s%s; it cuts the error at left-out stations by %.0f%%", shape,
+        slope,
+        item_of_covariate(model, covariate->name, "SLOPE_VARIES") ? ", which varies over the map"
+                                                                  : "",
+        100 * CPLAtof(gain));
+}
+
+static void add_covariates(long_text *out, const kpi_model *model)
+{
+    for (size_t i = 0; i < kpi_model_covariate_count(model); i++) {
+        const kpi_covariate_info *covariate = kpi_model_covariate(model, i);
+        const kpi_grid *grid = &covariate->grid;
+        add_row(out, CPLSPrintf("Covariate %s", covariate->name),
+                summary_of_covariate(model, covariate));
+        if (covariate->is_used)
+            add_row(out, "",
+                    covariate->has_raster
+                        ? CPLSPrintf("embedded as %d x %d cells%s", grid->columns, grid->rows,
+                                     covariate->varies ? " at each step" : "")
+                        : "not embedded");
+    }
+}
+
 static void add_crs(long_text *out, const char *wkt)
 {
     OGRSpatialReferenceH crs = crs_from_wkt(wkt);
@@ -104,7 +153,7 @@ static void add_crs(long_text *out, const char *wkt)
 static void add_header(long_text *out, const kpi_info *info)
 {
     const kpi_grid *grid = &info->grid;
-    add_row(out, "Steps", describe_steps(info));
+    add_row(out, "Steps", summary_of_steps(info));
     add_row(out, "Range of the readings",
             CPLSPrintf("%g to %g", info->lowest_reading, info->highest_reading));
     if (isfinite(info->lower_bound))
@@ -130,7 +179,9 @@ static void describe_as_text(long_text *out, const kpi_model *model, const char 
                        (unsigned)kpi_model_info(model)->format_version));
     add_row(out, "Variable", kpi_model_metadata_item(model, "NAME"));
     add_row(out, "Units", kpi_model_metadata_item(model, "UNITS"));
+    add_row(out, "Kind", kpi_kind_name(kpi_model_kind(model)));
     add_header(out, kpi_model_info(model));
+    add_covariates(out, model);
     long_text_add(out, "\n", 1);
     for (const known_item *item = known_items; item->key; item++)
         if (item->label)
@@ -138,7 +189,7 @@ static void describe_as_text(long_text *out, const kpi_model *model, const char 
     for (const char *const *entry = kpi_model_metadata(model); *entry; entry++) {
         char *key = NULL;
         const char *value = split_entry(*entry, &key);
-        if (!find_known(key))
+        if (!find_known(key) && !STARTS_WITH(key, COVARIATE_PREFIX))
             add_row(out, key, value);
         CPLFree(key);
     }
@@ -154,6 +205,30 @@ static void add_grid_json(json_writer *json, const kpi_grid *grid)
     json_number(json, "cell_width", grid->cell_width);
     json_number(json, "cell_height", grid->cell_height);
     json_close(json, '}');
+}
+
+static void add_number_json(json_writer *json, const char *key, const char *text)
+{
+    double number = 0;
+    json_number(json, key, text && text_to_number(text, &number) ? number : NAN);
+}
+
+static void add_covariates_json(json_writer *json, const kpi_model *model)
+{
+    json_open(json, "covariates", '[');
+    for (size_t i = 0; i < kpi_model_covariate_count(model); i++) {
+        const kpi_covariate_info *covariate = kpi_model_covariate(model, i);
+        json_open(json, NULL, '{');
+        json_text(json, "name", covariate->name);
+        json_bool(json, "varies", covariate->varies);
+        json_bool(json, "is_used", covariate->is_used);
+        json_bool(json, "has_raster", covariate->has_raster);
+        json_text(json, "shape", item_of_covariate(model, covariate->name, "SHAPE"));
+        add_number_json(json, "slope", item_of_covariate(model, covariate->name, "SLOPE"));
+        add_number_json(json, "gain", item_of_covariate(model, covariate->name, "GAIN"));
+        json_close(json, '}');
+    }
+    json_close(json, ']');
 }
 
 static void add_metadata_json(json_writer *json, const kpi_model *model)
@@ -183,6 +258,7 @@ static void describe_as_json(long_text *out, const kpi_model *model, const char 
     json_text(&json, "file", path);
     json_number(&json, "format_version", info->format_version);
     json_text(&json, "method", info->method == KPI_METHOD_MESH ? "mesh" : "patch");
+    json_text(&json, "kind", kpi_kind_name(kpi_model_kind(model)));
     json_number(&json, "stations", (double)info->station_count);
     json_number(&json, "steps", (double)info->step_count);
     json_text(&json, "first_time", info->timeless ? NULL : first.text);
@@ -195,6 +271,7 @@ static void describe_as_json(long_text *out, const kpi_model *model, const char 
     json_bool(&json, "has_heights", info->has_heights);
     json_text(&json, "crs", info->crs);
     add_grid_json(&json, &info->grid);
+    add_covariates_json(&json, model);
     add_metadata_json(&json, model);
     json_close(&json, '}');
 }
@@ -203,28 +280,4 @@ void summary_describe(const kpi_model *model, const char *path, GDALKPIResult *r
 {
     describe_as_text(&result->text, model, path);
     describe_as_json(&result->json, model, path);
-}
-
-static const char *item_of(const kpi_model *model, const char *key)
-{
-    const char *value = kpi_model_metadata_item(model, key);
-    return value ? value : "unknown";
-}
-
-void summary_note_fit(const kpi_model *model, const char *path, uint64_t size, reporter *report)
-{
-    const kpi_info *info = kpi_model_info(model);
-    report_note(report,
-                "Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
-                item_of(model, "READINGS"), item_of(model, "STATIONS"),
-                item_of(model, "STATIONS_INSIDE"), item_of(model, "GAPS_FILLED"));
-    report_note(report, "Variogram: %s", item_of(model, "VARIOGRAM"));
-    report_note(report, "Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
-                item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
-    if (info->uses_elevation && !info->has_heights)
-        report_note(report, "No -dem was given, so the driver will need -oo DEM=<raster>.");
-    const bool large = size >= 1000000;
-    report_note(report, "Wrote %s (%.1f %s): %d x %d cells; steps: %s.", path,
-                (double)size / (large ? 1e6 : 1e3), large ? "MB" : "kB", info->grid.columns,
-                info->grid.rows, describe_steps(info));
 }

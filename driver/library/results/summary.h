@@ -2,14 +2,16 @@
 #ifndef KPI_SUMMARY_H
 #define KPI_SUMMARY_H
 
-#include "common/report.h"
 #include "kpi.h"
 #include "library/results/result.h"
 
 /* Fills in the report, as text and as JSON. */
 void summary_describe(const kpi_model *model, const char *path, GDALKPIResult *result);
 
-/* The last lines of the account of a fit. */
-void summary_note_fit(const kpi_model *model, const char *path, uint64_t size, reporter *report);
+/* "12, from 2024-01-01T00:00:00Z to ...". It lasts as CPLSPrintf()'s text does. */
+const char *summary_of_steps(const kpi_info *info);
+
+/* Its shape, gain and slope, or that it has no weight. It lasts likewise. */
+const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_info *covariate);
 
 #endif

@@ -1,7 +1,9 @@
+/* The region from polygons in a file, or in something lent. */
 #include "library/setup/border.h"
 
 #include "common/crs.h"
 #include "common/report.h"
+#include "common/spot.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
 
@@ -34,6 +36,7 @@ static OGRGeometryH read_layer(OGRLayerH layer, const border_options *options)
     const OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
     if (type == wkbNone || type == wkbPoint || type == wkbMultiPoint)
         return set;
+    OGR_L_ResetReading(layer);
     CPLErrorReset();
     bool ok = !options->where || OGR_L_SetAttributeFilter(layer, options->where) == OGRERR_NONE;
     for (OGRFeatureH feature; ok && (feature = OGR_L_GetNextFeature(layer));) {
@@ -42,7 +45,10 @@ static OGRGeometryH read_layer(OGRLayerH layer, const border_options *options)
             take_areas(set, OGR_F_GetGeometryRef(feature));
         OGR_F_Destroy(feature);
     }
-    if (ok && CPLGetLastErrorType() != CE_Failure)
+    ok = ok && CPLGetLastErrorType() != CE_Failure;
+    if (ok && options->where) /* its dataset may be lent */
+        OGR_L_SetAttributeFilter(layer, NULL);
+    if (ok)
         return set;
     report_failure("cannot read the border %s: %s; check the file%s", options->path, report_cause(),
                    options->where ? " and -border_where" : "");
@@ -58,6 +64,12 @@ static bool fail_on_layers(GDALDatasetH file, const char *path, const char *trou
         CPLStrlcat(names, OGR_L_GetName(GDALDatasetGetLayer(file, i)), sizeof names);
     }
     return FAIL("the border %s %s; pick one of %s with -border_layer", path, trouble, names);
+}
+
+static OGRSpatialReferenceH copy_crs(OGRLayerH layer)
+{
+    OGRSpatialReferenceH crs = OGR_L_GetSpatialRef(layer);
+    return crs ? OSRClone(crs) : NULL;
 }
 
 /* Finds the one layer that has polygons. */
@@ -81,11 +93,61 @@ static bool read_polygons(GDALDatasetH file, const border_options *options, OGRG
             return fail_on_layers(file, options->path, "has several layers of polygons");
         }
         *polygons = set;
-        *crs = OGR_L_GetSpatialRef(layer);
+        *crs = copy_crs(layer);
     }
-    return *polygons || FAIL("the border %s holds no polygon%s", options->path,
-                             options->where ? " that meets -border_where"
-                                            : "; give -border a layer of polygons");
+    return true;
+}
+
+static bool read_table(const GDALKPITable *table, const char *name, OGRGeometryH set)
+{
+    for (const GDALKPIColumn *column = table->columns;
+         column < table->columns + table->column_count; column++) {
+        const int32_t *indexes = column->values;
+        for (size_t i = 0; column->type == GDAL_KPI_WKT && i < column->count; i++) {
+            if (indexes[i] < 0)
+                continue;
+            char *text = (char *)column->labels[indexes[i]];
+            OGRGeometryH geometry = NULL;
+            if (OGR_G_CreateFromWkt(&text, NULL, &geometry) != OGRERR_NONE)
+                return FAIL("the border %s holds '%s', which is not WKT", name,
+                            SHOWN(column->labels[indexes[i]]));
+            take_areas(set, geometry);
+            OGR_G_DestroyGeometry(geometry);
+        }
+    }
+    return true;
+}
+
+static bool read_loan(const lent_source *loan, const border_options *options,
+                      OGRGeometryH *polygons, OGRSpatialReferenceH *crs)
+{
+    if (loan->dataset)
+        return read_polygons(loan->dataset, options, polygons, crs);
+    if (options->layer || options->where)
+        return FAIL(
+            "-border_layer and -border_where do not apply to %s; filter it before it is lent",
+            loan->name);
+    if (loan->layer) {
+        *crs = copy_crs(loan->layer);
+        return (*polygons = read_layer(loan->layer, options)) != NULL;
+    }
+    return (!loan->table->crs || (*crs = crs_parse(loan->table->crs, loan->name))) &&
+           read_table(loan->table, loan->name, *polygons = polygons_new());
+}
+
+static bool read_file(const border_options *options, OGRGeometryH *polygons,
+                      OGRSpatialReferenceH *crs, char ***files)
+{
+    GDALDatasetH file =
+        GDALOpenEx(options->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    if (!file)
+        return FAIL("cannot open the border: %s; give -border a layer of polygons", report_cause());
+    char **own_files = GDALGetFileList(file);
+    *files = CSLInsertStrings(*files, -1, own_files);
+    CSLDestroy(own_files);
+    const bool ok = read_polygons(file, options, polygons, crs);
+    GDALClose(file);
+    return ok;
 }
 
 static bool check_coordinates(const char *path, OGRGeometryH polygons, OGRSpatialReferenceH crs)
@@ -93,8 +155,8 @@ static bool check_coordinates(const char *path, OGRGeometryH polygons, OGRSpatia
     OGREnvelope box;
     OGR_G_GetEnvelope(polygons, &box);
     const double period = crs_period(crs);
-    const double x_limit = period > 0 ? 2 * period : 1e15;
-    const double y_limit = period > 0 ? period / 4 * (1 + 1e-5) : 1e15;
+    const double x_limit = period > 0 ? 2 * period : LARGEST_COORDINATE;
+    const double y_limit = period > 0 ? period / 4 * (1 + 1e-5) : LARGEST_COORDINATE;
     if (box.MinX >= -x_limit && box.MaxX <= x_limit && box.MinY >= -y_limit && box.MaxY <= y_limit)
         return true;
     return FAIL("the border %s spans x %g to %g and y %g to %g, which its CRS '%s' cannot hold; "
@@ -165,46 +227,48 @@ static bool build_likelier(const char *path, OGRGeometryH polygons, OGRSpatialRe
     region_free(better ? area : &other);
     if (better) {
         *area = other;
-        report_note(context->report,
+        report_note(context->stations->report,
                     "Took the border's edges the short way round, across 180 degrees.");
     }
     return as_drawn || better;
 }
 
-static bool read_region(GDALDatasetH file, const border_options *options,
-                        const border_context *context, region *area)
+static bool make_region(const border_options *options, OGRGeometryH polygons,
+                        OGRSpatialReferenceH crs, const border_context *context, region *area)
 {
-    OGRGeometryH polygons = NULL;
-    OGRSpatialReferenceH crs = NULL;
-    bool ok = read_polygons(file, options, &polygons, &crs);
-    /* A GeoPackage without a CRS names an undefined one. */
-    if (ok && (!crs || STARTS_WITH_CI(crs_name(crs), "Undefined "))) {
+    reporter *report = context->stations->report;
+    if (!polygons || OGR_G_IsEmpty(polygons))
+        return FAIL("the border %s holds no polygon%s", options->path,
+                    options->where ? " that meets -border_where"
+                                   : "; give -border a layer of polygons");
+    /* A GeoPackage without a CRS names an undefined one, and GeoJSON always claims one. */
+    if (!crs || STARTS_WITH_CI(crs_name(crs), "Undefined ")) {
         crs = context->readings_crs;
-        report_note(context->report, "The border has no CRS; took that of the readings.");
+        report_note(report, "The border has no CRS; took that of the readings.");
+    } else if (OSRIsLocal(context->crs) && !crs_same(crs, context->crs)) {
+        crs = context->crs;
+        report_note(report, "Took the border's coordinates to be in the readings' local grid.");
     }
-    ok = ok && check_coordinates(options->path, polygons, crs) &&
-         build_likelier(options->path, polygons, crs, context, area);
-    OGR_G_DestroyGeometry(polygons);
-    if (ok && OGR_G_IsEmpty(area->shape))
-        return FAIL("the border %s encloses no area; give -border a layer of polygons",
-                    options->path);
-    if (ok && area->mended > 0)
-        report_note(context->report, "Mended %d invalid polygon%s of the border.", area->mended,
-                    area->mended > 1 ? "s" : "");
-    return ok;
+    if (!check_coordinates(options->path, polygons, crs) ||
+        !build_likelier(options->path, polygons, crs, context, area))
+        return false;
+    if (area->mended > 0)
+        report_note(report, "Mended %d invalid polygon%s of the border.", area->mended,
+                    plural_s((size_t)area->mended));
+    return !OGR_G_IsEmpty(area->shape) ||
+           FAIL("the border %s encloses no area; give -border a layer of polygons", options->path);
 }
 
 bool border_read(const border_options *options, const border_context *context, region *area,
                  char ***files)
 {
-    GDALDatasetH file =
-        GDALOpenEx(options->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
-    if (!file)
-        return FAIL("cannot open the border: %s; give -border a layer of polygons", report_cause());
-    char **own_files = GDALGetFileList(file);
-    *files = CSLInsertStrings(*files, -1, own_files);
-    CSLDestroy(own_files);
-    const bool ok = read_region(file, options, context, area);
-    GDALClose(file);
+    const lent_source *loan = lent_find(context->lent, options->path);
+    OGRGeometryH polygons = NULL;
+    OGRSpatialReferenceH crs = NULL;
+    const bool ok = (loan ? read_loan(loan, options, &polygons, &crs)
+                          : read_file(options, &polygons, &crs, files)) &&
+                    make_region(options, polygons, crs, context, area);
+    OGR_G_DestroyGeometry(polygons);
+    OSRDestroySpatialReference(crs);
     return ok;
 }

@@ -13,9 +13,9 @@ typedef struct {
     OGRSpatialReferenceH crs;          /* the model's */
     OGRSpatialReferenceH readings_crs; /* stands in where the file has none */
     double wanted_centre;              /* see region_build() */
-    const station_set *stations;       /* in `crs` */
+    const station_set *stations;       /* in `crs`; their reporter gets the account */
     const lent_source *lent;
-    reporter *report;
+
 } border_context;
 
 /* Adds the files that it reads to `files`. `area` needs region_free() whatever the result. */

@@ -1,20 +1,26 @@
+/* Chooses the default raster. */
 #include "library/setup/default_grid.h"
 
 #include "common/report.h"
 
 #include <math.h>
 
-#define DEFAULT_LONG_SIDE 1024
+#define DEFAULT_LONG_SIDE 1024 /* about a screen */
+#define CELL_SLACK 1e-6        /* rounding in a quotient must not add a cell */
 
 const flag grid_flags[] = {
     {"tr", FLAG_PAIR, offsetof(grid_options, resolution), "<xres> <yres>",
-     "cell size, kept exactly; the extent grows to suit"},
+     "cell size in the CRS's units, kept exactly; the extent grows to the east and south"},
+    {"tap", FLAG_SWITCH, offsetof(grid_options, aligns), NULL,
+     "align the cells' edges to multiples of -tr, as in gdalwarp"},
     {"outsize", FLAG_PAIR, offsetof(grid_options, size), "<columns> <rows>",
      "raster size; a 0 follows from the other (default: 1024 on the long side)"},
     {"te", FLAG_QUAD, offsetof(grid_options, extent), "<xmin> <ymin> <xmax> <ymax>",
      "extent in the raster's CRS (default: the border's)"},
     {"txe", FLAG_PAIR, offsetof(grid_options, x_extent), "<xmin> <xmax>", "the extent in x alone"},
     {"tye", FLAG_PAIR, offsetof(grid_options, y_extent), "<ymin> <ymax>", "the extent in y alone"},
+    {"like", FLAG_TEXT, offsetof(grid_options, like), "<raster>",
+     "take this raster's CRS and grid; without -border its extent is the region"},
     {0}};
 
 static bool given(const double *numbers)
@@ -30,6 +36,12 @@ static bool is_count(double number)
 bool grid_check_options(const grid_options *options)
 {
     const double *size = options->size, *resolution = options->resolution;
+    const bool has_extent =
+        given(options->extent) || given(options->x_extent) || given(options->y_extent);
+    if (options->like && (given(resolution) || given(size) || has_extent || options->aligns))
+        return FAIL("-like sets the whole grid; leave out -tr, -tap, -outsize, -te, -txe and -tye");
+    if (options->aligns && !given(resolution))
+        return FAIL("-tap aligns the cells to multiples of their size; add -tr");
     if (given(resolution) && given(size))
         return FAIL("-tr and -outsize both set the cell size; give one of them");
     if (given(options->extent) && (given(options->x_extent) || given(options->y_extent)))
@@ -63,6 +75,23 @@ double grid_wanted_centre(const grid_options *options, double period)
     return fabs(centre) <= 2 * period ? centre : NAN;
 }
 
+static bool misses(const OGREnvelope *box, const OGREnvelope *border)
+{
+    return box->MinX >= border->MaxX || box->MaxX <= border->MinX || box->MinY >= border->MaxY ||
+           box->MaxY <= border->MinY;
+}
+
+static bool check_like(const char *path, const kpi_grid *grid, const region *area)
+{
+    const OGREnvelope box = {.MinX = grid->left,
+                             .MinY = grid->top - grid->rows * grid->cell_height,
+                             .MaxX = grid->left + grid->columns * grid->cell_width,
+                             .MaxY = grid->top};
+    return !misses(&box, &area->box) ||
+           FAIL("the raster %s lies outside the border; check both with gdalinfo and ogrinfo",
+                path);
+}
+
 static bool choose_extent(const grid_options *options, const region *area, OGREnvelope *box)
 {
     const OGREnvelope *border = &area->box;
@@ -77,18 +106,21 @@ static bool choose_extent(const grid_options *options, const region *area, OGREn
     }
     if (!(box->MinX < box->MaxX && box->MinY < box->MaxY))
         return FAIL("the extent is empty; give it as -te <xmin> <ymin> <xmax> <ymax>");
-    if (box->MinX >= border->MaxX || box->MaxX <= border->MinX || box->MinY >= border->MaxY ||
-        box->MaxY <= border->MinY)
+    if (misses(box, border))
         return FAIL("the extent misses the border, which lies in -te %.10g %.10g %.10g %.10g; give "
                     "it in the raster's CRS",
                     border->MinX, border->MinY, border->MaxX, border->MaxY);
+    if (options->aligns) { /* the other two sides follow from whole cells */
+        const double width = options->resolution[0], height = fabs(options->resolution[1]);
+        box->MinX = floor(box->MinX / width + CELL_SLACK) * width;
+        box->MaxY = ceil(box->MaxY / height - CELL_SLACK) * height;
+    }
     return true;
 }
 
-/* Rounding in the quotient must not add a cell. */
 static double cells_to_cover(double length, double cell)
 {
-    return fmax(1, ceil(length / cell - 1e-6));
+    return fmax(1, ceil(length / cell - CELL_SLACK));
 }
 
 /* Square cells, with what the short side grows by shared between its ends. */
@@ -106,6 +138,8 @@ static void centre_square_cells(const OGREnvelope *box, double period, const dou
 
 bool grid_choose(const grid_options *options, const region *area, kpi_grid *grid)
 {
+    if (options->like)
+        return check_like(options->like, grid, area);
     OGREnvelope box;
     if (!choose_extent(options, area, &box))
         return false;

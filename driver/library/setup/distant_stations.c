@@ -1,3 +1,4 @@
+/* Finds stations far from all the rest, such as a country's overseas ones. */
 #include "library/setup/distant_stations.h"
 
 #include "base/order.h"
@@ -8,15 +9,10 @@
 #include <cpl_conv.h>
 #include <math.h>
 
+/* At three diameters a station has next to no weight inside a region that holds stations. */
 #define FAR_FACTOR 3
-#define ENOUGH_STATIONS 20
-#define OUTLINE_SIDE 5
-
-static int by_size(const void *a, const void *b)
-{
-    const double first = *(const double *)a, second = *(const double *)b;
-    return (first > second) - (first < second);
-}
+#define ENOUGH_STATIONS 20 /* about one neighbourhood of the kriging */
+#define OUTLINE_SIDE 5     /* points, enough to follow the bulge of a box on the globe */
 
 /* `space` is as crs_to_space() gives it; `sorted` has room for a number a station. */
 typedef struct {
@@ -50,7 +46,7 @@ static void sort_distances(survey *view)
 {
     for (size_t i = 0; i < view->count; i++)
         view->sorted[i] = distance_of(view, i);
-    qsort(view->sorted, view->count, sizeof(double), by_size);
+    qsort(view->sorted, view->count, sizeof(double), kpi_by_number);
 }
 
 static bool measure_box(const OGREnvelope *box, OGRSpatialReferenceH crs, double centre[3],
@@ -81,7 +77,7 @@ static bool measure_box(const OGREnvelope *box, OGRSpatialReferenceH crs, double
     return true;
 }
 
-bool remote_leave_out(station_set *stations, OGRSpatialReferenceH crs, const region *area)
+static bool mark_distant(station_set *stations, OGRSpatialReferenceH crs, const region *area)
 {
     survey view;
     double diameter = 0;
@@ -94,12 +90,26 @@ bool remote_leave_out(station_set *stations, OGRSpatialReferenceH crs, const reg
             KPI_LESSER(ENOUGH_STATIONS, KPI_GREATER(KPI_MIN_STATIONS, (view.count + 1) / 2));
         const double reach = FAR_FACTOR * fmax(diameter, view.sorted[enough - 1]);
         for (size_t i = 0; i < view.count; i++)
-            stations->marked[i] = distance_of(&view, i) > reach &&
+            stations->marked[i] = distance_of(&view, i) > reach && !isnan(stations->x[i]) &&
                                   !region_holds(area, stations->x[i], stations->y[i]);
-        stations_leave_out_marked(stations, "far outside the border");
     }
     survey_end(&view);
     return ok;
+}
+
+bool distant_leave_out(station_set *stations, OGRSpatialReferenceH crs, const region *area)
+{
+    if (!mark_distant(stations, crs, area))
+        return false;
+    stations_leave_out_marked(stations, "far outside the border");
+    return true;
+}
+
+/* From this count on, more stations can only shorten the reach. */
+void distant_mark_for_good(station_set *stations, OGRSpatialReferenceH crs, const region *area)
+{
+    if (stations->count >= 2 * ENOUGH_STATIONS)
+        mark_distant(stations, crs, area);
 }
 
 static void centre_on_median(survey *view)
@@ -107,7 +117,7 @@ static void centre_on_median(survey *view)
     for (int axis = 0; axis < 3; axis++) {
         for (size_t i = 0; i < view->count; i++)
             view->sorted[i] = isnan(view->space[3 * i]) ? 0 : view->space[3 * i + axis];
-        qsort(view->sorted, view->count, sizeof(double), by_size);
+        qsort(view->sorted, view->count, sizeof(double), kpi_by_number);
         view->centre[axis] = view->sorted[view->count / 2];
     }
 }
@@ -121,7 +131,7 @@ static double edge_of_main_group(const survey *view)
     return INFINITY;
 }
 
-bool remote_warn(station_set *stations, OGRSpatialReferenceH crs)
+bool distant_warn(station_set *stations, OGRSpatialReferenceH crs)
 {
     survey view;
     const bool ok = survey_begin(stations, crs, &view);

@@ -1,4 +1,4 @@
-/* Brings the command line to the point where kpi_fit() or kpi_validate() can run. */
+/* Brings the options to the point where kpi_request_fit() or kpi_request_validate() can run. */
 #ifndef KPI_FIT_JOB_H
 #define KPI_FIT_JOB_H
 
@@ -7,6 +7,7 @@
 
 /* It points into itself, so it must not be moved. */
 typedef struct {
+    kpi_fit_request request;
     kpi_readings readings;
     kpi_fit_options options; /* its context is the job */
     char **files;            /* every file that was read */
@@ -14,10 +15,9 @@ typedef struct {
 
     input_readings input;
     station_set stations;
-    OGRSpatialReferenceH crs;
+    placing place;
     char *wkt;
-    region area;
-    const lent_source *lent;
+    covariate_set covariates;
     reporter *report;
 } fit_job;
 
@@ -25,5 +25,8 @@ typedef struct {
 bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocation *call,
                  fit_job *job);
 void job_free(fit_job *job);
+
+/* Raises a failure of kpicore, unless a raster has told why it could not be read. Is false. */
+bool job_fail(const kpi_error *error);
 
 #endif

@@ -1,3 +1,4 @@
+/* The options that `fit` and `validate` share. */
 #include "library/setup/settings.h"
 
 #include "common/printable.h"
@@ -6,34 +7,44 @@
 #include <cpl_string.h>
 #include <math.h>
 
-const flag region_flags[] = {{"border", FLAG_TEXT, offsetof(fit_settings, border.path), "<file>",
-                              "polygons in any CRS; the map is NaN outside them (default: the "
-                              "stations' hull with a margin)"},
-                             {"border_layer", FLAG_TEXT, offsetof(fit_settings, border.layer),
-                              "<name>", "the border's layer, if the file has several"},
-                             {"border_where", FLAG_TEXT, offsetof(fit_settings, border.where),
-                              "<expression>", "the features that make the border"},
-                             {"t_srs", FLAG_TEXT, offsetof(fit_settings, t_srs), "<crs>",
-                              "the raster's CRS (default: the input's)"},
-                             {0}};
+#define AT(member) offsetof(fit_settings, member)
+
+const flag region_flags[] = {
+    {"border", FLAG_TEXT, AT(region.border.path), "<file>",
+     "polygons in any CRS; the map is NaN outside them (default: the "
+     "stations' hull with a margin)"},
+    {"border_layer", FLAG_TEXT, AT(region.border.layer), "<name>",
+     "the border's layer, if the file has several"},
+    {"border_where", FLAG_TEXT, AT(region.border.where), "<expression>",
+     "the features that make the border"},
+    {"t_srs", FLAG_TEXT, AT(region.t_srs), "<crs>", "the raster's CRS (default: the input's)"},
+    {0}};
 
 const flag method_flags[] = {
-    {"method", FLAG_TEXT, offsetof(fit_settings, method), "patch|mesh",
+    {"kind", FLAG_TEXT, AT(kind), "auto|plain|rain|log|direction",
+     "what is measured: rain is often exactly 0, log is positive and spans powers of ten, "
+     "direction is in degrees; the account says what auto (the default) picks"},
+    {"trend", FLAG_TEXT, AT(trend), "auto|none|linear",
+     "a plane that carries on beyond the stations; auto (the default) takes one only on strong "
+     "evidence"},
+    {"dem", FLAG_TEXT, AT(covariates.dem), "<raster>",
+     "heights in any CRS, for the raster and for stations that -elevfield gives none"},
+    {"covariate", FLAG_LIST, AT(covariates.rasters), "<name>=<raster>",
+     "something known everywhere that may explain the readings: one band, or dated bands; "
+     "repeatable"},
+    {"method", FLAG_TEXT, AT(method), "patch|mesh",
      "patch (the default) suits any network; mesh is the published method"},
-    {"density", FLAG_NUMBER, offsetof(fit_settings, density), "<number>",
+    {"density", FLAG_NUMBER, AT(density), "<number>",
      "control points a side, over the root of the station count"},
-    {"variogram", FLAG_TEXT, offsetof(fit_settings, variogram), "<model>[:key=value]...",
+    {"variogram", FLAG_TEXT, AT(variogram), "<model>[:key=value]...",
      "exponential, spherical or matern, with any of range (km), nugget (share of the sill), "
      "smoothness, ratio and azimuth; the rest is fitted"},
-    {"dem", FLAG_TEXT, offsetof(fit_settings, dem), "<raster>",
-     "heights in metres for the raster, and for stations that -elevfield gives none"},
-    {"min", FLAG_TEXT, offsetof(fit_settings, min), "<value>|none",
+    {"min", FLAG_TEXT, AT(min), "<value>|none",
      "lower bound (default: 0 if no reading is negative and many are 0)"},
-    {"max", FLAG_TEXT, offsetof(fit_settings, max), "<value>|none", "upper bound"},
-    {"nofill", FLAG_SWITCH, offsetof(fit_settings, no_fill), NULL,
-     "do not fill gaps from each station's own history"},
-    {"name", FLAG_TEXT, offsetof(fit_settings, name), "<text>", "the variable's name"},
-    {"units", FLAG_TEXT, offsetof(fit_settings, units), "<text>", "the variable's units"},
+    {"max", FLAG_TEXT, AT(max), "<value>|none", "upper bound"},
+    {"nofill", FLAG_SWITCH, AT(no_fill), NULL, "do not fill gaps from each station's own history"},
+    {"name", FLAG_TEXT, AT(name), "<text>", "the variable's name, which exports carry"},
+    {"units", FLAG_TEXT, AT(units), "<text>", "the variable's units"},
     {0}};
 
 static bool parse_bound(const char *name, const char *text, double none, double *bound)
@@ -55,28 +66,60 @@ static bool apply_bounds(const fit_settings *settings, kpi_fit_options *options)
     return true;
 }
 
-bool settings_apply(const fit_settings *settings, kpi_fit_options *options)
+/* `names` ends with NULL, and starts with the default. */
+static bool parse_choice(const char *name, const char *text, const char *const *names, int *choice)
+{
+    *choice = text ? CSLFindString((CSLConstList)names, text) : 0;
+    char list[100] = "";
+    for (const char *const *each = names; *each; each++)
+        CPLStrlcat(list,
+                   CPLSPrintf("%s%s",
+                              each == names ? ""
+                              : each[1]     ? ", "
+                                            : " or ",
+                              *each),
+                   sizeof list);
+    return *choice >= 0 || FAIL("unknown %s '%s'; -%s is %s", name, text, name, list);
+}
+
+static bool apply_choices(const fit_settings *settings, kpi_fit_options *options,
+                          kpi_fit_request *request)
+{
+    const char *kinds[KPI_KIND_DIRECTION + 2] = {NULL};
+    for (int i = 0; i <= KPI_KIND_DIRECTION; i++)
+        kinds[i] = kpi_kind_name((kpi_kind)i);
+    const char *const trends[] = {
+        [KPI_TREND_AUTO] = "auto", [KPI_TREND_NONE] = "none", [KPI_TREND_LINEAR] = "linear", NULL};
+    const char *const methods[] = {[KPI_METHOD_PATCH] = "patch", [KPI_METHOD_MESH] = "mesh", NULL};
+    int kind = 0, trend = 0, method = 0;
+    if (!parse_choice("kind", settings->kind, kinds, &kind) ||
+        !parse_choice("trend", settings->trend, trends, &trend) ||
+        !parse_choice("method", settings->method, methods, &method))
+        return false;
+    request->kind = (kpi_kind)kind;
+    request->trend = (kpi_trend)trend;
+    options->method = (kpi_method)method;
+    return true;
+}
+
+bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
+                    kpi_fit_request *request)
 {
     *options = kpi_fit_defaults();
-    if (settings->method && EQUAL(settings->method, "mesh"))
-        options->method = KPI_METHOD_MESH;
-    else if (settings->method && !EQUAL(settings->method, "patch"))
-        return FAIL("unknown method '%s'; -method is patch or mesh", settings->method);
     if (settings->density <= 0)
         return FAIL("-density needs a number above 0, such as 3");
     if (!isnan(settings->density))
         options->density = settings->density;
-    if (!settings->border.path && (settings->border.layer || settings->border.where))
-        return FAIL("-border_layer and -border_where need a -border");
     options->variogram = settings->variogram;
     options->fill_gaps = !settings->no_fill;
-    return apply_bounds(settings, options) && grid_check_options(&settings->grid);
+    return apply_choices(settings, options, request) && apply_bounds(settings, options);
 }
 
 char **settings_list_files(const fit_settings *settings)
 {
-    const char *const named[] = {settings->border.path, settings->dem, settings->input.stations,
-                                 settings->input.a_srs, settings->t_srs};
+    const char *const named[] = {settings->region.border.path, settings->covariates.dem,
+                                 settings->input.stations, settings->input.a_srs,
+                                 settings->region.t_srs};
     char **files = NULL;
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         if (named[i])

@@ -2,16 +2,14 @@
 #ifndef KPI_SETTINGS_H
 #define KPI_SETTINGS_H
 
-#include "kpi_fit.h"
-#include "library/setup/border.h"
-#include "library/setup/default_grid.h"
+#include "library/setup/covariate_sources.h"
+#include "library/setup/placing.h"
 
 typedef struct {
     input_options input;
-    border_options border;
-    const char *t_srs, *dem;
-    grid_options grid;
-    const char *method, *variogram, *min, *max;
+    region_options region;
+    covariate_options covariates;
+    const char *kind, *trend, *method, *variogram, *min, *max;
     double density;
     bool no_fill;
     const char *name, *units;
@@ -26,12 +24,13 @@ extern const flag method_flags[];
     {"Tables", input_table_flags, offsetof(fit_settings, input)},          \
     {"Readings", input_reading_flags, offsetof(fit_settings, input)},      \
     {"Region", region_flags, 0},                                           \
-    {"Default raster", grid_flags, offsetof(fit_settings, grid)},          \
+    {"Default raster", grid_flags, offsetof(fit_settings, region.grid)},   \
     {"Model", method_flags, 0}
 /* clang-format on */
 
 /* Checks what needs no file, and sets the options that follow from it. */
-bool settings_apply(const fit_settings *settings, kpi_fit_options *options);
+bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
+                    kpi_fit_request *request);
 
 /* The files that the options name. For CSLDestroy(). */
 char **settings_list_files(const fit_settings *settings);

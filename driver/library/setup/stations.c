@@ -1,101 +1,139 @@
+/* The readings on their way from the input to the fit: stations are merged and left out. */
 #include "library/setup/stations.h"
 
-#include "common/report.h"
+#include "common/spot.h"
+#include "input/readings/direction.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <math.h>
 
-#define NAMED_STATIONS 5
+#define NAMED_STATIONS 5 /* as many as fit a line */
 
-/* Positions that differ only by rounding are one: 1e-10 degrees, or a micrometre. */
-#define SPOTS_PER_TURN 3.6e12
-#define SPOTS_PER_UNIT 1e6
+station_column *stations_find_column(station_set *stations, const char *name)
+{
+    for (size_t i = 0; i < stations->column_count; i++)
+        if (EQUAL(stations->columns[i].name, name))
+            return &stations->columns[i];
+    return NULL;
+}
 
-bool stations_borrow(input_readings *input, bool with_heights, reporter *report,
-                     station_set *stations)
+station_column *stations_add_column(station_set *stations, station_column column)
+{
+    if (stations_find_column(stations, column.name)) {
+        report_failure("two columns give the covariate %s; leave one out", column.name);
+        return NULL;
+    }
+    if (stations->column_count == KPI_MAX_COVARIATES) {
+        report_failure("there are more covariates than the limit of %d", KPI_MAX_COVARIATES);
+        return NULL;
+    }
+    stations->columns[stations->column_count] = column;
+    return &stations->columns[stations->column_count++];
+}
+
+bool stations_borrow(input_readings *input, reporter *report, station_set *stations)
 {
     const size_t count = input->station_count;
-    *stations =
-        (station_set){.count = count,
-                      .step_count = input->step_count,
-                      .ids = report_allocate(count, sizeof *stations->ids),
-                      .x = input->x,
-                      .y = input->y,
-                      .times = input->times,
-                      .values = input->values,
-                      .heights = with_heights ? report_allocate(count, sizeof(double)) : NULL,
-                      .marked = report_allocate(count, sizeof(bool)),
-                      .report = report};
-    if (!stations->ids || !stations->marked || (with_heights && !stations->heights))
-        return false;
-    for (size_t i = 0; i < count; i++) {
+    *stations = (station_set){.count = count,
+                              .step_count = input->step_count,
+                              .ids = report_allocate(count, sizeof *stations->ids),
+                              .x = input->x,
+                              .y = input->y,
+                              .times = input->times,
+                              .values = input->values,
+                              .marked = report_allocate(count, sizeof(bool)),
+                              .report = report};
+    bool ok = stations->ids && stations->marked;
+    for (size_t i = 0; ok && i < count; i++)
         stations->ids[i] = input->ids[i];
-        if (with_heights)
-            stations->heights[i] = input->heights ? input->heights[i] : NAN;
+    if (input->heights)
+        stations_add_column(stations, (station_column){KPI_ELEVATION, false, input->heights});
+    for (size_t i = 0; ok && i < input->covariate_count; i++) {
+        const input_covariate *own = &input->covariates[i];
+        const char *name = EQUAL(own->name, KPI_ELEVATION) ? KPI_ELEVATION : own->name;
+        ok =
+            stations_add_column(stations, (station_column){name, own->varies, own->values}) != NULL;
     }
-    return true;
+    return ok;
 }
 
 void stations_free(station_set *stations)
 {
     CPLFree(stations->ids);
-    CPLFree(stations->heights);
     CPLFree(stations->marked);
 }
 
 char *stations_name_marked(const station_set *stations)
 {
-    char names[NAMED_STATIONS * 64] = "";
+    char names[NAMED_STATIONS * 72] = "";
     size_t count = 0;
     for (size_t i = 0; i < stations->count; i++)
         if (stations->marked[i] && count++ < NAMED_STATIONS)
-            CPLStrlcat(names, CPLSPrintf("%s%.60s", count > 1 ? ", " : "", stations->ids[i]),
-                       sizeof names);
+            CPLStrlcat(
+                names,
+                CPLSPrintf("%s%s", count > 1 ? ", " : "", excerpt_of(stations->ids[i], 60).text),
+                sizeof names);
     if (count == 0)
         return NULL;
-    return CPLStrdup(CPLSPrintf("%zu station%s (%s%s)", count, count > 1 ? "s" : "", names,
+    return CPLStrdup(CPLSPrintf("%zu station%s (%s%s)", count, plural_s(count), names,
                                 count > NAMED_STATIONS ? ", ..." : ""));
 }
 
-static double *series_of(const station_set *stations, size_t station)
+/* How many numbers the column has for each station. */
+static size_t width_of(const station_set *stations, const station_column *column)
 {
-    return stations->values + station * stations->step_count;
+    return column->varies ? stations->step_count : 1;
+}
+
+static void close_up_rows(const station_set *stations, void *rows, size_t row_size)
+{
+    char *bytes = rows;
+    for (size_t i = 0, kept = 0; i < stations->count; i++)
+        if (!stations->marked[i])
+            memmove(bytes + kept++ * row_size, bytes + i * row_size, row_size);
 }
 
 static void remove_marked(station_set *stations)
 {
+    close_up_rows(stations, (void *)stations->ids, sizeof *stations->ids);
+    close_up_rows(stations, stations->x, sizeof(double));
+    close_up_rows(stations, stations->y, sizeof(double));
+    close_up_rows(stations, stations->values, stations->step_count * sizeof(double));
+    for (const station_column *column = stations->columns;
+         column < stations->columns + stations->column_count; column++)
+        close_up_rows(stations, column->values, width_of(stations, column) * sizeof(double));
     size_t kept = 0;
-    for (size_t i = 0; i < stations->count; i++) {
-        if (stations->marked[i])
-            continue;
-        stations->ids[kept] = stations->ids[i];
-        stations->x[kept] = stations->x[i];
-        stations->y[kept] = stations->y[i];
-        if (stations->heights)
-            stations->heights[kept] = stations->heights[i];
-        memmove(series_of(stations, kept), series_of(stations, i),
-                stations->step_count * sizeof(double));
-        kept++;
-    }
+    for (size_t i = 0; i < stations->count; i++)
+        kept += !stations->marked[i];
     memset(stations->marked, 0, stations->count * sizeof(bool));
     stations->count = kept;
 }
 
-/* Returns how many there were. */
+/* Returns how many cells are left. */
+static size_t close_up_steps(double *cells, size_t count, const bool *is_kept, size_t steps)
+{
+    size_t kept = 0;
+    for (size_t cell = 0; cell < count; cell++)
+        if (is_kept[cell % steps])
+            cells[kept++] = cells[cell];
+    return kept;
+}
+
+/* Returns how many there were. Without memory they stay, and the fit refuses them. */
 static size_t remove_empty_steps(station_set *stations)
 {
     const size_t steps = stations->step_count, cells = stations->count * steps;
-    bool *has_reading = CPLCalloc(steps, sizeof(bool));
+    bool *has_reading = report_allocate(steps, sizeof(bool));
+    if (!has_reading)
+        return 0;
     for (size_t cell = 0; cell < cells; cell++)
         has_reading[cell % steps] |= !isnan(stations->values[cell]);
-    for (size_t cell = 0, kept = 0; cell < cells; cell++)
-        if (has_reading[cell % steps])
-            stations->values[kept++] = stations->values[cell];
-    stations->step_count = 0;
-    for (size_t step = 0; step < steps; step++)
-        if (has_reading[step])
-            stations->times[stations->step_count++] = stations->times[step];
+    close_up_steps(stations->values, cells, has_reading, steps);
+    for (size_t i = 0; i < stations->column_count; i++)
+        if (stations->columns[i].varies)
+            close_up_steps(stations->columns[i].values, cells, has_reading, steps);
+    stations->step_count = close_up_steps(stations->times, steps, has_reading, steps);
     CPLFree(has_reading);
     return steps - stations->step_count;
 }
@@ -111,75 +149,59 @@ void stations_leave_out_marked(station_set *stations, const char *reason)
     const size_t emptied = stations->times ? remove_empty_steps(stations) : 0;
     if (emptied > 0)
         report_note(stations->report, "Left out %zu step%s that only those stations had.", emptied,
-                    emptied > 1 ? "s" : "");
+                    plural_s(emptied));
 }
 
 typedef struct {
-    double x, y;
+    spot place;
     size_t station;
-} spot;
-
-static spot spot_of(const station_set *stations, size_t station, double period)
-{
-    const double scale = period > 0 ? SPOTS_PER_TURN / period : SPOTS_PER_UNIT;
-    spot place = {round(stations->x[station] * scale), round(stations->y[station] * scale),
-                  station};
-    if (period > 0) {
-        const bool at_pole = fabs(place.y) >= SPOTS_PER_TURN / 4;
-        place.x = at_pole ? 0 : place.x - SPOTS_PER_TURN * floor(place.x / SPOTS_PER_TURN);
-    }
-    return place;
-}
+} placed_station;
 
 static int by_place(const void *a, const void *b)
 {
-    const spot *first = a, *second = b;
-    if (first->x != second->x)
-        return first->x < second->x ? -1 : 1;
-    if (first->y != second->y)
-        return first->y < second->y ? -1 : 1;
-    return first->station < second->station ? -1 : 1;
+    const placed_station *first = a, *second = b;
+    const int order = spot_compare(first->place, second->place);
+    return order ? order : first->station < second->station ? -1 : 1;
 }
 
-/* Gives the group's first station the mean of what its stations have in a column. */
-static void average(double *column, size_t stride, const spot *group, size_t size)
+/* Gives the group's first station the means of its stations' rows. */
+static void average(double *rows, size_t width, bool of_directions, const placed_station *group,
+                    size_t size)
 {
-    double sum = 0;
-    size_t count = 0;
-    for (size_t i = 0; i < size; i++) {
-        const double value = column[group[i].station * stride];
-        sum += isnan(value) ? 0 : value;
-        count += !isnan(value);
+    for (size_t cell = 0; cell < width; cell++) {
+        running_mean mean = {.of_directions = of_directions};
+        for (size_t i = 0; i < size; i++)
+            if (!isnan(rows[group[i].station * width + cell]))
+                mean_add(&mean, rows[group[i].station * width + cell]);
+        rows[group[0].station * width + cell] = mean_value(&mean);
     }
-    column[group[0].station * stride] = count > 0 ? sum / (double)count : NAN;
 }
 
-static void merge_group(station_set *stations, const spot *group, size_t size)
+static void merge_group(station_set *stations, const placed_station *group, size_t size)
 {
-    for (size_t step = 0; step < stations->step_count; step++)
-        average(stations->values + step, stations->step_count, group, size);
-    if (stations->heights)
-        average(stations->heights, 1, group, size);
+    average(stations->values, stations->step_count, stations->are_directions, group, size);
+    for (const station_column *column = stations->columns;
+         column < stations->columns + stations->column_count; column++)
+        average(column->values, width_of(stations, column), false, group, size);
     for (size_t i = 1; i < size; i++)
         stations->marked[group[i].station] = true;
 }
 
 bool stations_merge_coincident(station_set *stations, double period)
 {
-    spot *spots = report_allocate(stations->count, sizeof *spots);
-    if (!spots)
+    placed_station *placed = report_allocate(stations->count, sizeof *placed);
+    if (!placed)
         return false;
     for (size_t i = 0; i < stations->count; i++)
-        spots[i] = spot_of(stations, i, period);
-    qsort(spots, stations->count, sizeof *spots, by_place);
+        placed[i] = (placed_station){spot_at(stations->x[i], stations->y[i], period), i};
+    qsort(placed, stations->count, sizeof *placed, by_place);
     for (size_t first = 0, end = 0; first < stations->count; first = end) {
-        while (end < stations->count && spots[end].x == spots[first].x &&
-               spots[end].y == spots[first].y)
+        while (end < stations->count && spot_compare(placed[end].place, placed[first].place) == 0)
             end++;
         if (end - first > 1)
-            merge_group(stations, spots + first, end - first);
+            merge_group(stations, placed + first, end - first);
     }
-    CPLFree(spots);
+    CPLFree(placed);
     char *names = stations_name_marked(stations);
     if (names) {
         WARN("%s fell on the position of another in the raster's CRS; the readings at "

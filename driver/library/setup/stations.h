@@ -5,19 +5,36 @@
 #include "common/report.h"
 #include "input/input.h"
 
+#include <kpi.h>
+
+/* A covariate at the stations. */
+typedef struct {
+    const char *name;
+    bool varies;
+    double *values; /* [station], or [station * step_count + step] if it varies; NaN for none */
+} station_column;
+
 /* Borrows the arrays of an input_readings, and changes them in place. */
 typedef struct {
     size_t count, step_count;
     const char **ids;
     double *x, *y, *times, *values;
-    double *heights; /* owned; NULL without elevation */
-    bool *marked;    /* for the functions below; all false between uses */
+    bool are_directions;
+    size_t column_count;
+    station_column columns[KPI_MAX_COVARIATES];
+    bool *marked; /* for the functions below; all false between uses */
     reporter *report;
 } station_set;
 
-bool stations_borrow(input_readings *input, bool with_heights, reporter *report,
-                     station_set *stations);
+/* The input's heights become the column KPI_ELEVATION. */
+bool stations_borrow(input_readings *input, reporter *report, station_set *stations);
 void stations_free(station_set *stations);
+
+/* NULL if there is none of that name. */
+station_column *stations_find_column(station_set *stations, const char *name);
+
+/* Borrows the column's name and values too. NULL after a CE_Failure. */
+station_column *stations_add_column(station_set *stations, station_column column);
 
 /* "3 stations (A, B, C)" for the marked ones, or NULL if there is none. For CPLFree(). */
 char *stations_name_marked(const station_set *stations);

@@ -1,0 +1,53 @@
+/* Joins the rasters of -dem and -covariate with the stations' columns, into the fit's covariates.
+ */
+#ifndef KPI_COVARIATE_SOURCES_H
+#define KPI_COVARIATE_SOURCES_H
+
+#include "common/raster/covariate_raster.h"
+#include "kpi_fit.h"
+#include "library/setup/region.h"
+
+typedef struct {
+    const char *dem;
+    char **rasters; /* name=path */
+} covariate_options;
+
+typedef struct {
+    char name[KPI_MAX_COVARIATE_NAME + 1];
+    const char *path;
+    GDALDatasetH dataset;
+    bool is_lent, has_column; /* the input's, whose values may differ from the raster's */
+    covariate_raster *raster;
+    double *values; /* at the stations, if the input has no column */
+} covariate_source;
+
+/* Starts zeroed, and must not be moved. */
+typedef struct {
+    size_t source_count, count;
+    covariate_source sources[KPI_MAX_COVARIATES];
+    kpi_covariate covariates[KPI_MAX_COVARIATES];
+    const kpi_covariate *list[KPI_MAX_COVARIATES]; /* for the request */
+} covariate_set;
+
+/* Checks the options, and opens the files, which it adds to `files`. */
+bool covariate_set_open(const covariate_options *options, const lent_source *lent,
+                        covariate_set *set, char ***files);
+
+typedef struct {
+    const char *crs; /* WKT */
+    const region *area;
+    const kpi_grid *grid; /* the default raster */
+    const char *tstep, *tagg;
+} covariate_context;
+
+/* Fills in the list. A station that lacks a static covariate is an error inside the region, and is
+ * left out beyond it. */
+bool covariate_set_settle(covariate_set *set, const covariate_context *context,
+                          station_set *stations);
+
+/* Whether some station may have one value in its column and another in the raster. */
+bool covariate_set_has_two_sources(const covariate_set *set);
+
+void covariate_set_free(covariate_set *set);
+
+#endif

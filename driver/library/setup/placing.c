@@ -1,0 +1,187 @@
+/* Brings the stations into the model's CRS, and finds the region and the default raster. */
+#include "library/setup/placing.h"
+
+#include "common/crs.h"
+#include "kpi_fit.h"
+#include "library/setup/distant_stations.h"
+#include "library/setup/hull.h"
+#include "library/setup/like_raster.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <math.h>
+
+static bool take_like(placing *place)
+{
+    const char *like = place->options->grid.like;
+    OGRSpatialReferenceH crs = NULL;
+    const bool ok = like_read(like, place->lent, &crs, &place->grid, place->files);
+    const bool differ = crs && place->crs && !crs_same(crs, place->crs);
+    if (place->crs)
+        OSRDestroySpatialReference(crs);
+    else
+        place->crs = crs;
+    if (ok && !place->crs)
+        WARN("%s has no CRS, so it is taken to have that of the readings", like);
+    return ok && (!differ || FAIL("-like and -t_srs give different CRSs; leave out -t_srs"));
+}
+
+bool placing_begin(placing *place)
+{
+    const region_options *options = place->options;
+    if (!options->border.path && (options->border.layer || options->border.where))
+        return FAIL("-border_layer and -border_where need a -border");
+    if (options->t_srs && !(place->crs = crs_parse(options->t_srs, "-t_srs")))
+        return false;
+    if (place->crs && !OSRIsGeographic(place->crs) && !OSRIsProjected(place->crs))
+        return FAIL("-t_srs '%s' is no CRS for a map; give a geographic or projected one",
+                    crs_name(place->crs));
+    return grid_check_options(&options->grid) && (!options->grid.like || take_like(place));
+}
+
+static double wanted_centre(const placing *place, double period)
+{
+    return place->options->grid.like
+               ? place->grid.left + place->grid.columns * place->grid.cell_width / 2
+               : grid_wanted_centre(&place->options->grid, period);
+}
+
+/* That of the border, or else of -like. */
+static bool read_region(const placing *place, OGRSpatialReferenceH crs,
+                        OGRSpatialReferenceH readings_crs, const station_set *stations,
+                        region *area)
+{
+    const double period = crs_period(crs);
+    const border_context context = {crs, readings_crs, wanted_centre(place, period), stations,
+                                    place->lent};
+    return place->options->border.path
+               ? border_read(&place->options->border, &context, area, place->files)
+               : like_region(&place->grid, period, area);
+}
+
+/* Whatever goes wrong here goes wrong again in placing_finish(), and is told then. */
+void placing_mark_distant(void *context, OGRSpatialReferenceH crs, size_t count, const double *x,
+                          const double *y, bool *is_distant)
+{
+    placing *place = context;
+    OGRSpatialReferenceH model_crs = place->crs ? place->crs : crs;
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    reporter unheard = {0};
+    station_set stations = {.report = &unheard};
+    if (!place->has_looked_early &&
+        !read_region(place, model_crs, crs, &stations, &place->early_area))
+        region_free(&place->early_area);
+    place->has_looked_early = true;
+    if (place->early_area.prepared && (stations.x = report_allocate(count, 2 * sizeof(double)))) {
+        stations.count = count;
+        stations.y = memcpy(stations.x + count, y, count * sizeof *y);
+        stations.marked = is_distant;
+        memcpy(stations.x, x, count * sizeof *x);
+        if (crs_transform(crs, model_crs, count, stations.x, stations.y))
+            distant_mark_for_good(&stations, model_crs, &place->early_area);
+        CPLFree(stations.x);
+    }
+    CSLDestroy(unheard.account);
+    CPLPopErrorHandler();
+}
+
+/* With a region to say what matters, stations that the CRS cannot show are left out. */
+static bool leave_out_unplaced(const placing *place, station_set *stations)
+{
+    size_t placed = 0;
+    for (size_t i = 0; i < stations->count; i++) {
+        stations->marked[i] = isnan(stations->x[i]);
+        placed += !stations->marked[i];
+    }
+    const bool has_region = place->options->border.path || place->options->grid.like;
+    if (placed == stations->count || (has_region && placed >= KPI_MIN_STATIONS)) {
+        stations_leave_out_marked(stations, "the raster's CRS has no place there");
+        return true;
+    }
+    char *names = stations_name_marked(stations);
+    report_failure("the CRS '%s' has no place for %s; check -a_srs and the coordinates, or choose "
+                   "another -t_srs",
+                   crs_name(place->crs), names);
+    CPLFree(names);
+    return false;
+}
+
+bool placing_project(placing *place, OGRSpatialReferenceH crs, station_set *stations)
+{
+    if (!place->crs)
+        place->crs = OSRClone(crs);
+    /* As in gdalwarp, a dynamic CRS without an epoch takes the input's. */
+    if (OSRIsDynamic(place->crs) && OSRGetCoordinateEpoch(place->crs) == 0)
+        OSRSetCoordinateEpoch(place->crs, OSRGetCoordinateEpoch(crs));
+    return crs_transform(crs, place->crs, stations->count, stations->x, stations->y) &&
+           leave_out_unplaced(place, stations) &&
+           stations_merge_coincident(stations, crs_period(place->crs));
+}
+
+/* How many stations the region would hold if the input's x and y changed places. */
+static size_t count_inside_if_swapped(const placing *place, OGRSpatialReferenceH readings_crs,
+                                      const station_set *stations)
+{
+    size_t inside = 0;
+    double *x = report_allocate(stations->count, 2 * sizeof *x);
+    if (!x)
+        return 0;
+    double *y = x + stations->count;
+    memcpy(x, stations->x, stations->count * sizeof *x);
+    memcpy(y, stations->y, stations->count * sizeof *y);
+    if (crs_transform(place->crs, readings_crs, stations->count, x, y) &&
+        crs_transform(readings_crs, place->crs, stations->count, y, x))
+        inside = region_count_inside(&place->area, stations->count, y, x);
+    CPLFree(x);
+    return inside;
+}
+
+static bool check_region_holds_a_station(const placing *place, OGRSpatialReferenceH readings_crs,
+                                         const station_set *stations)
+{
+    for (size_t i = 0; i < stations->count; i++)
+        if (region_holds(&place->area, stations->x[i], stations->y[i]))
+            return true;
+    const char *border = place->options->border.path;
+    const char *what = border ? "border" : "raster",
+               *path = border ? border : place->options->grid.like;
+    const size_t if_swapped = count_inside_if_swapped(place, readings_crs, stations);
+    if (if_swapped > 0)
+        return FAIL("the %s %s holds no station, but would hold %zu with x and y swapped; "
+                    "give the longitude or easting as -xfield and the other as -yfield",
+                    what, path, if_swapped);
+    const OGREnvelope *box = &place->area.box;
+    return FAIL("the %s %s holds no station: it spans x %g to %g and y %g to %g, and station "
+                "%s is at %g, %g; check -a_srs and the %s's CRS%s",
+                what, path, box->MinX, box->MaxX, box->MinY, box->MaxY, stations->ids[0],
+                stations->x[0], stations->y[0], what, border ? "" : ", or add a wider -border");
+}
+
+static bool find_region(placing *place, OGRSpatialReferenceH readings_crs, station_set *stations)
+{
+    const double period = crs_period(place->crs);
+    if (!place->options->border.path && !place->options->grid.like)
+        return distant_warn(stations, place->crs) &&
+               region_build(hull_around(stations, period), period, wanted_centre(place, period),
+                            &place->area);
+    return read_region(place, place->crs, readings_crs, stations, &place->area) &&
+           check_region_holds_a_station(place, readings_crs, stations) &&
+           distant_leave_out(stations, place->crs, &place->area);
+}
+
+bool placing_finish(placing *place, OGRSpatialReferenceH readings_crs, station_set *stations)
+{
+    region_free(&place->early_area);
+    if (!find_region(place, readings_crs, stations))
+        return false;
+    for (size_t i = 0; i < stations->count; i++)
+        stations->x[i] = region_wrap(&place->area, stations->x[i]);
+    return grid_choose(&place->options->grid, &place->area, &place->grid);
+}
+
+void placing_free(placing *place)
+{
+    region_free(&place->early_area);
+    region_free(&place->area);
+    OSRDestroySpatialReference(place->crs);
+}

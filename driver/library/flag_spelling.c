@@ -7,8 +7,19 @@
 
 static const struct {
     const char *option, *flag;
-} spellings[] = {{"TIME_STEP", "-tstep"},   {"TIME", "-time"},       {"AGGREGATE", "-aggregate"},
-                 {"QUANTITY", "-quantity"}, {"EXACT=NO", "-smooth"}, {"COVARIATES", "-covariate"}};
+} spellings[] = {
+    {"TIME_STEP", "-tstep"},
+    {"TIME", "-time"},
+    {"AGGREGATE", "-aggregate"},
+    {"QUANTITY", "-quantity"},
+    {"EXACT=NO", "-smooth"},
+    {"COVARIATES", "-covariate"},
+    {"use the method", "use -method"},
+    {"fit the kind", "give -kind"},
+    {"the density", "-density"},
+    {"lower that bound", "lower -min"},
+    {"raise that bound", "raise -max"},
+};
 
 static bool is_name_byte(char byte)
 {
@@ -29,7 +40,7 @@ static const char *take_option(const char **cursor)
     return NULL;
 }
 
-spelled_text spell_options_as_flags(const char *message)
+spelled_text spell_as_flags(const char *message)
 {
     spelled_text out = {""};
     for (const char *at = message; *at;) {

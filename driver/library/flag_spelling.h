@@ -7,8 +7,9 @@ typedef struct {
     char text[1024];
 } spelled_text;
 
-/* A view's message: "Add TIME_STEP=P1M" becomes "Add -tstep P1M". */
-spelled_text spell_options_as_flags(const char *message);
+/* A message of the view or of kpicore: "TIME_STEP=P1M" becomes "-tstep P1M", and "the kind plain"
+ * becomes "-kind plain". */
+spelled_text spell_as_flags(const char *message);
 
 /* kpicore's remark, with its setting, which may be NULL: "kind=log" adds "(-kind log)". */
 spelled_text spell_remark(const char *text, const char *setting);

@@ -153,7 +153,7 @@ def test_t_srs_projects_the_raster_and_sample_follows():
 def test_rain_is_not_negative_unless_the_bound_is_lifted():
     rows = synthetic_rows(steps=4, field=lambda x, y, step: 0)
     rows[5][4] = 25
-    assert "-min" in fit(rows, "-outsize", 200, 0).stdout
+    assert "(-min none)" in fit(rows, "-outsize", 200, 0, "-kind", "plain").stdout
     assert np.nanmin(raster("TIME_STEP=PT20M").ReadAsArray()) == 0
     fit(rows, "-outsize", 200, 0, "-min", "none")
     assert np.nanmin(raster("TIME_STEP=PT20M").ReadAsArray()) < 0

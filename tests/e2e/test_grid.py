@@ -4,7 +4,7 @@ import pytest
 from osgeo import gdal
 
 from maps import assert_hits, box, crs, fit, raster, refused_fit, rows_at, write_border
-from support import extent, gdal_kpi, info, sample, synthetic_rows, write_csv
+from support import extent, gdal_kpi, info, refusal, sample, synthetic_rows, write_csv
 
 UTM = (600000, 1250, 0, 5250000, 0, -2500)
 
@@ -85,3 +85,11 @@ def test_the_coordinate_epoch_is_kept():
     gdal_kpi("fit", "in.gpkg", "m.kpi")
     assert info("m.kpi")["metadata"]["COORDINATE_EPOCH"] == 2021.3
     assert raster().GetSpatialRef().GetCoordinateEpoch() == 2021.3
+
+
+def test_geocentric_positions_are_refused_since_x_and_y_alone_are_no_place(small_model):
+    points = gdal.OpenEx(str(write_csv("in.csv", synthetic_rows(steps=1))), open_options=[
+        "X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat", "KEEP_GEOM_COLUMNS=NO"])
+    gdal.VectorTranslate("in.gpkg", points, options="-dim XYZ -s_srs EPSG:4326 -t_srs EPSG:4978")
+    assert "geocentric" in refusal("fit", "-t_srs", "EPSG:4326", "in.gpkg", "m.kpi")
+    assert "geocentric" in refusal("sample", small_model, "in.gpkg", "out.csv")

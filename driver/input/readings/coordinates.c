@@ -9,6 +9,9 @@
 /* With fewer, hundredths of a degree could all end below 60 by chance. */
 #define STATIONS_TO_GUESS_PACKING 8
 
+#define LOCAL_GRID                                                                                 \
+    "LOCAL_CS[\"Local grid\",UNIT[\"metre\",1],AXIS[\"Easting\",EAST],AXIS[\"Northing\",NORTH]]"
+
 static void set_crs(coordinate_frame *frame, OGRSpatialReferenceH crs)
 {
     if (frame->crs)
@@ -24,10 +27,12 @@ static void set_crs(coordinate_frame *frame, OGRSpatialReferenceH crs)
 static bool set_crs_by_name(coordinate_frame *frame, const char *name)
 {
     OGRSpatialReferenceH crs = OSRNewSpatialReference(NULL);
-    const bool is_known = OSRSetFromUserInput(crs, name) == OGRERR_NONE;
+    const bool is_known =
+        OSRSetFromUserInput(crs, EQUAL(name, "local") ? LOCAL_GRID : name) == OGRERR_NONE;
     set_crs(frame, crs);
-    return is_known ||
-           FAIL("-a_srs %s is no CRS that GDAL knows. Give one such as EPSG:4326.", SHOWN(name));
+    return is_known || FAIL("-a_srs %s is no CRS that GDAL knows. Give one such as EPSG:4326, or "
+                            "local for a site's own grid in metres.",
+                            SHOWN(name));
 }
 
 bool frame_start(coordinate_frame *frame, const input_options *options)
@@ -141,8 +146,9 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
                     "Swapped latitude and longitude, as their letters N, S, E and W say.");
     /* Adding 0 turns -0 into 0, so that equal positions have equal bytes. */
     *position = (station_position){(is_swapped ? y : x) + 0.0, (is_swapped ? x : y) + 0.0};
-    const bool is_code =
-        x == y && fabs(x) > 90 && (!frame->crs || frame->turn > 0) && number_is_code(x);
+    const bool is_code = x == y && fabs(x) > 90 &&
+                         (frame->crs ? frame->turn > 0 : frame->in_named_columns) &&
+                         number_is_code(x);
     if (isnan(x) || isnan(y) || is_code)
         position->x = position->y = NAN;
     return true;
@@ -207,6 +213,10 @@ static bool hold_degrees(const coordinate_frame *frame, const station_position *
 static bool find_crs(coordinate_frame *frame, const station_position *positions, size_t count,
                      reporter *report)
 {
+    if (frame->crs && OSRIsGeocentric(frame->crs))
+        return FAIL("%s is in the geocentric CRS %s, where x and y alone are no place. Convert it "
+                    "with ogr2ogr -t_srs EPSG:4979.",
+                    frame->path, SHOWN(name_of(frame->crs)));
     const bool are_degrees = hold_degrees(frame, positions, count);
     if (frame->crs && are_degrees && !frame->in_geometry && OSRIsProjected(frame->crs)) {
         if (frame->is_assigned)
@@ -221,7 +231,7 @@ static bool find_crs(coordinate_frame *frame, const station_position *positions,
     if (!are_degrees)
         return FAIL(
             "%s does not say which CRS its coordinates are in. Give it with -a_srs, such "
-            "as -a_srs EPSG:4326 for degrees%s.",
+            "as -a_srs EPSG:4326 for degrees, or -a_srs local for a site's own grid in metres%s.",
             frame->path,
             frame->in_named_columns ? "; if 12231 means 122°31', give -xyformat ddmm instead" : "");
     report_note(report, "Guessed -a_srs EPSG:4326 (WGS 84) for longitude and latitude.");

@@ -79,8 +79,7 @@ static OGRSpatialReferenceH crs_of_places(const kpi_model *model, const input_po
     const char *source_wkt = kpi_model_metadata_item(model, "SOURCE_CRS");
     OGRSpatialReferenceH crs = stored_crs(
         model, source_wkt ? source_wkt : kpi_model_info(model)->crs, "SOURCE_COORDINATE_EPOCH");
-    if (!crs || !places->crs ||
-        (places->is_crs_guessed && !OSRIsProjected(crs) && !OSRIsGeocentric(crs)) ||
+    if (!crs || !places->crs || (places->is_crs_guessed && !OSRIsProjected(crs)) ||
         (OSRIsLocal(crs) && OSRIsLocal(places->crs)))
         return crs;
     OSRDestroySpatialReference(crs);

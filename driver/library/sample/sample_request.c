@@ -47,10 +47,10 @@ static bool open_view(const request_options *options, sample_request *request)
                                             KPI_VIEW_POINTS, &request->view, &error);
     CSLDestroy(list);
     if (status != KPI_OK)
-        return FAIL("%s: %s", request->path, spell_options_as_flags(error.message).text);
+        return FAIL("%s: %s", request->path, spell_as_flags(error.message).text);
     const kpi_view_info *info = kpi_view_describe(request->view);
     for (const char *const *warning = info->warnings; *warning; warning++)
-        WARN("%s", spell_options_as_flags(*warning).text);
+        WARN("%s", spell_as_flags(*warning).text);
     request->model = kpi_view_model(request->view);
     request->time_count = is_instant ? 1 : info->band_count;
     return true;

@@ -152,6 +152,9 @@ static bool read_file(const border_options *options, OGRGeometryH *polygons,
 
 static bool check_coordinates(const char *path, OGRGeometryH polygons, OGRSpatialReferenceH crs)
 {
+    if (OSRIsGeocentric(crs))
+        return FAIL(
+            "the border %s is in a geocentric CRS; convert it with ogr2ogr -t_srs EPSG:4326", path);
     OGREnvelope box;
     OGR_G_GetEnvelope(polygons, &box);
     const double period = crs_period(crs);

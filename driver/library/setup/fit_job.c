@@ -36,7 +36,7 @@ static void on_remark(void *context, kpi_severity severity, const char *text, co
 bool job_fail(const kpi_error *error)
 {
     const bool is_told = error->status == KPI_ERR_IO && CPLGetLastErrorType() == CE_Failure;
-    return FAIL("%s", is_told ? report_cause() : error->message);
+    return FAIL("%s", is_told ? report_cause() : spell_as_flags(error->message).text);
 }
 
 static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_job *job)

@@ -97,8 +97,8 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     KPI_TRY(kpi_report_progress(options, 0.05, error));
     KPI_TRY(analyse(job, &variogram, error));
     KPI_TRY(kpi_report_progress(options, 0.3, error));
-    KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth, options->density,
-                           error));
+    KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
+                           &job->analysis.variogram, options->density, error));
     KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.node_count, error));
     KPI_TRY(fit_variance(job, error));
     set_gap_variances(job);

@@ -1,6 +1,7 @@
 /* Shares out the knots, and solves the banded normal equations of the nodes. */
 #include "fit/patch/net_axis.h"
 
+#include "base/order.h"
 #include "base/status.h"
 #include "fit/numerics/band_solver.h"
 #include "fit/numerics/weighted_sum.h"
@@ -15,6 +16,8 @@
 
 /* An end's influence on a least squares spline halves with each span. */
 #define PERIODIC_MARGIN 8
+
+#define CURVES_AT_ONCE 64
 
 static void share_out(double *masses, size_t bins, double from, double to, const kpi_claim *claims,
                       size_t claim_count)
@@ -135,19 +138,67 @@ void kpi_ruler_free(kpi_ruler *ruler)
     free(ruler->factor);
 }
 
+/* Keeps, for each curve, the three least of the values times `sign`. */
+static void rank_in(double least[3][CURVES_AT_ONCE], const double *values, double sign,
+                    size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double first = sign * values[i], second = KPI_GREATER(first, least[0][i]);
+        const double third = KPI_GREATER(second, least[1][i]);
+        least[0][i] = KPI_LESSER(first, least[0][i]);
+        least[1][i] = KPI_LESSER(second, least[1][i]);
+        least[2][i] = KPI_LESSER(third, least[2][i]);
+    }
+}
+
+/* Least squares ring beside a ridge that the knots cannot resolve. At a smooth trough a control
+ * point lies below its lowest node by less than the third lowest lies above that, and likewise at
+ * a peak; one that strays farther is ringing, and is brought back. */
+static void calm_point(const double *nodes, size_t node_count, size_t width, double *point)
+{
+    for (size_t from = 0; node_count >= 3 && from < width; from += CURVES_AT_ONCE) {
+        const size_t count = KPI_LESSER(width - from, CURVES_AT_ONCE);
+        for (int sign = -1; sign <= 1; sign += 2) {
+            double least[3][CURVES_AT_ONCE];
+            for (size_t i = 0; i < count; i++)
+                least[0][i] = least[1][i] = least[2][i] = INFINITY;
+            for (size_t k = 0; k < node_count; k++)
+                rank_in(least, nodes + k * width + from, sign, count);
+            for (size_t i = 0; i < count; i++) {
+                const double limit = 2 * least[0][i] - least[2][i];
+                point[from + i] = sign * KPI_GREATER(sign * point[from + i], limit);
+            }
+        }
+    }
+}
+
+/* The nodes in a control point's four spans, which are about seven. `first` only moves on. */
+static size_t nodes_under(const kpi_ruler *ruler, size_t point, size_t *first)
+{
+    while (ruler->node_spans[*first] + 3 < point)
+        ++*first;
+    size_t end = *first;
+    while (end < ruler->node_count && ruler->node_spans[end] <= point)
+        end++;
+    return end - *first;
+}
+
 void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points)
 {
-    kpi_summands nodes; /* a point's four spans hold about seven */
+    kpi_summands nodes;
     for (size_t point = 0, first = 0; point < ruler->fitted.count; point++) {
-        while (ruler->node_spans[first] + 3 < point)
-            first++;
+        const size_t count = nodes_under(ruler, point, &first);
         nodes.count = 0;
-        for (size_t k = first; k < ruler->node_count && ruler->node_spans[k] <= point; k++)
+        for (size_t k = first; k < first + count; k++)
             kpi_summands_add(&nodes, ruler->node_weights[k][point - ruler->node_spans[k]],
                              values + k * width);
         kpi_weighted_sum(&nodes, width, points + point * width);
     }
     kpi_band_solve(*ruler->factor, ruler->fitted.count, 4, width, points);
+    for (size_t point = 0, first = 0; point < ruler->fitted.count; point++) {
+        const size_t count = nodes_under(ruler, point, &first);
+        calm_point(values + first * width, count, width, points + point * width);
+    }
     if (ruler->margin > 0) { /* the last three points repeat the first, which closes the seam */
         const size_t spans = ruler->knots.count - 3;
         memmove(points, points + ruler->margin * width, spans * width * sizeof *points);

@@ -20,13 +20,13 @@ static size_t spans_for(double wanted)
 
 static kpi_status make_rulers(kpi_plane *plane, const kpi_region *region,
                               const kpi_network *network, const double (*scales)[2], double density,
-                              kpi_error *error)
+                              double squeeze, kpi_error *error)
 {
     const kpi_box *box = &region->box;
     const double x_max = region->period > 0 ? box->x_min + region->period : box->x_max;
     const double side = (density > 0 ? density : USUAL_DENSITY) * sqrt((double)region->key_count);
     const double stretch = sqrt((x_max - box->x_min) * region->scales[0] /
-                                ((box->y_max - box->y_min) * region->scales[1]));
+                                ((box->y_max - box->y_min) * region->scales[1] * squeeze));
     /* Along a thin strip, a few spans a station are plenty. */
     const double most = side * fmax(2, sqrt((double)region->key_count));
     kpi_claim *claims = KPI_NEW(kpi_claim, region->key_count);
@@ -112,10 +112,20 @@ static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t
     return KPI_OK;
 }
 
+/* How many times faster the field changes northward than eastward. */
+static double squeeze_of(const kpi_variogram *variogram)
+{
+    const double extra = variogram->ratio * variogram->ratio - 1;
+    const double sine = sin(variogram->azimuth * M_PI / 180);
+    return sqrt((1 + extra * sine * sine) / (1 + extra * (1 - sine * sine)));
+}
+
 kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_network *network,
-                          const kpi_earth *earth, double density, kpi_error *error)
+                          const kpi_earth *earth, const kpi_variogram *variogram, double density,
+                          kpi_error *error)
 {
     const size_t keys = region->key_count;
+    const double squeeze = squeeze_of(variogram);
     *plane = (kpi_plane){.patches = KPI_NEW(kpi_patch, 2 * keys),
                          .patch_keys = KPI_NEW(uint32_t, 2 * keys),
                          .key_bases = KPI_NEW(kpi_key_basis, keys)};
@@ -126,9 +136,11 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
         kpi_region_scales(region, earth, region->key_x[key], region->key_y[key], scales[key]);
     if (status == KPI_OK)
-        status = make_rulers(plane, region, network, (const double(*)[2])scales, density, error);
+        status = make_rulers(plane, region, network, (const double(*)[2])scales, density, squeeze,
+                             error);
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
-        status = place_patch(plane, region, key, scales[key], error);
+        status = place_patch(plane, region, key,
+                             (double[]){scales[key][0], scales[key][1] * squeeze}, error);
     free(scales);
     return status == KPI_OK ? list_nodes(plane, error) : status;
 }

@@ -22,9 +22,11 @@ typedef struct {
     kpi_key_basis *key_bases;
 } kpi_plane;
 
-/* `plane` can be freed whatever the result. */
+/* The net and the patches are finer along the axis on which the variogram is shorter. `plane` can
+ * be freed whatever the result. */
 kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_network *network,
-                          const kpi_earth *earth, double density, kpi_error *error);
+                          const kpi_earth *earth, const kpi_variogram *variogram, double density,
+                          kpi_error *error);
 void kpi_plane_free(kpi_plane *plane);
 
 /* Fits `steps` base nets, from nodes[node * steps + s] to net[(j * x.count + i) * steps + s]. */

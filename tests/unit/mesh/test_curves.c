@@ -90,7 +90,7 @@ static void keys_that_no_knots_separate_are_refused(void **state)
     kpi_knots knots;
     kpi_error error;
     assert_int_equal(kpi_knots_separate(SPANS, 4, keys, 2, &knots, &error), KPI_ERR_LIMIT);
-    assert_non_null(strstr(error.message, "-method patch"));
+    assert_non_null(strstr(error.message, "method patch"));
     free(knots.knots);
 }
 

@@ -1,3 +1,4 @@
+/* Parses, names and transforms between coordinate reference systems. */
 #include "common/crs.h"
 
 #include "common/report.h"

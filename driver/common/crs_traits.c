@@ -1,3 +1,4 @@
+/* What the readers, the fit and the plugin must agree on about a CRS. */
 #include "common/crs_traits.h"
 
 #include <cpl_port.h>

@@ -2,7 +2,7 @@
 #ifndef KPI_ARGUMENTS_H
 #define KPI_ARGUMENTS_H
 
-#include "library/command.h"
+#include "library/base/command.h"
 #include "library/for_binary.h"
 
 /* What every command takes. */

@@ -2,7 +2,7 @@
 #ifndef KPI_OPTIONS_H
 #define KPI_OPTIONS_H
 
-#include "library/command.h"
+#include "library/base/command.h"
 
 struct GDALKPIOptions {
     const command *verb;

@@ -2,7 +2,7 @@
 #ifndef KPI_STYLE_COMMAND_H
 #define KPI_STYLE_COMMAND_H
 
-#include "library/command.h"
+#include "library/base/command.h"
 
 extern const command style_command;
 

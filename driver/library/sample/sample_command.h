@@ -2,7 +2,7 @@
 #ifndef KPI_SAMPLE_COMMAND_H
 #define KPI_SAMPLE_COMMAND_H
 
-#include "library/command.h"
+#include "library/base/command.h"
 
 extern const command sample_command;
 

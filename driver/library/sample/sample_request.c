@@ -4,7 +4,7 @@
 #include "common/isotime.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
-#include "library/flag_spelling.h"
+#include "library/base/flag_spelling.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

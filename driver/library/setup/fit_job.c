@@ -2,7 +2,7 @@
 #include "library/setup/fit_job.h"
 
 #include "common/crs.h"
-#include "library/flag_spelling.h"
+#include "library/base/flag_spelling.h"
 #include "library/setup/resources.h"
 
 #include <cpl_conv.h>

@@ -2,7 +2,7 @@
 #ifndef KPI_FIT_JOB_H
 #define KPI_FIT_JOB_H
 
-#include "library/command.h"
+#include "library/base/command.h"
 #include "library/setup/settings.h"
 
 /* It points into itself, so it must not be moved. */

@@ -1,3 +1,4 @@
+/* The region where no border is given: the stations' hull, a cap or a belt. */
 #include "library/setup/hull.h"
 
 #include "library/setup/longitude.h"

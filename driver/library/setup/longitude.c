@@ -1,3 +1,4 @@
+/* Brings polygons in longitude and latitude into one turn of the globe. */
 #include "library/setup/longitude.h"
 
 #include "library/setup/polygons.h"

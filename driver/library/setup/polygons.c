@@ -1,3 +1,4 @@
+/* Gathers, mends, joins and moves sets of polygons. */
 #include "library/setup/polygons.h"
 
 #include "common/report.h"

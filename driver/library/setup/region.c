@@ -1,3 +1,4 @@
+/* Where the model has values, in the model's CRS. */
 #include "library/setup/region.h"
 
 #include "common/report.h"

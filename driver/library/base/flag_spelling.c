@@ -1,5 +1,5 @@
 /* Spells as flags what the layers below say in terms of their own. */
-#include "library/flag_spelling.h"
+#include "library/base/flag_spelling.h"
 
 #include "common/scan.h"
 

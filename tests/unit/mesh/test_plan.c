@@ -165,7 +165,7 @@ static void what_cannot_be_planned_is_refused_with_a_remedy(void **state)
     (void)state;
     static const kpi_xy many[KPI_MAX_MESH_KEYS + 1];
     const kpi_xy repeated[] = {{0.3, 0.3}, {0.6, 0.5}, {0.6, 0.5}};
-    assert_refused(many, KPI_MAX_MESH_KEYS + 1, 0, "at most 2500; use method patch");
+    assert_refused(many, KPI_MAX_MESH_KEYS + 1, 0, "at most 2500; use the method patch");
     assert_refused(repeated, 3, 0, "too close together");
     assert_refused(repeated, 2, 1e300, "lower the density");
 }

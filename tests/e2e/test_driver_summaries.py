@@ -35,7 +35,7 @@ def daily(tmp_path_factory):
 
 @pytest.mark.parametrize("field, flags", [
     (support.smooth_field, []), (support.smooth_field, ["-method", "mesh"]),
-    (rain, [])])
+    (rain, ["-kind", "plain"]), (rain, ["-kind", "rain"]), (support.smooth_field, ["-kind", "log"])])
 def test_months_and_the_whole_span_agree_with_numpy(tmp_path, field, flags):
     model = fit_days(tmp_path, field, *flags)
     steps = read(model, **WIDE)
@@ -91,7 +91,8 @@ def test_a_sum_that_lacks_steps_is_nan_and_says_so(tmp_path, daily):
 
 
 def test_periods_that_are_not_the_calendars_or_are_empty_are_named(daily):
-    assert "add TIME=2023-01-01T00:00:00Z/.." in warnings_of(daily, AGGREGATE="max", TIME_STEP="P1Y")
+    told = warnings_of(daily, AGGREGATE="max", TIME_STEP="P1Y")
+    assert "add TIME=2023-01-01T00:00:00Z/.." in told
     assert "hold no step" in warnings_of(daily, AGGREGATE="max", TIME_STEP="PT12H")
 
 

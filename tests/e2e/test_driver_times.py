@@ -1,5 +1,6 @@
 """ISO 8601 in TIME and TIME_STEP, and the calendar in which days and months are counted."""
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -13,6 +14,10 @@ def fit_at(folder, times, *flags):
     rows = [[*row[:3], times[index % len(times)], row[4]]
             for index, row in enumerate(support.synthetic_rows(8, len(times)))]
     return rasters.fit(folder, rows, "-outsize", 8, 6, *flags)
+
+
+def in_utc(time):
+    return time.astimezone(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 @pytest.fixture(scope="module")
@@ -83,3 +88,18 @@ def test_months_that_are_dated_by_their_last_day_stay_so(tmp_path):
     model = fit_at(tmp_path, ["2023-02-28", "2023-03-31", "2023-04-30", "2023-06-30"])
     assert [text[5:10] for text in dates(open_model(model, TIME_STEP="P1M"))] == [
         "02-28", "03-31", "04-30", "05-31", "06-30"]
+
+
+def test_periods_are_the_days_and_months_of_the_models_zone(tmp_path):
+    zone = ZoneInfo("Europe/Helsinki")
+    days = [datetime(2023, 3, 1) + timedelta(day) for day in range(92)]
+    model = fit_at(tmp_path, [f"{day:%F}" for day in days], "-tz", zone.key)
+    assert dates(open_model(model, TIME_STEP="P1D")) == [
+        in_utc(day.replace(tzinfo=zone)) for day in days]
+    monthly = {"TIME_STEP": "P1M", "AGGREGATE": "sum", "DATA_TYPE": "Float64"}
+    assert dates(open_model(model, **monthly)) == [
+        in_utc(datetime(2023, month, 1, tzinfo=zone)) for month in (3, 4, 5)]
+    assert_same(read(model, **monthly),
+                np.add.reduceat(read(model, DATA_TYPE="Float64"), [0, 31, 61]), 1e-9)
+    assert "add the offset" in support.run("gdalinfo", "-oo", "TIME=2023-04/2023-05", "-oo",
+                                           "AGGREGATE=mean", model).stderr

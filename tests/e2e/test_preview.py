@@ -41,6 +41,17 @@ def test_the_chosen_times_are_drawn_under_a_legend(small_model, flags, hours):
     rasters.assert_same([np.nanmean(values) for values in maps], expected, 0.05)
 
 
+@pytest.mark.parametrize("flags, options", [
+    (["-aggregate", "max", "-tstep", "PT2H"], {"AGGREGATE": "max", "TIME_STEP": "PT2H"}),
+    (["-aggregate", "mean", "-time", f"{hour(1)}/{hour(2)}"],
+     {"AGGREGATE": "mean", "TIME": f"{hour(1)}/{hour(2)}"}),
+    (["-smooth", "-oo", "EXTENT=11,46,13,47"], {"EXACT": "NO", "EXTENT": "11,46,13,47"})])
+def test_the_maps_are_the_drivers_bands(small_model, flags, options):
+    maps = patches(preview(small_model, *flags))[1:]
+    rasters.assert_same([np.nanmean(values) for values in maps],
+                        np.nanmean(read(small_model, SIZE="200,200", **options), axis=(1, 2)), 0.05)
+
+
 def test_a_map_has_true_proportions_and_a_dot_on_each_station(tmp_path):
     border = rasters.write_polygon(tmp_path / "box.geojson", [(9, 44), (15, 44), (15, 49), (9, 49)])
     model = rasters.fit(tmp_path, support.synthetic_rows(), "-border", border)

@@ -15,7 +15,16 @@ from rasters import assert_same, open_model, read
 from support import gdal_kpi, hour, refusal
 
 needs_qgis = pytest.mark.skipif(not importlib.util.find_spec("qgis"), reason="needs python3-qgis")
+needs_window = pytest.mark.skipif(not (shutil.which("qgis") and shutil.which("xvfb-run")) or
+                                  support.SANITIZED, reason="needs qgis and xvfb, and no sanitizer")
+needs_ranges = pytest.mark.skipif("qgis_version() < 33800", reason="needs QGIS 3.38")
 SIDECAR = Path("model.qml")
+
+
+def qgis_version():
+    asked = support.run(sys.executable, "-c", "from qgis.core import Qgis; print(Qgis.versionInt())",
+                        check=False)
+    return int(asked.stdout or 0)
 
 
 @pytest.fixture
@@ -30,24 +39,27 @@ def in_qgis(source, *times):
     return json.loads(done.stdout)
 
 
-def assert_drawn(seen, index, model, time):
+def assert_drawn(seen, index, model, time, **options):
     """The picture has the ramp's colour for the model's value, and is blank outside the border."""
     box = ",".join(map(str, seen["boxes"][index]))
-    values = read(model, TIME=time, SIZE="400,300", EXTENT=box)[0]
+    drawn = read(f"drawn-{index}.png")[:3]
+    values = read(model, TIME=time, SIZE="{2},{1}".format(*drawn.shape), EXTENT=box, **options)[0]
+    if open_model(model).GetMetadataItem("KIND", "KPI") == "rain":
+        values[values == 0] = np.nan
     stops = [stop[0] for stop in seen["ramp"]]
     colours = np.array([list(bytes.fromhex(stop[1][1:])) for stop in seen["ramp"]])
     expected = [np.nan_to_num(np.interp(values, stops, part), nan=255) for part in colours.T]
-    wrong = np.abs(read(f"drawn-{index}.png")[:3] - np.array(expected)).max(axis=0) > 6
-    assert wrong.mean() < 0.01 and np.isfinite(values).mean() > 0.3
+    wrong = np.abs(drawn - np.array(expected)).max(axis=0) > 6
+    assert wrong.mean() < 0.01 and np.isfinite(values).mean() > 0.1
 
 
-def ramp_items():
+def ramp_items(style=SIDECAR):
     return [(float(item.get("value")), item.get("color"))
-            for item in ElementTree.parse(SIDECAR).iter("item")]
+            for item in ElementTree.parse(style).iter("item")]
 
 
-def ranges():
-    return [item.attrib for item in ElementTree.parse(SIDECAR).iter("range")]
+def ranges(style=SIDECAR):
+    return [item.attrib for item in ElementTree.parse(style).iter("range")]
 
 
 @needs_qgis
@@ -77,10 +89,54 @@ def test_the_layer_file_animates_after_it_is_moved(model):
     assert (read("drawn-2.png") == 255).all()
 
 
+def slide(source, style, *frames):
+    """What the window of QGIS shows as its time slider moves, an hour a frame."""
+    support.run("xvfb-run", "-a", "-s", "-screen 0 1024x768x24", "qgis", "--nologo", "--noplugins",
+                "--noversioncheck", "--profiles-path", Path("profile").resolve(), "--code",
+                Path(__file__).with_name("qgis_slider.py"),
+                env={"KPI_FILE": str(source), "KPI_FRAMES": ",".join(map(str, frames)),
+                     "QT_QPA_PLATFORM": "xcb", "TZ": "NPT-5:45"})
+    shown = json.loads(Path("slider.json").read_text())
+    assert [frame["time"] for frame in shown] == [hour(frame) for frame in frames]
+    return {"boxes": [frame["box"] for frame in shown], "ramp": ramp_items(style)}
+
+
+@needs_window
+@needs_ranges
+def test_the_map_follows_the_slider(model):
+    seen = slide(model, SIDECAR, 0, 4, 2, 5)
+    for index, step in enumerate((0, 4, 2, 5)):
+        assert_drawn(seen, index, model, hour(step))
+
+
+@needs_window
+@pytest.mark.parametrize("flag", ["-animation", pytest.param("-output", marks=needs_ranges)])
+def test_totals_follow_the_slider_and_dry_is_blank(tmp_path, flag):
+    rows = support.synthetic_rows(field=lambda lon, _, step: max(0, 4 * (lon - 12.5) + step))
+    model = rasters.fit(tmp_path, rows, "-kind", "rain")
+    gdal_kpi("style", "-aggregate", "sum", "-tstep", "PT2H", flag, "sums.qlr", model)
+    seen = slide(tmp_path / "sums.qlr", "sums.qlr", 0, 3, 4)
+    seen["ramp"] = sorted(set(seen["ramp"]))
+    for index, start in enumerate((0, 2, 4)):
+        assert_drawn(seen, index, model, hour(start), AGGREGATE="sum", TIME_STEP="PT2H")
+
+
 @needs_qgis
-def test_a_netcdf_export_is_a_mesh_layer_with_times(model):
-    support.run("gdal_translate", "-oo", "SIZE=30,20", model, "out.nc")
-    assert in_qgis("out.nc")["span"] == [hour(0), hour(5)]
+@pytest.mark.parametrize("times, last", [
+    ([], hour(5)), (["-oo", f"TIME={hour(0)}/PT3S", "-oo", "TIME_STEP=PT1.5S"], hour(3 / 3600))])
+def test_a_netcdf_export_is_a_mesh_layer_with_times(model, times, last):
+    support.run("gdal_translate", "-oo", "SIZE=30,20", *times, model, "out.nc")
+    assert in_qgis("out.nc")["span"] == [hour(0), last]
+
+
+def test_a_style_for_other_bands_has_their_times_and_range(model):
+    before = SIDECAR.read_text()
+    gdal_kpi("style", "-oo", "AGGREGATE=sum", "-tstep", "PT3H", "-output", "sums.qml", model)
+    assert [(item["begin"], item["end"]) for item in ranges("sums.qml")] == [
+        (hour(0), hour(3)), (hour(3), hour(6))]
+    sums, stops = read(model, AGGREGATE="sum", TIME_STEP="PT3H"), ramp_items("sums.qml")
+    assert_same([stops[0][0], stops[-1][0]], [np.nanmin(sums), np.nanmax(sums)], 0.3)
+    assert SIDECAR.read_text() == before
 
 
 def test_the_sidecar_has_one_scale_and_a_time_range_for_each_band(model):
@@ -139,6 +195,8 @@ def test_frames_and_open_options_reach_the_layers(model):
 @pytest.mark.parametrize("flags, advice", [
     (["-ramp", "jet"], "viridis"), (["-ramp", "ff0000"], "2 to 32"),
     (["-range", 3, 3], "lower first"),
+    (["-aggregate", "sum"], "-output"), (["-output", "a.qlr", "-steps", 1], "start/end"),
+    (["-output", "a.qlr", "-smooth", "-oo", "EXACT=YES"], "only one"),
     (["-steps", 1], "add -animation"), (["-animation", "film.gif"], ".qlr"),
     (["-animation", "film.qlr", "-steps", "3,2"], "must rise"),
     (["-animation", "film.qlr", "-oo", "TIME_STEP=PT1M"], "-steps or -time")])

@@ -28,6 +28,7 @@ def slide(source, frames):
     else:
         iface.addRasterLayer(source, "model")
     window = iface.mainWindow()
+    window.resize(1024, 768)
     panel = window.findChild(QDockWidget, "Temporal Controller")
     panel.show()
     settle(canvas)

@@ -19,6 +19,13 @@ needs_window = pytest.mark.skipif(not (shutil.which("qgis") and shutil.which("xv
                                   support.SANITIZED, reason="needs qgis and xvfb, and no sanitizer")
 needs_ranges = pytest.mark.skipif("qgis_version() < 33800", reason="needs QGIS 3.38")
 SIDECAR = Path("model.qml")
+# Left alone, the window fetches news and fonts as it starts.
+OFFLINE = r"""[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
+"""
 
 
 def qgis_version():
@@ -91,8 +98,10 @@ def test_the_layer_file_animates_after_it_is_moved(model):
 
 def slide(source, style, *frames):
     """What the window of QGIS shows as its time slider moves, an hour a frame."""
+    Path("offline.ini").write_text(OFFLINE)
     support.run("xvfb-run", "-a", "-s", "-screen 0 1024x768x24", "qgis", "--nologo", "--noplugins",
-                "--noversioncheck", "--profiles-path", Path("profile").resolve(), "--code",
+                "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(),
+                "--profiles-path", Path("profile").resolve(), "--code",
                 Path(__file__).with_name("qgis_slider.py"),
                 env={"KPI_FILE": str(source), "KPI_FRAMES": ",".join(map(str, frames)),
                      "QT_QPA_PLATFORM": "xcb", "TZ": "NPT-5:45"})

@@ -85,7 +85,8 @@ def test_logs_get_a_logarithmic_ramp(tmp_path_factory):
     gdal_kpi("style", "-ramp", "000000,ffffff", "-range", 0.1, 1000, model)
     values, colours = zip(*ramp_of(model.with_suffix(".qml")))
     assert {0.1, 1, 10, 100, 1000} < set(values)
-    assert_same([int(colour[1:3], 16) for colour in colours], (np.log10(values) + 1) / 4 * 255, 0.51)
+    assert_same([int(colour[1:3], 16) for colour in colours],
+                (np.log10(values) + 1) / 4 * 255, 0.51)
 
 
 def test_dry_places_are_left_blank(showers):

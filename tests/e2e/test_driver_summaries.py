@@ -35,7 +35,8 @@ def daily(tmp_path_factory):
 
 @pytest.mark.parametrize("field, flags", [
     (support.smooth_field, []), (support.smooth_field, ["-method", "mesh"]),
-    (rain, ["-kind", "plain"]), (rain, ["-kind", "rain"]), (support.smooth_field, ["-kind", "log"])])
+    (rain, ["-kind", "plain"]), (rain, ["-kind", "rain"]),
+    (support.smooth_field, ["-kind", "log"])])
 def test_months_and_the_whole_span_agree_with_numpy(tmp_path, field, flags):
     model = fit_days(tmp_path, field, *flags)
     steps = read(model, **WIDE)

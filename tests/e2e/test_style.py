@@ -29,8 +29,8 @@ downloadMissingFonts=false
 
 
 def qgis_version():
-    asked = support.run(sys.executable, "-c", "from qgis.core import Qgis; print(Qgis.versionInt())",
-                        check=False)
+    asked = support.run(sys.executable, "-c",
+                        "from qgis.core import Qgis; print(Qgis.versionInt())", check=False)
     return int(asked.stdout or 0)
 
 

@@ -168,9 +168,7 @@ static void add_fixed_range(CPLXMLNode *layer, double start, double end)
         ELEMENT(layer, "temporal", "enabled", "1", "mode", FIXED_RANGE_MODE, "fetchMode", "0");
     CPLXMLNode *range = element(temporal, "fixedRange", NULL);
     CPLCreateXMLElementAndValue(range, "start", text_of_time(start).text);
-    /* QGIS includes the end of a fixed range, where the next frame starts. */
-    CPLCreateXMLElementAndValue(range, "end",
-                                text_of_time(end - (end - start > 1 ? 1 : 0.001)).text);
+    CPLCreateXMLElementAndValue(range, "end", text_of_time(end).text);
 }
 
 static void add_frame(const layer_file *file, const shown_maps *frames, size_t index,
@@ -186,7 +184,12 @@ static void add_frame(const layer_file *file, const shown_maps *frames, size_t i
     CPLXMLNode *layer = add_layer(file, index + 1, name.text, address);
     CPLFree(address);
     const double next = index + 1 < frames->count ? map[1].time : 2 * map->time - map[-1].time;
-    add_fixed_range(layer, map->time, isnan(map->end) ? next : map->end);
+    const double end = isnan(map->end) ? next : map->end;
+    /* Both a layer's range and the slider's frame include their end. The next layer would then show
+     * through where this one is blank. */
+    const double margin = end - map->time > 2 ? 1 : 0.001;
+    const bool has_blanks = scale->leaves_zero_blank || !isnan(map->end);
+    add_fixed_range(layer, map->time + (has_blanks && index > 0 ? margin : 0), end - margin);
     add_renderer(layer, frames->info->units, scale);
 }
 

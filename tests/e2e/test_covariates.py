@@ -103,6 +103,13 @@ def test_dated_bands_are_brought_to_the_steps(make, words, shift):
     assert between_stations() == pytest.approx(expected(np.arange(6) + shift), abs=0.05)
 
 
+def test_each_warped_band_keeps_its_own_holes_and_its_own_date():
+    write_raster(range(-254, 6), edit=lambda layers: layers[257].fill(-9999))  # in two batches
+    fit(synthetic_rows(field=truth), "-covariate", "c=c.tif", "-t_srs", "EPSG:32632")
+    misses = abs(between_stations() - expected(range(6))).max(axis=0)
+    assert list(misses < 0.1) == [True, True, True, False, True, True]
+
+
 def test_another_model_is_a_covariate():
     fit(synthetic_rows(60, field=lambda lon, lat, step: np.sin(2 * lon + step) * np.cos(2 * lat),
                        box=(9, 44, 15, 49), seed=3), "-outsize", 300, 0, model="other.kpi")

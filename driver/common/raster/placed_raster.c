@@ -1,6 +1,8 @@
 /* Reads a raster on the grid of its placement, through GDAL's warper unless that is a window. */
 #include "common/raster/placed_raster.h"
 
+#include "base/order.h"
+
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <gdal_alg.h>
@@ -9,6 +11,10 @@
 #include <ogr_srs_api.h>
 
 #define WARP_TOLERANCE 0.01 /* of a cell; gdalwarp's 0.125 would show on a steep slope */
+
+/* Setting up a warp costs as much as a few hundred small bands do, so bands go in batches. */
+#define BATCH_BANDS 256
+#define BATCH_CELLS 4e6 /* 16 MB */
 
 typedef struct {
     int column, row, columns, rows;
@@ -96,7 +102,8 @@ static void *new_transformer(const placed_raster *raster)
     return approximate;
 }
 
-static GDALWarpOptions *warp_options(const placed_raster *raster, int band, void *transformer)
+static GDALWarpOptions *warp_options(const placed_raster *raster, int first, int count,
+                                     void *transformer)
 {
     GDALWarpOptions *options = GDALCreateWarpOptions();
     options->hSrcDS = raster->source;
@@ -104,17 +111,20 @@ static GDALWarpOptions *warp_options(const placed_raster *raster, int band, void
     options->eWorkingDataType = GDT_Float32;
     options->pfnTransformer = GDALApproxTransform;
     options->pTransformerArg = transformer;
-    GDALWarpInitDefaultBandMapping(options, 1);
-    options->panSrcBands[0] = band;
-    int has_nodata = FALSE;
-    GDALRasterBandH source = GDALGetRasterBand(raster->source, band);
-    const double nodata = GDALGetRasterNoDataValue(source, &has_nodata);
-    if (has_nodata || GDALDataTypeIsFloating(GDALGetRasterDataType(source)))
-        GDALWarpInitSrcNoDataReal(options, has_nodata ? nodata : NAN);
+    GDALWarpInitDefaultBandMapping(options, count);
+    GDALWarpInitSrcNoDataReal(options, NAN);
+    for (int i = 0; i < count; i++) {
+        int has_nodata = FALSE;
+        const double nodata =
+            GDALGetRasterNoDataValue(GDALGetRasterBand(raster->source, first + i), &has_nodata);
+        options->panSrcBands[i] = first + i;
+        options->padfSrcNoDataReal[i] = has_nodata ? nodata : NAN;
+    }
     options->nSrcAlphaBand = alpha_band(raster->source);
     GDALWarpInitDstNoDataReal(options, NAN);
     /* With the scale fixed, a value does not depend on the block that it falls in. */
-    const char *const settings[] = {"INIT_DEST=NO_DATA", "XSCALE=1", "YSCALE=1", NULL};
+    const char *const settings[] = {"INIT_DEST=NO_DATA", "XSCALE=1", "YSCALE=1",
+                                    "UNIFIED_SRC_NODATA=NO", NULL};
     options->papszWarpOptions = CSLDuplicate((CSLConstList)settings);
     return options;
 }
@@ -127,7 +137,7 @@ static bool open_warped_rows(placed_raster *raster)
     const kpi_grid *grid = &raster->place.grid;
     double transform[6];
     geotransform_of(grid, transform);
-    GDALWarpOptions *options = warp_options(raster, 1, transformer);
+    GDALWarpOptions *options = warp_options(raster, 1, 1, transformer);
     raster->warped_rows =
         GDALCreateWarpedVRT(raster->source, grid->columns, grid->rows, transform, options);
     GDALDestroyWarpOptions(options);
@@ -148,23 +158,35 @@ bool placed_raster_read_row(placed_raster *raster, int row, int column, int coun
     return ok;
 }
 
+static bool warp_batch(placed_raster *raster, int first, int count, cell_window all)
+{
+    GDALWarpOptions *options = warp_options(raster, first, count, raster->transformer);
+    options->hDstDS = raster->warped_layers;
+    GDALWarpOperationH warp = GDALCreateWarpOperation(options);
+    GDALDestroyWarpOptions(options);
+    const bool ok = warp && GDALChunkAndWarpImage(warp, 0, 0, all.columns, all.rows) == CE_None;
+    GDALDestroyWarpOperation(warp);
+    raster->first_warped = ok ? first : 0;
+    return ok;
+}
+
 /* Not through a VRT, which warps all its bands at once, and a block whatever memory that takes. */
 static bool warp_layer(placed_raster *raster, int band, cell_window all, float *cells)
 {
+    const int bands = placed_raster_band_count(raster->source);
+    const int batch =
+        (int)fmax(1, fmin(fmin(bands, BATCH_BANDS), BATCH_CELLS / all.columns / all.rows));
+    const int first = band - (band - 1) % batch;
     if (!raster->transformer && !(raster->transformer = new_transformer(raster)))
         return false;
-    if (!raster->warped_layer &&
-        !(raster->warped_layer = GDALCreate(GDALGetDriverByName("MEM"), "", all.columns, all.rows,
-                                            1, GDT_Float32, NULL)))
+    if (!raster->warped_layers &&
+        !(raster->warped_layers = GDALCreate(GDALGetDriverByName("MEM"), "", all.columns, all.rows,
+                                             batch, GDT_Float32, NULL)))
         return false;
-    GDALWarpOptions *options = warp_options(raster, band, raster->transformer);
-    options->hDstDS = raster->warped_layer;
-    GDALWarpOperationH warp = GDALCreateWarpOperation(options);
-    GDALDestroyWarpOptions(options);
-    const bool ok = warp && GDALChunkAndWarpImage(warp, 0, 0, all.columns, all.rows) == CE_None &&
-                    read_cells(GDALGetRasterBand(raster->warped_layer, 1), all, GDT_Float32, cells);
-    GDALDestroyWarpOperation(warp);
-    return ok;
+    return (raster->first_warped == first ||
+            warp_batch(raster, first, KPI_LESSER(batch, bands - first + 1), all)) &&
+           read_cells(GDALGetRasterBand(raster->warped_layers, band - first + 1), all, GDT_Float32,
+                      cells);
 }
 
 bool placed_raster_read_layer(placed_raster *raster, int band, float *cells)
@@ -181,8 +203,8 @@ void placed_raster_free(placed_raster *raster)
 {
     if (raster->warped_rows)
         GDALClose(raster->warped_rows);
-    if (raster->warped_layer)
-        GDALClose(raster->warped_layer);
+    if (raster->warped_layers)
+        GDALClose(raster->warped_layers);
     if (raster->transformer)
         GDALDestroyApproxTransformer(raster->transformer);
     placement_free(&raster->place);

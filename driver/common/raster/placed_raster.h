@@ -9,7 +9,8 @@ typedef struct {
     GDALDatasetH source;
     raster_placement place;
     void *transformer;
-    GDALDatasetH warped_rows, warped_layer;
+    GDALDatasetH warped_rows, warped_layers;
+    int first_warped; /* the first band that `warped_layers` holds, or 0 */
 } placed_raster;
 
 /* Frees all but `source`. */

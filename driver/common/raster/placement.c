@@ -8,6 +8,7 @@
 
 #define MARGIN_CELLS 2    /* around the area, so that its edge can be interpolated */
 #define OUTLINE_POINTS 21 /* along each side of a box; what GDAL advises */
+#define LEAST_COSINE 0.1  /* of 84 degrees; nearer a pole, no cell suits a whole area */
 
 void raster_area_widen(raster_area *area, double x, double y)
 {
@@ -60,15 +61,18 @@ static bool transform_area(const raster_placement *place, raster_area *box)
     return ok;
 }
 
-/* Square cells, as many over `area` as the source has over `box`, which is the area in its CRS. */
+/* Cells that are square on the ground, as many over `area` as the source has over `box`, which is
+ * the area in its CRS. `turn` is that of the area's longitudes, or 0. */
 static kpi_grid equivalent_lattice(const double t[6], const raster_area *area,
-                                   const raster_area *box)
+                                   const raster_area *box, double turn)
 {
+    const double latitude = turn > 0 ? M_PI * (area->top + area->bottom) / turn : 0;
+    const double stretch = 1 / sqrt(fmax(cos(latitude), LEAST_COSINE));
     const double cells =
         (box->right - box->left) * (box->top - box->bottom) / fabs(t[1] * t[5] - t[2] * t[4]);
     const double cell =
         sqrt((area->right - area->left) * (area->top - area->bottom) / fmax(cells, 1));
-    return (kpi_grid){area->left, area->top, cell, cell, 0, 0};
+    return (kpi_grid){area->left, area->top, cell * stretch, cell / stretch, 0, 0};
 }
 
 /* Lays the grid around `area`, on the lattice that has a corner at that of `lattice`. */
@@ -121,7 +125,7 @@ static const char *lay_out(GDALDatasetH source, double t[6], const raster_area *
     if (!wraps && !overlaps(&extent, 0, &box))
         return "lies outside the model's region. Check its extent and CRS with gdalinfo.";
     if (!same_crs || t[1] <= 0 || t[2] != 0 || t[4] != 0) {
-        const kpi_grid lattice = equivalent_lattice(t, area, &box);
+        const kpi_grid lattice = equivalent_lattice(t, area, &box, crs_period(place->model_crs));
         cover(area, &lattice, side_limit, place);
         return NULL;
     }

@@ -2,13 +2,12 @@
 #include "common/view/grid_choice.h"
 
 #include "common/scan.h"
+#include "common/spot.h"
 
 #include <math.h>
 
 /* An extent that passes a whole number of cells by less than this share of one is only rounding. */
 #define CELL_TOLERANCE 1e-6
-/* The model evaluates no grid whose corner or size is larger. */
-#define LARGEST_COORDINATE 1e15
 
 typedef struct {
     double left, top, width, height;

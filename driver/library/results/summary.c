@@ -108,7 +108,7 @@ static const char *item_of_covariate(const kpi_model *model, const char *name, c
 const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_info *covariate)
 {
     if (!covariate->is_used)
-        return "it does not help at left-out stations, and gets no weight";
+        return "it gains too little at left-out stations, and gets no weight";
     const char *shape = item_of_covariate(model, covariate->name, "SHAPE");
     const char *gain = item_of_covariate(model, covariate->name, "GAIN");
     const char *slope = item_of_covariate(model, covariate->name, "SLOPE");

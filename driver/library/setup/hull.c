@@ -7,8 +7,8 @@
 #include <cpl_conv.h>
 #include <math.h>
 
-#define MARGIN 0.05 /* of the diagonal of the stations' box */
-#define CORNER_SEGMENTS 3
+#define MARGIN 0.05       /* of the diagonal of the stations' box */
+#define CORNER_SEGMENTS 3 /* to a quarter circle: round to the eye, and few vertices */
 
 /* A plane in which a margin is about as wide on the ground in every direction. */
 typedef struct {

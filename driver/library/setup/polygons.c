@@ -7,7 +7,7 @@
 
 /* A region of 1,000 km then keeps its course to about a decimetre. */
 #define EDGES_PER_DIAGONAL 1000
-#define SKETCH_VERTICES 2000
+#define SKETCH_VERTICES 2000 /* GEOS judges so many in milliseconds, however ragged */
 
 OGRGeometryH polygons_new(void)
 {

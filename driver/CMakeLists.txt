@@ -1,4 +1,5 @@
 file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS common/*.c)
+list(FILTER common_sources EXCLUDE REGEX "/view_host_files\\.c$") # libkpi_view's
 add_library(kpi_common STATIC ${common_sources})
 target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
@@ -7,6 +8,7 @@ target_compile_definitions(kpi_common PRIVATE KPI_BUILDING_SHARED)
 add_subdirectory(input)
 add_subdirectory(library)
 add_subdirectory(plugin)
+add_subdirectory(python)
 add_subdirectory(utility)
 
 # The gdal-config of 3.6 does not tell where GDAL looks for plugins, but the library holds the path.

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from osgeo import gdal
 
+import gdal_kpi
 import peers
 from timing import best_times, fit, print_table
 
@@ -70,13 +71,19 @@ def compare_reads(cube: Pixels) -> None:
                      for name, seconds in times.items()))
 
 
-def compare_with_gridders(readings: Path, options: list[object], cube: Pixels) -> None:
+def compare_with_gridders(readings: Path, border: Path, options: list[object],
+                          cube: Pixels) -> None:
     def fit_and_read(method: str) -> None:
         fit("-method", method, *options, f"{method}.kpi")
         read_bands(f"{method}.kpi", cube)
 
+    def fit_and_read_in_python() -> None:
+        gdal_kpi.fit(readings, "package.kpi", a_srs="EPSG:4326", zfield="value", border=border,
+                     outsize=(WIDTH, HEIGHT), overwrite=True, progress=False).read()
+
     stations = (*peers.load(readings), gdal.Open("patch.kpi"))
-    times = best_times({"patch": partial(fit_and_read, "patch"),
+    times = best_times({"patch, through the Python package": fit_and_read_in_python,
+                        "patch": partial(fit_and_read, "patch"),
                         "mesh": partial(fit_and_read, "mesh"),
                         "numpy kriging": partial(peers.krige, *stations)}, ROUNDS)
     times |= best_times({"gdal_grid": partial(peers.grid, *stations)}, 1)
@@ -116,5 +123,5 @@ def run(readings: Path, border: Path) -> None:
                 ["", "bytes", "share"],
                 ([method, size, f"1/{cube.nbytes // size}"] for method, size in sizes.items()))
     compare_reads(cube)
-    compare_with_gridders(readings, options, cube)
+    compare_with_gridders(readings, border, options, cube)
     compare_small_reads()

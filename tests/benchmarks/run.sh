@@ -8,5 +8,5 @@ require_to_test
 configure -DBUILD_TESTING=ON >/dev/null
 compile all >/dev/null
 python=$(sed -n 's/^KPI_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")
-PATH=$build/bin:$PATH GDAL_DRIVER_PATH=$build/gdalplugins \
+PATH=$build/bin:$PATH GDAL_DRIVER_PATH=$build/gdalplugins PYTHONPATH=$build/python \
     "$python" -B "$root/tests/benchmarks/benchmark.py" "$@"

@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -16,6 +17,8 @@ SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 
 # Before GDAL is imported, which is when it looks for plugins.
 os.environ["GDAL_DRIVER_PATH"] = str(BUILD / "gdalplugins")
+os.environ["PYTHONPATH"] = str(BUILD / "python")
+sys.path.insert(0, str(BUILD / "python"))
 
 COLUMNS = ["station", "lon", "lat", "time", "value"]
 WGS84 = ["-a_srs", "EPSG:4326"]

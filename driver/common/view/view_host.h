@@ -1,6 +1,6 @@
 /* What a view needs of its surroundings: the model's bytes, rasters and settings. view_host.c
- * gives them through GDAL. The rest of this folder needs only kpicore and libc, so that Python can
- * build it with a host that loads no GDAL. */
+ * gives them through GDAL. The rest of this folder needs only kpicore and libc, so that with
+ * view_host_files.c in its place Python reads a model and loads no GDAL. */
 #ifndef KPI_VIEW_HOST_H
 #define KPI_VIEW_HOST_H
 

@@ -1,0 +1,55 @@
+# The view without GDAL, through which the package reads local models.
+file(GLOB view_sources CONFIGURE_DEPENDS ../common/view/*.c ../common/isotime.c
+     ../common/time_zone.c ../common/zone_rule.c)
+list(FILTER view_sources EXCLUDE REGEX "/view_host\\.c$")
+add_library(kpi_view SHARED ${view_sources} $<TARGET_OBJECTS:kpi_model>)
+target_include_directories(kpi_view PRIVATE ..)
+target_compile_definitions(kpi_view PRIVATE KPI_BUILDING_SHARED)
+target_link_libraries(kpi_view PRIVATE kpi_model)
+set_target_properties(kpi_view PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR})
+if(UNIX AND NOT APPLE)
+  # It exports the same names as libgdal_kpi, and must keep to its own.
+  target_link_options(kpi_view PRIVATE LINKER:-Bsymbolic LINKER:--no-undefined)
+endif()
+install(TARGETS kpi_view LIBRARY NAMELINK_SKIP)
+
+# <build>/python is ready for PYTHONPATH. Its dist-info is how xarray finds the engine "kpi".
+set(site ${PROJECT_BINARY_DIR}/python)
+set(dist_info ${site}/gdal_kpi-${PROJECT_VERSION}.dist-info)
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} gdal_kpi/*.py gdal_kpi/py.typed)
+foreach(module IN LISTS modules)
+  add_custom_command(OUTPUT ${site}/${module} DEPENDS ${module} COMMENT "Copying ${module}"
+    COMMAND ${CMAKE_COMMAND} -E copy ${CMAKE_CURRENT_SOURCE_DIR}/${module} ${site}/${module})
+  list(APPEND copies ${site}/${module})
+endforeach()
+add_custom_target(python_package ALL DEPENDS ${copies})
+add_dependencies(python_package kpi_view gdal_kpi_library gdal_KPI)
+file(GENERATE OUTPUT ${site}/gdal_kpi/library_folder.txt CONTENT "../../lib\n")
+file(GENERATE OUTPUT ${dist_info}/METADATA
+     CONTENT "Metadata-Version: 2.1\nName: gdal-kpi\nVersion: ${PROJECT_VERSION}\n")
+file(GENERATE OUTPUT ${dist_info}/entry_points.txt
+     CONTENT "[xarray.backends]\nkpi = gdal_kpi.backend:KpiBackend\n")
+
+set(KPI_PYTHON_INSTALL_DIR "" CACHE STRING "Where the Python package goes; by default Python says")
+find_program(KPI_INSTALL_PYTHON python3 HINTS /usr/bin DOC "The Python to install the package for")
+configure_file(install_package.cmake.in install_package.cmake @ONLY)
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_package.cmake)
+
+# What setup.py adds to the modules in a wheel, which cannot hold links.
+foreach(library kpi_view gdal_kpi_library)
+  if(WIN32)
+    set(name $<TARGET_FILE_NAME:${library}>)
+  else()
+    set(name $<TARGET_SONAME_FILE_NAME:${library}>)
+  endif()
+  list(APPEND wheel_commands
+       COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:${library}> wheel/lib/${name})
+endforeach()
+add_custom_target(wheel_libraries ${wheel_commands}
+  COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:gdal_KPI>
+          wheel/lib/gdalplugins/$<TARGET_FILE_NAME:gdal_KPI>
+  DEPENDS kpi_view gdal_kpi_library gdal_KPI
+  WORKING_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,103 @@
+"""The xarray engine "kpi"."""
+# xarray annotates only part of its API.
+# mypy: allow-untyped-calls
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray
+from numpy.typing import NDArray
+from xarray.backends import BackendEntrypoint
+from xarray.core import indexing
+
+from . import abi
+from .errors import Error, warn
+from .lazy_array import LazyArray
+from .view import Address, View
+
+CRS_VARIABLE = "spatial_ref"  # where rioxarray looks when an operation has dropped the encoding
+TIME_ENCODING = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian",
+                 "dtype": "float64", "_FillValue": None}
+
+
+def _time_variable(dimensions: tuple[str, ...], times: NDArray[np.datetime64],
+                   attributes: dict[str, str], decoders: dict[str, Any]) -> xarray.Variable:
+    """xarray decodes it, since only xarray knows which years its datetime64 can hold."""
+    coded = xarray.Variable(dimensions, times.astype(np.int64), {
+        **attributes, "units": "milliseconds since 1970-01-01", "calendar": "proleptic_gregorian"})
+    variable = xarray.decode_cf(xarray.Dataset({"t": coded}), **decoders).compute()["t"].variable
+    variable.encoding = dict(TIME_ENCODING) if "units" in variable.encoding else {}
+    return variable
+
+
+def _coordinates(view: View, decoders: dict[str, Any]) -> dict[str, xarray.Variable]:
+    info, (left, width, _, top, _, height) = view.info, view.transform
+    wkt, no_fill = abi.decode(info.crs), {"_FillValue": None}
+    coordinates = {
+        "y": xarray.Variable("y", top + (np.arange(info.grid.rows) + 0.5) * height,
+                             abi.decode_pairs(info.y_attributes), no_fill),
+        "x": xarray.Variable("x", left + (np.arange(info.grid.columns) + 0.5) * width,
+                             abi.decode_pairs(info.x_attributes), no_fill),
+        CRS_VARIABLE: xarray.Variable((), np.int32(0), {
+            "crs_wkt": wkt, "spatial_ref": wkt,
+            "GeoTransform": " ".join(map(repr, view.transform))})}
+    times, ends = view.times(), view.ends()
+    if times is not None:
+        coordinates["time"] = _time_variable(("time",), times,
+                                             abi.decode_pairs(info.time_attributes), decoders)
+    if times is not None and ends is not None:
+        coordinates["time_bnds"] = _time_variable(("time", "bnds"), np.stack([times, ends], 1), {},
+                                                  decoders)
+        coordinates["time"].attrs.pop("bounds", None)
+        coordinates["time"].encoding["bounds"] = "time_bnds"
+    return coordinates
+
+
+def _dataset(view: View, decoders: dict[str, Any]) -> xarray.Dataset:
+    pixels = LazyArray(view)
+    dimensions = ("time", "y", "x")[-pixels.ndim:]
+    variable = xarray.Variable(
+        dimensions, indexing.LazilyIndexedArray(pixels), abi.decode_pairs(view.info.attributes),
+        {"grid_mapping": CRS_VARIABLE, "_FillValue": np.nan, "dtype": pixels.dtype})
+    dataset = xarray.Dataset({abi.decode(view.info.name): variable}, _coordinates(view, decoders),
+                             {"Conventions": "CF-1.8"})
+    dataset.set_close(pixels.close)
+    return dataset
+
+
+class KpiBackend(BackendEntrypoint):
+    """Opens a model lazily. Further keywords are the KPI driver's open options, in either case."""
+
+    description = "Open .kpi models of station readings as (time, y, x) rasters"
+    open_dataset_parameters = ("filename_or_obj", "drop_variables", "decode_times", "use_cftime",
+                               "open_options")
+
+    def open_dataset(  # type: ignore[override]
+            self, filename_or_obj: object, *, drop_variables: str | Iterable[str] | None = None,
+            open_options: Mapping[str, object] | None = None, **options: object) -> xarray.Dataset:
+        decoders = {name: options.pop(name) for name in ("decode_times", "use_cftime")
+                    if name in options}
+        for name in ("mask_and_scale", "decode_timedelta", "concat_characters", "decode_coords"):
+            options.pop(name, None)  # there is nothing for these to decode
+        if isinstance(filename_or_obj, Address):
+            address = filename_or_obj
+        elif isinstance(filename_or_obj, (str, os.PathLike)):
+            address = Address.of(filename_or_obj, {**(open_options or {}), **options})
+        else:
+            raise Error(f"a model is opened by its path, not from a "
+                        f"{type(filename_or_obj).__name__}")
+        with View(address) as view:
+            warn(view.warnings())
+            dataset = _dataset(view, decoders)
+        if not drop_variables:
+            return dataset
+        kept = dataset.drop_vars(drop_variables, errors="ignore")
+        kept.set_close(dataset.close)
+        return kept
+
+    def guess_can_open(self, filename_or_obj: object) -> bool:
+        return isinstance(filename_or_obj, (str, os.PathLike)) and \
+            os.fsdecode(filename_or_obj).lower().endswith(".kpi")

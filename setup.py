@@ -1,0 +1,35 @@
+"""Has CMake build the libraries that go into the Python package's wheel."""
+import os
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+
+class BuildLibraries(build_ext):  # type: ignore[misc]
+    """CMAKE_ARGS holds further options, such as where GDAL is."""
+
+    def run(self) -> None:
+        if not shutil.which("cmake"):
+            raise SystemExit("gdal-kpi needs CMake, a compiler and GDAL's headers to build; "
+                             "docs/install.md lists the packages")
+        if self.inplace or getattr(self, "editable_mode", False):
+            raise SystemExit("To work on gdal-kpi, build it with CMake and put <build>/python on "
+                             "PYTHONPATH; it has no editable installation")
+        build = Path(self.build_temp)
+        jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count() or 1))
+        subprocess.run(["cmake", "-S", ".", "-B", build, "-DBUILD_TESTING=OFF",
+                        *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)
+        subprocess.run(["cmake", "--build", build, "--config", "Release", "--parallel", jobs,
+                        "--target", "wheel_libraries"], check=True)
+        package = Path(self.build_lib, "gdal_kpi")
+        shutil.copytree(build / "wheel", package, dirs_exist_ok=True)
+        (package / "library_folder.txt").write_text("lib\n", encoding="utf-8")
+
+
+# The extension only marks the wheel as compiled. The folder build/ is left to CMake's users.
+setup(ext_modules=[Extension("gdal_kpi.lib", [])], cmdclass={"build_ext": BuildLibraries},
+      options={"build": {"build_base": "build-wheel"}})

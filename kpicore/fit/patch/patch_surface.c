@@ -1,17 +1,32 @@
+/* Sizes the base net, and gives each key its patch. */
 #include "fit/patch/patch_surface.h"
 
 #include "base/status.h"
-#include "fit/numerics/band_solver.h"
+#include "fit/numerics/weighted_sum.h"
 
-#include <string.h>
+/* Spans from one station to the next. On synthetic fields, rough or smooth, two miss left-out
+ * stations by under 0.2% more than three, with less than half of the points. Three look better
+ * where a few stations fill the map, and are needed where stations crowd. */
+#define USUAL_DENSITY 3.0
+#define EVEN_DENSITY 2.0
 
-#define USUAL_DENSITY 3
-#define FEWEST_SPANS 12
-#define MOST_SPANS 2048
+#define FEWEST_SPANS 12 /* so that three stations do not show the net */
+#define MOST_SPANS 2048 /* 9 million nodes, whose weights take 2.4 GB */
 
 /* A patch carries the nugget, which says nothing of the surroundings: narrow ones predict better,
- * and wide ones look calmer. */
+ * and wide ones look calmer. These are spans of the usual or the given density. */
 #define PATCH_RADIUS_IN_SPANS 1.0
+
+/* Falls toward EVEN_DENSITY as far as a large network fills its box evenly. */
+static double default_density(const kpi_region *region, const kpi_network *network)
+{
+    const kpi_box *box = &region->box;
+    const double keys = (double)region->key_count;
+    const double area = (box->x_max - box->x_min) * region->scales[0] * (box->y_max - box->y_min) *
+                        region->scales[1];
+    const double crowding = fmax(sqrt(area / keys) / network->spacing, 1);
+    return fmin(USUAL_DENSITY, (EVEN_DENSITY + KPI_SMALL_NETWORK / keys) * crowding);
+}
 
 static size_t spans_for(double wanted)
 {
@@ -24,7 +39,7 @@ static kpi_status make_rulers(kpi_plane *plane, const kpi_region *region,
 {
     const kpi_box *box = &region->box;
     const double x_max = region->period > 0 ? box->x_min + region->period : box->x_max;
-    const double side = (density > 0 ? density : USUAL_DENSITY) * sqrt((double)region->key_count);
+    const double side = density * sqrt((double)region->key_count);
     const double stretch = sqrt((x_max - box->x_min) * region->scales[0] /
                                 ((box->y_max - box->y_min) * region->scales[1] * squeeze));
     /* Along a thin strip, a few spans a station are plenty. */
@@ -85,7 +100,7 @@ static void add_patch(kpi_plane *plane, kpi_patch patch, size_t key)
 }
 
 static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t key,
-                              const double scales[2], kpi_error *error)
+                              const double scales[2], double spans, kpi_error *error)
 {
     const double x = region->key_x[key], y = region->key_y[key];
     kpi_key_basis *basis = &plane->key_bases[key];
@@ -94,7 +109,7 @@ static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t
     const double span = (kpi_span_length(&plane->x.knots, basis->x_span) * scales[0] +
                          kpi_span_length(&plane->y.knots, basis->y_span) * scales[1]) /
                         2;
-    const double radius = free_radius(region, key, scales, PATCH_RADIUS_IN_SPANS * span);
+    const double radius = free_radius(region, key, scales, spans * span);
     if (!(radius > 0))
         return KPI_FAIL(error, KPI_ERR_DATA,
                         "two stations share the position (%.10g, %.10g) across the seam of the "
@@ -126,6 +141,8 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
 {
     const size_t keys = region->key_count;
     const double squeeze = squeeze_of(variogram);
+    const double chosen = density > 0 ? density : default_density(region, network);
+    const double radius = PATCH_RADIUS_IN_SPANS * (density > 0 ? 1 : chosen / USUAL_DENSITY);
     *plane = (kpi_plane){.patches = KPI_NEW(kpi_patch, 2 * keys),
                          .patch_keys = KPI_NEW(uint32_t, 2 * keys),
                          .key_bases = KPI_NEW(kpi_key_basis, keys)};
@@ -136,11 +153,11 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
         kpi_region_scales(region, earth, region->key_x[key], region->key_y[key], scales[key]);
     if (status == KPI_OK)
-        status = make_rulers(plane, region, network, (const double(*)[2])scales, density, squeeze,
-                             error);
+        status =
+            make_rulers(plane, region, network, (const double(*)[2])scales, chosen, squeeze, error);
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
         status = place_patch(plane, region, key,
-                             (double[]){scales[key][0], scales[key][1] * squeeze}, error);
+                             (double[]){scales[key][0], scales[key][1] * squeeze}, radius, error);
     free(scales);
     return status == KPI_OK ? list_nodes(plane, error) : status;
 }
@@ -174,11 +191,10 @@ kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nod
 void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t steps,
                          const double *net, double *values)
 {
-    memset(values, 0, steps * sizeof *values);
-    for (size_t k = 0; k < 16; k++) {
-        const double *point =
-            net + ((basis->y_span + k / 4) * columns + basis->x_span + k % 4) * steps;
-        const double weight = basis->y_weights[k / 4] * basis->x_weights[k % 4];
-        kpi_add_scaled(values, weight, point, steps);
-    }
+    kpi_summands points;
+    points.count = 0;
+    for (size_t k = 0; k < 16; k++)
+        kpi_summands_add(&points, basis->y_weights[k / 4] * basis->x_weights[k % 4],
+                         net + ((basis->y_span + k / 4) * columns + basis->x_span + k % 4) * steps);
+    kpi_weighted_sum(&points, steps, values);
 }

@@ -2,7 +2,6 @@
  * are kriged. So an estimate does not shift when a neighbour that always reads high drops out. */
 #include "fit/gaps/gaps.h"
 
-#include "base/parallel.h"
 #include "base/status.h"
 #include "fit/gaps/miss_history.h"
 #include "fit/gaps/neighbour_regression.h"
@@ -35,8 +34,7 @@ typedef struct {
 
 static kpi_status for_each_station(filling *job, kpi_item_work work, kpi_error *error)
 {
-    const kpi_network *network = job->field->network;
-    return kpi_parallel(network->threads, network->count, work, job, error);
+    return kpi_for_each_station(job->field->network, work, job, error);
 }
 
 static double anomaly(const filling *job, size_t station, size_t step)

@@ -293,5 +293,5 @@ kpi_status kpi_regress_on_neighbours(const kpi_regression *regression, double *e
     job.strength = choose_strength(&job, optimism);
     if (isinf(job.strength))
         return KPI_OK;
-    return kpi_parallel(network->threads, network->count, correct_station, &job, error);
+    return kpi_for_each_station(network, correct_station, &job, error);
 }

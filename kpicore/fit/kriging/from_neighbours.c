@@ -30,12 +30,22 @@ typedef struct {
 void kpi_weigh_others(const kpi_field *field, size_t station, const kpi_series *gaps, size_t step,
                       kpi_others *others)
 {
-    const kpi_place *place = &field->network->places[station];
-    const kpi_exclusion absent = {station, gaps ? gaps->values + step : NULL,
-                                  gaps ? gaps->steps : 0};
+    const kpi_network *network = field->network;
+    const kpi_place *place = &network->places[station];
+    bool all_report = true;
+    others->count = network->nearest_count;
+    for (size_t i = 0; i < others->count; i++) {
+        const uint32_t other = network->nearest[station][i];
+        others->neighbours[i] =
+            (kpi_neighbour){other, kpi_distance2(place, &network->places[other])};
+        all_report &= !gaps || !isnan(gaps->values[other * gaps->steps + step]);
+    }
+    if (gaps && !all_report) {
+        const kpi_exclusion absent = {station, gaps->values + step, gaps->steps};
+        others->count =
+            kpi_tree_nearest(&network->tree, place, &absent, KPI_OTHERS, others->neighbours);
+    }
     kpi_local_system system;
-    others->count =
-        kpi_tree_nearest(&field->network->tree, place, &absent, KPI_OTHERS, others->neighbours);
     kpi_local_fill(&system, field, place, others->neighbours, others->count);
     others->variance = kpi_local_ordinary(&system, field->covariance.partial_sill, others->weights);
 }

@@ -4,9 +4,7 @@
 
 #include "fit/network/network.h"
 
-/* The nearest ring or two of stations screen those behind them. */
-#define KPI_OTHERS 16
-#define KPI_RELIED_ON 32 /* twice that, for the steps at which half are silent */
+#define KPI_RELIED_ON 32 /* twice KPI_OTHERS, for the steps at which half are silent */
 
 /* What the estimates in a station's gaps rest on. */
 typedef struct {

@@ -1,3 +1,4 @@
+/* Whitens each block's steps by the factor of its covariances. */
 #include "fit/kriging/likelihood.h"
 
 #include "base/status.h"

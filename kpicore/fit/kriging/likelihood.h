@@ -5,7 +5,7 @@
 
 #include "fit/network/network.h"
 
-#define KPI_MOST_BLOCKS 16
+#define KPI_MOST_BLOCKS 16 /* 1,000 stations or more, which settle four numbers */
 
 typedef struct {
     size_t count, steps;

@@ -1,15 +1,18 @@
+/* Suspects the stations that miss by most, and asks whether their neighbours do better without. */
 #include "fit/kriging/misfits.h"
 
 #include "base/status.h"
 
-#define FEWEST_STATIONS 10
-#define STATIONS_PER_MISFIT 25
-#define MOST_TRIED 64
+#define FEWEST_STATIONS 10     /* among fewer, none can be called the odd one */
+#define STATIONS_PER_MISFIT 25 /* more would be a feature of the field */
+#define MOST_TRIED 64          /* bounds the time on a large network */
 
-/* Of the median station's mean squared miss. */
+/* Of the median station's mean squared miss: five of its errors, which chance does not reach. */
 #define SUSPECT_RATIO 25
 
-/* A true peak also misses by much, but its neighbours are not predicted better without it. */
+/* A true peak also misses by much, but its neighbours are not predicted better without it. A faulty
+ * station on the network's edge can pass, since few lean on it. Milder tests catch those, but also
+ * real summits, and raise the error at left-out stations by up to 3%. */
 #define NEIGHBOURS_GAIN 0.5
 
 typedef struct {
@@ -82,8 +85,10 @@ kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *ser
         free(job.misses);
         return KPI_NO_MEMORY(error);
     }
-    for (size_t i = 0; i < count; i++)
-        ranks[i] = (ranked){mean_miss2(&job, i), (uint32_t)i};
+    for (size_t at = 0; at < count; at++) {
+        const uint32_t station = field->network->tree.order[at];
+        ranks[at] = (ranked){mean_miss2(&job, station), station};
+    }
     qsort(ranks, count, sizeof *ranks, by_falling_miss);
     const double bar = SUSPECT_RATIO * ranks[count / 2].miss2;
     size_t left = 1 + count / STATIONS_PER_MISFIT;

@@ -1,3 +1,4 @@
+/* Finds each station's neighbours, and factors the covariances of a group of stations. */
 #include "fit/network/network.h"
 
 #include "base/order.h"
@@ -5,9 +6,11 @@
 #include "fit/numerics/dense.h"
 
 #include <cblas.h>
+#include <string.h>
 
-#define SPREAD_NEIGHBOUR 6
-#define TWIN_SHARE 0.01 /* of the spread */
+#define MOST_RUNS 256      /* enough to keep every thread busy to the end */
+#define SPREAD_NEIGHBOUR 6 /* the ring around a station in an even network */
+#define TWIN_SHARE 0.01    /* of the spread */
 
 /* Keeps the matrices positive definite in double precision, also for the smoothest family. */
 #define LEAST_NOISE 1e-10
@@ -38,20 +41,58 @@ static void find_compass(kpi_network *network, const kpi_earth *earth)
             false};
 }
 
+typedef struct {
+    const kpi_network *network;
+    kpi_item_work work;
+    void *context;
+    size_t run_length;
+} station_loop;
+
+static kpi_status work_on_run(void *context, size_t run, kpi_error *error)
+{
+    const station_loop *loop = context;
+    const size_t end = KPI_LESSER((run + 1) * loop->run_length, loop->network->count);
+    for (size_t at = run * loop->run_length; at < end; at++)
+        KPI_TRY(loop->work(loop->context, loop->network->tree.order[at], error));
+    return KPI_OK;
+}
+
+kpi_status kpi_for_each_station(const kpi_network *network, kpi_item_work work, void *context,
+                                kpi_error *error)
+{
+    station_loop loop = {network, work, context, 1 + network->count / MOST_RUNS};
+    return kpi_parallel(network->threads, (network->count + loop.run_length - 1) / loop.run_length,
+                        work_on_run, &loop, error);
+}
+
+static kpi_status find_neighbours(void *context, size_t station, kpi_error *error)
+{
+    (void)error;
+    const kpi_network *network = context;
+    kpi_neighbour found[KPI_OTHERS];
+    const kpi_exclusion itself = {.index = station};
+    const size_t count =
+        kpi_tree_nearest(&network->tree, &network->places[station], &itself, KPI_OTHERS, found);
+    for (size_t k = 0; k < count; k++)
+        network->nearest[station][k] = found[k].index;
+    const double spread = sqrt(found[KPI_LESSER(count, SPREAD_NEIGHBOUR) - 1].distance2);
+    const bool has_twin = sqrt(found[0].distance2) < TWIN_SHARE * spread;
+    network->spreads[station] = spread;
+    network->twins[station] = has_twin ? found[0].index : (uint32_t)station;
+    return KPI_OK;
+}
+
 static kpi_status measure_neighbours(kpi_network *network, kpi_error *error)
 {
+    network->nearest = kpi_allocate(network->count, sizeof *network->nearest);
+    network->nearest_count = KPI_LESSER(network->count - 1, KPI_OTHERS);
+    if (!network->nearest)
+        return KPI_NO_MEMORY(error);
+    KPI_TRY(kpi_for_each_station(network, find_neighbours, network, error));
     double *sorted = KPI_NEW(double, network->count);
     if (!sorted)
         return KPI_NO_MEMORY(error);
-    for (size_t i = 0; i < network->count; i++) {
-        kpi_neighbour found[SPREAD_NEIGHBOUR];
-        const kpi_exclusion itself = {.index = i};
-        const size_t count =
-            kpi_tree_nearest(&network->tree, &network->places[i], &itself, SPREAD_NEIGHBOUR, found);
-        sorted[i] = network->spreads[i] = sqrt(found[count - 1].distance2);
-        const bool has_twin = sqrt(found[0].distance2) < TWIN_SHARE * network->spreads[i];
-        network->twins[i] = has_twin ? found[0].index : (uint32_t)i;
-    }
+    memcpy(sorted, network->spreads, network->count * sizeof *sorted);
     qsort(sorted, network->count, sizeof *sorted, kpi_by_number);
     network->spacing = sorted[network->count / 2] * sqrt(M_PI / SPREAD_NEIGHBOUR);
     free(sorted);
@@ -85,6 +126,8 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
     KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
     find_compass(network, earth);
     KPI_TRY(measure_neighbours(network, error));
+    if (count <= KPI_SMALL_NETWORK)
+        return KPI_OK;
     return kpi_tree_rank(&network->tree, network->spreads, error);
 }
 
@@ -92,6 +135,7 @@ void kpi_network_free(kpi_network *network)
 {
     free(network->places);
     kpi_tree_free(&network->tree);
+    free(network->nearest);
     free(network->spreads);
     free(network->twins);
     free(network->misfits);

@@ -2,18 +2,24 @@
 #ifndef KPI_NETWORK_H
 #define KPI_NETWORK_H
 
+#include "base/parallel.h"
 #include "fit/network/covariance.h"
 #include "fit/network/kd_tree.h"
 #include "kpi_fit.h"
 
 /* Up to this many stations, one exact system serves all; beyond, neighbourhoods and groups. */
 #define KPI_SMALL_NETWORK 320
-#define KPI_GROUP_SIZE 128
+#define KPI_GROUP_SIZE 128 /* five rings of stations, and a factor in a tenth of a millisecond */
+
+/* The nearest ring or two of stations screen those behind them. */
+#define KPI_OTHERS 16
 
 typedef struct {
     size_t count;
     kpi_place *places;
     kpi_tree tree;
+    uint32_t (*nearest)[KPI_OTHERS]; /* each station's, nearest first */
+    size_t nearest_count;
     kpi_compass compass;
     double diameter, spacing; /* km; the spacing is a typical distance between neighbours */
     double *spreads;          /* km from each station to its sixth neighbour */
@@ -26,6 +32,10 @@ typedef struct {
 kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                              const kpi_earth *earth, int threads, kpi_error *error);
 void kpi_network_free(kpi_network *network);
+
+/* Spreads the stations over the threads, with neighbours in turn so that they share the cache. */
+kpi_status kpi_for_each_station(const kpi_network *network, kpi_item_work work, void *context,
+                                kpi_error *error);
 
 size_t kpi_network_group_count(const kpi_network *network);
 

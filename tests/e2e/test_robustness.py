@@ -80,3 +80,21 @@ def test_lowland_stations_give_a_summit_a_steady_value_and_a_warning():
                             support.write_csv("r.csv", rows), "m.kpi")
     assert "say little of terrain" in done.stderr
     assert np.std(rasters.series_at("m.kpi", 12.05, 46.45)) < 8
+
+
+def test_wells_read_on_days_of_their_own_share_their_seasons():
+    def head(lon, lat, step):
+        return 3 * lon + lat + np.sin(step / 15)
+
+    random = np.random.default_rng(4)
+    rows = support.synthetic_rows(20, 200, field=head)
+    readers = {support.hour(step): f"S{random.integers(20)}" for step in range(200)}
+    kept = [[*row[:4], row[4] + random.normal(0, 0.05)] for row in rows
+            if readers[row[3]] == row[0]]
+    done = support.gdal_kpi("fit", *support.WGS84, "-tstep", "PT1H",
+                            support.write_csv("r.csv", kept), "m.kpi")
+    assert "no spatial signal" not in done.stderr
+    highest = max(rows, key=lambda row: row[4])
+    for lon, lat in (highest[1:3], rows[0][1:3]):
+        misses = rasters.series_at("m.kpi", lon, lat) - head(lon, lat, np.arange(200))
+        assert np.sqrt(np.mean(misses ** 2)) < 0.08

@@ -7,6 +7,9 @@
 
 #include <string.h>
 
+/* Fewer stand too far apart to tell a nugget from a range. */
+#define FEWEST_READINGS_A_GROUP 12
+
 typedef struct {
     size_t count;
     double first;
@@ -54,6 +57,37 @@ static kpi_status choose_steps(kpi_step_sample *sample, const kpi_series *series
     return KPI_OK;
 }
 
+static void copy_steps(const kpi_step_sample *sample, const double *values, size_t steps,
+                       size_t stations, double *readings)
+{
+    for (size_t cell = 0; cell < stations * sample->count; cell++)
+        readings[cell] = values[cell / sample->count * steps + sample->steps[cell % sample->count]];
+}
+
+static bool is_thin(const kpi_step_sample *sample, const kpi_network *network,
+                    const double *readings)
+{
+    double count = 0;
+    for (size_t cell = 0; cell < network->count * sample->count; cell++)
+        count += isnan(readings[cell]) ? 0 : 1 / (double)sample->count;
+    return 2 * count < (double)network->count &&
+           count < FEWEST_READINGS_A_GROUP * (double)kpi_network_group_count(network);
+}
+
+/* Stations that are read on days of their own can be compared only through the whole series. */
+static kpi_status take_estimates(const kpi_step_sample *sample, const kpi_field *field,
+                                 const kpi_series *series, double *readings, kpi_error *error)
+{
+    const size_t stations = field->network->count;
+    double *filled = kpi_allocate(stations * series->steps, sizeof(double));
+    const kpi_status status =
+        filled ? kpi_fill_gaps(field, series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
+    if (status == KPI_OK)
+        copy_steps(sample, filled, series->steps, stations, readings);
+    free(filled);
+    return status;
+}
+
 kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
                                 const kpi_series *fields, size_t field_count, kpi_error *error)
 {
@@ -67,10 +101,9 @@ kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
             return KPI_NO_MEMORY(error);
         sample->filled[f] = readings + cells;
         sample->residuals[f] = readings + 2 * cells;
-        for (size_t cell = 0; cell < cells; cell++)
-            readings[cell] =
-                fields[f]
-                    .values[cell / sample->count * steps + sample->steps[cell % sample->count]];
+        copy_steps(sample, fields[f].values, steps, stations, readings);
+        if (is_thin(sample, field->network, readings))
+            KPI_TRY(take_estimates(sample, field, &fields[f], readings, error));
         memcpy(sample->filled[f], readings, cells * sizeof *readings);
         if (sample->gap_count > 0)
             KPI_TRY(kpi_fill_gaps(field, &(kpi_series){sample->count, NULL, readings}, true,

@@ -12,7 +12,7 @@
 typedef struct {
     size_t count, gap_count; /* the gaps are those of the whole series */
     size_t steps[KPI_SAMPLED_STEPS];
-    double *readings[KPI_MAX_FIELDS];  /* NaN in the gaps */
+    double *readings[KPI_MAX_FIELDS];  /* NaN in the gaps, unless few stations report at a step */
     double *filled[KPI_MAX_FIELDS];    /* with those estimated */
     double *residuals[KPI_MAX_FIELDS]; /* less the terms */
 } kpi_step_sample;

@@ -1,20 +1,24 @@
+/* Leaves out each station in turn, and compares its misses with what kriging expects. */
 #include "fit/kriging/left_out_misses.h"
 
-#include "base/parallel.h"
 #include "base/status.h"
 
 #include <string.h>
 
 /* The stations' nuggets scatter as in Student's t with this many degrees of freedom. */
 #define NOISE_FREEDOM 4
-#define NOISE_ROUNDS 4
+#define NOISE_ROUNDS 4 /* each takes a station most of the way that is left */
+
+/* Where most stations are silent, a step's sill rests on this many misses from the steps around
+ * it, which fix the standard error to an eighth. */
+#define ENOUGH_MISSES 32
 
 /* Leaves each station out in turn. */
 typedef struct {
     kpi_field field;
     const kpi_filled_series *series;
     kpi_others *others;
-    double *misses, *counts, *doubts; /* a number a step */
+    double *misses, *sums, *counts, *doubts; /* a number a step */
 } leaving_out;
 
 static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
@@ -66,25 +70,42 @@ static void widen_for_gaps(const leaving_out *job, double *scales)
         scales[step] *= 1 + job->doubts[step] / (double)job->field.network->count / mean;
 }
 
+static double pooled_scale(const leaving_out *job, size_t step, double stations)
+{
+    const kpi_series *readings = job->series->readings;
+    double sum = job->sums[step], count = job->counts[step];
+    const bool leans = readings->times && 2 * count < stations;
+    for (size_t away = 1; leans && count < ENOUGH_MISSES && away < readings->steps; away++) {
+        for (int side = 0; side < 2; side++) {
+            const size_t other = side ? step + away : step - away; /* wraps before the start */
+            sum += other < readings->steps ? job->sums[other] : 0;
+            count += other < readings->steps ? job->counts[other] : 0;
+        }
+    }
+    return sum / fmax(count, 1);
+}
+
 static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kpi_error *error)
 {
     const kpi_network *network = job->field.network;
     const size_t steps = job->series->readings->steps;
-    double squares = 0, count = 0;
-    KPI_TRY(kpi_parallel(network->threads, network->count, weigh_station, job, error));
-    memset(scales, 0, steps * sizeof *scales);
+    double squares = 0, count = 0, stations = 0;
+    KPI_TRY(kpi_for_each_station(network, weigh_station, job, error));
+    memset(job->sums, 0, steps * sizeof(double));
     memset(job->counts, 0, steps * sizeof(double));
-    for (size_t station = 0; station < network->count; station++) {
+    for (size_t at = 0; at < network->count; at++) {
+        const size_t station = network->tree.order[at];
         if (network->twins[station] != station && job->field.nugget < job->field.twin_noise)
             continue; /* the variogram says nothing true of twins */
         if (network->misfits[station])
             continue;
+        stations++;
         const double expected = job->others[station].variance + job->field.nugget + 1e-12;
         kpi_find_misses(job->series, station, &job->others[station], job->misses);
         for (size_t step = 0; step < steps; step++) {
             const double miss2 = job->misses[step] * job->misses[step];
             if (!isnan(miss2)) {
-                scales[step] += miss2 / expected;
+                job->sums[step] += miss2 / expected;
                 job->counts[step]++;
                 squares += miss2;
                 count++;
@@ -94,7 +115,7 @@ static kpi_status find_scales(leaving_out *job, double *scales, double *miss, kp
             add_doubts(job, station, expected);
     }
     for (size_t step = 0; step < steps; step++)
-        scales[step] /= fmax(job->counts[step], 1);
+        scales[step] = pooled_scale(job, step, stations);
     widen_for_gaps(job, scales);
     *miss = sqrt(squares / fmax(count, 1));
     return KPI_OK;
@@ -124,7 +145,7 @@ static kpi_status start(leaving_out *job, const kpi_field *field, const kpi_fill
                         kpi_error *error)
 {
     const size_t steps = series->readings->steps;
-    double *numbers = KPI_NEW(double, 3 * steps);
+    double *numbers = KPI_NEW(double, 4 * steps);
     *job = (leaving_out){.field = *field,
                          .series = series,
                          .others = KPI_NEW(kpi_others, field->network->count),
@@ -133,6 +154,7 @@ static kpi_status start(leaving_out *job, const kpi_field *field, const kpi_fill
         return KPI_NO_MEMORY(error);
     job->counts = numbers + steps;
     job->doubts = numbers + 2 * steps;
+    job->sums = numbers + 3 * steps;
     return KPI_OK;
 }
 
@@ -166,8 +188,10 @@ kpi_status kpi_find_noise_factors(const kpi_field *field, const kpi_filled_serie
     job.field.noise_factors = factors;
     for (int round = 0; round < NOISE_ROUNDS && status == KPI_OK; round++) {
         status = find_scales(&job, scales, &miss, error);
-        for (size_t station = 0; status == KPI_OK && station < field->network->count; station++)
+        for (size_t at = 0; status == KPI_OK && at < field->network->count; at++) {
+            const size_t station = field->network->tree.order[at];
             factors[station] = next_factor(&job, station, scales);
+        }
     }
     free(scales);
     finish(&job);

@@ -13,7 +13,8 @@
 #define MARGIN 0.06
 
 /* An estimate widens that range by what remains of it after this many of its standard errors, so
- * that a summit stays cold while its station is silent. */
+ * that a summit stays cold while its station is silent. It is less by the share of the stations
+ * that are silent, since a few readings say little of a step's range. */
 #define DOUBT 3
 
 /* Leaves 0 to `span` alone, and bends the rest to stay within the margins. */
@@ -43,21 +44,36 @@ static kpi_step_range range_of(const kpi_job *job, size_t field, double low, dou
     return range;
 }
 
+/* As shares of all stations. */
+static void count_readings(const kpi_job *job, const kpi_series *series, const kpi_batch *batch,
+                           double *shares)
+{
+    const double share = 1 / (double)job->network.count;
+    for (size_t station = 0; job->analysis.gap_count > 0 && station < job->network.count;
+         station++) {
+        const double *values = series->values + station * series->steps + batch->first;
+        for (size_t s = 0; s < batch->steps; s++)
+            shares[s] += isnan(values[s]) ? 0 : share;
+    }
+}
+
 static void find_ranges(const kpi_job *job, size_t field, kpi_batch *batch)
 {
     const kpi_field_study *study = &job->analysis.fields[field];
     double lows[KPI_MOST_BATCH_STEPS], highs[KPI_MOST_BATCH_STEPS], sums[KPI_MOST_BATCH_STEPS];
+    double reporting[KPI_MOST_BATCH_STEPS] = {0};
     for (size_t s = 0; s < KPI_MOST_BATCH_STEPS; s++) {
         lows[s] = INFINITY;
         highs[s] = -INFINITY;
         sums[s] = 0;
     }
+    count_readings(job, &study->series, batch, reporting);
     for (size_t station = 0; station < job->network.count; station++) {
         const size_t start = station * study->series.steps + batch->first;
         const double doubt = DOUBT * sqrt(study->gap_variances[station]);
         for (size_t s = 0; s < batch->steps; s++) {
             const double value = study->residuals[start + s];
-            const double slack = isnan(study->series.values[start + s]) ? doubt : 0;
+            const double slack = isnan(study->series.values[start + s]) ? doubt * reporting[s] : 0;
             lows[s] = value + slack < lows[s] ? value + slack : lows[s];
             highs[s] = value - slack > highs[s] ? value - slack : highs[s];
             sums[s] += value;

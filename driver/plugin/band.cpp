@@ -13,8 +13,10 @@ namespace
 {
 
 constexpr int BLOCK_SIDE = 256;
-constexpr int GLANCE_SIDE = 50;        // GDAL takes approximate statistics from 2,500 pixels
-constexpr int SURVEY_PIXELS = 1 << 15; // at a time, which stay in the processor's cache
+constexpr int GLANCE_SIDE = 50;         // GDAL takes approximate statistics from 2,500 pixels
+constexpr int WIDEST_CACHED = 1 << 14;  // a row of blocks then fits even a small block cache
+constexpr int SURVEY_PIXELS = 1 << 15;  // at a time, which stay in the processor's cache
+constexpr int SUMMARY_PIXELS = 1 << 20; // more, as a summary loads all of its steps for each
 
 int Halve(int side, int times)
 {
@@ -133,7 +135,7 @@ bool Band::Read(const kpi_window &window, const Destination &destination)
 // Some writers read a line at a time. A summary would load all of its steps again for each.
 bool Band::PrefersBlocks(const kpi_view_info &view, int columns, int rows)
 {
-    return view.ends && columns == view.grid.columns && rows == 1;
+    return view.ends && columns == view.grid.columns && columns <= WIDEST_CACHED && rows == 1;
 }
 
 double Band::GetNoDataValue(int *hasNoData)
@@ -188,7 +190,8 @@ template <class Pixel>
 std::optional<Statistics> Band::Survey(const kpi_grid &grid, GDALProgressFunc progress,
                                        void *progressData)
 {
-    const int stripRows = std::max(SURVEY_PIXELS / grid.columns, 1);
+    const int stripRows =
+        std::max((m_source.view.ends ? SUMMARY_PIXELS : SURVEY_PIXELS) / grid.columns, 1);
     const std::unique_ptr<Pixel, decltype(&VSIFree)> strip(
         static_cast<Pixel *>(VSI_MALLOC3_VERBOSE(stripRows, grid.columns, sizeof(Pixel))), VSIFree);
     constexpr GSpacing size = sizeof(Pixel);

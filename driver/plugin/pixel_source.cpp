@@ -15,14 +15,14 @@ namespace
 {
 
 // Pixels that need converting pass through this many bytes, which stay in the processor's cache,
-// or through enough of them for several threads.
-constexpr size_t SCRATCH_SIZE = 256 * 1024, SCRATCH_SIZE_FOR_THREADS = 8 * 1024 * 1024;
+// or through enough of them for several threads, or for a summary to load its steps seldom.
+constexpr size_t SCRATCH_SIZE = 256 * 1024, LARGE_SCRATCH_SIZE = 8 * 1024 * 1024;
 
-size_t ChooseScratchSize(const CPLStringList &options)
+size_t ChooseScratchSize(const kpi_view_info &view, const CPLStringList &options)
 {
     const char *threads =
         options.FetchNameValueDef("NUM_THREADS", CPLGetConfigOption("GDAL_NUM_THREADS", "1"));
-    return EQUAL(threads, "1") ? SCRATCH_SIZE : SCRATCH_SIZE_FOR_THREADS;
+    return EQUAL(threads, "1") && !view.ends ? SCRATCH_SIZE : LARGE_SCRATCH_SIZE;
 }
 
 void ConvertRow(const GByte *from, GDALDataType type, int count, GByte *to,
@@ -68,7 +68,7 @@ std::shared_ptr<PixelSource> PixelSource::Open(const Address &address, kpi_view_
 PixelSource::PixelSource(Handle handle, const Address &address)
     : path(address.path), view(*kpi_view_describe(handle.get())),
       dataType(view.type == KPI_FLOAT64 ? GDT_Float64 : GDT_Float32), m_handle(std::move(handle)),
-      m_usualScratchSize(ChooseScratchSize(address.options))
+      m_usualScratchSize(ChooseScratchSize(view, address.options))
 {
 }
 

@@ -94,7 +94,7 @@ def test_a_sum_that_lacks_steps_is_nan_and_says_so(tmp_path, daily):
 def test_periods_that_are_not_the_calendars_or_are_empty_are_named(daily):
     told = warnings_of(daily, AGGREGATE="max", TIME_STEP="P1Y")
     assert "add TIME=2023-01-01T00:00:00Z/.." in told
-    assert "hold no step" in warnings_of(daily, AGGREGATE="max", TIME_STEP="PT12H")
+    assert "has no step" in warnings_of(daily, AGGREGATE="max", TIME_STEP="PT12H")
 
 
 @pytest.mark.parametrize("options, advice", [

@@ -14,6 +14,10 @@ import support
 from rasters import assert_same, dates, gdal, open_model, read
 from support import hour
 
+import rasterio  # after support, which tells GDAL where the plugin is
+import rioxarray
+from rasterio.vrt import WarpedVRT
+
 SMALL = {"SIZE": "60,40"}
 
 
@@ -105,6 +109,14 @@ def test_cog_gets_the_computed_overviews(small_model):
     assert gdal.Open("out.tif").GetMetadataItem("LAYOUT", "IMAGE_STRUCTURE") == "COG"
     assert_same(read("out.tif"), read(small_model, **options))
     assert_same(read("out.tif", OVERVIEW_LEVEL=0), read(small_model, **options, OVERVIEW_LEVEL=0))
+
+
+def test_rioxarray_keeps_the_options_in_a_name_through_a_warped_vrt(small_model):
+    with rasterio.open(f'KPI:"{small_model}":"TIME={hour(3)}":SIZE=60,40') as source:
+        with WarpedVRT(source) as warped:
+            assert_same(rioxarray.open_rasterio(warped).values, warped.read())
+            assert warped.count == 1 and np.nanmean(warped.read()) == pytest.approx(
+                np.nanmean(read(small_model, TIME=hour(3))), abs=0.05)
 
 
 def test_warp_gives_the_value_of_each_place(small_model):

@@ -213,14 +213,16 @@ static void warn_of_empty_bands(const selection *job, kpi_aggregate aggregate)
             earliest = query.time;
     }
     if (count > 0)
-        text_list_add(job->warnings, "%.0f of %.0f periods, the first from %s, %s", (double)count,
+        text_list_add(job->warnings,
+                      "the model %s in %.0f of %.0f periods, the first from %s, so %s",
+                      aggregate == KPI_SUM ? "lacks steps" : "has no step", (double)count,
                       (double)job->bands->count, date(earliest).text,
                       aggregate == KPI_SUM
-                          ? "lack steps of the model, so their sum would be too low and is NaN. "
-                            "Choose whole periods with TIME and TIME_STEP, or use AGGREGATE=mean, "
-                            "which takes the steps that there are."
-                          : "hold no step of the model, and are NaN. Lengthen TIME_STEP, or leave "
-                            "out AGGREGATE to get times between the steps.");
+                          ? "the sum there would be too low and is NaN. Choose whole periods with "
+                            "TIME and TIME_STEP, or use AGGREGATE=mean, which takes the steps that "
+                            "there are."
+                          : "the result there is NaN. Lengthen TIME_STEP, or leave out AGGREGATE "
+                            "to get times between the steps.");
 }
 
 static kpi_status select_bands(selection *job, const char *step)

@@ -29,7 +29,8 @@ target_link_options(fit_memory PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap
 add_unit_tests(mesh kpi_fit)
 add_unit_tests(input kpi_input)
 add_unit_tests(view kpi_common)
-add_unit_tests(library gdal_kpi_library kpi_model)
+add_unit_tests(library gdal_kpi_library m)
+set_target_properties(library_threaded_calls PROPERTIES ENABLE_EXPORTS ON) # for its suppression
 add_subdirectory(fuzz)
 
 # GDAL's Python bindings may belong to another python3 than the first on PATH.

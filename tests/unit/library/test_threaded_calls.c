@@ -2,6 +2,7 @@
  */
 #include "lent_network.h"
 #include "unit.h"
+#include "base/platform.h"
 
 #include <cpl_conv.h>
 #include <cpl_multiproc.h>
@@ -9,8 +10,13 @@
 
 #define CALLERS 2
 
-typedef struct {
-    lent_network network;
+/* GDAL takes two locks in both orders as it makes a mutex, even in GDALAllRegister() alone. */
+KPI_EXPORT const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
+{
+    return "deadlock:CPLCreateOrAcquireMutexEx\n";
+}
+
+typedef struct { lent_network network;
     char model[40], table[40], absent[40];
     bool fitted, sampled;
     int errors, own_errors;

@@ -28,16 +28,6 @@ size_t kpi_curve_keys_sort(kpi_curve_key *keys, size_t count)
     return kept;
 }
 
-size_t kpi_distinct(double *values, size_t count)
-{
-    size_t kept = 0;
-    qsort(values, count, sizeof *values, kpi_by_number);
-    for (size_t i = 0; i < count; i++)
-        if (!kept || values[kept - 1] != values[i])
-            values[kept++] = values[i];
-    return kept;
-}
-
 /* A parameter as a number of spans from 0, and back. */
 static double in_spans(const kpi_knots *knots, double parameter)
 {

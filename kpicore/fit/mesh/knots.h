@@ -29,9 +29,6 @@ typedef struct {
 /* Sorts by curve and parameter, drops repeats, and returns how many are left. */
 size_t kpi_curve_keys_sort(kpi_curve_key *keys, size_t count);
 
-/* Sorts, drops repeats, and returns how many are left. */
-size_t kpi_distinct(double *values, size_t count);
-
 /* Clamped knots over 0..1. Starts from `spans` even ones and halves them until each curve's sorted
  * keys are KPI_LEAST_KEY_GAP apart, and no span is over twice as wide as the next. The net has
  * `across` control points in the other direction, and starts within the limits. The caller frees

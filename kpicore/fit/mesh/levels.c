@@ -1,6 +1,7 @@
 /* Plans the curves along u and along v. */
 #include "fit/mesh/levels.h"
 
+#include "base/order.h"
 #include "base/status.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* Calls of the library that run at once give what they give alone, and hear only their own errors.
  */
+#include "base/platform.h"
 #include "lent_network.h"
 #include "unit.h"
-#include "base/platform.h"
 
 #include <cpl_conv.h>
 #include <cpl_multiproc.h>
@@ -16,7 +16,8 @@ KPI_EXPORT const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-rese
     return "deadlock:CPLCreateOrAcquireMutexEx\n";
 }
 
-typedef struct { lent_network network;
+typedef struct {
+    lent_network network;
     char model[40], table[40], absent[40];
     bool fitted, sampled;
     int errors, own_errors;

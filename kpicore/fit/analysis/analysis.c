@@ -92,19 +92,25 @@ static kpi_status choose_all_terms(study *job, kpi_error *error)
 static kpi_status choose_variogram(study *job, kpi_error *error)
 {
     kpi_analysis *analysis = job->analysis;
+    const kpi_term_list *list = &analysis->fields[0].terms;
+    kpi_drifts drifts = {0};
+    for (size_t k = 0; k < list->count && drifts.count < KPI_MOST_DRIFTS; k++) {
+        if (!list->terms[k].varies)
+            drifts.values[drifts.count++] = list->terms[k].u.values;
+    }
     KPI_TRY(kpi_select_variogram(job->given->network, job->given->variogram, &job->leading,
-                                 job->leading_residuals, &analysis->variogram, &analysis->evidence,
-                                 error));
+                                 job->leading_residuals, &drifts, &analysis->variogram,
+                                 &analysis->evidence, error));
     analysis->field = kpi_field_of(job->given->network, &analysis->variogram);
     return KPI_OK;
 }
 
-/* Changes when other terms are chosen for the leading field. */
+/* Changes when other terms, or other shapes, are chosen. */
 static double fingerprint(const kpi_term_list *list)
 {
     double sum = 0;
     for (const kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++)
-        sum += 1 + term->term.centre + term->term.high;
+        sum += 1 + term->term.high - term->term.low;
     return sum;
 }
 
@@ -176,7 +182,7 @@ static kpi_status field_for_gaps(study *job, kpi_field *field, kpi_error *error)
     kpi_variogram variogram;
     double evidence;
     KPI_TRY(kpi_variogram_parse("exponential:ratio=1", &request, error));
-    KPI_TRY(kpi_select_variogram(network, &request, &job->leading, job->leading_residuals,
+    KPI_TRY(kpi_select_variogram(network, &request, &job->leading, job->leading_residuals, NULL,
                                  &variogram, &evidence, error));
     *field = kpi_field_of(network, &variogram);
     return KPI_OK;
@@ -187,8 +193,11 @@ static kpi_status take_sample(study *job, kpi_error *error)
     kpi_analysis *analysis = job->analysis;
     const kpi_series fields[KPI_MAX_FIELDS] = {analysis->fields[0].series,
                                                analysis->fields[1].series};
-    KPI_TRY(
-        kpi_step_sample_take(&job->sample, &analysis->field, fields, analysis->field_count, error));
+    bool varies = false;
+    for (size_t i = 0; i < job->given->input->covariate_count; i++)
+        varies |= job->given->input->covariates[i].varies;
+    KPI_TRY(kpi_step_sample_take(&job->sample, &analysis->field, fields, analysis->field_count,
+                                 varies, error));
     analysis->gap_count = job->sample.gap_count;
     job->leading_count = job->given->kind == KPI_KIND_DIRECTION ? 2 : 1;
     const size_t steps = job->leading_count * job->sample.count;

@@ -10,6 +10,13 @@
 /* Fewer stand too far apart to tell a nugget from a range. */
 #define FEWEST_READINGS_A_GROUP 12
 
+/* Two days of hours or four years of months. More change the variogram little, and cost time. */
+#define USUAL_STEPS 48
+
+/* A radar earns its keep in a few heavy showers, which so few steps would miss. This many cells
+ * add about a second. */
+#define WIDE_CELLS 40000
+
 typedef struct {
     size_t count;
     double first;
@@ -89,10 +96,13 @@ static kpi_status take_estimates(const kpi_step_sample *sample, const kpi_field 
 }
 
 kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
-                                const kpi_series *fields, size_t field_count, kpi_error *error)
+                                const kpi_series *fields, size_t field_count, bool is_wide,
+                                kpi_error *error)
 {
     const size_t stations = field->network->count, steps = fields->steps;
-    *sample = (kpi_step_sample){.count = KPI_LESSER(steps, KPI_SAMPLED_STEPS)};
+    const size_t affordable = KPI_LESSER(WIDE_CELLS / stations, KPI_MOST_SAMPLED_STEPS);
+    const size_t wanted = is_wide ? KPI_GREATER(affordable, USUAL_STEPS) : USUAL_STEPS;
+    *sample = (kpi_step_sample){.count = KPI_LESSER(steps, wanted)};
     const size_t cells = stations * sample->count;
     KPI_TRY(choose_steps(sample, fields, stations, error));
     for (size_t f = 0; f < field_count; f++) {

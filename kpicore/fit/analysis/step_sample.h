@@ -5,21 +5,22 @@
 #include "fit/network/network.h"
 #include "format/file_layout.h"
 
-/* Two days of hours or four years of months. More change the variogram little, and cost time. */
-#define KPI_SAMPLED_STEPS 48
+#define KPI_MOST_SAMPLED_STEPS 512
 
 /* The arrays are [station * count + k], one for each field. */
 typedef struct {
     size_t count, gap_count; /* the gaps are those of the whole series */
-    size_t steps[KPI_SAMPLED_STEPS];
+    size_t steps[KPI_MOST_SAMPLED_STEPS];
     double *readings[KPI_MAX_FIELDS];  /* NaN in the gaps, unless few stations report at a step */
     double *filled[KPI_MAX_FIELDS];    /* with those estimated */
     double *residuals[KPI_MAX_FIELDS]; /* less the terms */
 } kpi_step_sample;
 
-/* Fills the gaps under `field`. `sample` can be freed whatever the result. */
+/* Fills the gaps under `field`. A wide sample is for judging covariates that vary in time. `sample`
+ * can be freed whatever the result. */
 kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
-                                const kpi_series *fields, size_t field_count, kpi_error *error);
+                                const kpi_series *fields, size_t field_count, bool is_wide,
+                                kpi_error *error);
 void kpi_step_sample_free(kpi_step_sample *sample);
 
 #endif

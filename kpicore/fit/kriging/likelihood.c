@@ -57,6 +57,23 @@ static void choose_stations(kpi_block *block, const kpi_network *network, size_t
     }
 }
 
+/* Leaves out a drift that repeats those before it here, or that would leave too few stations. */
+static void add_drifts(const kpi_likelihood *likelihood, kpi_block *block, double *vectors)
+{
+    const size_t count = block->count;
+    for (size_t i = 0; i < count; i++)
+        vectors[i] = 1;
+    block->drifts = 1;
+    for (size_t k = 0; k < likelihood->drifts.count && block->drifts + 2 < count; k++) {
+        double *column = vectors + block->drifts * count;
+        gather(block, likelihood->network, likelihood->drifts.values[k], 1, column);
+        const double whole = cblas_ddot((int)count, column, 1, column, 1);
+        for (size_t before = 0; before < block->drifts; before++)
+            kpi_project_out(vectors + before * count, count, column, 1);
+        block->drifts += cblas_ddot((int)count, column, 1, column, 1) > 1e-12 * whole;
+    }
+}
+
 static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample,
                             const double *filled, size_t first, size_t end, kpi_error *error)
 {
@@ -65,16 +82,16 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
     const size_t count = block->count;
     if (count < 3)
         return KPI_OK;
-    double *vectors = kpi_allocate(count * (1 + end - first), sizeof(double));
+    double *vectors =
+        kpi_allocate(count * (1 + likelihood->drifts.count + end - first), sizeof(double));
     if (!vectors)
         return KPI_NO_MEMORY(error);
-    for (size_t i = 0; i < count; i++)
-        vectors[i] = 1;
+    add_drifts(likelihood, block, vectors);
     block->steps = 0;
     for (size_t step = first; step < end; step++)
         block->steps += readings_vary(block, sample->values + step, sample->steps) &&
                         gather(block, network, filled + step, sample->steps,
-                               vectors + (1 + block->steps) * count);
+                               vectors + (block->drifts + block->steps) * count);
     if (block->steps == 0) {
         free(vectors);
         return KPI_OK;
@@ -93,7 +110,8 @@ static bool has_many_gaps(const kpi_network *network, const kpi_series *sample)
 }
 
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
-                                const kpi_series *sample, const double *filled, kpi_error *error)
+                                const kpi_series *sample, const double *filled,
+                                const kpi_drifts *drifts, kpi_error *error)
 {
     const size_t groups = kpi_network_group_count(network), steps = sample->steps;
     const size_t largest = groups == 1 ? network->count : KPI_GROUP_SIZE + 1;
@@ -102,8 +120,10 @@ kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *n
     const size_t blocks = choices < KPI_MOST_BLOCKS ? choices : KPI_MOST_BLOCKS;
     *likelihood =
         (kpi_likelihood){.network = network,
+                         .drifts = drifts ? *drifts : (kpi_drifts){0},
                          .lower = kpi_allocate(largest * largest, sizeof(double)),
-                         .whitened = kpi_allocate(largest * (1 + steps + largest), sizeof(double))};
+                         .whitened = kpi_allocate(largest * (1 + KPI_MOST_DRIFTS + steps + largest),
+                                                  sizeof(double))};
     if (!likelihood->lower || !likelihood->whitened)
         return KPI_NO_MEMORY(error);
     for (size_t k = 0; k < blocks; k++) {
@@ -124,13 +144,13 @@ void kpi_likelihood_free(kpi_likelihood *likelihood)
     free(likelihood->whitened);
 }
 
-/* Leaves the whitened steps, free of their means, after the ones in `whitened`; and after them, if
+/* Leaves the whitened steps, free of the drifts, after those in `whitened`; and after them, if
  * asked, each station's unit vector treated alike. Returns the log determinant, or infinity. */
 static double whiten_block(kpi_likelihood *likelihood, const kpi_block *block,
                            const kpi_variogram *variogram, bool with_units)
 {
     const kpi_field field = kpi_field_of(likelihood->network, variogram);
-    const size_t count = block->count, given = 1 + block->steps;
+    const size_t count = block->count, given = block->drifts + block->steps;
     const size_t columns = given + (with_units ? count : 0);
     double *whitened = likelihood->whitened, log_determinant = 0;
     if (!kpi_field_factor(&field, block->stations, count, likelihood->lower))
@@ -141,13 +161,15 @@ static double whiten_block(kpi_likelihood *likelihood, const kpi_block *block,
     kpi_whiten(likelihood->lower, count, whitened, columns);
     for (size_t i = 0; i < count; i++)
         log_determinant += 2 * log(likelihood->lower[i * (count + 1)]);
-    log_determinant += log(kpi_project_out(whitened, count, whitened + count, columns - 1));
+    for (size_t k = 0; k < block->drifts; k++)
+        log_determinant += log(kpi_project_out(whitened + k * count, count,
+                                               whitened + (k + 1) * count, columns - k - 1));
     return log_determinant;
 }
 
 static double product(const kpi_likelihood *likelihood, const kpi_block *block, size_t a, size_t b)
 {
-    const double *steps = likelihood->whitened + block->count;
+    const double *steps = likelihood->whitened + block->drifts * block->count;
     return cblas_ddot((int)block->count, steps + a * block->count, 1, steps + b * block->count, 1);
 }
 
@@ -156,7 +178,7 @@ double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *vari
     double cost = 0;
     for (size_t k = 0; k < likelihood->block_count; k++) {
         const kpi_block *block = &likelihood->blocks[k];
-        const double share = (double)(block->count - 1) / (double)block->steps;
+        const double share = (double)(block->count - block->drifts) / (double)block->steps;
         cost += whiten_block(likelihood, block, variogram, false) / 2;
         for (size_t step = 0; step < block->steps; step++)
             cost += share * log(product(likelihood, block, step, step) + 1e-300) / 2;

@@ -1,4 +1,4 @@
-/* The restricted likelihood of a variogram. Each step has its own mean and scale.
+/* The restricted likelihood of a variogram. Each step has its own mean, scale and slopes.
  * A large network is cut into compact blocks, which count as independent. */
 #ifndef KPI_LIKELIHOOD_H
 #define KPI_LIKELIHOOD_H
@@ -7,23 +7,33 @@
 
 #define KPI_MOST_BLOCKS 16 /* 1,000 stations or more, which settle four numbers */
 
+#define KPI_MOST_DRIFTS 8 /* further ones are taken at the slopes that were removed */
+
+/* Static terms, as a number for each station. */
 typedef struct {
-    size_t count, steps;
+    size_t count;
+    const double *values[KPI_MOST_DRIFTS];
+} kpi_drifts;
+
+typedef struct {
+    size_t count, drifts, steps;
     uint32_t stations[KPI_SMALL_NETWORK];
-    double *vectors; /* by columns: ones, then the steps */
+    double *vectors; /* by columns: ones, the other drifts, then the steps */
 } kpi_block;
 
 typedef struct {
     const kpi_network *network;
+    kpi_drifts drifts;
     size_t block_count;
     kpi_block blocks[KPI_MOST_BLOCKS];
     double *lower, *whitened; /* room for the largest block */
 } kpi_likelihood;
 
-/* `filled` is `sample` with its gaps estimated. No block results from constant steps alone.
- * `likelihood` can be freed whatever the result. */
+/* `filled` is `sample` with its gaps estimated. `drifts` may be NULL. No block results from
+ * constant steps alone. `likelihood` can be freed whatever the result. */
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
-                                const kpi_series *sample, const double *filled, kpi_error *error);
+                                const kpi_series *sample, const double *filled,
+                                const kpi_drifts *drifts, kpi_error *error);
 void kpi_likelihood_free(kpi_likelihood *likelihood);
 
 /* Minus the log likelihood of an average step, up to a constant; infinite if there is none. */

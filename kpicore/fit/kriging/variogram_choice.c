@@ -187,11 +187,12 @@ static kpi_variogram settle(search *state, unsigned families, double *evidence)
 
 kpi_status kpi_select_variogram(const kpi_network *network, const kpi_variogram_request *request,
                                 const kpi_series *sample, const double *filled,
-                                kpi_variogram *variogram, double *evidence, kpi_error *error)
+                                const kpi_drifts *drifts, kpi_variogram *variogram,
+                                double *evidence, kpi_error *error)
 {
     search state = {.fixed = request->fixed};
     const kpi_status status =
-        kpi_likelihood_build(&state.likelihood, network, sample, filled, error);
+        kpi_likelihood_build(&state.likelihood, network, sample, filled, drifts, error);
     if (status == KPI_OK)
         *variogram = settle(&state, request->families, evidence);
     kpi_likelihood_free(&state.likelihood);

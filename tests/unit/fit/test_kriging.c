@@ -198,8 +198,8 @@ static kpi_variogram recover(const kpi_variogram *truth, size_t stations, double
     kpi_variogram found;
     double evidence;
     assert_int_equal(kpi_variogram_parse(text, &request, NULL), KPI_OK);
-    assert_int_equal(kpi_select_variogram(&world->network, &request, &series, world->values, &found,
-                                          &evidence, NULL),
+    assert_int_equal(kpi_select_variogram(&world->network, &request, &series, world->values, NULL,
+                                          &found, &evidence, NULL),
                      KPI_OK);
     assert_int_equal(evidence > 2, truth->nugget < 1);
     scene_free(world);

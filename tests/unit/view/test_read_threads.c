@@ -1,4 +1,5 @@
 /* Reads views on several threads, which must change no bit and, under ThreadSanitizer, not race. */
+#include "base/platform.h"
 #include "common/view/kpi_view.h"
 #include "unit.h"
 
@@ -14,6 +15,12 @@
 #define DEM "/vsimem/dem.tif"
 #define COLUMNS 701
 #define ROWS 603
+
+/* GDAL takes two locks in both orders as it makes a mutex, also on a single thread. */
+KPI_EXPORT const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
+{
+    return "deadlock:CPLCreateOrAcquireMutexEx\n";
+}
 
 static kpi_view *open_view(const char *path, const char *threads, const char *a, const char *b)
 {

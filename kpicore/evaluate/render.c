@@ -51,6 +51,15 @@ static bool settle_period(rendering *job, const kpi_query *query)
     return true;
 }
 
+kpi_status kpi_select_coefficients(kpi_model *model, const kpi_query *query, bool *has_values,
+                                   kpi_error *error)
+{
+    rendering job = {.model = model, .task = {.quantity = query->quantity, .columns.count = 1}};
+    *has_values = query->aggregate == KPI_INSTANT ? settle_instant(&job, query->time)
+                                                  : settle_period(&job, query);
+    return *has_values ? kpi_evaluate_start(model, &job.task, error) : KPI_OK;
+}
+
 /* The whole turns that bring a longitude closest to the border. */
 static double shift_for(const kpi_header *header, double x)
 {

@@ -8,4 +8,8 @@
 kpi_status kpi_render(kpi_model *model, const kpi_query *query, const kpi_axis *columns,
                       const kpi_axis *rows, const kpi_buffer *buffer, kpi_error *error);
 
+/* Readies model->main.slice for an instant, or for the mean or the sum of a linear model. */
+kpi_status kpi_select_coefficients(kpi_model *model, const kpi_query *query, bool *has_values,
+                                   kpi_error *error);
+
 #endif

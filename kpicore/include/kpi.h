@@ -263,6 +263,31 @@ KPI_API kpi_status kpi_model_query_window(kpi_model *model, const kpi_query *que
                                           const kpi_window *window, const kpi_buffer *buffer,
                                           kpi_error *error);
 
+/* Means over zones, such as catchments, on true areas. */
+typedef struct {
+    size_t size;
+    size_t zone_count;
+    const kpi_border *zones; /* may be without rings; a longitude may be off by whole turns */
+    size_t query_count;
+    const kpi_query *const *queries;
+    /* Optional: the square kilometres of a square unit. The model's own figure takes the axes to
+     * meet at right angles on the ground, and ends with the border's box. */
+    const kpi_raster *areas;
+    bool (*progress)(void *context, double done); /* optional; false cancels */
+    void *context;
+} kpi_zonal_query;
+
+/* This keeps its size for ever. */
+typedef struct {
+    double value;    /* the mean of what the query gives there; NaN if that is nothing */
+    double coverage; /* the share of the zone that has a value */
+} kpi_zonal_mean;
+
+/* Fills means[zone * query_count + query]. Directions are averaged as vectors of length 1. A
+ * standard error is refused, even without zones: its mean is not the standard error of a mean. */
+KPI_API kpi_status kpi_model_query_zones(kpi_model *model, const kpi_zonal_query *query,
+                                         kpi_zonal_mean *means, kpi_error *error);
+
 /* The usual seconds from one step to the next; 0 with one step. */
 KPI_API double kpi_model_step_length(kpi_model *model);
 

@@ -67,12 +67,13 @@ bool input_read_readings(CSLConstList names, const input_options *options,
                          input_readings *readings);
 void input_readings_free(input_readings *readings);
 
-/* One point for each input row, in order. What a row lacks is NaN. */
+/* One point or polygon for each input row, in order. What a row lacks is NaN. */
 typedef struct {
     size_t count;
     double *x, *y;
-    double *heights; /* NULL without -elevfield */
-    double *times;   /* NULL without a time field */
+    OGRGeometryH *polygons; /* NULL for points. Else x and y are NaN, and an entry may be NULL. */
+    double *heights;        /* NULL without -elevfield */
+    double *times;          /* NULL without a time field */
     input_covariate *covariates;
     size_t covariate_count;
     OGRSpatialReferenceH crs; /* NULL if nothing tells it */

@@ -4,6 +4,7 @@
 #include "input/base/memory.h"
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
+#include "input/table/polygon_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -33,7 +34,8 @@ typedef struct {
     double *covariate_values; /* [point * their count + covariate] */
     station_position *positions;
     uint32_t *times;
-    size_t covariate_capacity, position_capacity, time_capacity;
+    size_t covariate_capacity, position_capacity, time_capacity, polygon_capacity;
+    bool has_polygons;
 } point_job;
 
 const char *input_points_cell(const input_points *points, size_t row, size_t column)
@@ -64,9 +66,11 @@ static bool read_place(point_job *job, size_t point)
     input_table *table = &job->table;
     station_position *position = &job->positions[point];
     uint32_t site = NO_INDEX;
-    if (job->id == NO_COLUMN
-            ? !frame_read_position(&job->frame, table, &job->position, position)
-            : !join_find(&job->join, table_text(table, &table->row, job->id), &site))
+    if (job->has_polygons)
+        *position = (station_position){NAN, NAN};
+    else if (job->id == NO_COLUMN
+                 ? !frame_read_position(&job->frame, table, &job->position, position)
+                 : !join_find(&job->join, table_text(table, &table->row, job->id), &site))
         return false;
     if (job->id != NO_COLUMN)
         *position = site != NO_INDEX ? job->sites.positions[site] : (station_position){NAN, NAN};
@@ -81,7 +85,10 @@ static bool read_place(point_job *job, size_t point)
 static bool add_point(point_job *job, input_points *points)
 {
     if (!RESERVE(job->positions, job->position_capacity, points->count + 1) ||
-        !RESERVE(job->times, job->time_capacity, points->count + 1))
+        !RESERVE(job->times, job->time_capacity, points->count + 1) ||
+        (job->has_polygons &&
+         (!RESERVE(points->polygons, job->polygon_capacity, points->count + 1) ||
+          !polygon_cell_read(&job->table, job->position.x, &points->polygons[points->count]))))
         return false;
     uint32_t *time = &job->times[points->count++];
     *time = NO_INDEX;
@@ -223,6 +230,7 @@ static bool find_positions(point_job *job, const input_options *options)
         return false;
     if (job->position.x == NO_COLUMN)
         return fields_refuse_no_position(table, ", or give a table of positions with -stations");
+    job->has_polygons = polygon_cell_is_in(table, job->position.x);
     return frame_enter_table(&job->frame, table, &job->position);
 }
 
@@ -234,7 +242,10 @@ static bool read_points(point_job *job, const char *path, const input_options *o
         !timeline_start(&job->timeline, options, MAX_POINT_TIMES) ||
         !table_open(table, path, TABLE_OF_POINTS, options, report) || !find_positions(job, options))
         return false;
-    return fields_find_time(table, options, &job->time) &&
+    /* A date among a polygon's fields is far more often that of its survey than a time to sample.
+     */
+    return ((job->has_polygons && !options->tfield) ||
+            fields_find_time(table, options, &job->time)) &&
            timeline_enter_table(&job->timeline, table, &job->time) && read_rows(job, points) &&
            timeline_resolve(&job->timeline, report) &&
            frame_settle_points(&job->frame, job->positions, points->count, report,
@@ -279,6 +290,9 @@ void input_points_free(input_points *points)
     CSLDestroy(points->account);
     CPLFree(points->cells);
     CPLFree(points->column_types);
+    for (size_t i = 0; points->polygons && i < points->count; i++)
+        OGR_G_DestroyGeometry(points->polygons[i]);
+    CPLFree(points->polygons);
     CPLFree(points->x);
     CPLFree(points->y);
     CPLFree(points->heights);

@@ -11,10 +11,10 @@
 typedef struct {
     kpi_model *model;
     kpi_zone_weights *result;
-    double whole;    /* the weight of all pixels, with or without a value */
-    double *by_key;  /* for all the model's keys */
-    double *pixels;  /* the weights of one row; 0 where it has no value */
-    size_t *spans;   /* of each column */
+    double whole;   /* the weight of all pixels, with or without a value */
+    double *by_key; /* for all the model's keys */
+    double *pixels; /* the weights of one row; 0 where it has no value */
+    size_t *spans;  /* of each column */
     double (*bases)[4];
 } weighing;
 

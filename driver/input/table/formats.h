@@ -32,8 +32,9 @@ bool layer_open_lent(input_table *table, const lent_source *lent, table_purpose 
 /* Adds the columns geometry.x, .y and .z. */
 bool layer_add_geometry_columns(input_table *table);
 /* Fills their cells. Another kind of geometry leaves its name there, for the error if it is used.
- */
-void layer_read_geometry(OGRGeometryH geometry, table_cell cells[3]);
+ * The text of a polygon that the table takes replaces `*kept`, which is for CPLFree(). */
+void layer_read_geometry(const input_table *table, OGRGeometryH geometry, table_cell cells[3],
+                         char **kept);
 bool layer_find(const input_table *table, GDALDatasetH dataset, const char *name, OGRLayerH *layer);
 /* The error for a file in which no layer, or more than one, could be the table. */
 bool layer_refuse_choice(const input_table *table, GDALDatasetH dataset, table_purpose purpose);

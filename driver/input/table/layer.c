@@ -1,6 +1,7 @@
 /* Layers that GDAL's vector drivers read. */
 #include "input/base/memory.h"
 #include "input/table/formats.h"
+#include "input/table/polygon_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -19,6 +20,7 @@ typedef struct {
     double feature_count, features_read;
     table_cell *cells;
     char **texts; /* what the cells of the fields point to */
+    char *polygon;
 } layer_source;
 
 char *layer_copy_text(const char *text, const char *encoding)
@@ -44,7 +46,8 @@ static table_cell read_field(layer_source *layer, OGRFeatureH feature, int field
     return (table_cell){layer->texts[field], 0};
 }
 
-void layer_read_geometry(OGRGeometryH geometry, table_cell cells[3])
+void layer_read_geometry(const input_table *table, OGRGeometryH geometry, table_cell cells[3],
+                         char **kept)
 {
     if (geometry && wkbFlatten(OGR_G_GetGeometryType(geometry)) == wkbMultiPoint &&
         OGR_G_GetGeometryCount(geometry) == 1)
@@ -60,6 +63,11 @@ void layer_read_geometry(OGRGeometryH geometry, table_cell cells[3])
         else
             cells[i] = (table_cell){is_empty || is_point ? "" : OGR_G_GetGeometryName(geometry), 0};
     }
+    if (!table->takes_polygons || is_empty || is_point)
+        return;
+    CPLFree(*kept);
+    *kept = OGR_G_GetDimension(geometry) == 2 ? polygon_cell_text(geometry) : NULL;
+    cells[2].text = *kept ? *kept : "";
 }
 
 static read_result next_feature(row_source *source, table_row *row)
@@ -79,7 +87,8 @@ static read_result next_feature(row_source *source, table_row *row)
     for (int field = 0; field < layer->field_count; field++)
         layer->cells[field] = read_field(layer, feature, field);
     if (count > (size_t)layer->field_count)
-        layer_read_geometry(OGR_F_GetGeometryRef(feature), layer->cells + layer->field_count);
+        layer_read_geometry(layer->table, OGR_F_GetGeometryRef(feature),
+                            layer->cells + layer->field_count, &layer->polygon);
     *row = (table_row){layer->cells, count, OGR_F_GetFID(feature), false};
     OGR_F_Destroy(feature);
     if (++layer->features_read <= layer->feature_count)
@@ -99,6 +108,7 @@ static void close_layer(row_source *source)
     for (int field = 0; layer->texts && field < layer->field_count; field++)
         CPLFree(layer->texts[field]);
     CPLFree(layer->texts);
+    CPLFree(layer->polygon);
     CPLFree(layer->cells);
     CPLFree(layer);
 }
@@ -157,16 +167,28 @@ static bool may_hold_points(OGRLayerH layer)
     return type == wkbPoint || type == wkbMultiPoint || type == wkbUnknown;
 }
 
+static bool may_hold_places(const input_table *table, OGRLayerH layer)
+{
+    const OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
+    return may_hold_points(layer) ||
+           (table->takes_polygons && (OGR_GT_IsSurface(type) || type == wkbGeometryCollection ||
+                                      OGR_GT_IsSubClassOf(type, wkbMultiSurface)));
+}
+
 /* Readings that are joined to a station table are in the layer without points. */
 static bool choose_layer(layer_source *layer, table_purpose purpose, const input_options *options)
 {
     const int count = GDALDatasetGetLayerCount(layer->dataset);
     int fitting = 0;
+    bool has_points = false;
+    for (int i = 0; i < count; i++)
+        has_points |= may_hold_points(GDALDatasetGetLayer(layer->dataset, i));
     for (int i = 0; i < count; i++) {
         OGRLayerH candidate = GDALDatasetGetLayer(layer->dataset, i);
         const bool fits = purpose == TABLE_OF_READINGS && options->stations
                               ? OGR_L_GetGeomType(candidate) == wkbNone
-                              : may_hold_points(candidate);
+                          : has_points ? may_hold_points(candidate)
+                                       : may_hold_places(layer->table, candidate);
         if (count == 1 || fits) {
             layer->layer = candidate;
             fitting++;
@@ -226,7 +248,7 @@ static bool add_columns(input_table *table, layer_source *layer)
             return false;
         column->type = OGR_Fld_GetType(field);
     }
-    const bool has_points = may_hold_points(layer->layer);
+    const bool has_points = may_hold_places(table, layer->layer);
     table->has_other_shapes = !has_points && OGR_L_GetGeomType(layer->layer) != wkbNone;
     if (has_points && !layer_add_geometry_columns(table))
         return false;

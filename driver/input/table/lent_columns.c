@@ -26,6 +26,7 @@ typedef struct {
     const GDALKPITable *lent;
     column_cursor *cursors;
     table_cell *cells; /* those of the geometry come last */
+    char *polygon;
     size_t next_row;
 } column_source;
 
@@ -75,14 +76,15 @@ static bool read_cell(column_cursor *cursor, table_cell *cell)
     return cursor->lent->type == GDAL_KPI_REAL || spell_time(cursor, number, cell);
 }
 
-static bool read_geometry(const column_source *columns, const column_cursor *cursor)
+static bool read_geometry(column_source *columns, const column_cursor *cursor)
 {
     char *text = (char *)label_of(cursor);
     OGRGeometryH geometry = NULL;
     if (*text && OGR_G_CreateFromWkt(&text, NULL, &geometry) != OGRERR_NONE)
         return FAIL("%s, row %zu: \"%s\" is no geometry in WKT. Mend it, or leave it empty.",
                     columns->table->path, columns->next_row, SHOWN(label_of(cursor)));
-    layer_read_geometry(geometry, columns->cells + columns->table->column_count - 3);
+    layer_read_geometry(columns->table, geometry, columns->cells + columns->table->column_count - 3,
+                        &columns->polygon);
     OGR_G_DestroyGeometry(geometry);
     return true;
 }
@@ -125,6 +127,7 @@ static void close_columns(row_source *source)
     }
     CPLFree(columns->cursors);
     CPLFree(columns->cells);
+    CPLFree(columns->polygon);
     CPLFree(columns);
 }
 

@@ -56,6 +56,7 @@ static void restart(input_table *table)
     const input_table fresh = {.path = CPLStrdup(table->path),
                                .files = CSLDuplicate(table->files),
                                .crs = table->crs ? OSRClone(table->crs) : NULL,
+                               .takes_polygons = table->takes_polygons,
                                .report = table->report};
     table_close(table);
     *table = fresh;
@@ -76,12 +77,15 @@ static bool apply_queries(input_table *table, table_purpose purpose, const input
     return ok;
 }
 
-static size_t find_wkt_column(const input_table *table)
+static size_t find_wkt_column(const input_table *table, bool *holds_polygons)
 {
     for (size_t i = 0; i < table->head.count && i < 20; i++) {
         for (size_t c = 0; c < table->column_count; c++) {
             const char *text = table->head.rows[i].cells[c].text;
-            if (scan_word(&text, "point") && text[strspn(text, " ZMzm")] == '(' &&
+            *holds_polygons = table->takes_polygons &&
+                              (scan_word(&text, "polygon") || scan_word(&text, "multipolygon"));
+            if ((*holds_polygons || scan_word(&text, "point")) &&
+                text[strspn(text, " ZMzm")] == '(' &&
                 is_listed(names_fold(table->columns[c].name).text, " wkt geom geometry "))
                 return c;
         }
@@ -97,13 +101,17 @@ static bool open_text(input_table *table, table_purpose purpose, const input_opt
     if (options->layer && !EQUAL(options->layer, table->layer_name))
         return FAIL("%s has no layer \"%s\". Its only layer is %s.", table->path, options->layer,
                     table->layer_name);
-    const size_t wkt = find_wkt_column(table);
+    bool holds_polygons = false;
+    const size_t wkt = find_wkt_column(table, &holds_polygons);
     if (wkt == NO_COLUMN)
         return apply_queries(table, purpose, options);
 
     input_options with_geometry = *options;
     with_geometry.open_options =
         CSLSetNameValue(NULL, "GEOM_POSSIBLE_NAMES", table->columns[wkt].name);
+    if (holds_polygons) /* too long to repeat in the row of each step */
+        with_geometry.open_options =
+            CSLSetNameValue(with_geometry.open_options, "KEEP_GEOM_COLUMNS", "NO");
     restart(table);
     const bool ok = open_layer(table, "CSV", purpose, &with_geometry);
     CSLDestroy(with_geometry.open_options);
@@ -139,6 +147,8 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
 {
     const lent_source *lent = lent_find(options->lent, path);
     *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path), .report = report};
+    table->takes_polygons =
+        purpose == TABLE_OF_POINTS && !options->xfield && !options->yfield && !options->stations;
     if (lent)
         return open_lent(table, lent, purpose, options);
     table->layer_name = CPLStrdup(CPLGetBasename(path));

@@ -5,6 +5,7 @@
 #include "common/output.h"
 #include "common/vector_output.h"
 #include "library/sample/sample_points.h"
+#include "library/sample/sample_polygons.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -95,7 +96,8 @@ static bool sample_places(const sample_request *request, sample_layout *layout, 
         stored_crs(request->model, kpi_model_info(request->model)->crs, "COORDINATE_EPOCH");
     layout->crs = crs_of_places(request->model, layout->points);
     const bool ok = model_crs && layout->crs
-                        ? sample_points(request, model_crs, layout, report)
+                        ? (layout->points->polygons ? sample_polygons : sample_points)(
+                              request, model_crs, layout, report)
                         : FAIL("%s: GDAL cannot read the model's CRS; fit it again", request->path);
     OSRDestroySpatialReference(model_crs);
     OSRDestroySpatialReference(layout->crs);

@@ -6,6 +6,7 @@
 #include "common/printable.h"
 #include "common/report.h"
 #include "common/vector_output.h"
+#include "library/setup/polygons.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -162,7 +163,9 @@ static bool open_layer(sample_table *table)
     if (!vector_output_open(&table->file, layout->driver, layout->path))
         return false;
     char *name = CPLStrdup(CPLGetBasename(layout->path));
-    table->layer = GDALDatasetCreateLayer(table->file.dataset, name, layout->crs, wkbPoint, NULL);
+    table->layer =
+        GDALDatasetCreateLayer(table->file.dataset, name, layout->crs,
+                               layout->points->polygons ? wkbMultiPolygon : wkbPoint, NULL);
     CPLFree(name);
     if (!table->layer || !add_fields(table))
         return FAIL("cannot write %s: %s; try .csv or .gpkg", layout->path, report_cause());
@@ -193,6 +196,8 @@ static bool add_feature(sample_table *table, size_t point, const double *cells)
         OGR_G_SetPoint_2D(position, 0, points->x[point], points->y[point]);
         OGR_F_SetGeometryDirectly(feature, position);
     }
+    if (points->polygons && points->polygons[point])
+        OGR_F_SetGeometryDirectly(feature, polygons_of(points->polygons[point]));
     return vector_output_add(&table->file, table->layer, feature);
 }
 

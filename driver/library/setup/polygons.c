@@ -29,6 +29,19 @@ void polygons_take(OGRGeometryH set, OGRGeometryH geometry)
     OGR_G_DestroyGeometry(geometry);
 }
 
+OGRGeometryH polygons_of(OGRGeometryH geometry)
+{
+    OGRGeometryH set = polygons_new();
+    OGRGeometryH linear = geometry ? OGR_G_GetLinearGeometry(geometry, 0, NULL) : NULL;
+    if (linear) {
+        OGR_G_FlattenTo2D(linear);
+        OGR_G_CloseRings(linear);
+        const bool is_collection = OGR_G_GetGeometryType(linear) == wkbGeometryCollection;
+        polygons_take(set, is_collection ? linear : OGR_G_ForceToMultiPolygon(linear));
+    }
+    return set;
+}
+
 OGRGeometryH polygons_box(double west, double south, double east, double north)
 {
     OGRGeometryH ring = OGR_G_CreateGeometry(wkbLinearRing);

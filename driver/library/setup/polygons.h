@@ -11,6 +11,9 @@ OGRGeometryH polygons_new(void);
 /* Adds the polygons that `geometry` holds at any depth, and destroys it. It may be NULL. */
 void polygons_take(OGRGeometryH set, OGRGeometryH geometry);
 
+/* A new set of the polygons in any geometry, or in NULL, flat and with their curves drawn. */
+OGRGeometryH polygons_of(OGRGeometryH geometry);
+
 OGRGeometryH polygons_box(double west, double south, double east, double north);
 
 /* Whether the set has very long rings, and is valid once they are thinned. On a ragged ring, the

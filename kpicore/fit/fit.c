@@ -11,15 +11,7 @@ static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, s
     kpi_place *nodes = KPI_NEW(kpi_place, count);
     if (!nodes)
         return KPI_NO_MEMORY(error);
-    /* A corner of the box may lie off the projection's earth; any nearby place will do there. */
-    size_t reached = 0;
-    kpi_place last = job->network.places[0];
-    while (reached < count && !kpi_earth_place(&job->earth, x[reached], y[reached], &last))
-        reached++;
-    for (size_t i = 0; i < count; i++) {
-        kpi_earth_place(&job->earth, x[i], y[i], &last);
-        nodes[i] = last;
-    }
+    kpi_earth_places(&job->earth, x, y, count, job->network.places[0], nodes);
     kpi_kriging_free(&job->kriging);
     const kpi_status status =
         kpi_kriging_plan(&job->kriging, &job->analysis.field, nodes, count, error);

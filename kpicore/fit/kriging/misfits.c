@@ -32,6 +32,7 @@ typedef struct {
     const kpi_field *field;
     const kpi_filled_series *series;
     double *misses; /* room for one station's */
+    ranked *ranks;
 } search;
 
 /* Where the station is left out. */
@@ -47,6 +48,17 @@ static double mean_miss2(const search *job, size_t station)
         count += !isnan(miss);
     }
     return sum / fmax(count, 1);
+}
+
+static kpi_status rank_station(void *context, size_t station, kpi_error *error)
+{
+    search own = *(const search *)context;
+    own.misses = KPI_NEW(double, own.series->readings->steps);
+    if (!own.misses)
+        return KPI_NO_MEMORY(error);
+    own.ranks[station] = (ranked){mean_miss2(&own, station), (uint32_t)station};
+    free(own.misses);
+    return KPI_OK;
 }
 
 static double misses_around(const search *job, const kpi_others *around, size_t twin)
@@ -72,31 +84,32 @@ static bool try_without(const search *job, size_t station, bool *misfits)
     return misfits[station];
 }
 
-kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *series, bool *misfits,
-                            kpi_error *error)
+static void try_the_worst(const search *job, bool *misfits)
 {
-    const size_t count = field->network->count;
-    if (count < FEWEST_STATIONS)
-        return KPI_OK;
-    ranked *ranks = KPI_NEW(ranked, count);
-    const search job = {field, series, KPI_NEW(double, series->readings->steps)};
-    if (!ranks || !job.misses) {
-        free(ranks);
-        free(job.misses);
-        return KPI_NO_MEMORY(error);
-    }
-    for (size_t at = 0; at < count; at++) {
-        const uint32_t station = field->network->tree.order[at];
-        ranks[at] = (ranked){mean_miss2(&job, station), station};
-    }
-    qsort(ranks, count, sizeof *ranks, by_falling_miss);
+    const size_t count = job->field->network->count;
+    const ranked *ranks = job->ranks;
+    qsort(job->ranks, count, sizeof *ranks, by_falling_miss);
     const double bar = SUSPECT_RATIO * ranks[count / 2].miss2;
     size_t left = 1 + count / STATIONS_PER_MISFIT;
     for (size_t k = 0; bar > 0 && left > 0 && k < MOST_TRIED && ranks[k].miss2 > bar; k++) {
-        if (mean_miss2(&job, ranks[k].station) > bar)
-            left -= try_without(&job, ranks[k].station, misfits);
+        if (mean_miss2(job, ranks[k].station) > bar)
+            left -= try_without(job, ranks[k].station, misfits);
     }
-    free(ranks);
+}
+
+kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *series, bool *misfits,
+                            kpi_error *error)
+{
+    if (field->network->count < FEWEST_STATIONS)
+        return KPI_OK;
+    search job = {field, series, KPI_NEW(double, series->readings->steps),
+                  KPI_NEW(ranked, field->network->count)};
+    const kpi_status status = job.misses && job.ranks
+                                  ? kpi_for_each_station(field->network, rank_station, &job, error)
+                                  : KPI_NO_MEMORY(error);
+    if (status == KPI_OK)
+        try_the_worst(&job, misfits);
     free(job.misses);
-    return KPI_OK;
+    free(job.ranks);
+    return status;
 }

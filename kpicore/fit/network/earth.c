@@ -5,6 +5,11 @@
 
 #include <string.h>
 
+/* PROJ takes as long for a node as a third of its kriging. So up to this many in a row are
+ * interpolated, where the middle one shows that to be right to a share of their spacing. */
+#define LONGEST_RUN 32
+#define RUN_TOLERANCE 1e-3
+
 static void log_nothing(void *context, int level, const char *message)
 {
     (void)context;
@@ -133,6 +138,60 @@ bool kpi_earth_place(const kpi_earth *earth, double x, double y, kpi_place *plac
     *place = (kpi_place){{normal * cos(y) * cos(x), normal * cos(y) * sin(x),
                           normal * (1 - earth->eccentricity2) * sine}};
     return true;
+}
+
+static void place_or_nan(const kpi_earth *earth, double x, double y, kpi_place *place)
+{
+    if (!kpi_earth_place(earth, x, y, place))
+        *place = (kpi_place){{NAN, NAN, NAN}};
+}
+
+static kpi_place interpolated(const double *x, const kpi_place *places, size_t last, size_t i)
+{
+    const double share = (x[i] - x[0]) / (x[last] - x[0]);
+    kpi_place place;
+    for (int k = 0; k < 3; k++)
+        place.at[k] = places[0].at[k] + share * (places[last].at[k] - places[0].at[k]);
+    return place;
+}
+
+/* Fills the places between the first and the last of a run along x. */
+static void fill_run(const kpi_earth *earth, const double *x, double y, size_t last,
+                     kpi_place *places)
+{
+    const size_t middle = last / 2;
+    if (middle == 0)
+        return;
+    place_or_nan(earth, x[middle], y, &places[middle]);
+    const kpi_place guess = interpolated(x, places, last, middle);
+    const double share = RUN_TOLERANCE / (double)last;
+    if (kpi_distance2(&guess, &places[middle]) <
+        share * share * kpi_distance2(places, &places[last])) {
+        for (size_t i = 1; i < last; i++)
+            places[i] = interpolated(x, places, last, i);
+        return;
+    }
+    fill_run(earth, x, y, middle, places);
+    fill_run(earth, x + middle, y, last - middle, places + middle);
+}
+
+void kpi_earth_places(const kpi_earth *earth, const double *x, const double *y, size_t count,
+                      kpi_place fallback, kpi_place *places)
+{
+    for (size_t first = 0, last = 0; first < count; first = ++last) {
+        while (last + 1 < count && last - first < LONGEST_RUN && y[last + 1] == y[first] &&
+               x[last + 1] > x[last])
+            last++;
+        place_or_nan(earth, x[first], y[first], &places[first]);
+        place_or_nan(earth, x[last], y[last], &places[last]);
+        fill_run(earth, x + first, y[first], last - first, places + first);
+    }
+    size_t reached = 0;
+    while (reached < count && isnan(places[reached].at[0]))
+        reached++;
+    kpi_place nearby = reached < count ? places[reached] : fallback;
+    for (size_t i = 0; i < count; i++)
+        places[i] = nearby = isnan(places[i].at[0]) ? nearby : places[i];
 }
 
 bool kpi_earth_scales(const kpi_earth *earth, double x, double y, double step, double scales[2])

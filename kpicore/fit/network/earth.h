@@ -35,6 +35,11 @@ void kpi_earth_close(kpi_earth *earth);
 /* False where the CRS does not reach. */
 bool kpi_earth_place(const kpi_earth *earth, double x, double y, kpi_place *place);
 
+/* The places of a grid's nodes, each within a thousandth of the way to the next. A node that the
+ * CRS does not reach, as in a corner of the box, gets a nearby place, or else `fallback`. */
+void kpi_earth_places(const kpi_earth *earth, const double *x, const double *y, size_t count,
+                      kpi_place fallback, kpi_place *places);
+
 /* Km on the ground for a unit of x and of y, measured over `step` units; false as above. */
 bool kpi_earth_scales(const kpi_earth *earth, double x, double y, double step, double scales[2]);
 

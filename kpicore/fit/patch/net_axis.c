@@ -17,7 +17,7 @@
 /* An end's influence on a least squares spline halves with each span. */
 #define PERIODIC_MARGIN 8
 
-#define CURVES_AT_ONCE 64
+#define CURVES_AT_ONCE 64 /* their ranks stay in the fastest cache */
 
 static void share_out(double *masses, size_t bins, double from, double to, const kpi_claim *claims,
                       size_t claim_count)

@@ -66,6 +66,29 @@ static void the_tree_finds_what_a_full_search_finds(void **state)
     scene_free(world);
 }
 
+static void a_row_of_places_is_as_if_each_were_projected(void **state)
+{
+    (void)state;
+    kpi_earth earth;
+    assert_int_equal(kpi_earth_open(&earth, "+proj=ortho +datum=WGS84 +type=crs", NULL), KPI_OK);
+    for (int decade = 0; decade < 6; decade++) { /* the widest row leaves the earth */
+        const double spacing = pow(10, decade);
+        double x[200], y[200];
+        kpi_place places[200], exact;
+        for (int i = 0; i < 200; i++) {
+            x[i] = spacing * (i - 100 + 0.3 * sin(i));
+            y[i] = 3e6;
+        }
+        kpi_earth_places(&earth, x, y, 200, (kpi_place){{0, 0, 0}}, places);
+        for (int i = 0; i < 200; i++) {
+            if (kpi_earth_place(&earth, x[i], y[i], &exact))
+                assert_close(sqrt(kpi_distance2(&exact, &places[i])), 0, 2e-3 * spacing / 1000);
+            assert_close(sqrt(kpi_distance2(&(kpi_place){{0, 0, 0}}, &places[i])), 6370, 15);
+        }
+    }
+    kpi_earth_close(&earth);
+}
+
 static double curve_at(const kpi_knots *axis, const double *points, double t, bool slope)
 {
     const size_t span = kpi_span(axis, t);
@@ -115,6 +138,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_chords_are_geodesic_distances),
         cmocka_unit_test(the_tree_finds_what_a_full_search_finds),
+        cmocka_unit_test(a_row_of_places_is_as_if_each_were_projected),
         cmocka_unit_test(a_ruler_crowds_at_a_cluster_and_reproduces_a_cubic),
         cmocka_unit_test(a_periodic_ruler_has_no_seam)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,10 +1,14 @@
 /* The median interval is the rhythm; a clearly longer one lacks a step. */
 #include "evaluate/step_rhythm.h"
 
+#include "base/platform.h"
 #include "evaluate/model.h"
 
 /* Midway between an interval that lacks no step and one that lacks one. Months differ by 1.11. */
 #define LACKING_RATIO 1.5
+
+#define DAY 86400.0
+#define SUMMER_TIME 3600.0
 
 /* The lower median, found by halving so that it needs no memory. */
 static double median_interval(const double *times, size_t intervals)
@@ -35,7 +39,7 @@ double kpi_model_step_length(kpi_model *model)
     if (model->step_length > 0 || intervals == 0)
         return model->step_length;
     const double usual = model->step_length = median_interval(model->times, intervals);
-    for (size_t k = 0; k < intervals; k++) { /* how far months and summer time stray from it */
+    for (size_t k = 0; k < intervals; k++) { /* how far summer time or leap years stray */
         const double off = fabs(model->times[k + 1] - model->times[k] - usual);
         if (off < (LACKING_RATIO - 1) * usual / 2)
             model->step_slack = fmax(model->step_slack, off);
@@ -55,6 +59,24 @@ bool kpi_lacks_steps_at(kpi_model *model, double time)
     return model->times[next] != time && lacks_steps(model, next - 1);
 }
 
+static bool is_monthly(double usual)
+{
+    return usual >= 28 * DAY - SUMMER_TIME && usual <= 31 * DAY + SUMMER_TIME;
+}
+
+/* When the step before or after one would be. Months may be dated by their first day or their last.
+ */
+static double step_beside(double time, double usual, int side)
+{
+    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    struct tm between;
+    if (!is_monthly(usual) || !kpi_utc((int64_t)(time + side * 15 * DAY), &between))
+        return time + side * usual;
+    const int year = 1900 + between.tm_year;
+    const bool leaps = between.tm_mon == 1 && year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    return time + side * DAY * (days[between.tm_mon] + leaps);
+}
+
 bool kpi_model_has_all_steps(kpi_model *model, double from, double until)
 {
     const double *times = model->times, usual = kpi_model_step_length(model);
@@ -69,6 +91,9 @@ bool kpi_model_has_all_steps(kpi_model *model, double from, double until)
     }
     const bool open_before = first == 0 || lacks_steps(model, first - 1);
     const bool open_after = end == count || lacks_steps(model, end - 1);
-    return !(open_before && isfinite(from) && times[first] - usual >= from - model->step_slack) &&
-           !(open_after && isfinite(until) && times[end - 1] + usual < until - model->step_slack);
+    const double slack = is_monthly(usual) ? SUMMER_TIME : model->step_slack;
+    return !(open_before && isfinite(from) &&
+             step_beside(times[first], usual, -1) >= from - slack) &&
+           !(open_after && isfinite(until) &&
+             step_beside(times[end - 1], usual, 1) < until - slack);
 }

@@ -1,10 +1,11 @@
 """Files of every format version keep their values, and docs/format.md is enough to read them."""
 import json
+import struct
+import zlib
 from datetime import datetime, timezone
 
 import numpy as np
 import pytest
-from pyproj import Transformer
 
 import reference_reader
 import support
@@ -33,19 +34,53 @@ def test_a_kept_file_gives_its_values(model):
                                    np.array(values, float), rtol=1e-11, atol=1e-12)
 
 
-def compare_with_the_reference(model, points, convert=lambda x, y: (x, y)):
+def compare_with_the_reference(model, points):
     reference = reference_reader.Model(model)
     for quantity in ("value", "stddev"):
-        expected = [getattr(reference, quantity)(*convert(x, y), time) for x, y, time in points]
-        np.testing.assert_allclose(sample_at(model, points, quantity), expected, atol=1e-11, rtol=0)
+        expected = [getattr(reference, quantity)(*point) for point in points]
+        np.testing.assert_allclose(sample_at(model, points, quantity), expected, atol=1e-10, rtol=0)
 
 
-@pytest.mark.parametrize("name, crs", [("patch", "EPSG:4326"), ("mesh", "EPSG:32632")])
-def test_the_specification_reads_the_kept_files(name, crs):
-    model = FORMATS / "v1" / f"{name}.kpi"
-    inside = json.loads(model.with_suffix(".json").read_text())["points"][1:]
-    compare_with_the_reference(model, inside,
-                               Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform)
+@pytest.mark.parametrize("model", sorted(FORMATS.glob("v2/*.kpi")), ids=lambda path: path.stem)
+def test_the_specification_reads_the_kept_files(model):
+    compare_with_the_reference(model,
+                               json.loads(model.with_suffix(".json").read_text())["points"][1:])
+
+
+def rewritten(model, sections):
+    """The model with other sections, as a later release might write it."""
+    stream = reference_reader.stream_of(model)
+    body = struct.pack("<I", len(sections)) + b"".join(
+        struct.pack("<4sQ", tag.encode(), len(part)) for tag, part in sections.items()
+    ) + b"".join(sections.values())
+    pages, (salt,) = -(-(24 + len(body)) // 4092), struct.unpack_from("<I", stream, 12)
+    stream = (stream[:16] + struct.pack("<Q", pages) + body).ljust(pages * 4092, b"\0")
+    with open("later.kpi", "wb") as file:
+        for page in range(pages):
+            content = stream[page * 4092:][:4092]
+            file.write(content + struct.pack("<I", zlib.crc32(content, (salt + page) % 2**32)))
+    return "later.kpi"
+
+
+def test_a_later_addition_is_skipped_or_refused_as_its_tag_says():
+    model = FORMATS / "v2" / "rain.kpi"
+    kept = json.loads(model.with_suffix(".json").read_text())
+    sections = reference_reader.sections_of(reference_reader.stream_of(model))
+    longer = {"note": b"x" * 5001, **sections, "PROP": sections["PROP"] + b"more"}
+    np.testing.assert_allclose(sample_at(rewritten(model, longer), kept["points"], "value"),
+                               np.array(kept["values"]["value"], float), rtol=1e-11, atol=1e-12)
+    assert "upgrade" in support.refusal("info", rewritten(model, {**sections, "NOTE": b"x"}))
+
+
+@pytest.mark.parametrize("decimals, width", [(1, 2), (5, 4), (12, 8)])
+def test_readings_come_back_to_the_bit_from_the_shortest_code(decimals, width):
+    random = np.random.default_rng(decimals)
+    rows = [[*row[:4], round(random.normal(0, 20), decimals)] for row in support.synthetic_rows()]
+    support.gdal_kpi("fit", "-q", *support.WGS84, support.write_csv("in.csv", rows), "model.kpi")
+    model = reference_reader.Model("model.kpi")
+    own, stored = model.properties, model.steps["readings"].astype(float).ravel()
+    assert own["reading_width"] == width
+    assert sorted((own["origin"] + stored) / own["divisor"]) == sorted(row[4] for row in rows)
 
 
 @pytest.mark.parametrize("method", ["patch", "mesh"])

@@ -8,12 +8,13 @@
 static const double square[] = {0, 0, 100, 0, 100, 100, 0, 100};
 static const uint32_t square_end = 4;
 
-static void keep_message(void *context, kpi_severity severity, const char *text)
+static void keep_message(void *context, kpi_severity severity, const char *text,
+                         const char *setting)
 {
     scene *world = context;
     const size_t used = strlen(world->messages);
-    snprintf(world->messages + used, sizeof world->messages - used, "%s %s\n",
-             severity == KPI_WARNING ? "warning" : "note", text);
+    snprintf(world->messages + used, sizeof world->messages - used, "%s %s [%s]\n",
+             severity == KPI_WARNING ? "warning" : "note", text, setting ? setting : "");
 }
 
 static void *zeroed(size_t count, size_t size)
@@ -63,7 +64,13 @@ scene *scene_new(size_t stations, size_t steps, uint64_t seed)
     world->options.border = (kpi_border){1, &square_end, square};
     world->options.grid = (kpi_grid){-5, 105, 1.1, 1.1, 100, 100};
     world->options.context = world;
-    world->options.message = keep_message;
+    world->request = (kpi_fit_request){.size = sizeof world->request,
+                                       .readings = &world->readings,
+                                       .options = &world->options,
+                                       .kind = KPI_KIND_PLAIN,
+                                       .trend = KPI_TREND_NONE,
+                                       .covariates = world->covariate_list,
+                                       .remark = keep_message};
     return world;
 }
 
@@ -113,7 +120,7 @@ kpi_status scene_try_fit(scene *world, kpi_error *error)
     world->model = NULL;
     world->file.size = 0;
     world->messages[0] = '\0';
-    return kpi_fit(&world->readings, &world->options, &sink, error);
+    return kpi_request_fit(&world->request, &sink, error);
 }
 
 kpi_model *scene_fit(scene *world)
@@ -134,4 +141,29 @@ double scene_sample(scene *world, kpi_quantity quantity, double x, double y, dou
         kpi_model_sample(world->model, quantity, &(kpi_point){x, y, time, NAN}, &value, NULL),
         KPI_OK);
     return value;
+}
+
+kpi_covariate *scene_add_covariate(scene *world, const char *name, const double *values)
+{
+    const size_t index = world->request.covariate_count++;
+    world->covariates[index] =
+        (kpi_covariate){.size = sizeof(kpi_covariate), .name = name, .values = values};
+    world->covariate_list[index] = &world->covariates[index];
+    return &world->covariates[index];
+}
+
+double scene_query(scene *world, kpi_query query, double x, double y)
+{
+    double value = NAN;
+    kpi_error error;
+    query.size = sizeof query;
+    if (kpi_model_query_point(world->model, &query, x, y, &value, &error) != KPI_OK)
+        fail_msg("%s", error.message);
+    return value;
+}
+
+double scene_item(scene *world, const char *key)
+{
+    const char *text = kpi_model_metadata_item(world->model, key);
+    return text ? strtod(text, NULL) : NAN;
 }

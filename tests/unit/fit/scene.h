@@ -15,6 +15,9 @@ typedef struct {
     const char **ids;
     kpi_readings readings; /* without the heights until a test sets them */
     kpi_fit_options options;
+    kpi_fit_request request; /* plain, and without a trend */
+    kpi_covariate covariates[3];
+    const kpi_covariate *covariate_list[3];
     char messages[2048];
 
     kpi_earth earth;
@@ -40,5 +43,12 @@ kpi_status scene_try_fit(scene *world, kpi_error *error);
 /* Fits and opens world->model, or fails the test. */
 kpi_model *scene_fit(scene *world);
 double scene_sample(scene *world, kpi_quantity quantity, double x, double y, double time);
+
+/* Adds a covariate to the request, and returns it. */
+kpi_covariate *scene_add_covariate(scene *world, const char *name, const double *values);
+
+/* Sets the query's size. */
+double scene_query(scene *world, kpi_query query, double x, double y);
+double scene_item(scene *world, const char *key);
 
 #endif

@@ -3,8 +3,8 @@
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/emptied.h"
-#include "input/readings/paths.h"
 #include "input/readings/shedding.h"
+#include "input/sources/paths.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

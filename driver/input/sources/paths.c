@@ -1,4 +1,4 @@
-#include "input/readings/paths.h"
+#include "input/sources/paths.h"
 
 #include "common/report.h"
 #include "common/scan.h"

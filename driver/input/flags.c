@@ -22,6 +22,9 @@ const flag input_table_flags[] = {
     {"oo", FLAG_LIST, AT(open_options), "<NAME=VALUE>", "open option for the input's driver"},
     {"a_srs", FLAG_TEXT, AT(a_srs), "<crs>",
      "CRS of the input's coordinates; local for a site's own grid in metres"},
+    {"layout", FLAG_TEXT, AT(layout), "<name>|<file>",
+     "a provider's layout: ghcn-daily, gsod, isd, dwd, aqs, eea, usgs-rdb, none, or a file of your "
+     "own"},
     {"encoding", FLAG_TEXT, AT(encoding), "<name>",
      "code page of text that is not Unicode, such as CP1252 or GBK"},
     {"decimal", FLAG_TEXT, AT(decimal), "point|comma", "decimal sign, where 1,234 is ambiguous"},

@@ -5,6 +5,7 @@
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
 #include "input/table/polygon_cell.h"
+#include "input/sources/open_table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -22,6 +23,7 @@ struct input_cells {
 };
 
 typedef struct {
+    layout_catalogue catalogue;
     input_table table;
     position_fields position;
     station_join join; /* these three serve -stations */
@@ -205,7 +207,7 @@ static bool find_joined_positions(point_job *job, const input_options *options)
     job->id = fields_guess_id(table);
     const bool is_sure =
         job->id != NO_COLUMN && table->columns[job->id].meaning.sureness == SURE_BEST;
-    bool ok = join_open(&job->join, options, &job->covariates, table->report) &&
+    bool ok = join_open(&job->join, options, &job->covariates, &job->catalogue, table->report) &&
               covariates_enter_table(&job->covariates, table, &job->join.table) &&
               (name ? table_require(table, "idfield", name, &job->id)
                     : is_sure || join_find_id_field(&job->join, table, &job->id));
@@ -240,7 +242,9 @@ static bool read_points(point_job *job, const char *path, const input_options *o
     input_table *table = &job->table;
     if (!frame_start(&job->frame, options) || !covariates_start(&job->covariates, options, NULL) ||
         !timeline_start(&job->timeline, options, MAX_POINT_TIMES) ||
-        !table_open(table, path, TABLE_OF_POINTS, options, report) || !find_positions(job, options))
+        !catalogue_open(&job->catalogue, options->layout) ||
+        !table_open(table, path, TABLE_OF_POINTS, options, &job->catalogue, report) ||
+        !find_positions(job, options))
         return false;
     /* A date among a polygon's fields is far more often that of its survey than a time to sample.
      */
@@ -267,7 +271,10 @@ bool input_read_points(const char *path, const input_options *options, input_poi
              job.join.unmatched.text);
     join_close(&job.join);
     sites_free(&job.sites);
+    if (!ok)
+        table_blame_missing_header(&job.table);
     table_close(&job.table);
+    catalogue_free(&job.catalogue);
     frame_free(&job.frame);
     timeline_free(&job.timeline);
     covariates_free(&job.covariates);

@@ -1,9 +1,11 @@
 #include "input/input.h"
 
+#include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/emptied.h"
 #include "input/readings/shedding.h"
+#include "input/sources/open_table.h"
 #include "input/sources/paths.h"
 
 #include <cpl_conv.h>
@@ -17,7 +19,11 @@ typedef struct {
     reading_collection collection;
     dictionary files;
     CSLConstList layers; /* one for each path, or NULL */
-    name_list empty_files;
+    const bool *are_members;
+    layout_catalogue *catalogue;
+    name_list empty_files, lacking_files;
+    char *lack; /* the error for the first of those that lack the variable */
+    size_t flagged_count;
 } reading_job;
 
 static bool add_files(reading_job *job, const input_table *table)
@@ -64,7 +70,8 @@ static bool start_join(reading_job *job)
         return true;
     collection->join = input_allocate(1, sizeof *collection->join);
     return collection->join &&
-           join_open(collection->join, options, &collection->covariates, collection->report) &&
+           join_open(collection->join, options, &collection->covariates, job->catalogue,
+                     collection->report) &&
            add_files(job, &collection->join->table);
 }
 
@@ -72,8 +79,12 @@ static bool start(reading_job *job)
 {
     reading_collection *collection = &job->collection;
     const input_options *options = collection->options;
+    const char *layout_file = job->catalogue->file;
     if (collection->path_count == 0)
         return FAIL("No file of readings is given.");
+    if (layout_file &&
+        !dictionary_add(&job->files, layout_file, strlen(layout_file), &(uint32_t){0}))
+        return false;
     return read_tstep(options->tstep, &collection->tstep) &&
            read_tagg(options, &collection->tagg) && values_start(&collection->values, options) &&
            covariates_start(&collection->covariates, options, &collection->values) &&
@@ -81,6 +92,63 @@ static bool start(reading_job *job)
            timeline_start(&collection->timeline, options,
                           options->tstep ? MAX_TIMES_TO_GATHER : KPI_MAX_STEPS) &&
            start_join(job);
+}
+
+/* The name may also be a part of a column's, as in tmax_2020. */
+static bool mentions_field(const input_table *table, const char *name)
+{
+    const folded_name wanted = names_fold(name);
+    for (size_t c = 0; c < table->column_count; c++) {
+        const folded_name words = names_fold(table->columns[c].name);
+        const size_t length = strlen(wanted.text);
+        for (const char *at = words.text; *at && (at = strstr(at, wanted.text)); at++)
+            if ((at == words.text || !is_letter(at[-1])) && !is_letter(at[length]))
+                return true;
+    }
+    return false;
+}
+
+/* A folder or an archive holds other things too, and a provider's station need not measure all. */
+static bool pass_over_if_lacking(reading_job *job, size_t index, input_table *table, bool is_open)
+{
+    const char *wanted = table_wanted_field(TABLE_OF_READINGS, job->collection.options);
+    if (!table->lack && wanted && !table->layout && job->are_members[index] &&
+        job->collection.path_count > 1 &&
+        (is_open ? !mentions_field(table, wanted) : table->is_no_table))
+        table->lack = CPLStrdup(CPLSPrintf(
+            "%.1024s has no field \"%s\" (-zfield), nor have the other files.%s%s", table->path,
+            SHOWN(wanted), is_open && !table->data_as_header ? " Its fields are: " : "",
+            is_open && !table->data_as_header ? table_column_names(table).text : ""));
+    if (!table->lack)
+        return false;
+    name_list_add(&job->lacking_files, CPLGetFilename(table->path));
+    if (!job->lack)
+        job->lack = CPLStrdup(table->lack);
+    return true;
+}
+
+static bool read_table(reading_job *job, size_t index, const input_options *options,
+                       input_table *table)
+{
+    reading_collection *collection = &job->collection;
+    const bool is_open = table_open(table, collection->paths[index], TABLE_OF_READINGS, options,
+                                    job->catalogue, collection->report);
+    if (!add_files(job, table))
+        return false;
+    if (job->layers) { /* for messages */
+        char *path = CPLStrdup(CPLSPrintf("%s (%s)", table->path, SHOWN(options->layer)));
+        CPLFree(table->path);
+        table->path = path;
+    }
+    if (pass_over_if_lacking(job, index, table, is_open))
+        return true;
+    if (is_open && table->head.count == 0)
+        name_list_add(&job->empty_files, table->path);
+    const bool ok = is_open && (table->head.count == 0 || collection_add_table(collection, table));
+    if (!ok)
+        table_blame_missing_header(table);
+    job->flagged_count += table->flagged_count;
+    return ok;
 }
 
 static bool read_file(reading_job *job, size_t index)
@@ -96,19 +164,8 @@ static bool read_file(reading_job *job, size_t index)
     collection->report->progress = GDALScaledProgress;
     collection->report->progress_data = scaled;
     collection->label = collection->labels[index];
-    bool ok = table_open(&table, collection->paths[index], TABLE_OF_READINGS, &options,
-                         collection->report) &&
-              add_files(job, &table);
-    if (ok && job->layers) { /* for messages */
-        char *path = CPLStrdup(CPLSPrintf("%s (%s)", table.path, SHOWN(options.layer)));
-        CPLFree(table.path);
-        table.path = path;
-    }
-    if (ok && table.head.count == 0)
-        name_list_add(&job->empty_files, table.path);
-    else if (ok)
-        ok = collection_add_table(collection, &table);
-    ok = ok && report_progress(collection->report, 1);
+    const bool ok =
+        read_table(job, index, &options, &table) && report_progress(collection->report, 1);
     collection->report->progress = NULL;
     table_close(&table);
     GDALDestroyScaledProgress(scaled);
@@ -158,6 +215,18 @@ static void report_omissions(const reading_job *job)
         WARN("%s", collection->mixture);
     if (job->empty_files.count > 0)
         WARN("Skipped files without rows: %s.", job->empty_files.text);
+    if (job->lacking_files.count > 0)
+        report_note(collection->report, "Skipped the files that lack %s: %s.",
+                    SHOWN(collection->name), job->lacking_files.text);
+    if (job->flagged_count > 0)
+        report_note(collection->report,
+                    "Took as gaps %zu reading%s that the provider flags as bad.",
+                    job->flagged_count, plural_s(job->flagged_count));
+    if (job->catalogue->passed)
+        report_note(collection->report,
+                    "The files look like those of -layout %s, which knows their "
+                    "units, packing, gaps and quality flags. It was not applied.",
+                    job->catalogue->passed->name);
     if (join && join->unmatched.count > 0) {
         WARN("Skipped the readings of ids that have no position in %s: %s.", join->table.path,
              join->unmatched.text);
@@ -216,7 +285,8 @@ static bool finish(reading_job *job, input_readings *readings)
     reading_collection *collection = &job->collection;
     site_list *sites = &collection->sites;
     if (collection->records.count == 0)
-        return refuse_no_readings(collection);
+        return job->lack && collection->row_count == 0 ? FAIL("%s", job->lack)
+                                                       : refuse_no_readings(collection);
     report_omissions(job);
     uint32_t *steps = NULL;
     const bool may_empty = collection->tagg == GATHER_SUM || collection->options->are_directions;
@@ -244,6 +314,7 @@ static void free_job(reading_job *job)
     covariates_free(&collection->covariates);
     values_free(&collection->values);
     dictionary_free(&job->files);
+    CPLFree(job->lack);
     CPLFree(collection->join);
     CPLFree(collection->id_field);
     CPLFree(collection->records.items);
@@ -255,27 +326,62 @@ static void free_job(reading_job *job)
     CPLFree(collection->mixture);
 }
 
+static bool read_once(CSLConstList names, const input_options *options, layout_catalogue *catalogue,
+                      reporter *report, input_readings *readings)
+{
+    source_list sources;
+    bool ok = paths_expand(names, options, catalogue, &sources);
+    reading_job job = {.collection = {.options = options,
+                                      .report = report,
+                                      .shed_at = RECORDS_BEFORE_SHEDDING,
+                                      .paths = sources.paths,
+                                      .labels = sources.labels,
+                                      .path_count = sources.count},
+                       .layers = sources.layers,
+                       .are_members = sources.are_members,
+                       .catalogue = catalogue,
+                       .empty_files.limit = 5,
+                       .lacking_files.limit = 5};
+    ok = ok && start(&job);
+    for (size_t i = 0; ok && i < sources.count; i++)
+        ok = read_file(&job, i);
+    ok = ok && finish(&job, readings);
+    free_job(&job);
+    paths_free(&sources);
+    return ok;
+}
+
+/* A pipe cannot be read twice, and who scales the numbers would not expect them unpacked. */
+static bool may_try_layout(CSLConstList names, const input_options *options)
+{
+    VSIStatBufL status;
+    for (; *names; names++)
+        if (strstr(*names, "/vsistdin") || VSIStatL(*names, &status) != 0 ||
+            !(VSI_ISREG(status.st_mode) || VSI_ISDIR(status.st_mode)))
+            return false;
+    return isnan(options->z_multiply) && !options->sql;
+}
+
+/* What is refused without the layout that its files have is read again with it. */
 bool input_read_readings(CSLConstList names, const input_options *options, input_readings *readings)
 {
     *readings = (input_readings){0};
     reporter report;
     report_begin(&report);
-    source_list sources;
-    bool ok = paths_expand(names, options, &sources);
-    reading_job job = {.collection = {.options = options,
-                                      .report = &report,
-                                      .shed_at = RECORDS_BEFORE_SHEDDING,
-                                      .paths = sources.paths,
-                                      .labels = sources.labels,
-                                      .path_count = (size_t)CSLCount(sources.paths)},
-                       .layers = sources.layers,
-                       .empty_files.limit = 5};
-    ok = ok && start(&job);
-    for (size_t i = 0; ok && i < job.collection.path_count; i++)
-        ok = read_file(&job, i);
-    ok = ok && finish(&job, readings);
-    free_job(&job);
-    paths_free(&sources);
+    layout_catalogue catalogue;
+    bool ok = catalogue_open(&catalogue, options->layout) &&
+              read_once(names, options, &catalogue, &report, readings);
+    if (!ok && catalogue.passed && !report.is_cancelled && may_try_layout(names, options)) {
+        input_readings_free(readings);
+        CSLDestroy(report.account);
+        CSLDestroy(report.warnings);
+        report.account = report.warnings = NULL;
+        report.own_notes = 0;
+        catalogue.asked = catalogue.passed;
+        catalogue.passed = NULL;
+        ok = read_once(names, options, &catalogue, &report, readings);
+    }
+    catalogue_free(&catalogue);
     return report_end(&report, ok, &readings->account);
 }
 

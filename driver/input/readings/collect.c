@@ -32,7 +32,7 @@ static bool check_timing(reading_collection *collection, const input_table *tabl
                 collection->timed_path, collection->timeless_path);
 }
 
-static void take_variable(reading_collection *collection, const input_table *table,
+static bool take_variable(reading_collection *collection, const input_table *table,
                           const value_column *value)
 {
     char *name = NULL, *units = NULL;
@@ -44,16 +44,20 @@ static void take_variable(reading_collection *collection, const input_table *tab
     if (!collection->name) {
         collection->name = name;
         collection->units = units;
-        return;
+        return true;
     }
-    if (strcmp(names_fold(name).text, names_fold(collection->name).text) != 0 ||
-        (units && collection->units && !EQUAL(units, collection->units)))
+    const bool is_other = strcmp(names_fold(name).text, names_fold(collection->name).text) != 0;
+    const bool ok = !is_other || !table->layout ||
+                    FAIL("%s has %s, but the files before it have %s. Choose one with -zfield.",
+                         table->path, SHOWN(name), SHOWN(collection->name));
+    if (is_other || (units && collection->units && !EQUAL(units, collection->units)))
         WARN("The files differ in what they hold: \"%s\" in %s, and \"%s\" in %s. They are read "
              "as one variable.",
              SHOWN(collection->name), SHOWN(collection->units ? collection->units : "no unit"),
              SHOWN(name), SHOWN(units ? units : "no unit"));
     CPLFree(name);
     CPLFree(units);
+    return ok;
 }
 
 /* Looks up the times and stations that stand in names. */
@@ -236,7 +240,7 @@ bool collection_add_table(reading_collection *collection, input_table *table)
     bool ok = shape_find(collection, table, &reading.shape) &&
               check_timing(collection, table, is_timed(&reading.shape));
     if (ok) {
-        take_variable(collection, table, &reading.shape.values[0]);
+        ok = take_variable(collection, table, &reading.shape.values[0]);
         collection->has_spare_columns |= has_spare_columns(table, &reading.shape);
     }
     reading.has_covariates = covariates_are_in_rows(&collection->covariates);

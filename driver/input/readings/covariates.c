@@ -10,6 +10,7 @@
 /* No station stands so low or so high, in metres. */
 #define LOWEST_HEIGHT (-999)
 #define HIGHEST_HEIGHT 8888
+#define METRES_IN_A_FOOT 0.3048
 
 /* "name=column", or a column whose name, without its units, serves. */
 static bool add_covariate(covariate_set *set, const char *text)
@@ -81,6 +82,8 @@ bool covariates_enter_table(covariate_set *set, const input_table *table,
         if (!table_require(joined ? stations : table, each->is_height ? "elevfield" : "covfield",
                            each->field, &each->column))
             return false;
+        if (each->is_height && (joined ? stations : table)->columns[each->column].is_in_feet)
+            report_note(table->report, "Turned the feet in %s into metres.", SHOWN(each->field));
         each->is_joined |= joined;
         each->column = joined ? NO_COLUMN : each->column;
     }
@@ -117,6 +120,8 @@ static bool read_cell(const covariate_set *set, const covariate_column *covariat
     const char *text = table->row.cells[column].text;
     if (content == CELL_AMBIGUOUS)
         return false;
+    if (covariate->is_height && table->columns[column].is_in_feet && !is_code(covariate, *value))
+        *value *= METRES_IN_A_FOOT;
     if (is_code(covariate, *value) ||
         (!covariate->is_height && set->codes && values_is_gap_code(set->codes, text, *value))) {
         *value = NAN;

@@ -4,7 +4,9 @@
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {
-    report_note(table->report, "Guessed -%s %s.", flag_name, SHOWN(table->columns[column].name));
+    if (!table->layout || table->columns[column].meaning.sureness < SURE_BEST)
+        report_note(table->report, "Guessed -%s %s.", flag_name,
+                    SHOWN(table->columns[column].name));
 }
 
 /* The columns of a role that are surest of it. Returns their number. */
@@ -38,8 +40,9 @@ static bool guess_pair(const input_table *table, column_role x_role, column_role
     if (x_count > 1 || y_count > 1)
         return FAIL("%s: the position could be in %s. Choose with -xfield and -yfield.",
                     table->path, x_count > 1 ? x_names.text : y_names.text);
-    report_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
-                SHOWN(table->columns[y].name));
+    if (!table->layout || table->columns[x].meaning.sureness < SURE_BEST)
+        report_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
+                    SHOWN(table->columns[y].name));
     fields->x = x;
     fields->y = y;
     return true;

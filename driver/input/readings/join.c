@@ -1,6 +1,7 @@
 #include "input/readings/join.h"
 
 #include "input/base/memory.h"
+#include "input/sources/open_table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -19,7 +20,7 @@ char *join_own_id_field(const input_options *options)
 }
 
 bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
-               reporter *report)
+               layout_catalogue *catalogue, reporter *report)
 {
     const char *equals = options->idfield ? strchr(options->idfield, '=') : NULL;
     const char *key = equals ? equals + 1 : options->idfield;
@@ -30,11 +31,12 @@ bool join_open(station_join *join, const input_options *options, covariate_set *
                                .decimal = options->decimal,
                                .lent = options->lent};
     input_table *table = &join->table;
-    if (!table_open(table, options->stations, TABLE_OF_STATIONS, &own, report) ||
-        !table_load_all(table, &own) || !fields_find_position(table, options, &join->fields))
+    if (!table_open(table, options->stations, TABLE_OF_STATIONS, &own, catalogue, report) ||
+        !table_load_all(table, &own) || !fields_find_position(table, options, &join->fields) ||
+        (join->fields.x == NO_COLUMN && !fields_refuse_no_position(table, ""))) {
+        table_blame_missing_header(table);
         return false;
-    if (join->fields.x == NO_COLUMN)
-        return fields_refuse_no_position(table, "");
+    }
     if (table->head.count == 0)
         return FAIL("%s has no rows, so no station has a position.", table->path);
     if (equals)
@@ -83,8 +85,11 @@ static bool choose_key(station_join *join, CSLConstList ids, CSLConstList names)
 {
     input_table *table = &join->table;
     size_t best = 0;
-    for (size_t c = 0; c < table->column_count; c++) {
-        if (!could_be_key(join, c))
+    const size_t stated = table->layout ? fields_guess_id(table) : NO_COLUMN;
+    for (size_t i = 0; i < table->column_count; i++) {
+        /* A provider's list is long, so the others are tried only if its own ids fit none. */
+        const size_t c = stated == NO_COLUMN ? i : (stated + i) % table->column_count;
+        if (!could_be_key(join, c) || (join->key == stated && best > SURE_BEST))
             continue;
         id_index index;
         const bool built = id_index_build(&index, table, c);
@@ -101,8 +106,9 @@ static bool choose_key(station_join *join, CSLConstList ids, CSLConstList names)
         return FAIL("%s: no field holds the ids of the readings. Name both fields with -idfield "
                     "<in the readings>=<here>. Its fields are: %s.",
                     table->path, table_column_names(table).text);
-    report_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
-                SHOWN(table->columns[join->key].name));
+    if (join->key != stated)
+        report_note(table->report, "Guessed that the ids in %s are in %s.", table->path,
+                    SHOWN(table->columns[join->key].name));
     return true;
 }
 

@@ -2,6 +2,7 @@
 #ifndef KPI_INPUT_JOIN_H
 #define KPI_INPUT_JOIN_H
 
+#include "input/layouts/catalogue.h"
 #include "input/readings/covariates.h"
 #include "input/readings/id_index.h"
 
@@ -25,7 +26,7 @@ char *join_own_id_field(const input_options *options);
 /* Unless -idfield names its column of ids, one is chosen later. Can be closed whatever the result.
  */
 bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
-               reporter *report);
+               layout_catalogue *catalogue, reporter *report);
 void join_close(station_join *join);
 
 /* The first distinct ids of a column, for join_prepare. */

@@ -97,7 +97,7 @@ static bool guess_value(const input_table *table, const table_shape *shape, size
 static bool find_long_value(const input_table *table, const char *name, table_shape *shape)
 {
     size_t column = NO_COLUMN;
-    name = name ? name : table->value_name;
+    name = name && !(table->layout && table->value_name) ? name : table->value_name;
     return (name ? table_require(table, "zfield", name, &column)
                  : guess_value(table, shape, &column)) &&
            shape_add_value(shape, table, column, 0, 0);
@@ -167,7 +167,10 @@ static bool has_sure_id(const reading_collection *collection, const input_table 
 static bool prepare_join(reading_collection *collection, input_table *table, table_shape *shape)
 {
     const size_t named = shape->id;
-    if (!collection->id_field && !has_sure_id(collection, table, shape) &&
+    /* A user's own list may have other ids than the provider's. */
+    const bool may_be_other =
+        table->layout ? !collection->join->table.layout : !has_sure_id(collection, table, shape);
+    if (!collection->id_field && may_be_other &&
         !join_find_id_field(collection->join, table, &shape->id))
         return false;
     if (shape->id != named) {
@@ -315,9 +318,9 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
     if (shape->kind != SHAPE_COLUMN_A_TIME && shape->time.count == 0 && !options->tfield &&
         collection->path_count > 1 && !shape->file_id)
         find_time_in_file_name(collection, table, shape);
-    shape->variable = column_of_role(table, ROLE_VARIABLE);
+    shape->variable = table->layout ? NO_COLUMN : column_of_role(table, ROLE_VARIABLE);
     shape->carries_id = shape->id != NO_COLUMN && shape->time.count > 0 && !options->where &&
-                        repeats_are_left_blank(table, shape->id);
+                        !table->layout && repeats_are_left_blank(table, shape->id);
     if (shape->carries_id)
         report_note(table->report, "Took rows without an id as those of the station above.");
     if (may_have_column_a_part(table, options->zfield, shape) &&

@@ -251,6 +251,11 @@ static void add_contrary_dates(const input_table *table, size_t chosen, name_lis
             name_list_add(rivals, table->columns[c].name);
 }
 
+static bool is_stated(const input_table *table, size_t column)
+{
+    return table->layout && table->columns[column].meaning.sureness == SURE_BEST;
+}
+
 static bool guess_time(const input_table *table, time_fields *fields)
 {
     name_list rivals = {0};
@@ -281,7 +286,8 @@ static bool guess_time(const input_table *table, time_fields *fields)
     *fields = (time_fields){{date}, 1, false};
     /* Dates are often written with a midnight that means nothing. */
     const column_profile *profile = &table->columns[date].profile;
-    if (!profile->has_clock || (!profile->has_hours && repeats_within_station(table, fields)))
+    if (!is_stated(table, date) &&
+        (!profile->has_clock || (!profile->has_hours && repeats_within_station(table, fields))))
         append_clock(table, fields);
     return true;
 }
@@ -296,7 +302,7 @@ bool fields_find_time(const input_table *table, const input_options *options, ti
     fields->day_of_year =
         fields->count > 1 && role_at(table, fields, 0) == ROLE_YEAR &&
         (role_at(table, fields, 1) == ROLE_DAY_OF_YEAR || role_at(table, fields, 1) == ROLE_DAY);
-    if (options->tfield || fields->count == 0)
+    if (options->tfield || fields->count == 0 || is_stated(table, fields->columns[0]))
         return true;
     char names[MAX_TIME_FIELDS * sizeof(excerpt)] = "";
     for (size_t i = 0; i < fields->count; i++)

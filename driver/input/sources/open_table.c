@@ -1,16 +1,20 @@
-/* Picks the reader for a file. */
+/* Picks the reader for a file, or for what a caller has lent. */
+#include "input/sources/open_table.h"
+
 #include "common/scan.h"
+#include "input/layouts/stated_table.h"
 #include "input/table/formats.h"
 #include "input/table/netcdf_size.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <inttypes.h>
 
 /* A compressed text file is read as it is. */
 static char *readable_path(const char *path)
 {
     const char *prefix = "";
-    if (!STARTS_WITH(path, "/vsi") && EQUAL(CPLGetExtension(path), "gz"))
+    if (!STARTS_WITH(path, "/vsigzip/") && EQUAL(CPLGetExtension(path), "gz"))
         prefix = "/vsigzip/";
     else if (!STARTS_WITH(path, "/vsi") && EQUAL(CPLGetExtension(path), "zip"))
         prefix = "/vsizip/";
@@ -24,7 +28,7 @@ static char *readable_path(const char *path)
 static const char *driver_of(const char *path)
 {
     const folded_name extension = names_fold(CPLGetExtension(path));
-    if (is_listed(extension.text, " csv tsv psv txt ") || STARTS_WITH(path, "/vsistdin"))
+    if (is_listed(extension.text, " csv tsv psv txt dly op rdb ") || STARTS_WITH(path, "/vsistdin"))
         return "CSV";
     VSIStatBufL status;
     const bool exists = VSIStatExL(path, &status, VSI_STAT_NATURE_FLAG) == 0;
@@ -57,6 +61,8 @@ static void restart(input_table *table)
                                .files = CSLDuplicate(table->files),
                                .crs = table->crs ? OSRClone(table->crs) : NULL,
                                .takes_polygons = table->takes_polygons,
+                               .row_word = table->row_word,
+                               .layout = table->layout,
                                .report = table->report};
     table_close(table);
     *table = fresh;
@@ -93,16 +99,39 @@ static size_t find_wkt_column(const input_table *table, bool *holds_polygons)
     return NO_COLUMN;
 }
 
-static bool open_text(input_table *table, table_purpose purpose, const input_options *options)
+static bool read_text(input_table *table, table_purpose purpose, const input_options *options,
+                      layout_catalogue *catalogue)
+{
+    text_source *text = text_open(table, options);
+    if (!text)
+        return false;
+    const char *wanted = table_wanted_field(purpose, options);
+    layout_form form;
+    int64_t lines_above = 0;
+    const bool fits =
+        catalogue_choose(catalogue, table, text->cursor.at, purpose, options, &form, &lines_above);
+    if (fits && form.layout)
+        return stated_open(table, named_rows_of_text(text, form, lines_above), form, options);
+    const bool is_named = !wanted || query_mentions(text->cursor.at, wanted);
+    if (!fits)
+        text->source.close(&text->source);
+    const bool ok =
+        fits && text_guess_table(table, text, wanted) && table_look_ahead(table, options);
+    table->is_no_table = !ok && !is_named;
+    return ok;
+}
+
+static bool open_text(input_table *table, table_purpose purpose, const input_options *options,
+                      layout_catalogue *catalogue)
 {
     table->keeps_empty_rows = purpose == TABLE_OF_POINTS;
-    if (!text_open(table, options) || !table_look_ahead(table, options))
+    if (!read_text(table, purpose, options, catalogue))
         return false;
     if (options->layer && !EQUAL(options->layer, table->layer_name))
         return FAIL("%s has no layer \"%s\". Its only layer is %s.", table->path, options->layer,
                     table->layer_name);
     bool holds_polygons = false;
-    const size_t wkt = find_wkt_column(table, &holds_polygons);
+    const size_t wkt = table->layout ? NO_COLUMN : find_wkt_column(table, &holds_polygons);
     if (wkt == NO_COLUMN)
         return apply_queries(table, purpose, options);
 
@@ -130,7 +159,6 @@ static bool has_layers(const char *path)
 static bool open_lent(input_table *table, const lent_source *lent, table_purpose purpose,
                       const input_options *options)
 {
-    table->layer_name = CPLStrdup(lent->name);
     if (lent->table)
         return columns_open(table, lent->table) && table_look_ahead(table, options) &&
                apply_queries(table, purpose, options);
@@ -142,24 +170,16 @@ static bool open_lent(input_table *table, const lent_source *lent, table_purpose
            (options->sql || apply_queries(table, purpose, options));
 }
 
-bool table_open(input_table *table, const char *path, table_purpose purpose,
-                const input_options *options, reporter *report)
+static bool open_file(input_table *table, table_purpose purpose, const input_options *options,
+                      layout_catalogue *catalogue)
 {
-    const lent_source *lent = lent_find(options->lent, path);
-    *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path), .report = report};
-    table->takes_polygons =
-        purpose == TABLE_OF_POINTS && !options->xfield && !options->yfield && !options->stations;
-    if (lent)
-        return open_lent(table, lent, purpose, options);
-    table->layer_name = CPLStrdup(CPLGetBasename(path));
-    table->files = CSLAddString(NULL, path);
     const char *driver = driver_of(table->path);
     /* Open options are those of GDAL's drivers, so with any the driver reads the file. */
     const bool for_gdal = options->open_options && *options->open_options;
 
     if (EQUAL(driver, "CSV"))
         return for_gdal ? open_layer(table, driver, purpose, options)
-                        : open_text(table, purpose, options);
+                        : open_text(table, purpose, options, catalogue);
     if (is_listed(driver, " XLSX ODS XLS ") && !for_gdal)
         return sheet_open(table, driver, purpose, options) && table_look_ahead(table, options) &&
                apply_queries(table, purpose, options);
@@ -172,4 +192,51 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
             return table_look_ahead(table, options) && apply_queries(table, purpose, options);
     }
     return open_layer(table, NULL, purpose, options);
+}
+
+/* A layout that is asked for also serves a table that is no text, by the names of its fields. */
+static bool apply_layout(input_table *table, const char *path, const input_options *options,
+                         layout_catalogue *catalogue)
+{
+    char header[8192] = "";
+    for (size_t c = 0; c < table->column_count; c++)
+        CPLStrlcat(header, CPLSPrintf("%s\t,;", SHOWN(table->columns[c].name)), sizeof header);
+    layout_form form;
+    int64_t lines_above = 0;
+    if (!catalogue_choose(catalogue, table, header, TABLE_OF_READINGS, options, &form,
+                          &lines_above))
+        return false;
+    restart(table);
+    input_table *inner = CPLCalloc(1, sizeof *inner);
+    input_options plain = *options;
+    plain.zfield = NULL;
+    if (table_open(inner, path, TABLE_OF_READINGS, &plain, &(layout_catalogue){0}, table->report))
+        return stated_open(table, named_rows_of_table(inner), form, options);
+    table_close(inner);
+    CPLFree(inner);
+    return false;
+}
+
+bool table_open(input_table *table, const char *path, table_purpose purpose,
+                const input_options *options, layout_catalogue *catalogue, reporter *report)
+{
+    const lent_source *lent = lent_find(options->lent, path);
+    *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path), .report = report};
+    table->layer_name = CPLStrdup(lent ? path : CPLGetBasename(path));
+    table->takes_polygons =
+        purpose == TABLE_OF_POINTS && !options->xfield && !options->yfield && !options->stations;
+    table->files = lent ? NULL : CSLAddString(NULL, path);
+    const bool ok = lent ? open_lent(table, lent, purpose, options)
+                         : open_file(table, purpose, options, catalogue);
+    return ok && (table->layout || !catalogue->asked || purpose != TABLE_OF_READINGS ||
+                  apply_layout(table, path, options, catalogue));
+}
+
+void table_blame_missing_header(const input_table *table)
+{
+    if (table->data_as_header > 0 && !table->report->is_cancelled)
+        report_failure("%s has no header that names all its columns: %s %" PRId64
+                       " holds data. Add a "
+                       "first line that names each, or describe the file with -layout.",
+                       table->path, table->row_word, table->data_as_header);
 }

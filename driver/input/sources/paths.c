@@ -1,8 +1,9 @@
+/* The files that the names on the command line stand for. */
 #include "input/sources/paths.h"
 
 #include "common/report.h"
 #include "common/scan.h"
-#include "input/parse/names.h"
+#include "input/base/memory.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -25,50 +26,99 @@ static bool is_hidden(const char *member)
     return *member == '.' || strstr(member, "/.") != NULL;
 }
 
-/* The sorted members with one of these extensions. */
-static char **pick(const char *folder, CSLConstList members, const char *extensions)
+typedef struct {
+    const layout_catalogue *catalogue;
+    const char *folder;
+    CSLConstList members;
+} listing;
+
+static bool has_extension(const char *name, const char *extensions)
 {
-    char **picked = NULL;
-    for (CSLConstList member = members; member && *member; member++)
-        if (!is_hidden(*member) && is_listed(names_fold(CPLGetExtension(*member)).text, extensions))
-            picked = CSLAddString(picked, CPLFormFilename(folder, *member, NULL));
-    if (picked)
-        qsort((void *)picked, (size_t)CSLCount(picked), sizeof *picked, compare_names);
-    return picked;
+    return is_listed(names_fold(CPLGetExtension(name)).text, extensions);
 }
 
-/* NULL if `name` is a file, or a folder that GDAL reads as one source. */
-static char **tables_within(const char *name)
+/* The sorted members with one of these extensions, or with NULL those that a layout wants. */
+static char **pick(const listing *within, const char *extensions)
 {
-    const bool is_zip = !STARTS_WITH(name, "/vsi") && EQUAL(CPLGetExtension(name), "zip");
-    char *folder = CPLStrdup(is_zip ? CPLSPrintf("/vsizip/%s", name) : name);
+    char **picked = (char **)CPLCalloc((size_t)CSLCount(within->members) + 1, sizeof *picked);
+    size_t count = 0;
+    for (CSLConstList member = within->members; member && *member; member++)
+        if (!is_hidden(*member) &&
+            (extensions ? has_extension(*member, extensions)
+                        : catalogue_wants_member(within->catalogue, CPLGetFilename(*member))))
+            picked[count++] = CPLStrdup(CPLFormFilename(within->folder, *member, NULL));
+    qsort((void *)picked, count, sizeof *picked, compare_names);
+    if (count == 0)
+        CPLFree((void *)picked);
+    return count > 0 ? picked : NULL;
+}
+
+static const char *archive_prefix(const char *name)
+{
+    if (STARTS_WITH(name, "/vsizip/") || STARTS_WITH(name, "/vsitar/"))
+        return "";
+    if (has_extension(name, " tar tgz ") ||
+        (has_extension(name, " gz ") && has_extension(CPLGetBasename(name), " tar ")))
+        return "/vsitar/";
+    return has_extension(name, " zip ") ? "/vsizip/" : "";
+}
+
+/* NULL if `name` is a file, or a folder that GDAL reads as one source. Beside other tables, a .txt
+ * is a readme. */
+static char **tables_within(const char *name, const layout_catalogue *catalogue)
+{
+    const char *const kinds[] = {
+        catalogue->asked ? NULL : "", " csv tsv psv ", NULL, " txt rdb ", " gz ", " zip "};
+    char *folder =
+        CPLStrdup(*archive_prefix(name) ? CPLSPrintf("%s%s", archive_prefix(name), name) : name);
     VSIStatBufL status;
-    const bool is_folder = is_zip || (VSIStatL(folder, &status) == 0 && VSI_ISDIR(status.st_mode));
-    char **members = is_folder ? VSIReadDirRecursive(folder) : NULL;
-    char **layers = pick(folder, members, " shp tab mif gdbtable ");
-    char **tables = layers ? NULL : pick(folder, members, " csv tsv psv ");
-    if (!layers && !tables) /* beside others, a .txt is a readme */
-        tables = pick(folder, members, " txt ");
+    const bool is_folder =
+        *archive_prefix(name) || (VSIStatL(folder, &status) == 0 && VSI_ISDIR(status.st_mode));
+    char **members = is_folder ? VSIReadDirRecursive(folder) : NULL, **tables = NULL;
+    const listing within = {catalogue, folder, members};
+    char **layers = pick(&within, " shp tab mif gdbtable ");
+    for (size_t i = 0; members && !layers && !tables && i < sizeof kinds / sizeof *kinds; i++)
+        tables = pick(&within, kinds[i]);
     CSLDestroy(layers);
     CSLDestroy(members);
     CPLFree(folder);
     return tables;
 }
 
-static char **list_files(CSLConstList names, const input_options *options)
+static bool is_station_list(const char *path, const input_options *options)
 {
-    char **paths = CSLDuplicate(names);
-    for (int i = CSLCount(paths); !options->layer && !options->sql && i-- > 0;) {
-        char **tables = lent_find(options->lent, paths[i]) ? NULL : tables_within(paths[i]);
+    return options->stations && has_extension(path, " csv tsv psv txt rdb ") &&
+           is_same_file(path, options->stations);
+}
+
+static bool add_path(source_list *sources, const char *path, bool is_member)
+{
+    if (!RESERVE(sources->paths, sources->path_capacity, sources->count + 2) ||
+        !RESERVE(sources->are_members, sources->member_capacity, sources->count + 1))
+        return false;
+    sources->are_members[sources->count] = is_member;
+    sources->paths[sources->count++] = CPLStrdup(path);
+    sources->paths[sources->count] = NULL;
+    return true;
+}
+
+/* A folder may hold archives. */
+static bool add_files(source_list *sources, CSLConstList names, bool are_members,
+                      const input_options *options, const layout_catalogue *catalogue)
+{
+    bool ok = true;
+    for (CSLConstList name = names; ok && name && *name; name++) {
+        const bool may_open = !options->layer && !options->sql &&
+                              !lent_find(options->lent, *name) &&
+                              (!are_members || *archive_prefix(*name));
+        char **tables = may_open ? tables_within(*name, catalogue) : NULL;
         if (tables)
-            paths = CSLInsertStrings(CSLRemoveStrings(paths, i, 1, NULL), i, tables);
+            ok = add_files(sources, tables, true, options, catalogue);
+        else if (!names[1] || !is_station_list(*name, options))
+            ok = add_path(sources, *name, are_members);
         CSLDestroy(tables);
     }
-    for (int i = CSLCount(paths); options->stations && i-- > 0;)
-        if (is_listed(names_fold(CPLGetExtension(paths[i])).text, " csv tsv psv txt ") &&
-            paths[1] && is_same_file(paths[i], options->stations))
-            paths = CSLRemoveStrings(paths, i, 1, NULL);
-    return paths;
+    return ok;
 }
 
 static char **label_files(CSLConstList paths)
@@ -98,22 +148,24 @@ static bool add_layers(const char *path, const input_options *options, source_li
     if (!file)
         return FAIL("Cannot list the layers of %s: %s", path, GDAL_SAYS);
     const bool has_stations = options->stations && is_same_file(path, options->stations);
-    for (int i = 0; i < GDALDatasetGetLayerCount(file); i++) {
+    bool ok = true;
+    for (int i = 0; ok && i < GDALDatasetGetLayerCount(file); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(file, i);
         const char *name = OGR_L_GetName(layer);
         if (OGR_L_GetFeatureCount(layer, FALSE) == 0 ||
             (has_stations && options->stations_layer && EQUAL(name, options->stations_layer)))
             continue;
-        sources->paths = CSLAddString(sources->paths, path);
+        ok = add_path(sources, path, true);
         sources->layers = CSLAddString(sources->layers, name);
         sources->labels = CSLAddString(sources->labels, name);
     }
     if (!lent)
         GDALClose(file);
-    return true;
+    return ok;
 }
 
-bool paths_expand(CSLConstList names, const input_options *options, source_list *sources)
+bool paths_expand(CSLConstList names, const input_options *options,
+                  const layout_catalogue *catalogue, source_list *sources)
 {
     *sources = (source_list){0};
     if (options->layer && strcmp(options->layer, "*") == 0) {
@@ -122,9 +174,9 @@ bool paths_expand(CSLConstList names, const input_options *options, source_list 
                 return false;
         return true;
     }
-    sources->paths = list_files(names, options);
+    const bool ok = add_files(sources, names, false, options, catalogue);
     sources->labels = label_files(sources->paths);
-    return true;
+    return ok;
 }
 
 void paths_free(source_list *sources)
@@ -132,4 +184,5 @@ void paths_free(source_list *sources)
     CSLDestroy(sources->paths);
     CSLDestroy(sources->layers);
     CSLDestroy(sources->labels);
+    CPLFree(sources->are_members);
 }

@@ -342,8 +342,10 @@ static bool read_header(grid_source *grid)
     return grid->cells != NULL;
 }
 
-bool grid_open(input_table *table, row_source *raw, bool aligned)
+bool grid_open(input_table *table, row_source *raw, char separator, const char *wanted_field)
 {
+    (void)wanted_field;
+    const bool aligned = separator == ' ';
     grid_source *grid = input_allocate(1, sizeof *grid);
     if (!grid) {
         raw->close(raw);

@@ -78,6 +78,31 @@ static bool is_binary(const char *bytes, size_t size)
     return controls > 2 + size / 50;
 }
 
+static bool check_is_text(const text_decoder *decoder)
+{
+    static const char *const packers[][2] = {{"\xFD"
+                                              "7zXZ",
+                                              "xz"},
+                                             {"BZh91AY", "bzip2"},
+                                             {"\x28\xB5\x2F\xFD", "zstd"},
+                                             {"7z\xBC\xAF", "7-Zip"},
+                                             {"Rar!\x1A", "RAR"},
+                                             {"\x1F\x9D", "compress"},
+                                             {"\x1F\x8B", "gzip"},
+                                             {"PK\x03\x04", "zip"}};
+    for (size_t i = 0; i < sizeof packers / sizeof *packers; i++)
+        if (STARTS_WITH(decoder->raw, packers[i][0]))
+            return FAIL("%s is packed with %s. Unpack it first; only files named .gz, .zip or .tar "
+                        "are read in place.",
+                        decoder->path, packers[i][1]);
+    if (STARTS_WITH(decoder->raw, "PAR1") && is_binary(decoder->raw, decoder->raw_length))
+        return FAIL("%s is a Parquet file, and this GDAL has no driver for it. Save it as CSV.",
+                    decoder->path);
+    return decoder->encoding || !is_binary(decoder->raw, decoder->raw_length) ||
+           FAIL("%s: it is neither a text table nor a vector format that GDAL reads.",
+                decoder->path);
+}
+
 static bool read_piece(text_decoder *decoder)
 {
     const size_t wanted = PIECE - decoder->raw_length;
@@ -116,6 +141,14 @@ static size_t decode_utf8(text_decoder *decoder)
     const size_t safe = decoder->at_end ? size : size - LONGEST_CHARACTER;
     size_t at = 0;
     while (at < safe) {
+        uint64_t eight = UINT64_MAX;
+        if (at + sizeof eight <= safe)
+            memcpy(&eight, raw + at, sizeof eight);
+        if (!(eight & 0x8080808080808080u)) {
+            out = (char *)memcpy(out, &eight, sizeof eight) + sizeof eight;
+            at += sizeof eight;
+            continue;
+        }
         if (!(raw[at] & 0x80)) {
             *out++ = raw[at++];
             continue;
@@ -192,8 +225,8 @@ bool decoder_open(text_decoder *decoder, const char *path, const char *encoding)
         return false;
 
     decoder->encoding = choose_encoding(decoder->raw, decoder->raw_length, encoding);
-    if (!decoder->encoding && is_binary(decoder->raw, decoder->raw_length))
-        return FAIL("%s: it is neither a text table nor a vector format that GDAL reads.", path);
+    if (!check_is_text(decoder))
+        return false;
     decoder->converter = iconv_open("UTF-8", decoder->encoding ? decoder->encoding : "CP1252");
     decoder->has_converter = (intptr_t)decoder->converter != -1;
     if (decoder->encoding && !decoder->has_converter)

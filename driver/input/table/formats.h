@@ -2,9 +2,7 @@
 #ifndef KPI_INPUT_FORMATS_H
 #define KPI_INPUT_FORMATS_H
 
-#include "input/table/table.h"
-
-#define MAX_LINE_MIB 16
+#include "input/table/text_lines.h"
 
 /* NULL if there are too many, with the error raised. */
 table_column *table_add_column(input_table *table, const char *name, column_origin origin);
@@ -13,11 +11,13 @@ read_result table_next_of_source(input_table *table, table_row *row);
 /* Reads the first rows into `head`, and learns from them what each column holds. */
 bool table_look_ahead(input_table *table, const input_options *options);
 
-bool text_open(input_table *table, const input_options *options);
+/* Takes over `text`, also on failure. */
+bool text_guess_table(input_table *table, text_source *text, const char *wanted_field);
 
 /* Takes the header from `raw`, whose cells are all text, and passes on the rows of data.
- * Takes over `raw`, also on failure. */
-bool grid_open(input_table *table, row_source *raw, bool aligned);
+ * Takes over `raw`, also on failure. `separator` is what split the cells, or NUL. Of several
+ * tables, those with `wanted_field` are read, if that is not NULL. */
+bool grid_open(input_table *table, row_source *raw, char separator, const char *wanted_field);
 
 /* Opens the table's file, or a copy of it, with any GDAL vector driver, or with `driver` alone if
  * that is not NULL. */

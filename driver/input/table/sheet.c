@@ -147,5 +147,5 @@ bool sheet_open(input_table *table, const char *driver, table_purpose purpose,
 
     if (!loaded)
         close_sheet(&sheet->source);
-    return loaded && grid_open(table, &sheet->source, false);
+    return loaded && grid_open(table, &sheet->source, '\0', table_wanted_field(purpose, options));
 }

@@ -42,6 +42,7 @@ void table_close(input_table *table)
     CSLDestroy(table->files);
     CPLFree(table->columns);
     CPLFree(table->value_name);
+    CPLFree(table->lack);
     CPLFree(table->layer_name);
     CPLFree(table->path);
     *table = (input_table){0};

@@ -38,6 +38,7 @@ typedef struct {
     column_origin origin;
     OGRFieldType type; /* OFTString where the source has no types */
     bool is_unnamed;
+    bool is_in_feet; /* as its layout says */
     name_meaning meaning;
     number_style style;
     column_profile profile;
@@ -51,7 +52,13 @@ typedef struct {
     size_t column_count, column_capacity;
     OGRSpatialReferenceH crs; /* NULL if it has none */
     char **files;
-    char *value_name;      /* the column of readings, where the source itself knows it */
+    char *value_name;     /* the column of readings, where the source itself knows it */
+    const char *layout;   /* the name of the one that it is read by, or NULL */
+    char *lack;           /* the error to give if it lacks the variable and no other file has it */
+    size_t flagged_count; /* of the readings so far that the layout has made gaps */
+    int64_t
+        data_as_header;    /* the row that serves as its header although it looks like data, or 0 */
+    bool is_no_table;      /* its text could not be read as one, and does not mention -zfield */
     bool is_text;          /* so that numbers are as people typed them */
     bool has_types;        /* its columns have, so a string of digits is meant as one */
     bool is_code_page;     /* its names may be garbled */
@@ -76,9 +83,12 @@ typedef enum {
     TABLE_OF_POINTS
 } table_purpose;
 
-/* The table can be closed whatever the result. */
-bool table_open(input_table *table, const char *path, table_purpose purpose,
-                const input_options *options, reporter *report);
+/* The name that the header of such a table must have, or NULL. */
+static inline const char *table_wanted_field(table_purpose purpose, const input_options *options)
+{
+    return purpose == TABLE_OF_READINGS && !options->sql ? options->zfield : NULL;
+}
+
 void table_close(input_table *table);
 
 read_result table_next(input_table *table);

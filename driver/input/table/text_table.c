@@ -1,115 +1,9 @@
-/* Text tables. GDAL's CSV driver takes the header from the first line, reads only UTF-8, and is
- * several times slower. */
-#include "input/base/memory.h"
-#include "input/table/decoder.h"
+/* Guesses the separator of a text table. GDAL's CSV driver takes the header from the first line,
+ * reads only UTF-8, and is several times slower. */
 #include "input/table/formats.h"
 #include "input/table/header.h"
-#include "input/table/split.h"
 
-#include <cpl_conv.h>
-#include <cpl_string.h>
-#include <inttypes.h>
-
-#define MAX_LINE ((size_t)MAX_LINE_MIB << 20)
-#define FIRST_TEXT (1 << 18)
-#define FIRST_LINES 16
-
-typedef struct {
-    row_source source;
-    input_table *table;
-    text_decoder decoder;
-    text_splitter splitter;
-    text_cursor cursor;
-} text_source;
-
-static void reset_cursor(text_source *text)
-{
-    text->cursor.at = text->decoder.text;
-    text->cursor.end = text->decoder.text + text->decoder.length;
-    text->cursor.is_whole = text->decoder.at_end;
-    text->source.done = text->decoder.done;
-}
-
-static bool refuse_long_line(const text_source *text)
-{
-    return FAIL("%s, line %" PRId64 ": the line is longer than the limit of %d MiB. Check that the "
-                "file is a table, and that no quote is left open.",
-                text->table->path, text->cursor.line, MAX_LINE_MIB);
-}
-
-static bool read_more(text_source *text)
-{
-    text_decoder *decoder = &text->decoder;
-    const size_t pending = (size_t)(text->cursor.end - text->cursor.at);
-    if (pending > MAX_LINE)
-        return refuse_long_line(text);
-    if (!decoder_advance(decoder, decoder->length - pending))
-        return false;
-    /* A long line is split again from its start each time, so the text must double. */
-    while (!decoder->at_end && decoder->length < 2 * pending && decoder->length <= MAX_LINE)
-        if (!decoder_advance(decoder, 0))
-            return false;
-    reset_cursor(text);
-    return true;
-}
-
-static void report_code_page(const text_source *text)
-{
-    if (text->decoder.guessed_runs > 0)
-        WARN("%s is neither UTF-8 nor Western text, so names may be garbled. Give its code page "
-             "with -encoding, such as GBK or CP1251.",
-             text->table->path);
-    else if (text->decoder.guessed_bytes > 0)
-        report_note(text->table->report, "Guessed -encoding CP1252 for text that is not UTF-8.");
-}
-
-static read_result next_line(row_source *source, table_row *row)
-{
-    text_source *text = (text_source *)source;
-    split_result result;
-    while ((result = split_record(&text->splitter, &text->cursor, row)) == SPLIT_NEEDS_MORE) {
-        if (text->cursor.is_whole) {
-            report_code_page(text);
-            return READ_END;
-        }
-        if (!read_more(text))
-            return READ_FAILED;
-    }
-    if (result == SPLIT_OPEN_QUOTE)
-        (void)FAIL("%s, line %" PRId64 ": a quote is opened and not closed. Close or remove it.",
-                   text->table->path, text->cursor.line);
-    if (result == SPLIT_TOO_WIDE)
-        (void)FAIL("%s, line %" PRId64 ": more columns than the limit of %d. Give a row for each "
-                   "station and time instead.",
-                   text->table->path, text->cursor.line, MAX_COLUMNS);
-    return result == SPLIT_ROW ? READ_ROW : READ_FAILED;
-}
-
-static void close_text(row_source *source)
-{
-    text_source *text = (text_source *)source;
-    decoder_close(&text->decoder);
-    split_free(&text->splitter);
-    CPLFree(text);
-}
-
-/* The dialect shows only in several lines, however long they are. */
-static bool read_first_lines(text_source *text)
-{
-    size_t at = 0;
-    for (int lines = 0;
-         (lines < FIRST_LINES || at < FIRST_TEXT) && !text->decoder.at_end && at < MAX_LINE;) {
-        at += strcspn(text->decoder.text + at, "\r\n");
-        if (at < text->decoder.length) {
-            at++;
-            lines++;
-        } else if (!decoder_advance(&text->decoder, 0)) {
-            return false;
-        }
-    }
-    reset_cursor(text);
-    return true;
-}
+#include <string.h>
 
 /* How many values the first lines yield under a header, when split this way. */
 static bool try_dialect(text_source *text, text_dialect dialect, size_t *value_count)
@@ -158,36 +52,12 @@ static bool choose_dialect(text_source *text)
     return true;
 }
 
-static bool read_projection_file(input_table *table)
+bool text_guess_table(input_table *table, text_source *text, const char *wanted_field)
 {
-    VSIStatBufL status;
-    char *path = CPLStrdup(CPLResetExtension(table->path, "prj"));
-    bool ok = true;
-    if (!strstr(path, "/vsistdin") && VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG) == 0) {
-        table->files = CSLAddString(table->files, path);
-        table->crs = OSRNewSpatialReference(NULL);
-        if (OSRSetFromUserInput(table->crs, path) != OGRERR_NONE)
-            ok = FAIL("%s holds no CRS that GDAL reads. Mend it, or remove it and give -a_srs.",
-                      path);
-    }
-    CPLFree(path);
-    return ok;
-}
-
-bool text_open(input_table *table, const input_options *options)
-{
-    text_source *text = input_allocate(1, sizeof *text);
-    if (!text)
-        return false;
-    *text = (text_source){.source = {next_line, close_text, 0}, .table = table, .cursor.line = 1};
-    if (!decoder_open(&text->decoder, table->path, options->encoding) || !read_first_lines(text) ||
-        !choose_dialect(text) || !read_projection_file(table)) {
-        close_text(&text->source);
+    if (!choose_dialect(text)) {
+        text->source.close(&text->source);
         return false;
     }
-    table->row_word = "line";
-    table->is_text = true;
-    table->is_code_page = text->decoder.guessed_bytes > 0;
     table->likely_commas = text->splitter.dialect.separator == ';';
-    return grid_open(table, &text->source, text->splitter.dialect.separator == ' ');
+    return grid_open(table, &text->source, text->splitter.dialect.separator, wanted_field);
 }

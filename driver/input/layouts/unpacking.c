@@ -1,0 +1,246 @@
+/* The variable that is read by a layout: which it is, which rows have it, and its true values. */
+#include "input/layouts/unpacking.h"
+
+#include "common/scan.h"
+#include "input/layouts/pattern.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <inttypes.h>
+#include <math.h>
+
+#define OTHERS_SHOWN 30
+
+void unpacker_free(unpacker *variable)
+{
+    CPLFree(variable->name);
+    CPLFree(variable->units);
+    CSLDestroy(variable->others);
+}
+
+static void add_once(char ***names, const char *name)
+{
+    if (CSLFindString(*names, name) < 0 && CSLCount(*names) < OTHERS_SHOWN)
+        *names = CSLAddString(*names, name);
+}
+
+static name_list listed(CSLConstList names)
+{
+    name_list list = {0};
+    for (; names && *names; names++)
+        name_list_add(&list, *names);
+    return list;
+}
+
+static stated_codes read_codes(CSLConstList texts)
+{
+    stated_codes codes = {.texts = texts};
+    for (; texts && *texts && codes.number_count < MAX_CODES; texts++)
+        codes.number_count += text_to_number(*texts, &codes.numbers[codes.number_count]);
+    return codes;
+}
+
+/* Without a rule, a variable is the column of its name. An empty rule bars that. */
+static cell_reference bind_value(layout_form form, const named_rows *rows, const char *name)
+{
+    const char *stated = layout_text(form, KEY_VALUE, name);
+    return reference_bind(rows, stated || layout_has_rule(form, KEY_VALUE) ? stated : "{}", name);
+}
+
+static void bind_cells(unpacker *variable, const named_rows *rows)
+{
+    const layout_form form = variable->form;
+    const char *name = variable->name, *units = layout_text(form, KEY_UNITS, name);
+    const char *divisor = layout_text(form, KEY_DIVIDE, name),
+               *flags = layout_text(form, KEY_FLAG, name);
+    CSLConstList carry = layout_items(form, KEY_CARRY, name),
+                 only = layout_items(form, KEY_ONLY, name);
+    variable->value = bind_value(form, rows, name);
+    variable->flag = reference_bind(rows, flags, name);
+    variable->only = reference_bind(rows, only ? only[0] : NULL, name);
+    variable->unit = reference_bind(rows, units && *units == '[' ? units : NULL, name);
+    variable->kept = only ? only + 1 : NULL;
+    variable->bad = layout_items(form, KEY_BAD, name);
+    variable->gaps = read_codes(layout_items(form, KEY_GAPS, name));
+    variable->zeros = read_codes(layout_items(form, KEY_ZEROS, name));
+    variable->divisor = divisor ? CPLAtof(divisor) : 1;
+    variable->carry_below = carry ? CPLAtof(carry[0]) : -INFINITY;
+    variable->carry = carry ? CPLAtof(carry[1]) : 0;
+    if (units && *units != '[' && !variable->units)
+        variable->units = CPLStrdup(units);
+    if (flags && reference_is_bound(&variable->value) && !reference_is_bound(&variable->flag))
+        report_note(variable->table->report, "Found no field %s, so no reading counts as flagged.",
+                    SHOWN(flags));
+}
+
+static bool is_spoken_for(layout_form form, const named_rows *rows, size_t column)
+{
+    static const layout_key keys[] = {KEY_ID, KEY_TIME, KEY_X, KEY_Y, KEY_ZONE, KEY_FLAG};
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++)
+        for (CSLConstList item = layout_items(form, keys[k], NULL); item && *item; item++)
+            if (reference_bind(rows, *item, NULL).column == column)
+                return true;
+    return false;
+}
+
+/* Those of the form's `variables` that a block has, where each has a column. */
+static char **list_variables(layout_form form, const named_rows *rows)
+{
+    CSLConstList patterns = layout_items(form, KEY_VARIABLES, NULL);
+    const char *only_value = patterns ? NULL : layout_text(form, KEY_VALUE, NULL);
+    if (only_value && !strchr(only_value, '{'))
+        return CSLAddString(NULL, only_value);
+    char **found = NULL;
+    for (size_t c = 0; c < rows->name_count; c++)
+        if ((!patterns || pattern_any_fits(patterns, rows->names[c])) &&
+            !is_spoken_for(form, rows, c))
+            add_once(&found, rows->names[c]);
+    for (; patterns && *patterns; patterns++)
+        if (bind_value(form, rows, *patterns).column != NO_COLUMN)
+            add_once(&found, *patterns);
+    return found;
+}
+
+/* 00060 stands for 00060_00003, if the block has no other of that parameter. */
+static bool starts_name(const char *wanted, const char *name)
+{
+    const size_t length = strlen(wanted);
+    return EQUALN(wanted, name, length) && name[length] == '_';
+}
+
+static bool choose_column(unpacker *variable, const named_rows *rows)
+{
+    const char *wanted = variable->wanted;
+    char **all = list_variables(variable->form, rows), **fitting = NULL;
+    const char *shortened = wanted ? named_rows_short_name(variable->form, wanted) : NULL;
+    if (wanted && CSLFindString(all, wanted) < 0 && CSLFindString(all, shortened) >= 0)
+        wanted = shortened;
+    const bool is_exact = wanted && bind_value(variable->form, rows, wanted).column != NO_COLUMN;
+    for (char **name = all; name && *name; name++) {
+        add_once(&variable->others, *name);
+        if (!wanted || (is_exact ? EQUAL(wanted, *name) : starts_name(wanted, *name)))
+            add_once(&fitting, *name);
+    }
+    if (is_exact || CSLCount(fitting) == 1)
+        variable->name = CPLStrdup(fitting ? fitting[0] : wanted);
+    const bool ok =
+        CSLCount(fitting) <= 1 || FAIL("%s: the readings could be in %s. Choose with -zfield.",
+                                       variable->table->path, listed(fitting).text);
+    CSLDestroy(all);
+    CSLDestroy(fitting);
+    return ok;
+}
+
+bool unpacker_enter_block(unpacker *variable, named_rows *rows)
+{
+    CSLConstList namers = layout_items(variable->form, KEY_VARIABLE, NULL);
+    variable->namer_count = 0;
+    for (; namers && *namers && variable->namer_count < MAX_VARIABLE_COLUMNS; namers++)
+        variable->namers[variable->namer_count++] = reference_bind(rows, *namers, NULL);
+    const char *value = layout_text(variable->form, KEY_VALUE, NULL);
+    if (variable->namer_count > 0 && variable->wanted && EQUAL(variable->wanted, value))
+        variable->wanted = NULL; /* it names the column, and no variable */
+    if (variable->namer_count > 0 && reference_bind(rows, value, NULL).column == NO_COLUMN)
+        return FAIL("%s has no field %s, which the layout %s names. Its fields are: %s.",
+                    variable->table->path, SHOWN(value), variable->form.layout->name,
+                    listed(rows->names).text);
+    if (!variable->name && variable->namer_count == 0 && !choose_column(variable, rows))
+        return false;
+    if (variable->name)
+        bind_cells(variable, rows);
+    return true;
+}
+
+static bool select_row(unpacker *variable, named_rows *rows, const table_row *row, bool *is_wanted)
+{
+    for (size_t i = 0; !variable->name && i < variable->namer_count; i++) {
+        const char *name = reference_read(&variable->namers[i], row);
+        if (*name && (!variable->wanted || EQUAL(name, variable->wanted))) {
+            variable->chosen_namer = i;
+            variable->name = CPLStrdup(name);
+            rows->needle = variable->wanted ? variable->name : NULL;
+            bind_cells(variable, rows);
+        }
+    }
+    const char *name = reference_read(&variable->namers[variable->chosen_namer], row);
+    *is_wanted = variable->name && strcmp(name, variable->name) == 0;
+    if (!variable->name)
+        add_once(&variable->others, name);
+    return *is_wanted || variable->wanted || !variable->name || *name == '\0' ||
+           FAIL("%s, %s %" PRId64
+                ": the rows are of several variables, such as %s and %s. Choose one with -zfield.",
+                variable->table->path, variable->table->row_word, row->number,
+                SHOWN(variable->name), SHOWN(name));
+}
+
+static void watch_units(unpacker *variable, const table_row *row)
+{
+    const char *units = reference_read(&variable->unit, row);
+    if (*units && !variable->units)
+        variable->units = CPLStrdup(units);
+    else if (*units && strcmp(units, variable->units) != 0)
+        WARN("%s has readings in %s and in %s, which are not converted. Choose rows with -where.",
+             variable->table->path, SHOWN(variable->units), SHOWN(units));
+}
+
+/* `number` is NaN for a word. */
+static bool is_among(const stated_codes *codes, const char *text, double number)
+{
+    for (size_t i = 0; i < codes->number_count; i++)
+        if (number == codes->numbers[i])
+            return true;
+    return isnan(number) && CSLFindString(codes->texts, text) >= 0;
+}
+
+/* A number that needs no unpacking stays text, for the table's own decimal sign. */
+static bool unpack(unpacker *variable, const table_row *row, table_cell *cell)
+{
+    const char *text = reference_read(&variable->value, row);
+    double number = NAN;
+    if (number_parse(text, ANY_NUMBER_STYLE, &number) != NUMBER_OK)
+        number = NAN;
+    const bool is_gap = *text == '\0' || is_among(&variable->gaps, text, number);
+    const bool is_flagged = !is_gap &&
+                            pattern_any_fits(variable->bad, reference_read(&variable->flag, row)) &&
+                            reference_is_bound(&variable->flag);
+    variable->flagged += is_flagged;
+    *cell = (table_cell){is_gap || is_flagged                       ? ""
+                         : is_among(&variable->zeros, text, number) ? "0"
+                                                                    : text,
+                         0};
+    if (cell->text != text || (variable->divisor == 1 && !(number < variable->carry_below)))
+        return true;
+    if (isnan(number) ? strpbrk(text, DIGITS) != NULL
+                      : variable->divisor != 1 && strpbrk(text, ".,"))
+        return FAIL("%s, %s %" PRId64 ": the layout %s unpacks whole numbers, but %s is \"%s\". If "
+                    "the file is unpacked already, give -layout none.",
+                    variable->table->path, variable->table->row_word, row->number,
+                    variable->form.layout->name, SHOWN(variable->name), SHOWN(text));
+    if (!isnan(number))
+        *cell = cell_of_number((number + (number < variable->carry_below ? variable->carry : 0)) /
+                               variable->divisor);
+    return true;
+}
+
+bool unpacker_read(unpacker *variable, named_rows *rows, const table_row *row, bool *is_wanted,
+                   table_cell *cell)
+{
+    *is_wanted = variable->name != NULL;
+    if (variable->namer_count > 0 && !select_row(variable, rows, row, is_wanted))
+        return false;
+    *is_wanted =
+        *is_wanted && reference_is_bound(&variable->value) &&
+        (!variable->kept || pattern_any_fits(variable->kept, reference_read(&variable->only, row)));
+    if (!*is_wanted)
+        return true;
+    watch_units(variable, row);
+    return unpack(variable, row, cell);
+}
+
+char *unpacker_describe_lack(const unpacker *variable)
+{
+    return CPLStrdup(CPLSPrintf(
+        "%.1024s has no variable \"%s\" (-zfield). By the layout %.200s it has: %s.",
+        variable->table->path, SHOWN(variable->wanted ? variable->wanted : ""),
+        variable->form.layout->name, variable->others ? listed(variable->others).text : "none"));
+}

@@ -1,0 +1,156 @@
+/* A text file as a stream of lines, which can be split into cells or looked at whole. */
+#include "input/table/text_lines.h"
+
+#include "input/base/memory.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <inttypes.h>
+
+#define MAX_LINE ((size_t)MAX_LINE_MIB << 20)
+#define FIRST_TEXT (1 << 18) /* holds some thousand usual rows */
+#define FIRST_LINES 16
+
+static void reset_cursor(text_source *text)
+{
+    text->cursor.at = text->decoder.text;
+    text->cursor.end = text->decoder.text + text->decoder.length;
+    text->cursor.is_whole = text->decoder.at_end;
+    text->source.done = text->decoder.done;
+}
+
+static bool refuse_long_line(const text_source *text)
+{
+    return FAIL("%s, line %" PRId64 ": the line is longer than the limit of %d MiB. Check that the "
+                "file is a table, and that no quote is left open.",
+                text->table->path, text->cursor.line, MAX_LINE_MIB);
+}
+
+static bool read_more(text_source *text)
+{
+    text_decoder *decoder = &text->decoder;
+    const size_t pending = (size_t)(text->cursor.end - text->cursor.at);
+    if (pending > MAX_LINE)
+        return refuse_long_line(text);
+    if (!decoder_advance(decoder, decoder->length - pending))
+        return false;
+    /* A long line is split again from its start each time, so the text must double. */
+    while (!decoder->at_end && decoder->length < 2 * pending && decoder->length <= MAX_LINE)
+        if (!decoder_advance(decoder, 0))
+            return false;
+    reset_cursor(text);
+    return true;
+}
+
+static void report_code_page(const text_source *text)
+{
+    if (text->decoder.guessed_runs > 0)
+        WARN("%s is neither UTF-8 nor Western text, so names may be garbled. Give its code page "
+             "with -encoding, such as GBK or CP1251.",
+             text->table->path);
+    else if (text->decoder.guessed_bytes > 0)
+        report_note(text->table->report, "Guessed -encoding CP1252 for text that is not UTF-8.");
+}
+
+static read_result next_line(row_source *source, table_row *row)
+{
+    text_source *text = (text_source *)source;
+    split_result result;
+    while ((result = split_record(&text->splitter, &text->cursor, row)) == SPLIT_NEEDS_MORE) {
+        if (text->cursor.is_whole) {
+            report_code_page(text);
+            return READ_END;
+        }
+        if (!read_more(text))
+            return READ_FAILED;
+    }
+    if (result == SPLIT_OPEN_QUOTE)
+        (void)FAIL("%s, line %" PRId64 ": a quote is opened and not closed. Close or remove it.",
+                   text->table->path, text->cursor.line);
+    if (result == SPLIT_TOO_WIDE)
+        (void)FAIL("%s, line %" PRId64 ": more columns than the limit of %d. Give a row for each "
+                   "station and time instead.",
+                   text->table->path, text->cursor.line, MAX_COLUMNS);
+    return result == SPLIT_ROW ? READ_ROW : READ_FAILED;
+}
+
+static void close_text(row_source *source)
+{
+    text_source *text = (text_source *)source;
+    decoder_close(&text->decoder);
+    split_free(&text->splitter);
+    CPLFree(text);
+}
+
+/* The dialect shows only in several lines, however long they are. */
+static bool read_first_lines(text_source *text)
+{
+    size_t at = 0;
+    for (int lines = 0;
+         (lines < FIRST_LINES || at < FIRST_TEXT) && !text->decoder.at_end && at < MAX_LINE;) {
+        at += strcspn(text->decoder.text + at, "\r\n");
+        if (at < text->decoder.length) {
+            at++;
+            lines++;
+        } else if (!decoder_advance(&text->decoder, 0)) {
+            return false;
+        }
+    }
+    reset_cursor(text);
+    return true;
+}
+
+read_result text_peek_line(text_source *text, size_t *length)
+{
+    for (const text_cursor *cursor = &text->cursor;;) {
+        *length = strcspn(cursor->at, "\r\n");
+        if (cursor->is_whole && cursor->at == cursor->end) {
+            report_code_page(text);
+            return READ_END;
+        }
+        if (cursor->is_whole || cursor->end - (cursor->at + *length) >= 2)
+            return READ_ROW;
+        if (!read_more(text))
+            return READ_FAILED;
+    }
+}
+
+void text_pass_line(text_source *text, size_t length)
+{
+    const char *end = text->cursor.at + length;
+    text->cursor.at = end + (end[0] == '\r' && end[1] == '\n' ? 2 : end[0] != '\0');
+    text->cursor.line++;
+}
+
+static bool read_projection_file(input_table *table)
+{
+    VSIStatBufL status;
+    char *path = CPLStrdup(CPLResetExtension(table->path, "prj"));
+    bool ok = true;
+    if (!strstr(path, "/vsistdin") && VSIStatExL(path, &status, VSI_STAT_EXISTS_FLAG) == 0) {
+        table->files = CSLAddString(table->files, path);
+        table->crs = OSRNewSpatialReference(NULL);
+        if (OSRSetFromUserInput(table->crs, path) != OGRERR_NONE)
+            ok = FAIL("%s holds no CRS that GDAL reads. Mend it, or remove it and give -a_srs.",
+                      path);
+    }
+    CPLFree(path);
+    return ok;
+}
+
+text_source *text_open(input_table *table, const input_options *options)
+{
+    text_source *text = input_allocate(1, sizeof *text);
+    if (!text)
+        return NULL;
+    *text = (text_source){.source = {next_line, close_text, 0}, .table = table, .cursor.line = 1};
+    if (!decoder_open(&text->decoder, table->path, options->encoding) || !read_first_lines(text) ||
+        !read_projection_file(table)) {
+        close_text(&text->source);
+        return NULL;
+    }
+    table->row_word = "line";
+    table->is_text = true;
+    table->is_code_page = text->decoder.guessed_bytes > 0;
+    return text;
+}

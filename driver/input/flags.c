@@ -32,7 +32,8 @@ const flag input_table_flags[] = {
      "degrees and minutes packed into one number"},
     {"tformat", FLAG_TEXT, AT(tformat), "<format>",
      "strptime format of the time, such as %d/%m/%Y; or excel, or unix"},
-    {"tz", FLAG_TEXT, AT(tz), "<+hh:mm>", "offset of times that carry none (default UTC)"},
+    {"tz", FLAG_TEXT, AT(tz), "<zone>",
+     "zone of times that carry none, such as +08:00 or Europe/Helsinki (default UTC)"},
     {NULL, FLAG_SWITCH, 0, NULL, NULL},
 };
 

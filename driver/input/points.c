@@ -131,7 +131,7 @@ static OGRFieldType type_of_text(const input_points *points, size_t column, numb
         const size_t count = count_digits(digits);
         double value = 0;
         if (count == 0 || count > 15 || (*digits == '0' && count > 1) ||
-            (digits[count] != '\0' && (digits[count] != '.' || strchr(digits, ','))) ||
+            (digits[count] != '\0' && (digits[count] != '.' || strpbrk(digits, ",*#"))) ||
             strchr(digits, '.') != strrchr(digits, '.') ||
             (digits[count] == '.' && style.point != MARK_DECIMAL) ||
             number_parse(text, style, &value) != NUMBER_OK)

@@ -211,8 +211,7 @@ static void report_omissions(const reading_job *job)
 {
     const reading_collection *collection = &job->collection;
     const station_join *join = collection->join;
-    if (collection->mixture)
-        WARN("%s", collection->mixture);
+    labels_report(&collection->labels_seen, collection->report);
     if (job->empty_files.count > 0)
         WARN("Skipped files without rows: %s.", job->empty_files.text);
     if (job->lacking_files.count > 0)
@@ -284,7 +283,7 @@ static bool finish(reading_job *job, input_readings *readings)
 {
     reading_collection *collection = &job->collection;
     site_list *sites = &collection->sites;
-    if (collection->records.count == 0)
+    if (collection->values.reading_count == 0)
         return job->lack && collection->row_count == 0 ? FAIL("%s", job->lack)
                                                        : refuse_no_readings(collection);
     report_omissions(job);
@@ -322,8 +321,7 @@ static void free_job(reading_job *job)
     CPLFree(collection->timeless_path);
     CPLFree(collection->name);
     CPLFree(collection->units);
-    CPLFree(collection->variable);
-    CPLFree(collection->mixture);
+    labels_free(&collection->labels_seen);
 }
 
 static bool read_once(CSLConstList names, const input_options *options, layout_catalogue *catalogue,

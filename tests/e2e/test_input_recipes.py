@@ -9,8 +9,8 @@ import pytest
 import support
 
 FOLDER = support.ROOT / "samples" / "recipes"
-RECIPES = re.findall(r"```sh\n(.*?)```", (support.ROOT / "docs" / "input.md").read_text("utf-8"),
-                     re.DOTALL)
+PAGE = (support.ROOT / "docs" / "input.md").read_text("utf-8")
+RECIPES = re.findall(r"```sh\n(.*?)```", PAGE.split("## Providers")[0], re.DOTALL)
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.split()[-1])

@@ -83,3 +83,10 @@ bool angle_unpack(double packed, angle_packing packing, double *degrees)
     *degrees = copysign((whole * 3600 + minutes * 60 + seconds) / 3600, packed);
     return minutes <= 60 && seconds <= 60;
 }
+
+bool angle_is_in_degrees(const char *text)
+{
+    text += strcspn(text, DIGITS);
+    text += strspn(text, DIGITS ".,");
+    return text[strspn(text, " NSEW")] != '\0';
+}

@@ -13,6 +13,9 @@ typedef enum {
 /* 48°51'18"N, N 48 51.3, -3:00:12, 3d00m12sW, 12.5E. `axis` is what the letter says. */
 bool angle_parse(const char *text, double *degrees, angle_axis *axis);
 
+/* Whether such an angle has minutes or a degree sign, unlike 12.5E. */
+bool angle_is_in_degrees(const char *text);
+
 typedef enum {
     PACKING_NONE,
     PACKING_DDMM,   /* 12231.5 is 122°31.5' */

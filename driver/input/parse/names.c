@@ -172,3 +172,28 @@ bool names_is_unit(const char *text)
     return scan_one_of(&text, "[(%") || scan_word(&text, "°") || scan_word(&text, "deg") ||
            strchr(text, '/') || is_listed(folded.text, " utc m mm cm km hpa pa kpa mbar celsius ");
 }
+
+bool names_is_variable(const char *variable, const char *wanted)
+{
+    char *name = NULL, *units = NULL;
+    names_split_units(variable, &name, &units);
+    const folded_name folded = names_fold(wanted);
+    const bool same = strcmp(names_fold(variable).text, folded.text) == 0 ||
+                      strcmp(names_fold(name).text, folded.text) == 0;
+    CPLFree(name);
+    CPLFree(units);
+    return same;
+}
+
+bool names_has_word(const char *text, const char *words)
+{
+    folded_name folded = names_fold(text ? text : "");
+    for (char *word = folded.text; *word;) {
+        char *end = word + strcspn(word, " "), *next = end + (*end != '\0');
+        *end = '\0';
+        if (is_listed(word, words))
+            return true;
+        word = next;
+    }
+    return false;
+}

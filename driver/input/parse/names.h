@@ -52,6 +52,12 @@ folded_name names_fold(const char *name);
 /* "Temp (°C)" gives "Temp" and "°C". Free both; `units` is NULL without brackets. */
 void names_split_units(const char *name, char **variable, char **units);
 
+/* Whether a name is `wanted`, but for case, accents, punctuation and units. */
+bool names_is_variable(const char *variable, const char *wanted);
+
+/* Whether a text, which may be NULL, has one of `words`; these are listed as for is_listed. */
+bool names_has_word(const char *text, const char *words);
+
 /* Whether a cell is more likely a unit than the name of a column. */
 bool names_is_unit(const char *text);
 

@@ -45,6 +45,11 @@ static bool scan_spacer(const char **cursor)
            scan_word(cursor, "\u2019");
 }
 
+bool number_is_mark(const char *text)
+{
+    return scan_one_of(&text, "*#") && text[strspn(text, "*#")] == '\0';
+}
+
 static bool split_spelling(const char *text, spelling *number)
 {
     if (strnlen(text, MAX_LENGTH) == MAX_LENGTH)
@@ -62,7 +67,8 @@ static bool split_spelling(const char *text, spelling *number)
             break;
     }
     *out = '\0';
-    number->exponent = text;
+    number->exponent = number_is_mark(text) ? "" : text;
+    text = number->exponent;
     if (scan_one_of(&text, "eE")) {
         scan_one_of(&text, "+-");
         if (!is_digit(*text))

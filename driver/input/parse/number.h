@@ -26,6 +26,9 @@ typedef enum {
 /* The value is finite. */
 number_status number_parse(const char *text, number_style style, double *value);
 
+/* Whether the text is a footnote's mark, which may follow a number: 11.5* is 11.5. */
+bool number_is_mark(const char *text);
+
 enum {
     SHOWS_DECIMAL_POINT = 1,
     SHOWS_DECIMAL_COMMA = 2,

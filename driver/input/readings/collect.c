@@ -15,6 +15,7 @@ typedef struct {
     uint32_t file_time;
     uint32_t site_above;
     bool has_covariates;
+    bool keeps_gaps; /* to count the rows in the hour that comes twice */
 } table_reading;
 
 static bool is_timed(const table_shape *shape)
@@ -110,24 +111,6 @@ static bool carry_site(table_reading *reading, uint32_t *site)
     return true;
 }
 
-/* Remembers the first two variables that the rows say they measure. */
-static void watch_variable(table_reading *reading)
-{
-    reading_collection *collection = reading->collection;
-    input_table *table = reading->table;
-    const char *variable = table_text(table, &table->row, reading->shape.variable);
-    if (collection->mixture || *variable == '\0')
-        return;
-    if (!collection->variable)
-        collection->variable = CPLStrdup(variable);
-    else if (!EQUAL(variable, collection->variable))
-        collection->mixture = CPLStrdup(CPLSPrintf(
-            "%s: the rows are of several variables, such as %s and %s. Choose one with -where "
-            "\"\\\"%s\\\" = '%s'\".",
-            HERE(table), SHOWN(collection->variable), SHOWN(variable),
-            SHOWN(table->columns[reading->shape.variable].name), SHOWN(collection->variable)));
-}
-
 static bool skip(skipped_readings *skipped, const input_table *table)
 {
     if (skipped->count++ == 0)
@@ -138,6 +121,10 @@ static bool skip(skipped_readings *skipped, const input_table *table)
 static bool add_record(table_reading *reading, reading_record record)
 {
     reading_collection *collection = reading->collection;
+    if (isnan(record.value))
+        return record.site == NO_INDEX || record.time == NO_INDEX ||
+               collection->sites.entries[record.site].is_distant ||
+               records_add(&collection->records, record);
     if (record.site == NO_INDEX)
         return skip(&collection->without_position, reading->table);
     if (record.time == NO_INDEX)
@@ -152,7 +139,8 @@ static bool add_record(table_reading *reading, reading_record record)
         return FAIL("%s: more readings than the limit of %d. Read a shorter period.",
                     HERE(reading->table), KPI_MAX_CELLS);
     if (!values_accept(&collection->values, reading->table, &record.value) ||
-        !records_add(&collection->records, record))
+        !records_add(&collection->records, record) ||
+        !labels_add(&collection->labels_seen, reading->table, record))
         return false;
     collection->sites.entries[record.site].is_used = true;
     if (collection->timed_path)
@@ -186,13 +174,11 @@ static bool add_row(table_reading *reading)
         return false;
     if (reading->has_covariates && !add_covariates(reading, record))
         return false;
-    if (shape->variable != NO_COLUMN)
-        watch_variable(reading);
     for (size_t i = 0; i < shape->value_count; i++) {
         const value_column *value = &shape->values[i];
         if (!values_read(&collection->values, reading->table, value->column, &record.value))
             return false;
-        if (isnan(record.value))
+        if (isnan(record.value) && !reading->keeps_gaps)
             continue;
         if (has_parts && !timeline_add_row(&collection->timeline, reading->table, &shape->time,
                                            value->key, &record.time))
@@ -219,19 +205,29 @@ static bool add_rows(table_reading *reading)
     return result == READ_END;
 }
 
-static size_t count_used_columns(const table_shape *shape)
+static bool is_read(const table_shape *shape, size_t column, size_t *next_value)
 {
-    size_t covariates = 0;
-    for (size_t i = 0; i < shape->covariates->count; i++)
-        covariates += shape->covariates->list[i].column != NO_COLUMN;
-    return shape->value_count + shape->time.count + (shape->id != NO_COLUMN) +
-           (shape->position.x != NO_COLUMN ? 2 : 0) + covariates;
+    while (*next_value < shape->value_count && shape->values[*next_value].column < column)
+        ++*next_value;
+    return (*next_value < shape->value_count && shape->values[*next_value].column == column) ||
+           column == shape->id || column == shape->position.x || column == shape->position.y ||
+           fields_hold_time(&shape->time, column) ||
+           covariates_hold_column(shape->covariates, column);
 }
 
-static bool has_spare_columns(const input_table *table, const table_shape *shape)
+/* A layout has dealt with variables and flags already. */
+static void watch_spare_columns(reading_collection *collection, input_table *table,
+                                const table_shape *shape)
 {
-    const bool has_geometry = table->columns[table->column_count - 1].origin == COLUMN_GEOMETRY;
-    return table->column_count - has_geometry > count_used_columns(shape);
+    labels_enter_table(&collection->labels_seen);
+    for (size_t c = 0, next_value = 0; c < table->column_count; c++) {
+        if (is_read(shape, c, &next_value) || table->columns[c].origin == COLUMN_GEOMETRY)
+            continue;
+        collection->has_spare_columns = true;
+        if (!table->layout)
+            labels_consider(&collection->labels_seen, table, c,
+                            table->columns[shape->values->column].name);
+    }
 }
 
 bool collection_add_table(reading_collection *collection, input_table *table)
@@ -241,7 +237,8 @@ bool collection_add_table(reading_collection *collection, input_table *table)
               check_timing(collection, table, is_timed(&reading.shape));
     if (ok) {
         ok = take_variable(collection, table, &reading.shape.values[0]);
-        collection->has_spare_columns |= has_spare_columns(table, &reading.shape);
+        watch_spare_columns(collection, table, &reading.shape);
+        reading.keeps_gaps = collection->timeline.clocks_change && is_timed(&reading.shape);
     }
     reading.has_covariates = covariates_are_in_rows(&collection->covariates);
     if (ok && reading.has_covariates && reading.shape.kind == SHAPE_COLUMN_A_STATION)

@@ -5,6 +5,7 @@
 #include "common/isotime.h"
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
+#include "input/readings/labels.h"
 #include "input/readings/values.h"
 
 typedef enum {
@@ -44,8 +45,7 @@ typedef struct {
     char *timed_path, *timeless_path; /* the first file of each kind */
     char *name, *units;
     bool has_spare_columns; /* some table has more than is read */
-    char *variable;         /* that the first row says it measures */
-    char *mixture;          /* the message for rows that say otherwise */
+    label_watch labels_seen;
 } reading_collection;
 
 /* Reads the rows of an open table. */
@@ -55,8 +55,14 @@ bool collection_add_table(reading_collection *collection, input_table *table);
 bool collection_find_steps(reading_collection *collection, input_readings *readings,
                            uint32_t **steps);
 
+/* Marks anew the entries of the timeline that some reading has. */
+void collection_find_needed_times(reading_collection *collection);
+
 /* Where the step of -tstep that has this time ends. */
 double collection_step_end(const reading_collection *collection, double start);
+
+/* Refuses to average values that are of several variables. */
+bool collection_check_averaging(reading_collection *collection);
 
 /* Fills in the values of `readings`, whose stations and times are known. Spends the records. */
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,

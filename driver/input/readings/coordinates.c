@@ -24,15 +24,23 @@ static void set_crs(coordinate_frame *frame, OGRSpatialReferenceH crs)
     frame->turn = crs_period(crs);
 }
 
+/* GDAL reads EPSG:9000@2020.5 itself only from 3.8 on. */
 static bool set_crs_by_name(coordinate_frame *frame, const char *name)
 {
+    char *text = CPLStrdup(EQUAL(name, "local") ? LOCAL_GRID : name), *at = strrchr(text, '@');
+    double epoch = 0;
+    if (at && text_to_number(at + 1, &epoch))
+        *at = '\0';
     OGRSpatialReferenceH crs = OSRNewSpatialReference(NULL);
-    const bool is_known =
-        OSRSetFromUserInput(crs, EQUAL(name, "local") ? LOCAL_GRID : name) == OGRERR_NONE;
+    const bool is_known = OSRSetFromUserInput(crs, text) == OGRERR_NONE;
+    if (epoch > 0)
+        OSRSetCoordinateEpoch(crs, epoch);
+    CPLFree(text);
     set_crs(frame, crs);
-    return is_known || FAIL("-a_srs %s is no CRS that GDAL knows. Give one such as EPSG:4326, or "
-                            "local for a site's own grid in metres.",
-                            SHOWN(name));
+    return is_known ||
+           FAIL("-a_srs %s is no CRS that GDAL knows. Give one such as EPSG:4326, or local "
+                "for a site's own grid in metres.",
+                SHOWN(name));
 }
 
 bool frame_start(coordinate_frame *frame, const input_options *options)
@@ -88,8 +96,14 @@ bool frame_enter_table(coordinate_frame *frame, const input_table *table,
                 table->path, name_of(table->crs), frame->path, name_of(frame->crs));
 }
 
-static bool read_coordinate(const input_table *table, size_t column, double *value,
-                            angle_axis *axis)
+/* A few CRSs count grads. */
+static double in_own_unit(const coordinate_frame *frame, double degrees)
+{
+    return frame->turn == 0 || frame->turn == 360 ? degrees : degrees * frame->turn / 360;
+}
+
+static bool read_coordinate(const coordinate_frame *frame, const input_table *table, size_t column,
+                            double *value, angle_axis *axis)
 {
     const cell_content content = table_number(table, column, value);
     const char *text = table->row.cells[column].text;
@@ -99,9 +113,26 @@ static bool read_coordinate(const input_table *table, size_t column, double *val
         return FAIL("%s: the geometry is %s, not a point. Give points, or name fields with -xfield "
                     "and -yfield.",
                     HERE(table), SHOWN(text));
-    return angle_parse(text, value, axis) ||
-           FAIL("%s: cannot read \"%s\" in %s as a coordinate. Write it as -3.0033 or 3°00'12\"W.",
-                HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
+    if (!angle_parse(text, value, axis))
+        return FAIL(
+            "%s: cannot read \"%s\" in %s as a coordinate. Write it as -3.0033 or 3°00'12\"W.",
+            HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
+    if (angle_is_in_degrees(text))
+        *value = in_own_unit(frame, *value);
+    return true;
+}
+
+bool frame_can_read(const input_table *table, const position_fields *fields)
+{
+    double value = 0;
+    angle_axis axis;
+    for (size_t i = 0; i < 2; i++) {
+        const size_t column = i ? fields->y : fields->x;
+        if (table_number(table, column, &value) == CELL_OTHER &&
+            !angle_parse(table->row.cells[column].text, &value, &axis))
+            return false;
+    }
+    return true;
 }
 
 /* The letter in the cell after a coordinate, if it is alone there and one of `letters`. */
@@ -131,8 +162,8 @@ bool frame_read_position(coordinate_frame *frame, const input_table *table,
 {
     double x = NAN, y = NAN;
     angle_axis x_axis = AXIS_UNSAID, y_axis = AXIS_UNSAID;
-    if (!read_coordinate(table, fields->x, &x, &x_axis) ||
-        !read_coordinate(table, fields->y, &y, &y_axis))
+    if (!read_coordinate(frame, table, fields->x, &x, &x_axis) ||
+        !read_coordinate(frame, table, fields->y, &y, &y_axis))
         return false;
     if (x_axis == AXIS_UNSAID && y_axis == AXIS_UNSAID)
         apply_hemispheres(table, fields, &x, &y);
@@ -178,10 +209,14 @@ static bool could_be_packed(const station_position *positions, size_t count, ang
 static bool unpack_position(const coordinate_frame *frame, station_position *position)
 {
     const station_position packed = *position;
-    return (angle_unpack(packed.x, frame->packing, &position->x) &&
-            angle_unpack(packed.y, frame->packing, &position->y)) ||
-           FAIL("%s: %.10g, %.10g has more than 60 minutes or seconds. Check -xyformat.",
-                frame->path, packed.x, packed.y);
+    if (!angle_unpack(packed.x, frame->packing, &position->x) ||
+        !angle_unpack(packed.y, frame->packing, &position->y))
+        return FAIL("%s: %.10g, %.10g has more than 60 minutes or seconds. Check -xyformat.",
+                    frame->path, packed.x, packed.y);
+    if (frame->packing)
+        *position =
+            (station_position){in_own_unit(frame, position->x), in_own_unit(frame, position->y)};
+    return true;
 }
 
 static bool unpack(coordinate_frame *frame, station_position *positions, size_t count,
@@ -224,6 +259,12 @@ static bool find_crs(coordinate_frame *frame, const station_position *positions,
                         "that the input is in, such as EPSG:4326, and the raster's with -t_srs.",
                         frame->path);
         set_crs(frame, OSRCloneGeogCS(frame->crs));
+        if (frame->turn != 360 || OSRGetPrimeMeridian(frame->crs, NULL) != 0)
+            return FAIL(
+                "%s holds longitudes and latitudes, but its CRS is projected from %s, which does "
+                "not count "
+                "degrees from Greenwich. Say what they are in with -a_srs, such as EPSG:4326.",
+                frame->path, name_of(frame->crs));
         report_note(report, "Guessed that the coordinate fields are in %s.", name_of(frame->crs));
     }
     if (frame->crs)

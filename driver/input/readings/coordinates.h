@@ -29,6 +29,9 @@ void frame_free(coordinate_frame *frame);
 bool frame_enter_table(coordinate_frame *frame, const input_table *table,
                        const position_fields *fields);
 
+/* Whether the table's current row has no word in place of a coordinate. */
+bool frame_can_read(const input_table *table, const position_fields *fields);
+
 /* Of the table's current row. If x or y is missing, both are NaN. */
 bool frame_read_position(coordinate_frame *frame, const input_table *table,
                          const position_fields *fields, station_position *position);

@@ -85,6 +85,7 @@ bool covariates_enter_table(covariate_set *set, const input_table *table,
         if (each->is_height && (joined ? stations : table)->columns[each->column].is_in_feet)
             report_note(table->report, "Turned the feet in %s into metres.", SHOWN(each->field));
         each->is_joined |= joined;
+        each->joined_column = joined ? each->column : each->joined_column;
         each->column = joined ? NO_COLUMN : each->column;
     }
     return true;
@@ -170,10 +171,21 @@ bool covariates_add_row(covariate_set *set, const input_table *table, uint32_t s
     return true;
 }
 
+bool covariates_can_read_station(const covariate_set *set, const input_table *stations)
+{
+    double value = 0;
+    for (const covariate_column *each = set->list; each < set->list + set->count; each++)
+        if (each->is_joined && table_number(stations, each->joined_column, &value) == CELL_OTHER &&
+            (each->is_height || !set->codes ||
+             !values_is_gap_code(set->codes, stations->row.cells[each->joined_column].text, NAN)))
+            return false;
+    return true;
+}
+
 bool covariates_add_station(covariate_set *set, const input_table *stations, uint32_t site)
 {
     for (covariate_column *each = set->list; each < set->list + set->count; each++)
-        if (each->is_joined && !add_cell(set, each, stations, table_find(stations, each->field),
+        if (each->is_joined && !add_cell(set, each, stations, each->joined_column,
                                          (reading_record){site, NO_INDEX, NAN}))
             return false;
     return true;

@@ -8,9 +8,10 @@
 
 typedef struct {
     char *name, *field;
-    bool is_height;   /* so it has one value at a site, the lowest that is given */
-    size_t column;    /* in the table being read; NO_COLUMN where the stations' table gives it */
-    bool is_joined;   /* it is in the stations' table */
+    bool is_height; /* so it has one value at a site, the lowest that is given */
+    size_t column;  /* in the table being read; NO_COLUMN where the stations' table gives it */
+    bool is_joined; /* it is in the stations' table, in `joined_column` */
+    size_t joined_column;
     bool varies;      /* some site has two values */
     double *at_sites; /* NaN where a site has none */
     size_t site_count, site_capacity;
@@ -36,6 +37,8 @@ bool covariates_are_in_rows(const covariate_set *set);
 
 /* Takes the values of the current row of the table that was entered. `time` may be NO_INDEX. */
 bool covariates_add_row(covariate_set *set, const input_table *table, uint32_t site, uint32_t time);
+/* Whether the current row of the stations' table has no word in place of one. */
+bool covariates_can_read_station(const covariate_set *set, const input_table *stations);
 /* Takes those of the current row of the stations' table. */
 bool covariates_add_station(covariate_set *set, const input_table *stations, uint32_t site);
 

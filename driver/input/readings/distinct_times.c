@@ -5,6 +5,7 @@
 #include "input/parse/timetext.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <inttypes.h>
 #include <kpi.h>
 #include <math.h>
@@ -14,21 +15,23 @@
 bool timeline_start(input_timeline *timeline, const input_options *options, size_t limit)
 {
     *timeline = (input_timeline){.format = options->tformat, .limit = limit};
-    timeline->is_zone_given = options->tz != NULL;
+    timeline->zone_name = options->tz;
     if (!options->tz)
         return true;
-    char signed_zone[32];
-    snprintf(signed_zone, sizeof signed_zone, "%s%s", is_digit(*options->tz) ? "+" : "",
-             options->tz);
-    const char *rest = signed_zone;
-    return (timetext_scan_zone(&rest, &timeline->zone) && *rest == '\0') ||
-           FAIL("-tz takes an offset from UTC such as +08:00 or -03:30, not \"%s\".", options->tz);
+    timeline->zone = time_zone_open(options->tz);
+    timeline->clocks_change = is_letter(*options->tz) && !STARTS_WITH_CI(options->tz, "UTC");
+    return timeline->zone || FAIL("-tz takes an offset from UTC such as +08:00, or the name of a "
+                                  "zone such as Europe/Helsinki, "
+                                  "not \"%s\". Names need the tz database; where the system has "
+                                  "none, set TZDIR to its folder.",
+                                  SHOWN(options->tz));
 }
 
 void timeline_free(input_timeline *timeline)
 {
     dictionary_free(&timeline->texts);
     dictionary_free(&timeline->origins);
+    time_zone_close(timeline->zone);
     CPLFree(timeline->entries);
     *timeline = (input_timeline){0};
 }
@@ -64,14 +67,20 @@ static bool take_zone(input_timeline *timeline, const input_table *table, const 
     double zone = 0;
     for (size_t i = 0; i < fields->count; i++) {
         const table_column *column = &table->columns[fields->columns[i]];
+        static const char local[] = " local locale lokal lokale lokalzeit ortszeit lst lt ";
+        if (names_has_word(column->name, local) || names_has_word(column->units, local))
+            timeline->local_heading = excerpt_of(column->name, 100);
         if (find_zone(column->name, &zone) || find_zone(column->units, &zone))
             report_note(table->report, "Guessed -tz from the heading of %s.", SHOWN(column->name));
     }
-    if (timeline->texts.count > 0 && zone != timeline->zone)
+    if (timeline->texts.count > 0 && zone != time_zone_offset(timeline->zone, 0))
         return FAIL("%s: the heading of its times names another offset from UTC than the files "
                     "before it. Write the offset in each time, or give one for all with -tz.",
                     table->path);
-    timeline->zone = zone;
+    if (zone != 0 && !timeline->zone)
+        timeline->zone =
+            time_zone_open(CPLSPrintf("%c%02d:%02d", zone < 0 ? '-' : '+', (int)fabs(zone) / 3600,
+                                      (int)fabs(zone) / 60 % 60));
     if (zone == 0 && fields->count > 0)
         warn_of_zone_column(table);
     return true;
@@ -88,7 +97,7 @@ bool timeline_enter_table(input_timeline *timeline, const input_table *table,
         return FAIL("%s: some files count the days of the year and others do not. Give all the "
                     "same time fields.",
                     table->path);
-    if (!timeline->is_zone_given && !take_zone(timeline, table, fields))
+    if (!timeline->zone_name && !take_zone(timeline, table, fields))
         return false;
     timeline->day_of_year = fields->day_of_year;
     return dictionary_add(&timeline->origins, origin.text, (size_t)length, &timeline->origin);
@@ -115,7 +124,7 @@ static bool add_text(input_timeline *timeline, const char *text, size_t length, 
         return false;
     if (*index < count)
         return true;
-    timeline->entries[count] = (timeline_entry){NAN, row, timeline->origin, false};
+    timeline->entries[count] = (timeline_entry){NAN, NAN, row, timeline->origin, false};
     return count < timeline->limit ||
            FAIL("%s: more distinct times than the limit of %zu. Gather them with -tstep, or read a "
                 "shorter period.",
@@ -264,22 +273,57 @@ static bool refuse_text(const input_timeline *timeline, uint32_t index)
                 place.text, text.text);
 }
 
+static bool place_local_time(input_timeline *timeline, uint32_t index, const parsed_time *time)
+{
+    timeline_entry *entry = &timeline->entries[index];
+    double utc[2];
+    const int count = time_zone_instants(timeline->zone, time->local, utc);
+    entry->time = utc[0];
+    entry->again = count == 2 && time->has_clock ? utc[1] : NAN;
+    return count > 0 || !entry->is_needed || !time->has_clock ||
+           FAIL("%s: there is no %s in %s, since the clocks went forward. If the station's clock "
+                "keeps one "
+                "time all year, give its offset with -tz; or else mend the row.",
+                place_of(timeline, entry).text, SHOWN(dictionary_key(&timeline->texts, index)),
+                timeline->zone_name);
+}
+
 bool timeline_resolve(input_timeline *timeline, reporter *report)
 {
     time_rules rules = {.day_of_year = timeline->day_of_year};
     if (!timeline->format && !settle_rules(timeline, report, &rules))
         return false;
+    bool has_bare_clocks = false;
     for (uint32_t i = 0; i < timeline->texts.count; i++) {
         const char *text = dictionary_key(&timeline->texts, i);
+        timeline_entry *entry = &timeline->entries[i];
         parsed_time time;
         const bool readable = timeline->format
                                   ? timetext_parse_format(text, timeline->format, &time)
                                   : timetext_parse(text, &rules, &time);
-        const double utc = time.local - (isnan(time.offset) ? timeline->zone : time.offset);
-        if (readable && utc >= KPI_MIN_TIME && utc <= KPI_MAX_TIME)
-            timeline->entries[i].time = utc;
-        else if (timeline->entries[i].is_needed)
+        entry->time = readable ? time.local - time.offset : NAN;
+        if (readable && isnan(time.offset) && !place_local_time(timeline, i, &time))
+            return false;
+        has_bare_clocks |= readable && isnan(time.offset) && time.has_clock;
+        if (!(entry->time >= KPI_MIN_TIME && entry->time <= KPI_MAX_TIME))
+            entry->time = NAN;
+        if (isnan(entry->time) && entry->is_needed)
             return refuse_text(timeline, i);
     }
+    if (has_bare_clocks && !timeline->zone && *timeline->local_heading.text)
+        report_note(report,
+                    "The times in %s are called local, but are taken as UTC. Give their zone "
+                    "with -tz, such as -tz Europe/Helsinki.",
+                    timeline->local_heading.text);
+    return true;
+}
+
+bool timeline_add_again(input_timeline *timeline, uint32_t entry, uint32_t *index)
+{
+    const timeline_entry first = timeline->entries[entry];
+    const short_text text = text_of_time(first.again);
+    if (!add_text(timeline, text.text, strlen(text.text), first.row, index))
+        return false;
+    timeline->entries[*index].time = first.again;
     return true;
 }

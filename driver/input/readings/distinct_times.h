@@ -3,12 +3,14 @@
 #ifndef KPI_DISTINCT_TIMES_H
 #define KPI_DISTINCT_TIMES_H
 
+#include "common/time_zone.h"
 #include "input/base/dictionary.h"
 #include "input/readings/fields.h"
 
 typedef struct {
-    double time; /* after timeline_resolve; NaN if it is not needed and unreadable */
-    int64_t row; /* where the text first came; -1 for a name of a column or file */
+    double time;  /* after timeline_resolve; NaN if it is not needed and unreadable */
+    double again; /* the later instant of a time that comes twice as the clocks go back, else NaN */
+    int64_t row;  /* where the text first came; -1 for a name of a column or file */
     uint32_t origin;
     bool is_needed;
 } timeline_entry;
@@ -20,9 +22,11 @@ typedef struct {
     dictionary origins; /* "file.csv, line" */
     uint32_t origin;
     const char *format;
-    double zone; /* -tz, in seconds east of UTC */
+    const char *zone_name; /* -tz, or NULL */
+    time_zone *zone;       /* of -tz or of the headings; NULL for UTC */
+    bool clocks_change;
+    excerpt local_heading; /* of times that are called local, or empty */
     bool day_of_year;
-    bool is_zone_given;
 } input_timeline;
 
 /* Refuses more than `limit` distinct times. Can be freed whatever the result. */
@@ -38,6 +42,9 @@ bool timeline_enter_table(input_timeline *timeline, const input_table *table,
 bool timeline_add_row(input_timeline *timeline, input_table *table, const time_fields *fields,
                       const char *last_part, uint32_t *index);
 bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
+
+/* After timeline_resolve, adds the later instant of an entry that has two. */
+bool timeline_add_again(input_timeline *timeline, uint32_t entry, uint32_t *index);
 
 /* Reads all texts by one set of rules. Only those marked as needed can fail. */
 bool timeline_resolve(input_timeline *timeline, reporter *report);

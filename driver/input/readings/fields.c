@@ -59,19 +59,6 @@ static size_t first_geometry_column(const input_table *table)
     return table->column_count >= 3 && table->columns[x].origin == COLUMN_GEOMETRY ? x : NO_COLUMN;
 }
 
-static bool has_word_of(const char *text, const char *words)
-{
-    folded_name folded = names_fold(text ? text : "");
-    for (char *word = folded.text; *word;) {
-        char *end = word + strcspn(word, " "), *next = end + (*end != '\0');
-        *end = '\0';
-        if (is_listed(word, words))
-            return true;
-        word = next;
-    }
-    return false;
-}
-
 /* "Longitude (°W)" over 105 means -105. Over -105, or as "E/W" or "-W", it only explains signs. */
 static bool counts_backwards(const input_table *table, size_t index, column_role role)
 {
@@ -79,9 +66,9 @@ static bool counts_backwards(const input_table *table, size_t index, column_role
     const bool is_x = role == ROLE_LONGITUDE;
     const char *backwards = is_x ? " w °w ºw degw west " : " s °s ºs degs south ";
     const char *forwards = is_x ? " e °e ºe east neg negative " : " n °n ºn north neg negative ";
-    const char *label = has_word_of(column->units, backwards) ? column->units : column->name;
+    const char *label = names_has_word(column->units, backwards) ? column->units : column->name;
     if (column->meaning.role != role || !(column->profile.highest > 0) ||
-        !has_word_of(label, backwards) || has_word_of(label, forwards) || strchr(label, '-'))
+        !names_has_word(label, backwards) || names_has_word(label, forwards) || strchr(label, '-'))
         return false;
     report_note(table->report, "Took positive numbers in %s as %s.", SHOWN(column->name),
                 is_x ? "west" : "south");
@@ -130,17 +117,19 @@ size_t fields_guess_id(const input_table *table)
     size_t column = NO_COLUMN;
     if (surest_of(table, ROLE_ID, &column, &names) > 0)
         return column;
-    /* Else the only column of words. */
+    /* Else the only column of words, or the only one of them without a gap. */
+    size_t count = 0, full_count = 0, full = NO_COLUMN;
     for (size_t c = 0; c < table->column_count; c++) {
         const table_column *candidate = &table->columns[c];
         const column_profile *profile = &candidate->profile;
-        if (candidate->meaning.role != ROLE_NONE || profile->filled < table->head.count ||
-            profile->numbers + profile->dates + profile->clocks > 0 ||
+        if (candidate->meaning.role != ROLE_NONE || 2 * profile->filled <= table->head.count ||
+            4 * profile->numbers > profile->filled || profile->dates + profile->clocks > 0 ||
             candidate->origin != COLUMN_OWN)
             continue;
-        if (column != NO_COLUMN)
-            return NO_COLUMN;
+        count++;
         column = c;
+        full_count += profile->filled == table->head.count;
+        full = profile->filled == table->head.count ? c : full;
     }
-    return column;
+    return full_count == 1 ? full : count == 1 ? column : NO_COLUMN;
 }

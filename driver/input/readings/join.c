@@ -8,6 +8,9 @@
 #include <kpi.h>
 #include <math.h>
 
+/* Such a row is an error only if some reading needs it. */
+#define UNREADABLE_ROW (SEVERAL_ROWS - 1)
+
 char *join_own_id_field(const input_options *options)
 {
     const char *name = options->idfield;
@@ -119,7 +122,7 @@ static bool may_hold_ids(const table_column *column)
     if (column->origin != COLUMN_OWN || column->meaning.role != ROLE_NONE)
         return column->origin == COLUMN_OWN && column->meaning.role == ROLE_ID;
     return profile->dates + profile->clocks == 0 &&
-           (profile->numbers == 0 ||
+           (4 * profile->numbers <= profile->filled ||
             (profile->wholes == profile->filled && (profile->is_padded || profile->lowest >= 1e4)));
 }
 
@@ -145,7 +148,7 @@ bool join_find_id_field(station_join *join, input_table *readings, size_t *id)
             continue;
         id_index index;
         const bool built = id_index_build(&index, &join->table, key);
-        const bool is_unique = index.exact.count == join->table.head.count;
+        const bool is_unique = 4 * index.exact.count >= 3 * join->table.head.count; /* nearly */
         for (size_t c = 0; built && c < readings->column_count && c < JOIN_PROBES; c++) {
             if (c != *id && !(is_unique && may_hold_ids(&readings->columns[c])))
                 continue;
@@ -182,13 +185,22 @@ static bool add_row(station_join *join, uint32_t row, coordinate_frame *frame, s
     join->row_sites[row] = NO_INDEX;
     if (*id == '\0')
         return true;
+    uint32_t *known = &join->row_sites[id_index_find(&join->index, id)];
+    if (!frame_can_read(table, &join->fields) ||
+        !covariates_can_read_station(join->covariates, table)) {
+        *known = *known == NO_INDEX && known == &join->row_sites[row] ? UNREADABLE_ROW : *known;
+        return true;
+    }
     if (!frame_read_position(frame, table, &join->fields, &position) ||
         (!isnan(position.x) && !sites_add(sites, table, id, position, &site)))
         return false;
-    uint32_t *known = &join->row_sites[id_index_find(&join->index, id)];
     if (site == NO_INDEX)
         return true;
-    *known = *known == NO_INDEX || *known == site ? site : SEVERAL_ROWS;
+    /* A provider lists a station again where it has moved, and the user cannot be asked to choose.
+     */
+    *known = *known == NO_INDEX || *known == UNREADABLE_ROW || *known == site || table->layout
+                 ? site
+                 : SEVERAL_ROWS;
     return covariates_add_station(join->covariates, table, site);
 }
 
@@ -215,6 +227,13 @@ static bool look_up(station_join *join, const char *id, uint32_t *site)
                     "or punctuation. Spell the id alike in both tables.",
                     join->table.path, SHOWN(id));
     *site = row == NO_INDEX ? NO_INDEX : join->row_sites[row];
+    if (*site == UNREADABLE_ROW) {
+        station_position position;
+        join->table.row = join->table.head.rows[row];
+        if (frame_read_position(&(coordinate_frame){0}, &join->table, &join->fields, &position))
+            covariates_add_station(join->covariates, &join->table, 0);
+        return false;
+    }
     if (*site == SEVERAL_ROWS)
         return FAIL("%s gives station %s more than one position. Keep one row for it; if it moved, "
                     "give each position its own id.",

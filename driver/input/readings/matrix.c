@@ -115,6 +115,21 @@ static bool check_time_is_whole(const input_readings *readings, const merge_tall
                 tally->worst_low, tally->worst_high, id);
 }
 
+/* Under -tfield none, any column may be a time that the user wants averaged. */
+bool collection_check_averaging(reading_collection *collection)
+{
+    const record_list *records = &collection->records;
+    double mean = 0, squares = 0;
+    for (size_t i = 0; i < records->count; i++) {
+        const double step = records->items[i].value - mean;
+        mean += step / (double)(i + 1);
+        squares += step * (records->items[i].value - mean);
+    }
+    return labels_check_averaging(
+        &collection->labels_seen,
+        fields_time_is_off(collection->options) ? NAN : sqrt(squares / (double)records->count));
+}
+
 static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
                           input_readings *readings)
 {
@@ -139,8 +154,8 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
         readings->values[crowded[first].cell] = average(
             crowded + first, end - first, gathered, collection->options->are_directions, &tally);
     }
-    if (collection->mixture && tally.conflicts + tally.gathered > 0)
-        return FAIL("%s", collection->mixture);
+    if (tally.conflicts + tally.gathered > 0 && !collection_check_averaging(collection))
+        return false;
     const bool may_lack_part = !readings->times || collection->has_spare_columns;
     if (!collection->options->tfield && may_lack_part && !check_time_is_whole(readings, &tally))
         return false;

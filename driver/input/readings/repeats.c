@@ -30,7 +30,8 @@ size_t repeats_count_distinct(const input_table *table, const size_t *columns, s
     return distinct;
 }
 
-bool repeats_within_station(const input_table *table, const time_fields *fields)
+/* The different pairs of a station and a time. */
+static size_t count_visits(const input_table *table, const time_fields *fields)
 {
     size_t columns[MAX_TIME_FIELDS + MAX_STATION_FIELDS], count = fields->count;
     memcpy(columns, fields->columns, sizeof fields->columns);
@@ -43,8 +44,19 @@ bool repeats_within_station(const input_table *table, const time_fields *fields)
             (column->origin == COLUMN_GEOMETRY && strcmp(column->name, "geometry.z") != 0))
             columns[count++] = c;
     }
-    /* A few rows that were entered twice show nothing. */
-    return 4 * repeats_count_distinct(table, columns, count) <= 3 * table->head.count;
+    return repeats_count_distinct(table, columns, count);
+}
+
+/* A few rows that were entered twice show nothing. */
+bool repeats_within_station(const input_table *table, const time_fields *fields)
+{
+    return 4 * count_visits(table, fields) <= 3 * table->head.count;
+}
+
+bool repeats_are_told_apart(const input_table *table, const time_fields *fields,
+                            const time_fields *longer)
+{
+    return 4 * count_visits(table, fields) <= 3 * count_visits(table, longer);
 }
 
 static bool is_blank(const table_row *row, size_t column)

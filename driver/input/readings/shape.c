@@ -241,6 +241,18 @@ static bool find_id(const reading_collection *collection, const input_table *tab
     return true;
 }
 
+/* Words that each stand at many places say something else, such as what is measured. */
+static bool is_no_id(const reading_collection *collection, const input_table *table,
+                     const table_shape *shape)
+{
+    const size_t position[] = {shape->position.x, shape->position.y};
+    return shape->id == position[0] || shape->id == position[1] ||
+           (shape->id != NO_COLUMN && !collection->id_field &&
+            table->columns[shape->id].meaning.role == ROLE_NONE &&
+            3 * repeats_count_distinct(table, &shape->id, 1) <=
+                2 * repeats_count_distinct(table, position, 2));
+}
+
 static bool find_position(reading_collection *collection, const input_table *table,
                           table_shape *shape)
 {
@@ -248,7 +260,7 @@ static bool find_position(reading_collection *collection, const input_table *tab
         return false;
     if (shape->position.x == NO_COLUMN)
         return fields_refuse_no_position(table, ", or give a table of positions with -stations");
-    if (shape->id == shape->position.x || shape->id == shape->position.y)
+    if (is_no_id(collection, table, shape))
         shape->id = NO_COLUMN;
     if (shape->id == NO_COLUMN && table->columns[shape->position.x].origin == COLUMN_PREAMBLE)
         shape->file_id = CPLStrdup(collection->label);
@@ -318,7 +330,6 @@ bool shape_find(reading_collection *collection, input_table *table, table_shape 
     if (shape->kind != SHAPE_COLUMN_A_TIME && shape->time.count == 0 && !options->tfield &&
         collection->path_count > 1 && !shape->file_id)
         find_time_in_file_name(collection, table, shape);
-    shape->variable = table->layout ? NO_COLUMN : column_of_role(table, ROLE_VARIABLE);
     shape->carries_id = shape->id != NO_COLUMN && shape->time.count > 0 && !options->where &&
                         !table->layout && repeats_are_left_blank(table, shape->id);
     if (shape->carries_id)

@@ -25,7 +25,6 @@ typedef struct {
     const covariate_set *covariates;
     size_t id;       /* NO_COLUMN if there is none */
     bool carries_id; /* a row without one belongs to the station above */
-    size_t variable; /* the column that says what a row measures, or NO_COLUMN */
     char *file_id;   /* stands in for that column */
     char *file_time; /* stands in for the time fields */
     value_column *values;

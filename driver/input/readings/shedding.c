@@ -39,15 +39,6 @@ static size_t drop_distant(record_list *records, const site_list *sites)
     return before - records->count;
 }
 
-static void find_needed_times(reading_collection *collection)
-{
-    input_timeline *timeline = &collection->timeline;
-    for (size_t i = 0; i < timeline->texts.count; i++)
-        timeline->entries[i].is_needed = false;
-    for (size_t i = 0; collection->timed_path && i < collection->records.count; i++)
-        timeline->entries[collection->records.items[i].time].is_needed = true;
-}
-
 bool shed_distant_sites(reading_collection *collection)
 {
     const site_list *sites = &collection->sites;
@@ -61,7 +52,7 @@ bool shed_distant_sites(reading_collection *collection)
         collection->shed_count += drop_distant(&collection->records, sites);
         for (size_t i = 0; i < collection->covariates.count; i++)
             drop_distant(&collection->covariates.list[i].timed, sites);
-        find_needed_times(collection);
+        collection_find_needed_times(collection);
     }
     collection->shed_at = 2 * collection->records.count + RECORDS_BEFORE_SHEDDING;
     return ok;

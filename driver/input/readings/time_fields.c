@@ -175,13 +175,18 @@ static bool append_unnamed_clock(const input_table *table, time_fields *fields)
     return true;
 }
 
-/* In a table with a row a day, "Time of maximum gust" is a reading. */
-static bool is_clock_of_event(const input_table *table, const time_fields *date, size_t clock)
+/* In a table with a row a day, "Time of maximum gust" is a reading, and so is a time of observation
+ * that differs between stations or that many rows lack. */
+static bool is_clock_of_event(const input_table *table, const time_fields *date,
+                              const time_fields *with_clock)
 {
-    return table->columns[clock].meaning.sureness < SURE_NAME &&
-           repeats_count_distinct(table, &clock, 1) > 2 &&
-           repeats_count_distinct(table, date->columns, date->count) > 2 &&
-           !repeats_within_station(table, date);
+    const size_t clock = with_clock->columns[date->count];
+    const table_column *column = &table->columns[clock];
+    return column->meaning.sureness < SURE_NAME &&
+           (10 * column->profile.filled < 9 * table->head.count ||
+            (repeats_count_distinct(table, &clock, 1) > 1 &&
+             repeats_count_distinct(table, date->columns, date->count) > 2)) &&
+           !repeats_are_told_apart(table, date, with_clock);
 }
 
 static bool append_hour(const input_table *table, time_fields *fields)
@@ -189,7 +194,7 @@ static bool append_hour(const input_table *table, time_fields *fields)
     time_fields longer = *fields;
     if (!append_part(table, ROLE_HOUR, &longer))
         return append_unnamed_clock(table, fields);
-    if (is_clock_of_event(table, fields, longer.columns[fields->count]))
+    if (is_clock_of_event(table, fields, &longer))
         return false;
     *fields = longer;
     return true;
@@ -242,13 +247,50 @@ static double first_time(const input_table *table, size_t column)
                : NAN;
 }
 
+/* The column of clock times that goes with a column of dates: the one whose name ends as its does,
+ * as with "Date GMT" and "Time GMT", or else the next. */
+static size_t clock_of(const input_table *table, size_t date)
+{
+    const folded_name name = names_fold(table->columns[date].name);
+    const char *ending = strchr(name.text, ' ');
+    size_t found = NO_COLUMN;
+    for (size_t c = 0; !table->columns[date].profile.has_hours && c < table->column_count; c++) {
+        const table_column *column = &table->columns[c];
+        if (!column_mostly(column, column->profile.clocks) && !fits_part(table, column, ROLE_HOUR))
+            continue;
+        const folded_name own = names_fold(column->name);
+        if (ending && strchr(own.text, ' ') && strcmp(strchr(own.text, ' '), ending) == 0)
+            return c;
+        found = c == date + 1 ? c : found;
+    }
+    return found;
+}
+
+static void offer(const input_table *table, size_t date, name_list *rivals)
+{
+    const size_t clock = clock_of(table, date);
+    const char *name = table->columns[date].name;
+    name_list_add(rivals, clock == NO_COLUMN ? name
+                                             : CPLSPrintf("\"%s,%s\"", SHOWN(name),
+                                                          SHOWN(table->columns[clock].name)));
+}
+
+static void warn_of_clock_left_out(const input_table *table, const time_fields *fields)
+{
+    const time_fields pair = {{fields->columns[0], clock_of(table, fields->columns[0])}, 2, false};
+    if (pair.columns[1] != NO_COLUMN && repeats_are_told_apart(table, fields, &pair))
+        WARN("The readings of each day are averaged. For each time of day, give -tfield \"%s,%s\".",
+             SHOWN(table->columns[pair.columns[0]].name),
+             SHOWN(table->columns[pair.columns[1]].name));
+}
+
 /* A "Timestamp" on another day than the "Date" beside it may be when the row was entered. */
 static void add_contrary_dates(const input_table *table, size_t chosen, name_list *rivals)
 {
     for (size_t c = 0; c < table->column_count; c++)
         if (date_claim(&table->columns[c]) == CLAIM_NAMED &&
             fabs(first_time(table, c) - first_time(table, chosen)) > 2 * 86400)
-            name_list_add(rivals, table->columns[c].name);
+            offer(table, c, rivals);
 }
 
 static bool is_stated(const input_table *table, size_t column)
@@ -270,7 +312,7 @@ static bool guess_time(const input_table *table, time_fields *fields)
             rivals = (name_list){0};
         }
         if (claim == best && claim > 0)
-            name_list_add(&rivals, table->columns[c].name);
+            offer(table, c, &rivals);
     }
     if (best < CLAIM_NAMED)
         guess_parts(table, fields);
@@ -302,6 +344,8 @@ bool fields_find_time(const input_table *table, const input_options *options, ti
     fields->day_of_year =
         fields->count > 1 && role_at(table, fields, 0) == ROLE_YEAR &&
         (role_at(table, fields, 1) == ROLE_DAY_OF_YEAR || role_at(table, fields, 1) == ROLE_DAY);
+    if (options->tfield && !options->tstep && fields->count == 1)
+        warn_of_clock_left_out(table, fields);
     if (options->tfield || fields->count == 0 || is_stated(table, fields->columns[0]))
         return true;
     char names[MAX_TIME_FIELDS * sizeof(excerpt)] = "";

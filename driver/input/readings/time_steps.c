@@ -1,20 +1,30 @@
 /* Turns the times of the readings into the steps of the model. */
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
+#include "input/readings/repeated_hour.h"
+#include "input/readings/sharing.h"
 
 #include <cpl_conv.h>
-#include <kpi_fit.h>
+#include <kpi.h>
 #include <math.h>
 
 #define DAY 86400
 #define FIRST_MONDAY (4 * DAY) /* of 1970 */
+
+/* Steps of up to an hour keep their length as the clocks change, and longer ones follow the clocks.
+ */
+static double to_utc(const reading_collection *collection, double local, double offset)
+{
+    const bool is_short = collection->tstep.months == 0 && collection->tstep.seconds <= 3600;
+    return is_short ? local - offset : time_zone_to_utc(collection->timeline.zone, local);
+}
 
 /* For a mean, steps under a day take the times nearest to them, as 16:58 belongs to 17:00.
  * Otherwise a step takes the times in the hour, day, week or month that it starts. */
 static double gather(const reading_collection *collection, double time)
 {
     const isotime_duration step = collection->tstep;
-    const double zone = collection->timeline.zone;
+    const double zone = time_zone_offset(collection->timeline.zone, time);
     const bool takes_nearest = step.seconds < DAY && collection->tagg == GATHER_MEAN;
     double local = time + zone;
     if (step.months > 0) {
@@ -27,13 +37,23 @@ static double gather(const reading_collection *collection, double time)
         const double count = (local - origin) / step.seconds + (takes_nearest ? 0.5 : 0);
         local = origin + floor(count) * step.seconds;
     }
-    return fmin(fmax(local - zone, KPI_MIN_TIME), KPI_MAX_TIME);
+    return fmin(fmax(to_utc(collection, local, zone), KPI_MIN_TIME), KPI_MAX_TIME);
 }
 
 double collection_step_end(const reading_collection *collection, double start)
 {
-    const double zone = collection->timeline.zone;
-    return isotime_add(start + zone, collection->tstep, 1) - zone;
+    const double zone = time_zone_offset(collection->timeline.zone, start);
+    return to_utc(collection, isotime_add(start + zone, collection->tstep, 1), zone);
+}
+
+void collection_find_needed_times(reading_collection *collection)
+{
+    input_timeline *timeline = &collection->timeline;
+    for (size_t i = 0; i < timeline->texts.count; i++)
+        timeline->entries[i].is_needed = false;
+    for (size_t i = 0; collection->timed_path && i < collection->records.count; i++)
+        timeline->entries[collection->records.items[i].time].is_needed |=
+            !isnan(collection->records.items[i].value);
 }
 
 static bool is_gathered(const reading_collection *collection)
@@ -84,96 +104,22 @@ static void assign_steps(const reading_collection *collection, const input_readi
         report_note(collection->report, "Left out the times without any reading: %s.", empty.text);
 }
 
-typedef struct {
-    uint32_t first, last;
-} step_span;
-
-typedef struct {
-    double readings;
-    double opened, closed; /* stations whose first or last reading it has */
-} step_census;
-
-/* `company` is how many readings share the time of the average reading, and `sharing` that as a
- * share of the stations then at work. */
-static bool measure_sharing(const reading_collection *collection, const input_readings *readings,
-                            const uint32_t *steps, double *company, double *sharing)
-{
-    step_span *spans = input_allocate(readings->station_count, sizeof *spans);
-    step_census *census = spans ? input_allocate(readings->step_count, sizeof *census) : NULL;
-    for (size_t i = 0; census && i < readings->station_count; i++)
-        spans[i].first = NO_INDEX;
-    for (size_t i = 0; census && i < collection->records.count; i++) {
-        const reading_record *record = &collection->records.items[i];
-        const uint32_t step = steps[record->time];
-        step_span *span = &spans[collection->sites.entries[record->site].station];
-        span->first = step < span->first ? step : span->first;
-        span->last = step > span->last ? step : span->last;
-        census[step].readings++;
-    }
-    for (size_t i = 0; census && i < readings->station_count; i++) {
-        census[spans[i].first].opened++;
-        census[spans[i].last].closed++;
-    }
-    double at_work = 0, total = 0, pairs = 0, possible = 0;
-    for (size_t step = 0; census && step < readings->step_count; step++) {
-        at_work += census[step].opened;
-        const double count = fmin(census[step].readings, at_work);
-        total += count;
-        pairs += count * (count - 1);
-        possible += count * (at_work - 1);
-        at_work -= census[step].closed;
-    }
-    *company = total > 0 ? pairs / total : 0;
-    *sharing = possible > 0 ? pairs / possible : 0;
-    const bool ok = census != NULL;
-    CPLFree(spans);
-    CPLFree(census);
-    return ok;
-}
-
-/* Times scattered around full hours come in bunches, so most intervals are far below the mean. */
-static bool is_bunched(const input_readings *readings)
-{
-    const size_t intervals = readings->step_count - 1;
-    const double mean = (readings->times[intervals] - readings->times[0]) / (double)intervals;
-    size_t short_ones = 0;
-    for (size_t i = 0; i < intervals; i++)
-        short_ones += readings->times[i + 1] - readings->times[i] < mean / 3;
-    return 2 * short_ones > intervals;
-}
-
-static bool check_sharing(const reading_collection *collection, const input_readings *readings,
-                          const uint32_t *steps)
-{
-    double company = 0, sharing = 0;
-    if (is_gathered(collection) || readings->step_count == 1 ||
-        readings->station_count < KPI_MIN_STATIONS)
-        return true;
-    if (!measure_sharing(collection, readings, steps, &company, &sharing))
-        return false;
-    if (company >= 0.5 && sharing >= (is_bunched(readings) ? 0.45 : 0.1))
-        return true;
-    return FAIL("%s: the stations hardly share a time: %zu readings of %zu stations fall on %zu "
-                "different times. Gather them into even steps with -tstep, such as -tstep PT1H or "
-                "P1D; or give -tfield none for a single map.",
-                collection->timed_path, collection->records.count, readings->station_count,
-                readings->step_count);
-}
-
 bool collection_find_steps(reading_collection *collection, input_readings *readings,
                            uint32_t **steps)
 {
     input_timeline *timeline = &collection->timeline;
     readings->step_count = 1;
-    *steps = input_allocate(timeline->texts.count, sizeof **steps);
-    if (!*steps)
-        return false;
-    if (!collection->timed_path)
-        return !is_gathered(collection) ||
-               FAIL("%s: -tstep needs times, but found none. Name their field with -tfield.",
+    if (!collection->timed_path && is_gathered(collection))
+        return FAIL("%s: -tstep needs times, but found none. Name their field with -tfield.",
                     collection->timeless_path);
+    if (collection->timed_path && (!timeline_resolve(timeline, collection->report) ||
+                                   (timeline->clocks_change && !repeated_hour_settle(collection))))
+        return false;
+    *steps = input_allocate(timeline->texts.count, sizeof **steps);
+    if (!*steps || !collection->timed_path)
+        return *steps != NULL;
     readings->times = input_allocate(timeline->texts.count, sizeof *readings->times);
-    if (!readings->times || !timeline_resolve(timeline, collection->report))
+    if (!readings->times)
         return false;
     size_t count = 0;
     for (size_t i = 0; i < timeline->texts.count; i++)
@@ -188,5 +134,5 @@ bool collection_find_steps(reading_collection *collection, input_readings *readi
         report_note(collection->report, "Gathered %zu times into %zu steps of %s.", count,
                     readings->step_count, collection->options->tstep);
     assign_steps(collection, readings, *steps);
-    return check_sharing(collection, readings, *steps);
+    return is_gathered(collection) || sharing_check(collection, readings, *steps);
 }

@@ -156,11 +156,9 @@ static void total_station(totalling *job, size_t station, double usual_pace)
     }
 }
 
-static bool report_totals(const totalling *job)
+static void report_totals(const totalling *job)
 {
     const reading_collection *collection = job->collection;
-    if (collection->mixture)
-        return FAIL("%s", collection->mixture);
     report_note(collection->report, "Took the %s of the readings that a station has in a step.",
                 collection->tagg == GATHER_SUM   ? "sum"
                 : collection->tagg == GATHER_MIN ? "lowest"
@@ -172,7 +170,6 @@ static bool report_totals(const totalling *job)
     if (job->short_sums > 0)
         report_note(collection->report, "Took as gaps the sums that lack readings (%zu case%s).",
                     job->short_sums, plural_s(job->short_sums));
-    return true;
 }
 
 bool totals_fill(reading_collection *collection, const uint32_t *steps, input_readings *readings)
@@ -186,5 +183,6 @@ bool totals_fill(reading_collection *collection, const uint32_t *steps, input_re
     CPLFree(job.order);
     CPLFree(job.series);
     CPLFree(job.intervals);
-    return ok && report_totals(&job);
+    report_totals(&job);
+    return ok && collection_check_averaging(collection);
 }

@@ -121,8 +121,13 @@ bool values_read(value_reader *reader, const input_table *table, size_t column, 
         *value = 0;
         return true;
     }
-    if (content != CELL_GAP && !is_among(&reader->gaps, text, *value))
+    const bool is_marked =
+        content == CELL_NUMBER && text && number_is_mark(text + strlen(text) - 1);
+    if (content != CELL_GAP && !is_among(&reader->gaps, text, *value) &&
+        !(is_marked && is_among(&reader->gaps, text, NAN))) {
+        reader->marked_count += is_marked;
         return content == CELL_NUMBER || read_other(reader, table, column, value);
+    }
     *value = NAN;
     reader->gap_count++;
     if (content != CELL_NUMBER)
@@ -227,6 +232,9 @@ bool values_finish(const value_reader *reader, reporter *report)
         report_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
                     plural_s(reader->gap_count), reader->markers ? ", marked " : "",
                     listed(reader->markers).text);
+    if (reader->marked_count > 0)
+        report_note(report, "Read %zu reading%s with a mark, * or #, like the others.",
+                    reader->marked_count, plural_s(reader->marked_count));
     if (reader->below_count > 0)
         report_note(report, "Took %zu reading%s below a limit as %s.", reader->below_count,
                     plural_s(reader->below_count),

@@ -24,7 +24,7 @@ typedef struct {
     double increase, factor;
     double below_share; /* of the limit in <0.2; NaN without -below */
 
-    size_t gap_count, below_count;
+    size_t gap_count, below_count, marked_count;
     char **markers, **odd_words; /* the first few texts that were taken as gaps */
     double lowest, highest;      /* of the readings that are no suspects */
     suspect_code suspects[MAX_SUSPECTS];

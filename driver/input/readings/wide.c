@@ -6,18 +6,6 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 
-static bool is_variable(const char *variable, const char *wanted)
-{
-    char *name = NULL, *units = NULL;
-    names_split_units(variable, &name, &units);
-    const folded_name folded = names_fold(wanted);
-    const bool same = strcmp(names_fold(variable).text, folded.text) == 0 ||
-                      strcmp(names_fold(name).text, folded.text) == 0;
-    CPLFree(name);
-    CPLFree(units);
-    return same;
-}
-
 static bool list_variables(const table_shape *shape, name_list *names)
 {
     dictionary seen = {0};
@@ -47,7 +35,7 @@ static bool choose_variable(const input_table *table, const char *wanted, table_
     size_t kept = 0;
     for (size_t i = 0; i < shape->value_count; i++) {
         const value_column value = shape->values[i];
-        if (is_variable(value.variable, wanted)) {
+        if (names_is_variable(value.variable, wanted)) {
             shape->values[i] = shape->values[kept];
             shape->values[kept++] = value;
         }

@@ -4,6 +4,9 @@
 #include "input/table/formats.h"
 #include "input/table/header.h"
 #include "input/table/notes.h"
+#include "input/table/preamble.h"
+#include "input/table/row_fit.h"
+#include "input/table/stacked.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -18,19 +21,20 @@ typedef struct {
     row_source source;
     row_source *raw;
     input_table *table;
-    bool aligned;
+    char separator;
     row_list first_rows;
     size_t next_row;
-    bool raw_ended;
+    bool raw_ended, was_searched;
     const table_row *header;
-    table_row shifted_header; /* with an empty name over the row names */
-    table_cell *shifted_cells;
-    char joined_name[256];
-    size_t width;      /* the grid's own columns; those from the preamble follow */
-    char **constants;  /* the cells of those */
+    table_row padded_header; /* with empty names over the columns that it leaves out */
+    table_cell *padded_cells;
+    size_t width; /* the grid's own columns; those of the preamble follow */
+    row_pattern pattern;
+    preamble_columns preamble;
+    table_stack stack;
     table_cell *cells; /* of the row that is passed on */
     bool follows_date; /* the last row of data started with what looks like one */
-    row_tally skipped, commented_out, cut_short;
+    row_tally skipped, commented_out, cut_short, remarked;
 } grid_source;
 
 static void count_row(row_tally *tally, const table_row *row)
@@ -47,45 +51,6 @@ static const char *first_text(const table_row *row)
     return NULL;
 }
 
-static bool repeats_header(const grid_source *grid, const table_row *row)
-{
-    for (size_t i = 0; i < row->count; i++)
-        if (!EQUAL(row->cells[i].text, i < grid->header->count ? grid->header->cells[i].text : ""))
-            return false;
-    return row->count >= grid->width;
-}
-
-/* Tables that were pasted one below the other need not have the same columns. */
-static bool check_other_header(const grid_source *grid, const table_row *row)
-{
-    const char *label = first_text(row);
-    if (!label || row->is_comment || !header_has_name(grid->header, label) ||
-        repeats_header(grid, row) || !header_is_alike(grid->header, row))
-        return true;
-    return FAIL("%s, %s %" PRId64 ": a header with other columns than that in %s %" PRId64
-                ". Put each table in a file of its own, and give all the files.",
-                grid->table->path, grid->table->row_word, row->number, grid->table->row_word,
-                grid->header->number);
-}
-
-/* In a file of blocks, the notes above each block name another station. */
-static bool renew_constant(grid_source *grid, const table_row *row)
-{
-    if (!grid->constants || row->count == 0 || is_digit(*row->cells[0].text))
-        return false;
-    const char *value = NULL;
-    char *key = notes_split(row, &value);
-    size_t c = grid->width;
-    while (c < grid->table->column_count && !EQUAL(grid->table->columns[c].name, key))
-        c++;
-    CPLFree(key);
-    if (c == grid->table->column_count || names_meaning(value).role != ROLE_NONE)
-        return false;
-    CPLFree(grid->constants[c - grid->width]);
-    grid->cells[c].text = grid->constants[c - grid->width] = CPLStrdup(value);
-    return true;
-}
-
 /* SUM is also a station's code. A real total stands under dates, or lacks a position or a time. */
 static bool is_total_row(const grid_source *grid, const table_row *row, const char *label)
 {
@@ -97,7 +62,7 @@ static bool is_total_row(const grid_source *grid, const table_row *row, const ch
 
 static bool is_prose(const grid_source *grid, const table_row *row, const char *label)
 {
-    if (row->is_comment || is_total_row(grid, row, label) || repeats_header(grid, row))
+    if (row->is_comment || is_total_row(grid, row, label))
         return true;
     if (row->count == grid->header->count || row->count == grid->width)
         return false;
@@ -107,50 +72,26 @@ static bool is_prose(const grid_source *grid, const table_row *row, const char *
     const size_t values = header_count_values(row);
     return values == 0 ||
            (values == 1 &&
-            (grid->aligned ? row->count > 2 : strchr(label, ':') && !is_digit(*label)));
+            (grid->separator == ' ' ? row->count > 2 : strchr(label, ':') && !is_digit(*label)));
 }
 
-/* Puts together a name that blanks have split, if nothing else can have made the row too long. */
-static void join_split_name(grid_source *grid, table_row *row)
-{
-    const size_t surplus = row->count - grid->width;
-    const size_t first = notes_find_split_name(row, surplus);
-    if (first == row->count)
-        return;
-    grid->joined_name[0] = '\0';
-    for (size_t i = first; i <= first + surplus; i++) {
-        CPLStrlcat(grid->joined_name, i > first ? " " : "", sizeof grid->joined_name);
-        if (CPLStrlcat(grid->joined_name, row->cells[i].text, sizeof grid->joined_name) >=
-            sizeof grid->joined_name)
-            return;
-    }
-    for (size_t i = 0; i < grid->width; i++)
-        grid->cells[i] = row->cells[i > first ? i + surplus : i];
-    grid->cells[first].text = grid->joined_name;
-    row->cells = grid->cells;
-    row->count = grid->width;
-}
-
-/* Pads the row to the table's width. A longer one is refused, since its cells may have shifted. */
 static bool fit_row(grid_source *grid, table_row *row)
 {
-    if (grid->aligned && row->count > grid->width)
-        join_split_name(grid, row);
-    size_t count = row->count;
-    while (count > grid->width && row->cells[count - 1].text[0] == '\0')
-        count--;
-    if (count > grid->width || (count < grid->width && grid->aligned))
-        return FAIL("%s, %s %" PRId64 ": %zu cells under a header of %zu. %s", grid->table->path,
-                    grid->table->row_word, row->number, count, grid->width,
-                    grid->aligned ? "Where spaces separate the cells, mark each gap with NA and "
-                                    "quote text that holds a space."
-                                  : "Name every column, and quote cells that hold the separator.");
-    if (count < grid->width)
-        count_row(&grid->cut_short, row);
-    for (size_t i = 0; i < grid->width; i++)
-        grid->cells[i] = i < count ? row->cells[i] : (table_cell){"", 0};
+    const input_table *table = grid->table;
+    const row_fit fit = row_pattern_fit(&grid->pattern, row, grid->cells);
+    if (fit == FIT_NOT)
+        return FAIL("%s, %s %" PRId64 ": %zu cells under a header of %zu. %s", table->path,
+                    table->row_word, row->number, row_filled_count(row), grid->width,
+                    grid->separator == ' '
+                        ? "Where spaces separate the cells, mark each gap with NA and "
+                          "quote text that holds a space, or give the widths in a -layout."
+                        : "Name every column, and quote cells that hold the separator.");
+    if (fit != FIT_WHOLE)
+        count_row(fit == FIT_PADDED ? &grid->cut_short : &grid->remarked, row);
+    for (size_t c = grid->width; c < table->column_count; c++)
+        grid->cells[c].text = grid->preamble.cells[c - grid->width];
     row->cells = grid->cells;
-    row->count = grid->table->column_count;
+    row->count = table->column_count;
     return true;
 }
 
@@ -160,6 +101,11 @@ static void report_rows(const grid_source *grid)
     if (grid->skipped.count > 0)
         report_note(table->report, "Skipped %zu %s%s of comments, footers or totals.",
                     grid->skipped.count, table->row_word, plural_s(grid->skipped.count));
+    if (grid->stack.skipped > 0)
+        report_note(table->report, "Skipped the tables without %s that stand in the same file.",
+                    SHOWN(grid->stack.wanted));
+    if (grid->remarked.count > 0)
+        report_note(table->report, "Left out remarks after the last column.");
     if (grid->commented_out.count > 0)
         WARN("%s, %s %" PRId64 ": skipped a row of data behind a # (%zu such in all). If the # is "
              "part of an id, put the id in quotes.",
@@ -176,6 +122,11 @@ static read_result next_raw(grid_source *grid, table_row *row)
         *row = grid->first_rows.rows[grid->next_row++];
         return READ_ROW;
     }
+    if (grid->was_searched) { /* in vain, and to its end */
+        (void)FAIL("%s has no field \"%s\" (-zfield). Its fields are: %s.", grid->table->path,
+                   SHOWN(grid->stack.wanted), table_column_names(grid->table).text);
+        return READ_FAILED;
+    }
     return grid->raw_ended ? READ_END : grid->raw->next(grid->raw, row);
 }
 
@@ -188,12 +139,23 @@ static read_result next_data_row(row_source *source, table_row *row)
         const char *label = first_text(row);
         if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
-        if (!check_other_header(grid, row))
-            return READ_FAILED;
-        if (renew_constant(grid, row))
+        if (label && stack_is_header(&grid->stack, row)) {
+            if (!stack_enter(&grid->stack, row))
+                return READ_FAILED;
             continue;
+        }
+        if (preamble_renew(&grid->preamble, row))
+            continue;
+        bool is_skipped = false;
+        if (grid->stack.other_header && !stack_take_row(&grid->stack, row, &is_skipped))
+            return READ_FAILED;
+        if (is_skipped)
+            continue;
+        label = first_text(row);
         if (!label || !is_prose(grid, row, label)) {
-            grid->follows_date = label && is_digit(*label) && strlen(label) >= sizeof "2024-03" - 1;
+            grid->follows_date = label && is_digit(*label) &&
+                                 strnlen(label, 8) >= sizeof "2024-03" - 1 &&
+                                 grid->table->columns->meaning.role != ROLE_ID;
             return fit_row(grid, row) ? READ_ROW : READ_FAILED;
         }
         count_row(&grid->skipped, row);
@@ -210,9 +172,11 @@ static void close_grid(row_source *source)
     grid_source *grid = (grid_source *)source;
     grid->raw->close(grid->raw);
     row_list_free(&grid->first_rows);
-    CSLDestroy(grid->constants);
+    CSLDestroy(grid->preamble.cells);
+    row_pattern_free(&grid->pattern);
+    stack_free(&grid->stack);
     CPLFree(grid->cells);
-    CPLFree(grid->shifted_cells);
+    CPLFree(grid->padded_cells);
     CPLFree(grid);
 }
 
@@ -254,51 +218,79 @@ static bool add_own_columns(grid_source *grid, const header_place *place)
     return true;
 }
 
-static bool has_role(const input_table *table, name_meaning meaning)
+/* Adds empty names before and after the header's. */
+static bool pad_header(grid_source *grid, size_t before, size_t width)
 {
-    for (size_t c = 0; c < table->column_count; c++)
-        if (table->columns[c].meaning.role == meaning.role &&
-            (table->columns[c].origin == COLUMN_OWN || meaning.role != ROLE_ID))
-            return true;
-    return false;
+    table_cell *cells = grid->padded_cells = input_allocate(width, sizeof *cells);
+    for (size_t c = 0; cells && c < width; c++)
+        cells[c].text = c >= before && c - before < grid->header->count
+                            ? grid->header->cells[c - before].text
+                            : "";
+    grid->padded_header = (table_row){cells, width, grid->header->number, false};
+    grid->header = &grid->padded_header;
+    return cells != NULL;
 }
 
-/* A note above the header becomes a column if the table lacks one of its kind. */
-static bool add_preamble_column(grid_source *grid, const table_row *row)
+static bool fill_first_rows(grid_source *grid)
 {
-    const char *value = NULL;
-    char *key = notes_split(row, &value);
-    const name_meaning meaning = names_meaning(key);
-    const bool wanted = meaning.role == ROLE_LONGITUDE || meaning.role == ROLE_LATITUDE ||
-                        meaning.role == ROLE_HEIGHT || meaning.role == ROLE_ID;
-    bool ok = true;
-    if (wanted && *value && names_meaning(value).role == ROLE_NONE &&
-        !has_role(grid->table, meaning)) {
-        ok = table_add_column(grid->table, key, COLUMN_PREAMBLE) != NULL;
-        grid->constants = CSLAddString(grid->constants, value);
+    const read_result result = row_list_fill(&grid->first_rows, grid->raw, HEADER_SEARCH_ROWS);
+    grid->raw_ended = result == READ_END;
+    return result != READ_FAILED;
+}
+
+/* Where the header that was found is not the first with the wanted field, starts again from the one
+ * that is. The rows of the tables below it must not sway the search. */
+static bool seek_wanted_table(grid_source *grid, header_place *place)
+{
+    const table_stack *stack = &grid->stack;
+    row_list *rows = &grid->first_rows;
+    const bool is_named = stack_names_wanted(stack, stack->header);
+    table_row row;
+    read_result result;
+    while ((result = next_raw(grid, &row)) == READ_ROW) {
+        if (is_named && row.number >= stack->header->number)
+            return true;
+        if (header_count_values(&row) == 0 && stack_names_wanted(stack, &row) &&
+            stack_is_header(stack, &row))
+            break;
     }
-    CPLFree(key);
+    if (result != READ_ROW) {
+        grid->was_searched = !grid->raw_ended;
+        return result == READ_END;
+    }
+    row_list rest = {0};
+    bool ok = row_list_add(&rest, &row);
+    for (size_t i = grid->next_row; ok && i < rows->count; i++)
+        ok = row_list_add(&rest, &rows->rows[i]);
+    row_list_free(rows);
+    *rows = rest;
+    ok = ok && (grid->raw_ended || fill_first_rows(grid));
+    *place = (header_place){.body = 1, .value_count = 1};
+    while (place->body < rows->count && header_count_values(&rows->rows[place->body]) == 0)
+        place->body++;
+    grid->stack.skipped++;
     return ok;
 }
 
-static bool shift_header(grid_source *grid)
+/* The field may also be a part of the header's names, as in tmax_2020, or be no name in it. */
+static bool may_want_other_table(const grid_source *grid)
 {
-    const size_t count = grid->header->count;
-    table_cell *cells = grid->shifted_cells = input_allocate(count + 1, sizeof *cells);
-    if (!cells)
+    const table_stack *stack = &grid->stack;
+    if (!stack->wanted || names_meaning(stack->wanted).role == ROLE_HEIGHT ||
+        STARTS_WITH_CI(stack->wanted, "field_") || STARTS_WITH_CI(stack->wanted, "geometry") ||
+        EQUAL(stack->wanted, "z"))
         return false;
-    cells[0].text = "";
-    memcpy(cells + 1, grid->header->cells, count * sizeof *cells);
-    grid->shifted_header = (table_row){cells, count + 1, grid->header->number, false};
-    grid->header = &grid->shifted_header;
-    report_note(grid->table->report, "Took the first column as row names, which have no header.");
-    return true;
+    size_t parts = 0;
+    for (size_t c = 0; c < stack->header->count; c++)
+        parts += strstr(names_fold(stack->header->cells[c].text).text,
+                        names_fold(stack->wanted).text) != NULL;
+    return parts == 0 || (parts == 1 && stack_names_wanted(stack, stack->header));
 }
 
 static bool place_header(grid_source *grid, header_place *place)
 {
     const row_list *rows = &grid->first_rows;
-    if (!header_find(rows, grid->aligned, place))
+    if (!fill_first_rows(grid) || !header_find(rows, grid->separator == ' ', place))
         return false;
     /* Without values there is nothing to go by but the first row. */
     for (size_t i = 0; place->value_count == 0; i++) {
@@ -307,52 +299,98 @@ static bool place_header(grid_source *grid, header_place *place)
         const bool has_text = !rows->rows[i].is_comment && first_text(&rows->rows[i]);
         *place = (header_place){.row = i, .body = i + 1, .value_count = has_text};
     }
+    grid->stack.header = &rows->rows[place->row];
+    if (may_want_other_table(grid) && !seek_wanted_table(grid, place))
+        return false;
     grid->header = &rows->rows[place->row];
     grid->next_row = place->body;
-    if (place->has_row_names)
-        return shift_header(grid);
-    if (header_count_values(grid->header) == grid->header->count)
-        return FAIL("%s has no header. Add a first line that names the columns.",
-                    grid->table->path);
-    return true;
+    if (place->has_row_names) {
+        report_note(grid->table->report,
+                    "Took the first column as row names, which have no header.");
+        return pad_header(grid, 1, grid->header->count + 1);
+    }
+    if (header_looks_like_data(grid->header))
+        grid->table->data_as_header = grid->header->number;
+    return header_count_values(grid->header) < grid->header->count ||
+           FAIL("%s has no header. Add a first line that names the columns, or describe the file "
+                "with -layout.",
+                grid->table->path);
+}
+
+static bool learn_pattern(grid_source *grid, const header_place *place, size_t width)
+{
+    const row_list *rows = &grid->first_rows;
+    row_pattern_free(&grid->pattern);
+    return row_pattern_learn(&grid->pattern, grid->header, width, rows->rows + place->body,
+                             rows->count - place->body, grid->separator);
+}
+
+static bool name_columns(grid_source *grid, const header_place *place)
+{
+    if (place->unnamed_count > 0 && !learn_pattern(grid, place, grid->header->count))
+        return false;
+    if (place->unnamed_count > 0 && !grid->pattern.may_have_split_numbers) {
+        WARN("%s: the rows have more cells than the header has names. The names are taken for the "
+             "first columns.",
+             grid->table->path);
+        if (!pad_header(grid, 0, grid->header->count + place->unnamed_count))
+            return false;
+    }
+    return add_own_columns(grid, place) && learn_pattern(grid, place, grid->width);
+}
+
+/* A table above the one that was found would be lost without a word. */
+static bool check_rows_above(grid_source *grid, const header_place *place)
+{
+    const table_row *rows = grid->first_rows.rows;
+    for (size_t i = 0; i < place->row && i < HEADER_SEARCH_ROWS; i++) {
+        if (rows[i].is_comment || header_count_values(&rows[i + 1]) < 2 ||
+            !header_has_name(grid->header, rows[i].cells[0].text) ||
+            !header_is_alike(grid->header, &rows[i]))
+            continue;
+        table_row below = rows[i + 1];
+        bool is_skipped = false;
+        if (!stack_enter(&grid->stack, &rows[i]) ||
+            (grid->stack.other_header && !stack_take_row(&grid->stack, &below, &is_skipped)))
+            return false;
+    }
+    return stack_enter(&grid->stack, grid->header);
 }
 
 static bool read_header(grid_source *grid)
 {
     input_table *table = grid->table;
-    const read_result result = row_list_fill(&grid->first_rows, grid->raw, HEADER_SEARCH_ROWS);
-    grid->raw_ended = result == READ_END;
     header_place place;
-    if (result == READ_FAILED || !place_header(grid, &place) || !add_own_columns(grid, &place))
+    if (!place_header(grid, &place) || !name_columns(grid, &place))
         return false;
-    for (size_t i = 0; i < place.row && i < HEADER_SEARCH_ROWS; i++)
-        if (!add_preamble_column(grid, &grid->first_rows.rows[i]) ||
-            (header_count_values(&grid->first_rows.rows[i + 1]) > 1 &&
-             !check_other_header(grid, &grid->first_rows.rows[i])))
-            return false;
+    const table_row *rows = grid->first_rows.rows;
+    grid->stack.header = grid->header;
+    grid->preamble = (preamble_columns){table, grid->width, grid->separator == ' ', NULL};
+    if (!preamble_add(&grid->preamble, rows,
+                      place.row < HEADER_SEARCH_ROWS ? place.row : HEADER_SEARCH_ROWS) ||
+        !check_rows_above(grid, &place))
+        return false;
     if (place.row > 0 || place.body > 1)
         report_note(table->report,
                     "Found the header in %s %" PRId64 " and the data from %s %" PRId64 ".",
                     table->row_word, grid->header->number, table->row_word,
-                    grid->first_rows.rows[place.body - 1].number + 1);
-
+                    rows[place.body - 1].number + 1);
     grid->cells = input_allocate(table->column_count, sizeof *grid->cells);
-    for (size_t c = grid->width; grid->cells && c < table->column_count; c++)
-        grid->cells[c].text = grid->constants[c - grid->width];
     return grid->cells != NULL;
 }
 
 bool grid_open(input_table *table, row_source *raw, char separator, const char *wanted_field)
 {
-    (void)wanted_field;
-    const bool aligned = separator == ' ';
     grid_source *grid = input_allocate(1, sizeof *grid);
     if (!grid) {
         raw->close(raw);
         return false;
     }
-    *grid = (grid_source){
-        .source = {next_data_row, close_grid, 0}, .raw = raw, .table = table, .aligned = aligned};
+    *grid = (grid_source){.source = {next_data_row, close_grid, 0},
+                          .raw = raw,
+                          .table = table,
+                          .separator = separator,
+                          .stack = {.table = table, .wanted = wanted_field}};
     table->source = &grid->source;
     return read_header(grid);
 }

@@ -1,6 +1,7 @@
 #include "input/table/cf.h"
 
 #include "common/isotime.h"
+#include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/table/formats.h"
 
@@ -10,7 +11,7 @@
 #include <math.h>
 
 #define MAX_DIMENSIONS 32
-#define DEFAULT_FILL 9.9692099683868690e36 /* what netCDF gives for reals never written */
+#define EARTH_GIRTH 4e7
 
 bool cf_open(cf_file *file, const char *path)
 {
@@ -72,7 +73,7 @@ bool cf_is_text(GDALMDArrayH array)
 
 bool cf_is_time(GDALMDArrayH array)
 {
-    return strstr(GDALMDArrayGetUnit(array), " since ") != NULL;
+    return query_mentions(GDALMDArrayGetUnit(array), " since ");
 }
 
 cf_shape cf_shape_of(GDALMDArrayH array)
@@ -126,16 +127,61 @@ static size_t numbers_of(GDALMDArrayH array, const char *name, double *numbers, 
     return count;
 }
 
+static GDALDataType type_of(GDALMDArrayH array)
+{
+    GDALExtendedDataTypeH type = GDALMDArrayGetDataType(array);
+    const GDALDataType numeric = GDALExtendedDataTypeGetNumericDataType(type);
+    GDALExtendedDataTypeRelease(type);
+    return numeric;
+}
+
+/* What netCDF gives for a cell that was never written. Its guide says to assume none for bytes. */
+static double default_fill(GDALDataType type, bool is_called_unsigned)
+{
+    switch (type) {
+    case GDT_Int16:
+    case GDT_UInt16:
+        return type == GDT_Int16 || is_called_unsigned ? -INT16_MAX : UINT16_MAX;
+    case GDT_Int32:
+    case GDT_UInt32:
+        return type == GDT_Int32 || is_called_unsigned ? -INT32_MAX : (double)UINT32_MAX;
+    case GDT_Int64:
+        return -0x1p63;
+    case GDT_UInt64:
+        return 0x1p64;
+    default:
+        return 9.9692099683868690e36;
+    }
+}
+
+/* Classic files have no unsigned types, so _Unsigned says that the signs are to be ignored. */
+static void drop_signs(double *numbers, size_t count, GDALDataType type)
+{
+    const double turn = ldexp(1, 8 * GDALGetDataTypeSizeBytes(type));
+    for (size_t i = 0; GDALDataTypeIsInteger(type) && i < count; i++)
+        numbers[i] += numbers[i] < 0 && isfinite(numbers[i]) ? turn : 0;
+}
+
 static void unpack(GDALMDArrayH array, cf_values *values)
 {
+    const GDALDataType type = type_of(array);
+    const bool is_called_unsigned = EQUAL(cf_attribute(array, "_Unsigned").text, "true");
     int has_fill = 0, has_scale = 0, has_offset = 0;
-    double gaps[8] = {GDALMDArrayGetNoDataValueAsDouble(array, &has_fill)};
-    gaps[0] = has_fill ? gaps[0] : DEFAULT_FILL;
-    const size_t gap_count = 1 + numbers_of(array, "missing_value", gaps + 1, 7);
+    double gaps[9] = {GDALMDArrayGetNoDataValueAsDouble(array, &has_fill)};
+    gaps[0] = has_fill ? gaps[0] : NAN;
+    /* GDAL's nodata may be just the missing_value, which leaves the default fill in force. */
+    if (numbers_of(array, "_FillValue", gaps + 1, 1) == 0)
+        gaps[1] = default_fill(type, is_called_unsigned);
+    const size_t gap_count = 2 + numbers_of(array, "missing_value", gaps + 2, 7);
     double valid[2] = {-INFINITY, INFINITY};
     numbers_of(array, "valid_min", &valid[0], 1);
     numbers_of(array, "valid_max", &valid[1], 1);
     numbers_of(array, "valid_range", valid, 2);
+    if (is_called_unsigned) {
+        drop_signs(values->numbers, values->count, type);
+        drop_signs(gaps, gap_count, type);
+        drop_signs(valid, 2, type);
+    }
     const double scale = GDALMDArrayGetScale(array, &has_scale);
     const double offset = GDALMDArrayGetOffset(array, &has_offset);
     for (size_t i = 0; i < values->count; i++) {
@@ -183,6 +229,53 @@ static bool read_texts(const cf_file *file, GDALMDArrayH array, cf_values *value
         CPLFree(raw);
     }
     return true;
+}
+
+static double metres_in(const char *unit)
+{
+    const folded_name name = names_fold(unit);
+    if (is_listed(name.text, " km kilometre kilometres kilometer kilometers "))
+        return 1000;
+    if (EQUAL(name.text, "us survey foot") || EQUAL(name.text, "us survey feet"))
+        return 1200.0 / 3937;
+    return is_listed(name.text, " m metre metres meter meters ") ? 1
+           : is_listed(name.text, " ft foot feet ")              ? 0.3048
+                                                                 : NAN;
+}
+
+/* CF gives the false origin in the unit of the axes, while GDAL takes it for metres. Some writers
+ * do too, which shows where it would lie beyond the Earth. */
+static void scale_false_origin(const cf_file *file, OGRSpatialReferenceH crs, double metres)
+{
+    for (size_t i = 0; i < file->array_count; i++)
+        if (*cf_attribute(file->arrays[i], "crs_wkt").text ||
+            *cf_attribute(file->arrays[i], "spatial_ref").text)
+            return;
+    const double east = OSRGetProjParm(crs, SRS_PP_FALSE_EASTING, 0, NULL) * metres;
+    const double north = OSRGetProjParm(crs, SRS_PP_FALSE_NORTHING, 0, NULL) * metres;
+    if (OSRGetLinearUnits(crs, NULL) == 1 && (east != 0 || north != 0) &&
+        fmax(fabs(east), fabs(north)) <= EARTH_GIRTH) {
+        OSRSetProjParm(crs, SRS_PP_FALSE_EASTING, east);
+        OSRSetProjParm(crs, SRS_PP_FALSE_NORTHING, north);
+    }
+}
+
+void cf_fit_axis_to_crs(const cf_file *file, GDALMDArrayH axis, bool is_x,
+                        OGRSpatialReferenceH own_crs, const char *assigned_crs, cf_values *values)
+{
+    const double metres = metres_in(GDALMDArrayGetUnit(axis));
+    OGRSpatialReferenceH crs =
+        assigned_crs || !own_crs ? OSRNewSpatialReference(NULL) : OSRClone(own_crs);
+    if (assigned_crs)
+        OSRSetFromUserInput(crs, assigned_crs);
+    const double factor = OSRIsProjected(crs) ? metres / OSRGetLinearUnits(crs, NULL) : NAN;
+    OSRRelease(crs);
+    if (!(fabs(factor - 1) > 1e-5)) /* the two kinds of foot are one here */
+        return;
+    if (is_x && !assigned_crs)
+        scale_false_origin(file, own_crs, metres);
+    for (size_t i = 0; values->numbers && i < values->count; i++)
+        values->numbers[i] *= factor;
 }
 
 bool cf_read(const cf_file *file, GDALMDArrayH array, cf_values *values)

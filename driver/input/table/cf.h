@@ -48,4 +48,9 @@ typedef struct {
 bool cf_read(const cf_file *file, GDALMDArrayH array, cf_values *values);
 void cf_values_free(cf_values *values);
 
+/* Brings the values of a projected axis, such as one in km, to the unit of the CRS that applies:
+ * -a_srs, or else the file's own. Either may be NULL. */
+void cf_fit_axis_to_crs(const cf_file *file, GDALMDArrayH axis, bool is_x,
+                        OGRSpatialReferenceH own_crs, const char *assigned_crs, cf_values *values);
+
 #endif

@@ -47,6 +47,28 @@ size_t header_count_values(const table_row *row)
     return count;
 }
 
+static size_t count_known_names(const table_row *row)
+{
+    size_t count = 0;
+    for (size_t c = 0; c < row->count && c < NAMES_COMPARED; c++)
+        count += names_meaning(row->cells[c].text).sureness >= SURE_NAME;
+    return count;
+}
+
+bool header_looks_like_data(const table_row *row)
+{
+    parsed_time time;
+    size_t others = 0, words = 0;
+    for (size_t c = 0; c < row->count; c++) {
+        const char *text = row->cells[c].text;
+        const bool is_value = header_is_value(text);
+        others += is_value && !timetext_parse(text, &(time_rules){0}, &time);
+        words += !is_value && *text;
+    }
+    return count_known_names(row) == 0 &&
+           (others > 0 || (words == 1 && row->count == 1 && strpbrk(row->cells[0].text, DIGITS)));
+}
+
 static size_t count_filled(const table_row *row)
 {
     size_t count = 0;
@@ -132,20 +154,46 @@ static size_t count_words_over_values(const table_body *body, const table_row *r
     return count;
 }
 
-/* A header names every column in use, but for an index column and a few in a wide table. */
+/* Names that stop short of the last columns stand in place if the date's stands over a date. */
+static bool is_pinned(const table_body *body, const table_row *row)
+{
+    const table_row *below = row + 1;
+    parsed_time time;
+    for (size_t c = 0; below < body->rows->rows + body->rows->count && c < row->count &&
+                       c < below->count && c < NAMES_COMPARED;
+         c++)
+        if (names_meaning(row->cells[c].text).role >= ROLE_DATE &&
+            strlen(below->cells[c].text) >= sizeof "2024-03" - 1 &&
+            timetext_parse(below->cells[c].text, &(time_rules){0}, &time))
+            return true;
+    return false;
+}
+
+static bool has_values_beyond(const table_body *body, const table_row *row)
+{
+    for (size_t c = row->count; c < body->width; c++)
+        if (body->columns[c].values > (body->aligned ? 0 : 1))
+            return true;
+    return false;
+}
+
+/* A header names every column in use, but for an index column, remarks and a few in a wide table.
+ * One with names that mean something may leave out more. */
 static bool covers_columns(const table_body *body, const table_row *row)
 {
     if (body->aligned)
-        return row->count == body->width;
+        return row->count == body->width ||
+               (row->count < body->width && !has_values_beyond(body, row) &&
+                count_known_names(row) >= 2);
+    if (has_values_beyond(body, row) && !is_pinned(body, row))
+        return false;
     size_t used = 0, unnamed = 0;
-    for (size_t c = 0; c < body->width; c++) {
-        if (body->columns[c].values + body->columns[c].words == 0)
-            continue;
-        if (c >= row->count && body->columns[c].values > 1)
-            return false;
-        unnamed += used++ > 0 && (c >= row->count || row->cells[c].text[0] == '\0');
-    }
-    return row->count >= 2 && 5 * unnamed <= used;
+    for (size_t c = 0; c < body->width; c++)
+        if (body->columns[c].values + body->columns[c].words > 0)
+            unnamed += used++ > 0 && (c >= row->count || row->cells[c].text[0] == '\0');
+    return row->count >= 2 &&
+           (5 * unnamed <= used ||
+            (2 * unnamed <= used && count_known_names(row) > 0 && header_count_values(row) == 0));
 }
 
 static bool score_header(const table_body *body, const table_row *row, long *score)
@@ -210,6 +258,9 @@ static void measure_body(const table_body *body, header_place *place)
             (!row->is_comment && count_filled(row) > 0 && count_words_over_values(body, row) == 0))
             break;
     }
+    place->is_short = !place->has_row_names && rows[place->row].count < body->width;
+    if (place->is_short && has_values_beyond(body, &rows[place->row]))
+        place->unnamed_count = body->width - rows[place->row].count;
     for (size_t i = place->body; i < body->rows->count; i++)
         if (!body->aligned || rows[i].count == body->width)
             place->value_count += body->row_values[i];

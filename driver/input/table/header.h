@@ -8,15 +8,20 @@
 #define HEADER_SEARCH_ROWS 500
 
 typedef struct {
-    size_t row;         /* the header */
-    size_t body;        /* the first row after it and its unit rows */
-    size_t value_count; /* in the rows that fit the header; 0 if none was found */
-    bool has_row_names; /* the header lacks a cell over the first column */
+    size_t row;           /* the header */
+    size_t body;          /* the first row after it and its unit rows */
+    size_t value_count;   /* in the rows that fit the header; 0 if none was found */
+    size_t unnamed_count; /* of the columns of values after its last name */
+    bool is_short;        /* most rows have more cells */
+    bool has_row_names;   /* the header lacks a cell over the first column */
 } header_place;
 
 /* Where `aligned`, blanks separate the cells, so only rows of equal length fit each other.
  * False if memory ran out. */
 bool header_find(const row_list *rows, bool aligned, header_place *place);
+
+/* Whether it has no name that means anything, and values that are not all times. */
+bool header_looks_like_data(const table_row *row);
 
 /* Numbers, times and angles in the row. */
 size_t header_count_values(const table_row *row);

@@ -1,5 +1,6 @@
 /* CF station series as a long table: a row for each element of one variable, and a column for each
  * variable that describes it. GDAL's vector driver leaves out variables of two dimensions. */
+#include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/table/cf.h"
 #include "input/table/formats.h"
@@ -65,10 +66,17 @@ static void close_series(row_source *source)
 static name_meaning meaning_of(GDALMDArrayH array)
 {
     const excerpt standard = cf_attribute(array, "standard_name");
-    const char *unit = GDALMDArrayGetUnit(array);
-    if (EQUAL(standard.text, "longitude") || EQUAL(unit, "degrees_east"))
+    excerpt unit = excerpt_of(GDALMDArrayGetUnit(array), 20);
+    for (char *at = unit.text; *at; at++)
+        *at = (char)(*at == ' ' ? '_' : to_lower(*at));
+    if (EQUAL(standard.text, "projection_x_coordinate") ||
+        EQUAL(standard.text, "projection_y_coordinate"))
+        return (name_meaning){strchr(standard.text, 'x') ? ROLE_X : ROLE_Y, SURE_BEST};
+    if (EQUAL(standard.text, "longitude") ||
+        is_listed(unit.text, " degrees_east degree_east degree_e degrees_e degreee degreese "))
         return (name_meaning){ROLE_LONGITUDE, SURE_BEST};
-    if (EQUAL(standard.text, "latitude") || EQUAL(unit, "degrees_north"))
+    if (EQUAL(standard.text, "latitude") ||
+        is_listed(unit.text, " degrees_north degree_north degree_n degrees_n degreen degreesn "))
         return (name_meaning){ROLE_LATITUDE, SURE_BEST};
     if (EQUAL(cf_attribute(array, "cf_role").text, "timeseries_id"))
         return (name_meaning){ROLE_ID, SURE_BEST};
@@ -119,7 +127,8 @@ static bool may_be_readings(GDALMDArrayH array, const cf_shape *time)
 static bool choose_readings(const cf_file *file, input_table *table, const char *wanted,
                             GDALMDArrayH *chosen)
 {
-    const cf_shape time = cf_shape_of(find_role(file, ROLE_DATE));
+    GDALMDArrayH times = find_role(file, ROLE_DATE);
+    const cf_shape time = times ? cf_shape_of(times) : (cf_shape){0};
     name_list candidates = {0};
     GDALMDArrayH only = NULL;
     *chosen = NULL;
@@ -213,7 +222,7 @@ static bool is_needed(GDALMDArrayH array, const series_source *series, const inp
 }
 
 static bool add_column(const cf_file *file, GDALMDArrayH array, input_table *table,
-                       series_source *series)
+                       series_source *series, const input_options *options)
 {
     const cf_shape shape = cf_shape_of(array);
     series_column found = {0};
@@ -225,7 +234,12 @@ static bool add_column(const cf_file *file, GDALMDArrayH array, input_table *tab
     column->meaning = meaning_of(array);
     column->units = layer_copy_text(GDALMDArrayGetUnit(array), NULL);
     series->columns[series->width] = found;
-    return cf_read(file, array, &series->columns[series->width++].values);
+    cf_values *values = &series->columns[series->width++].values;
+    const column_role role = column->meaning.role;
+    const bool ok = cf_read(file, array, values);
+    if (ok && (role == ROLE_X || role == ROLE_Y))
+        cf_fit_axis_to_crs(file, array, role == ROLE_X, table->crs, options->a_srs, values);
+    return ok;
 }
 
 static bool read_series(const cf_file *file, input_table *table, const input_options *options)
@@ -248,11 +262,11 @@ static bool read_series(const cf_file *file, input_table *table, const input_opt
                     table->path, SHOWN(table->value_name));
     series->columns = CPLCalloc(file->array_count, sizeof *series->columns);
     series->cells = CPLCalloc(file->array_count, sizeof *series->cells);
-    bool ok = add_column(file, readings, table, series) && read_ragged_index(file, series);
+    bool ok = add_column(file, readings, table, series, options) && read_ragged_index(file, series);
     for (size_t i = 0; ok && i < file->array_count; i++) {
         GDALMDArrayH array = file->arrays[i];
         if (array != readings && !is_bookkeeping(array) && is_needed(array, series, options))
-            ok = add_column(file, array, table, series);
+            ok = add_column(file, array, table, series, options);
     }
     return ok;
 }
@@ -262,11 +276,15 @@ static bool read_series(const cf_file *file, input_table *table, const input_opt
 static bool holds_series(const cf_file *file, const input_options *options)
 {
     const excerpt type = cf_global_attribute(file, "featureType");
-    GDALMDArrayH x = find_role(file, ROLE_LONGITUDE), y = find_role(file, ROLE_LATITUDE);
-    if (!find_role(file, ROLE_DATE) || *cf_global_attribute(file, "ogr_layer_name").text)
+    const bool has_angles = find_role(file, ROLE_LONGITUDE) != NULL;
+    GDALMDArrayH x = find_role(file, has_angles ? ROLE_LONGITUDE : ROLE_X),
+                 y = find_role(file, has_angles ? ROLE_LATITUDE : ROLE_Y);
+    if (*cf_global_attribute(file, "ogr_layer_name").text)
         return false;
-    if (*type.text || !x || !y)
-        return *type.text ? STARTS_WITH_CI(type.text, "timeSeries") : options->stations != NULL;
+    if (*type.text)
+        return STARTS_WITH_CI(type.text, "timeSeries") || EQUAL(type.text, "point");
+    if (!find_role(file, ROLE_DATE) || !x || !y)
+        return find_role(file, ROLE_DATE) && options->stations;
     const cf_shape x_shape = cf_shape_of(x), y_shape = cf_shape_of(y);
     const cf_shape time = cf_shape_of(find_role(file, ROLE_DATE));
     return x_shape.rank + y_shape.rank == 0 ||

@@ -1,9 +1,10 @@
 #include "input/table/notes.h"
 
 #include "common/scan.h"
-#include "input/parse/number.h"
+#include "input/parse/angle.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
 
 char *notes_split(const table_row *row, const char **value)
 {
@@ -31,24 +32,42 @@ bool notes_is_summary(const char *label)
     return false;
 }
 
-static bool is_word(const char *text)
+/* The longest start of the text that is an angle: 52.1, or 52°06' N. */
+static char *copy_angle(const char *text)
 {
-    return !strpbrk(text, DIGITS) && !number_is_missing(text);
+    char angle[40];
+    CPLStrlcpy(angle, text, sizeof angle);
+    double degrees = 0;
+    angle_axis axis;
+    for (size_t length = strlen(angle); length > 0; length--) {
+        const bool ends_word =
+            !is_word_byte(text[length]) &&
+            !(text[length] && strchr(".,", text[length]) && is_digit(text[length + 1]));
+        angle[length] = '\0';
+        if (ends_word && !strchr(" ,.", angle[length - 1]) && angle_parse(angle, &degrees, &axis))
+            return CPLStrdup(angle);
+    }
+    return NULL;
 }
 
-size_t notes_find_split_name(const table_row *row, size_t surplus)
+char *notes_find_angle(const table_row *row, bool aligned, column_role role)
 {
-    size_t found = row->count;
-    for (size_t start = 0, end = 0; start < row->count; start = ++end) {
-        while (end < row->count && is_word(row->cells[end].text))
-            end++;
-        if (end - start < 2)
+    char line[1024] = "", *found = NULL;
+    for (size_t c = 0; c < row->count && c < sizeof line; c++) {
+        CPLStrlcat(line, row->cells[c].text, sizeof line);
+        CPLStrlcat(line, aligned ? " " : " ; ", sizeof line);
+    }
+    for (const char *at = line; *at; at += *at != '\0') {
+        char word[16] = "";
+        for (size_t length = 0; is_letter(*at); at++)
+            word[length < sizeof word - 1 ? length++ : 0] = *at;
+        if (!*word || names_meaning(word).role != role)
             continue;
-        /* Elsewhere than at the end, a word left over could stand in for a missing number. */
-        const bool fits = end == row->count ? end - start > surplus : end - start == surplus + 1;
-        if (!fits || found < row->count)
-            return row->count;
-        found = start;
+        char *angle = copy_angle(at + strspn(at, " .:=;"));
+        if (angle) { /* of a station that has moved, the last is the present one */
+            CPLFree(found);
+            found = angle;
+        }
     }
     return found;
 }

@@ -2,6 +2,7 @@
 #ifndef KPI_INPUT_NOTES_H
 #define KPI_INPUT_NOTES_H
 
+#include "input/parse/names.h"
 #include "input/table/rows.h"
 
 /* Splits "Latitude: 52.1", in one cell or two. Returns the key, to be freed. */
@@ -10,8 +11,8 @@ char *notes_split(const table_row *row, const char **value);
 /* Whether a row's first cell reads like "Total" or "Mean:". */
 bool notes_is_summary(const char *label);
 
-/* In a row that was split at blanks, finds a name such as "Bad Ems" that makes it `surplus` cells
- * too long. Returns the index of its first word, or the row's count. */
-size_t notes_find_split_name(const table_row *row, size_t surplus);
+/* The longitude or latitude within a title such as "Oxford, Lat 51.76 Lon -1.26", or NULL. Free it.
+ */
+char *notes_find_angle(const table_row *row, bool aligned, column_role role);
 
 #endif

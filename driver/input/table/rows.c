@@ -69,3 +69,11 @@ table_cell cell_of_number(double number)
         return (table_cell){NULL, number};
     return (table_cell){isnan(number) ? "" : "inf", 0};
 }
+
+size_t row_filled_count(const table_row *row)
+{
+    size_t count = row->count;
+    while (count > 0 && row->cells[count - 1].text[0] == '\0')
+        count--;
+    return count;
+}

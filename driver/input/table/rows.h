@@ -48,6 +48,9 @@ bool row_list_is_full(const row_list *list, size_t wanted);
 read_result row_list_fill(row_list *list, row_source *source, size_t wanted);
 void row_list_free(row_list *list);
 
+/* The number of cells up to the last that is not empty, in a row of text. */
+size_t row_filled_count(const table_row *row);
+
 /* Empty for NaN, and a word for an infinity. */
 table_cell cell_of_number(double number);
 

@@ -22,8 +22,9 @@ static bool try_dialect(text_source *text, text_dialect dialect, size_t *value_c
     *value_count = place.value_count;
     /* Split at the wrong blanks, the header fits no row, and a row of data takes its place. */
     if (dialect.separator == ' ' && place.value_count > 0 &&
-        2 * header_count_values(&rows.rows[place.row]) > rows.rows[place.row].count)
-        *value_count = (place.value_count + 3) / 4;
+        (place.is_short ||
+         2 * header_count_values(&rows.rows[place.row]) > rows.rows[place.row].count))
+        *value_count = place.is_short ? (place.value_count + 1) / 2 : (place.value_count + 3) / 4;
     row_list_free(&rows);
     return ok;
 }

@@ -104,7 +104,7 @@ static void a_format_and_a_zone_overrule(void **state)
     assert_close(TIMES("time", "2024-03-01 05:30", .tz = "+05:30")[0], MARCH_1, 0);
     assert_close(TIMES("time", "2024-03-01T00:00Z", .tz = "8")[0], MARCH_1, 0);
     NO_TIMES("does not fit", "date", "2024-03-01", .tformat = "%d/%m/%Y");
-    NO_TIMES("-tz", "date", "2024-03-01", .tz = "Europe/Paris");
+    NO_TIMES("-tz", "date", "2024-03-01", .tz = "Europe/Atlantis");
 }
 
 static void a_time_is_never_passed_over(void **state)

@@ -1,0 +1,90 @@
+/* Notes above a header that say where the station is. They become columns after the table's own. */
+#include "input/table/preamble.h"
+
+#include "common/scan.h"
+#include "input/parse/angle.h"
+#include "input/table/formats.h"
+#include "input/table/notes.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+
+static size_t column_with(const input_table *table, column_role role)
+{
+    for (size_t c = 0; c < table->column_count; c++)
+        if (table->columns[c].meaning.role == role &&
+            (table->columns[c].origin == COLUMN_OWN || role != ROLE_ID))
+            return c;
+    return NO_COLUMN;
+}
+
+/* Takes both angles from one line. False if it has no such pair. */
+static bool read_title(preamble_columns *notes, const table_row *row, bool may_add)
+{
+    static const column_role roles[] = {ROLE_LONGITUDE, ROLE_LATITUDE};
+    input_table *table = notes->table;
+    char *angles[] = {notes_find_angle(row, notes->aligned, roles[0]), NULL};
+    angles[1] = angles[0] ? notes_find_angle(row, notes->aligned, roles[1]) : NULL;
+    for (size_t i = 0; angles[1] && i < 2; i++) {
+        const size_t column = column_with(table, roles[i]);
+        if (column == NO_COLUMN && may_add &&
+            table_add_column(table, i ? "Latitude" : "Longitude", COLUMN_PREAMBLE)) {
+            notes->cells = CSLAddString(notes->cells, angles[i]);
+        } else if (column != NO_COLUMN && column >= notes->first_column) {
+            CPLFree(notes->cells[column - notes->first_column]);
+            notes->cells[column - notes->first_column] = CPLStrdup(angles[i]);
+        }
+    }
+    const bool found = angles[1] != NULL;
+    CPLFree(angles[0]);
+    CPLFree(angles[1]);
+    return found;
+}
+
+static bool add_note(preamble_columns *notes, const table_row *row)
+{
+    const char *value = NULL;
+    char *key = notes_split(row, &value);
+    const column_role role = names_meaning(key).role;
+    const bool wanted =
+        role == ROLE_LONGITUDE || role == ROLE_LATITUDE || role == ROLE_HEIGHT || role == ROLE_ID;
+    bool ok = true;
+    if (wanted && *value && names_meaning(value).role == ROLE_NONE &&
+        column_with(notes->table, role) == NO_COLUMN) {
+        ok = table_add_column(notes->table, key, COLUMN_PREAMBLE) != NULL;
+        notes->cells = CSLAddString(notes->cells, value);
+    }
+    CPLFree(key);
+    return ok;
+}
+
+bool preamble_add(preamble_columns *notes, const table_row *rows, size_t count)
+{
+    const input_table *table = notes->table;
+    const bool has_position =
+        column_with(table, ROLE_X) != NO_COLUMN || column_with(table, ROLE_LONGITUDE) != NO_COLUMN;
+    for (const table_row *row = rows; row < rows + count; row++)
+        if ((has_position || !read_title(notes, row, true)) && !add_note(notes, row))
+            return false;
+    return true;
+}
+
+bool preamble_renew(preamble_columns *notes, const table_row *row)
+{
+    const input_table *table = notes->table;
+    if (!notes->cells || row->count == 0 || is_digit(*row->cells[0].text))
+        return false;
+    if (row->count != notes->first_column && read_title(notes, row, false))
+        return true;
+    const char *value = NULL;
+    char *key = notes_split(row, &value);
+    size_t c = notes->first_column;
+    while (c < table->column_count && !EQUAL(table->columns[c].name, key))
+        c++;
+    CPLFree(key);
+    if (c == table->column_count || names_meaning(value).role != ROLE_NONE)
+        return false;
+    CPLFree(notes->cells[c - notes->first_column]);
+    notes->cells[c - notes->first_column] = CPLStrdup(value);
+    return true;
+}

@@ -1,0 +1,123 @@
+/* Layouts: their text, and what the providers' files hold beyond the samples. */
+#include "input/layouts/layout.h"
+#include "reading.h"
+
+#include <cpl_error.h>
+
+static void a_malformed_layout_is_refused_with_its_line(void **state)
+{
+    (void)state;
+    const char *const faults[] = {"colums = A",        "columns = A 1-4, B", "columns = A 9-4",
+                                  "divide = ten",      "just words",         "[table]",
+                                  "TMAX: id = A",      "repeat = DAY, 31",   "zone = Berlin",
+                                  "separator = comma", "variable = WHAT"};
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        char text[200];
+        snprintf(text, sizeof text, "# a comment\r\ngaps = 1,\r\n  2\r\n%s\r\nunits = m\r\n",
+                 faults[i]);
+        input_layout layout;
+        assert_false(layout_parse(&layout, "my.txt", text));
+        assert_non_null(strstr(CPLGetLastErrorMsg(), "my.txt, line 4: "));
+        layout_free(&layout);
+    }
+    CPLPopErrorHandler();
+}
+
+static void ghcn_keeps_its_numbers_where_it_was_read_without_the_layout(void **state)
+{
+    (void)state;
+    const char *text =
+        "STATION,DATE,LATITUDE,LONGITUDE,TMAX,TMAX_ATTRIBUTES\n"
+        "A,2024-03-01,50,5,\"  105\",\",,E\"\nB,2024-03-01,50,6,\"  555\",\",I,E\"\n";
+    assert_close(READ(text, .zfield = "TMAX")->values[1], 555, 0);
+    assert_noted("-layout ghcn-daily");
+    assert_noted("TMAX_ATTRIBUTES marks");
+    const input_readings *readings = READ(text, .layout = "ghcn-daily");
+    assert_true(readings->station_count == 1 && readings->values[0] == 10.5);
+    assert_string_equal(readings->units, "degC");
+    REFUSED("unpacked already",
+            "STATION,DATE,LATITUDE,LONGITUDE,TMAX,TMAX_ATTRIBUTES\nA,2024-03-01,50,5,10.5,\n",
+            .layout = "ghcn-daily");
+}
+
+static void gsod_has_lost_thousands_and_zeros_that_are_none(void **state)
+{
+    (void)state;
+    const char *text = "STATION,DATE,LATITUDE,LONGITUDE,STP,PRCP,PRCP_ATTRIBUTES,FRSHTT\n"
+                       "1,2024-03-01,50,5,007.8,0.00,G,0\n2,2024-03-01,50,6,990.2,0.00,I,0\n3,2024-"
+                       "03-01,50,7,999.9,99.99,,0\n";
+    const input_readings *readings = READ(text, .zfield = "STP");
+    assert_int_equal(readings->station_count, 2);
+    assert_close(readings->values[0], 1007.8, 1e-12);
+    assert_int_equal(READ(text, .zfield = "PRCP")->station_count, 1);
+    assert_int_equal(READ(text, .zfield = "PRCP", .srcnodata = "99.99")->station_count, 2);
+}
+
+static void isd_is_read_from_its_own_lines(void **state)
+{
+    (void)state;
+    const char *stations =
+        put_file("isd-history.txt", "Station history\n\n USAF = Air Force station ID\n\n"
+                                    "USAF   WBAN  STATION NAME                  CTRY ST CALL  LAT  "
+                                    "   LON      ELEV(M) BEGIN    END\n\n"
+                                    "990000 99999 NOWHERE 2                                        "
+                                    "                    20120127 20120127\n"
+                                    "990010 99999 BETA FIELD                    XX   AA XBET  "
+                                    "+50.500 -011.000 +0029.6 19440101 20250507\n");
+    put_file("990010-99999-2024", "0000990010999992024030106004+50500-011000FM-12+"
+                                  "002999999V0202701N015919999999N0000001N9-00781+99999102001\n"
+                                  "0000990010999992024030107004+50500-011000FM-12+"
+                                  "002999999V0202701N015919999999N0000001N9+04503+99999102001\n");
+    const input_readings *readings =
+        READ_FILES(.stations = stations, .zfield = "TMP", .elevfield = "ELEV");
+    assert_int_equal(readings->step_count, 1);
+    assert_close(value_at(readings, -11, 50.5, MARCH_1 + 6 * HOUR), -7.8, 0);
+    assert_close(readings->heights[0], 29.6, 0);
+}
+
+static void usgs_sites_have_their_own_columns_and_zones(void **state)
+{
+    (void)state;
+    const char *stations = put_file("sites.csv", "id,lon,lat\n01,5,50\n02,6,50\n03,7,50\n");
+    put_file(
+        "iv.txt",
+        "# three "
+        "sites\nagency_cd\tsite_no\tdatetime\ttz_cd\t7_00065\t7_00065_"
+        "cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t01\t2024-03-01 00:00\tEST\t1.5\tA\n#\n"
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t8_00060\t8_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t02\t2024-03-01 00:00\tEST\t20\tA\nUSGS\t02\t2024-03-01 01:00\tEST\tIce\tP\n"
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t9_00065\t9_00065_cd\t10_00060\t10_00060_"
+        "cd\n5s\t15s\t20d\t6s\t14n\t10s\t14n\t10s\n"
+        "USGS\t03\t2024-02-29 23:00\tCST\t2.5\tA\t30\tA:e\n");
+    const input_readings *readings = READ_FILES(.stations = stations, .zfield = "00060");
+    assert_true(readings->station_count == 2 && readings->step_count == 1);
+    assert_close(value_at(readings, 7, 50, MARCH_1 + 5 * HOUR), 30, 0);
+    assert_no_warning();
+}
+
+static void a_users_list_may_have_other_ids_than_the_provider(void **state)
+{
+    (void)state;
+    const char *stations = put_file("mine.csv", "code,lon,lat\nXX01A,5,50\nXX02A,6,50\n");
+    put_file("eea.csv", "Countrycode,AirQualityStationEoICode,SamplingPoint,AirPollutant,"
+                        "Concentration,DatetimeBegin,Validity\n"
+                        "XX,XX01A,SPO.1,NO2,12.5,2024-03-01 01:00:00 "
+                        "+01:00,1\nXX,XX02A,SPO.2,NO2,0.5,2024-03-01 01:00:00 +01:00,2\n");
+    assert_close(value_at(READ_FILES(.stations = stations, .layout = "eea"), 6, 50, MARCH_1), 0.5,
+                 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_malformed_layout_is_refused_with_its_line),
+        cmocka_unit_test(ghcn_keeps_its_numbers_where_it_was_read_without_the_layout),
+        cmocka_unit_test(gsod_has_lost_thousands_and_zeros_that_are_none),
+        cmocka_unit_test(isd_is_read_from_its_own_lines),
+        cmocka_unit_test(usgs_sites_have_their_own_columns_and_zones),
+        cmocka_unit_test(a_users_list_may_have_other_ids_than_the_provider),
+    };
+    return cmocka_run_group_tests(tests, start_reading, stop_reading);
+}

@@ -136,3 +136,20 @@ def test_a_given_raster_replaces_the_embedded_one(tmp_path):
     gdal_kpi("style", "-covariate", "sea=calm.tif", "-output", "calm.qlr", model)
     assert ElementTree.parse("calm.qlr").find(".//datasource").text == (
         f"./model.kpi|option:COVARIATES=sea={tmp_path}/calm.tif")
+
+
+@pytest.mark.parametrize("options", [{}, {"TIME_STEP": "PT25M"}, {"AGGREGATE": "mean"}])
+def test_a_dated_raster_serves_as_the_embedded_one_does(tmp_path, options):
+    def drifting(lon, lat, step):
+        return waves(lon + step / 3, lat)
+
+    radar = gdal.Translate("radar.tif", write_dem("one.tif", waves, BOX, 0.05), bandList=[1] * 6)
+    for step, band in enumerate(rasters.bands(radar)):
+        band.SetDescription(hour(step))
+        band.WriteArray(drifting(*np.meshgrid(*rasters.centres(radar)), step))
+    del band, radar
+    rows = support.synthetic_rows(60, field=lambda *at: 10 + 4 * drifting(*at))
+    model = rasters.fit(tmp_path, rows, "-covariate", "radar=radar.tif")
+    embedded = read(model, **GRID, **options)
+    assert_same(read(model, COVARIATES="radar=radar.tif", **GRID, **options), embedded, 1e-3)
+    assert embedded[0].std() > 0.1

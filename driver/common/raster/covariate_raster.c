@@ -9,8 +9,6 @@
 #include <cpl_string.h>
 #include <math.h>
 
-#define NO_STEP SIZE_MAX
-
 typedef struct {
     covariate_raster shown;
     char title[1200];
@@ -19,8 +17,9 @@ typedef struct {
     placed_raster placed;
     step_rhythm steps;
     band_calendar calendar;
-    size_t held_step;
-    float *layer, *band; /* the step that is held, and room for a band of it */
+    size_t slot_count, *held; /* step s goes into slot s % slot_count, as s + 1; 0 is none */
+    float *slots;
+    float *layer, *band; /* the slot in use, and room for a band of it */
     float *counts;       /* of the values in each cell of the layer */
 } open_raster;
 
@@ -80,7 +79,9 @@ static bool gather_bands(open_raster *raster, band_run run)
 
 static bool hold_step(open_raster *raster, size_t step)
 {
-    if (raster->held_step == step)
+    const size_t slot = step % raster->slot_count;
+    raster->layer = raster->slots + slot * cell_count(raster);
+    if (raster->held[slot] == step + 1)
         return true;
     bool ok = false;
     if (raster->shown.varies) {
@@ -89,7 +90,7 @@ static bool hold_step(open_raster *raster, size_t step)
     } else {
         ok = placed_raster_read_layer(&raster->placed, 1, raster->layer);
     }
-    raster->held_step = ok ? step : NO_STEP;
+    raster->held[slot] = ok ? step + 1 : 0;
     return ok;
 }
 
@@ -213,17 +214,22 @@ static bool place(open_raster *raster, const covariate_request *request)
     }
 }
 
-static bool make_room(open_raster *raster)
+static bool make_room(open_raster *raster, bool keeps_steps)
 {
     if (!raster->shown.varies && raster->shown.coarsening == 1)
         return true;
     const size_t cells = cell_count(raster);
-    raster->layer = VSIMalloc3(cells, raster->shown.varies ? 3 : 1, sizeof(float));
-    if (raster->layer && raster->shown.varies) {
-        raster->band = raster->layer + cells;
+    const double fitting = floor((double)GDALGetCacheMax64() / (double)(cells * sizeof(float)));
+    raster->slot_count =
+        keeps_steps ? (size_t)fmax(fmin(fitting, (double)raster->steps.count), 1) : 1;
+    raster->held = VSICalloc(raster->slot_count, sizeof *raster->held);
+    raster->layer = raster->slots =
+        VSIMalloc3(cells, raster->slot_count + (raster->shown.varies ? 2 : 0), sizeof(float));
+    if (raster->slots && raster->shown.varies) {
+        raster->band = raster->slots + raster->slot_count * cells;
         raster->counts = raster->band + cells;
     }
-    return raster->layer ||
+    return (raster->slots && raster->held) ||
            refuse(raster, "is too large for the memory. Coarsen it with gdalwarp -tr.");
 }
 
@@ -235,13 +241,12 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
     const bool is_dem = strcmp(request->name, KPI_ELEVATION) == 0;
     CPLStrlcpy(raster->title, title_of(request->name, request->path), sizeof raster->title);
     raster->shown = (covariate_raster){.cells = {raster, .read = read_row}, .title = raster->title};
-    raster->held_step = NO_STEP;
     bool ok = open_dataset(raster, request);
     if (ok) {
         raster->unit = is_dem ? height_unit_in_metres(raster->shown.dataset) : 1;
         raster->shown.varies = covariate_dataset_varies(request->name, raster->shown.dataset);
         ok = (!raster->shown.varies || read_dates(raster, &request->steps)) &&
-             place(raster, request) && make_room(raster);
+             place(raster, request) && make_room(raster, request->keeps_steps);
     }
     if (ok)
         return &raster->shown;
@@ -260,7 +265,9 @@ covariate_raster *covariate_raster_lent_for_model(const char *path, GDALDatasetH
                                                   const kpi_covariate_info *covariate)
 {
     const kpi_info *info = kpi_model_info(model);
+    /* Between the steps, and for a mean, the model reads each row at several steps. */
     covariate_request request = {.name = covariate->name,
+                                 .keeps_steps = true,
                                  .path = path,
                                  .dataset = dataset,
                                  .crs = info->crs,
@@ -289,6 +296,7 @@ void covariate_raster_close(covariate_raster *shown)
     if (raster->owns_dataset && shown->dataset)
         GDALClose(shown->dataset);
     VSIFree(raster->calendar.bands);
-    VSIFree(raster->layer);
+    VSIFree(raster->slots);
+    VSIFree(raster->held);
     VSIFree(raster);
 }

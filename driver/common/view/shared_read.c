@@ -66,7 +66,7 @@ static kpi_status read_part(void *context, size_t part, kpi_error *error)
     return KPI_OK;
 }
 
-/* Such a raster holds one step at a time, and threads would take it from each other. */
+/* Such a raster may hold only a few steps, and threads would take them from each other. */
 static bool has_dated_raster(const model_handles *handles)
 {
     for (size_t i = 0; i < kpi_model_covariate_count(handles->models[0]); i++)

@@ -16,6 +16,7 @@ import pandas
 import pytest
 import rioxarray
 import shapely.geometry
+import xarray
 from osgeo import gdal, ogr
 
 import gdal_kpi
@@ -153,6 +154,20 @@ def test_a_dem_in_memory():
                     expected, 1e-4)
     with pytest.raises(gdal_kpi.Error, match="dem: .*evenly spaced .* along x"):
         gdal_kpi.fit(frame, "uneven.kpi", dem=array.isel(x=[0, 1, 5, 40]), **FLAGS)
+
+
+def test_a_dated_covariate_in_memory():
+    def radar(lon, lat, step):
+        return np.sin(5 * lon + 2 * step) * np.cos(4 * lat - step)
+
+    frame = readings(stations=60, field=lambda *place: 20 + 3 * radar(*place))
+    lon, lat = np.arange(9, 15, 0.02), np.arange(44, 49, 0.02)
+    array = xarray.DataArray(radar(lon, lat[:, None], np.arange(6)[:, None, None]),
+                             {"time": frame.time[:6].values, "lat": lat, "lon": lon})
+    model = gdal_kpi.fit(frame, "m.kpi", covariate={"radar": array}, a_srs=4326)
+    between = pandas.DataFrame({"lon": [11.3, 12.1, 12.9], "lat": [46.2, 46.9, 46.4]})
+    rows = model.sample(between)
+    assert_same(rows.value, 20 + 3 * radar(rows.lon, rows.lat, rows.time.dt.hour), 0.05)
 
 
 @pytest.mark.parametrize("source, flags, message", [
@@ -295,6 +310,19 @@ def test_places_without_a_time_get_every_step(small_model):
     towns[:1].to_csv("towns.csv")
     assert model.sample("towns.csv").town.tolist() == ["here"] * 6
     assert model.sample(towns[:0]).empty
+
+
+def test_a_polygon_gets_the_mean_of_its_cells(small_model):
+    model = gdal_kpi.open(small_model)
+    boxes = geopandas.GeoDataFrame(geometry=[shapely.geometry.box(11, 46, 12, 47),
+                                             shapely.geometry.box(12, 46, 13, 46.5)], crs=4326,
+                                   index=["west", "east"])
+    rows = model.sample(boxes.to_crs(3857))
+    assert rows.index.tolist() == ["west"] * 6 + ["east"] * 6 and rows.crs == 3857
+    for name, box in boxes.geometry.items():
+        cells = model.to_xarray(extent=box.bounds, size=(200, 200))
+        assert_same(rows.value[name], cells.weighted(np.cos(np.radians(cells.y))).mean(["y", "x"]),
+                    1e-3)
 
 
 def test_the_package_fits_and_samples_with_numpy_alone():

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 from . import abi, loader, tables
@@ -125,6 +126,8 @@ def _words(flag: Flag, value: Any, inputs: _Inputs) -> Iterator[str]:
         uses = [spell(value).replace(",", " ").split()]
         if len(uses[0]) != flag.arity:
             raise Error(f"{flag.name} needs {flag.placeholder}, not {value!r}")
+    elif flag.placeholder.startswith("<crs>") and isinstance(value, Integral):
+        uses = [[f"EPSG:{value}"]]
     else:
         uses = [[inputs.word(value, flag.name, is_raster)]]
     for words in uses:

@@ -60,7 +60,7 @@ def _panels(count: int, height_share: float) -> tuple[Figure, list[Any]]:
     width = MAP_INCHES.get(columns, SMALL_MAP_INCHES) / max(1, height_share)
     size = (columns * width + 1.6, rows * (width * height_share + 0.3) + 0.5)
     figure, grid = pyplot.subplots(rows, columns, figsize=size, sharex=True, sharey=True,
-                                   squeeze=False, constrained_layout=True)
+                                   squeeze=False, layout="compressed")
     for spare in grid.flat[count:]:
         spare.remove()
     return figure, list(grid.flat[:count])

@@ -1,0 +1,28 @@
+"""Runs the examples of the tutorial and of the Python page as they are printed."""
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from support import COLORADO, GDAL_KPI, ROOT, run
+
+
+def examples(page, language):
+    return re.findall(f"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"),
+                      re.MULTILINE | re.DOTALL)
+
+
+def test_the_tutorial(tmp_path):
+    printed = run("bash", "-ec", "".join(examples("tutorial.md", "sh")), cwd=ROOT, env={
+        "HOME": str(tmp_path), "PATH": f"{GDAL_KPI.parent}{os.pathsep}{os.environ['PATH']}"}).stdout
+    assert "Denver,-104.99,39.74,1995-07-01" in printed
+    assert "1997-01-01T00:00:00Z,1998-01-01T00:00:00Z" in printed
+
+
+def test_the_python_page():
+    blocks = examples("python.md", "python")
+    assert (ROOT / "samples/python/monthly_means.py").read_text("utf-8").endswith(blocks[0])
+    shutil.copytree(COLORADO, ".", dirs_exist_ok=True)
+    assert "Aspen" in run(sys.executable, "-c", "".join(blocks)).stdout
+    assert len(list(Path("years").glob("199?.kpi"))) == 6

@@ -34,5 +34,6 @@ check_python() (
     dpkg-deb --extract "$scratch"/*.deb "$scratch/deb"
     run_python_sample env PYTHONPATH="$scratch/deb/usr/lib/python3/dist-packages" /usr/bin/python3
     pip_install_and_run "$root"
-    pip_install_and_run "git+file://$root"
+    # pip clones into TMPDIR, and ccache knows files by their paths below its base.
+    TMPDIR=$scratch CCACHE_BASEDIR=$scratch pip_install_and_run "git+file://$root"
 )

@@ -1,4 +1,7 @@
-#include "input/input.h"
+/* The tables of the flags that say how to read the input. */
+#include "input/flags.h"
+
+#include "input/base/input_types.h"
 
 #define AT(member) offsetof(input_options, member)
 

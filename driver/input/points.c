@@ -1,11 +1,15 @@
-#include "input/input.h"
+/* Reads a table of places, and keeps its cells for the output. */
+#include "input/points.h"
+
+#include "input/base/input_types.h"
 
 #include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
-#include "input/table/polygon_cell.h"
+#include "input/readings/time_fields.h"
 #include "input/sources/open_table.h"
+#include "input/table/polygon_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

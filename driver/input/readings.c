@@ -1,10 +1,16 @@
-#include "input/input.h"
+/* The stages from files to readings, in order. */
+#include "input/readings.h"
+
+#include "input/base/input_types.h"
 
 #include "common/scan.h"
 #include "input/base/memory.h"
+#include "input/readings/collect.h"
 #include "input/readings/collection.h"
 #include "input/readings/emptied.h"
+#include "input/readings/matrix.h"
 #include "input/readings/shedding.h"
+#include "input/readings/time_steps.h"
 #include "input/sources/open_table.h"
 #include "input/sources/paths.h"
 

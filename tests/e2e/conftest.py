@@ -1,3 +1,4 @@
+"""The fixtures that all end-to-end tests have."""
 import pytest
 
 import support

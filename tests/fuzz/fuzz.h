@@ -1,3 +1,4 @@
+/* What every fuzz target has. */
 #ifndef KPI_FUZZ_H
 #define KPI_FUZZ_H
 

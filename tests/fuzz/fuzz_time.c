@@ -1,5 +1,6 @@
 /* Times and durations. The input is a text, and after a line end a format for it. */
 #include "fuzz.h"
+#include "input/parse/timeformat.h"
 #include "input/parse/timetext.h"
 
 #include <kpi.h>

@@ -1,3 +1,4 @@
+/* An open hash table of keys, which are kept in the order of their numbers. */
 #include "input/base/dictionary.h"
 
 #include "common/hash.h"

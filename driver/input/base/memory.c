@@ -1,3 +1,4 @@
+/* Grows arrays, and raises the error where memory runs out. */
 #include "input/base/memory.h"
 
 #include "common/report.h"

@@ -1,4 +1,6 @@
 /* The part of named_rows.h for tables that are no text, such as Parquet files and frames. */
+#include "input/layouts/named_layer.h"
+
 #include "input/base/memory.h"
 #include "input/layouts/named_rows.h"
 

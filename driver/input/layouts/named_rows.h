@@ -14,9 +14,8 @@ typedef struct {
     const char *needle; /* once it is set, lines that lack it may be passed over */
 } named_rows;
 
-/* Each takes over what it reads, also on failure, which gives NULL. */
+/* Takes over the text, also on failure, which gives NULL. */
 named_rows *named_rows_of_text(text_source *text, layout_form form, int64_t lines_above);
-named_rows *named_rows_of_table(input_table *table);
 
 /* What is left of a column's name without the form's `prefix`. */
 const char *named_rows_short_name(layout_form form, const char *name);

@@ -4,8 +4,9 @@
 #include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/unpacking.h"
+#include "input/parse/timeformat.h"
 #include "input/parse/timetext.h"
-#include "input/table/formats.h"
+#include "input/table/profile.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,3 +1,4 @@
+/* Parses degrees with minutes, seconds or a hemisphere. */
 #include "input/parse/angle.h"
 
 #include "common/scan.h"

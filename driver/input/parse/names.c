@@ -1,3 +1,4 @@
+/* Matches the words of a name against those known for each role. */
 #include "input/parse/names.h"
 
 #include "common/scan.h"

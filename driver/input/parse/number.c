@@ -1,3 +1,4 @@
+/* Parses numbers with either decimal mark, and knows the words for a gap. */
 #include "input/parse/number.h"
 
 #include "common/scan.h"

@@ -1,6 +1,8 @@
+/* Works out the form of a date and its clock from the text. */
 #include "input/parse/timetext.h"
 
 #include "common/scan.h"
+#include "input/parse/timeformat.h"
 
 #include <math.h>
 
@@ -9,69 +11,6 @@
 /* Numbers that are all digits pass for dates only in these years. */
 #define FIRST_LIKELY_YEAR 1000
 #define LAST_LIKELY_YEAR 2399
-
-static int scan_name(const char **cursor, const char *const *names)
-{
-    for (int i = 0; is_letter(**cursor) && names[i]; i++) {
-        const char brief[] = {names[i][0], names[i][1], names[i][2], '\0'};
-        const char *at = *cursor;
-        if ((scan_word(&at, names[i]) || scan_word(&at, brief)) && !is_letter(*at)) {
-            *cursor = at;
-            return i + 1;
-        }
-    }
-    return 0;
-}
-
-bool timetext_scan_month(const char **cursor, int *month)
-{
-    static const char *const names[] = {"january",  "february", "march",  "april",     "may",
-                                        "june",     "july",     "august", "september", "october",
-                                        "november", "december", "sept",   NULL};
-    const int found = scan_name(cursor, names);
-    if (found)
-        *month = found == 13 ? 9 : found;
-    return found != 0;
-}
-
-bool timetext_scan_weekday(const char **cursor)
-{
-    static const char *const names[] = {"monday", "tuesday",  "wednesday", "thursday",
-                                        "friday", "saturday", "sunday",    NULL};
-    return scan_name(cursor, names) != 0;
-}
-
-bool timetext_scan_zone(const char **cursor, double *offset)
-{
-    const char *at = *cursor;
-    const bool named = scan_word(&at, "utc") || scan_word(&at, "gmt") || scan_word(&at, "z");
-    const int sign = *at == '-' ? -1 : 1;
-    int hours = 0, minutes = 0;
-    if (scan_one_of(&at, "+-")) {
-        if (!scan_integer(&at, count_digits(at) == 3 ? 1 : 2, &hours))
-            return false;
-        if ((scan_one_of(&at, ":") || is_digit(*at)) &&
-            (count_digits(at) != 2 || !scan_integer(&at, 2, &minutes)))
-            return false;
-    } else if (!named) {
-        return false;
-    }
-    if (hours > 14 || minutes > 59)
-        return false;
-    *offset = sign * (hours * 3600 + minutes * 60);
-    *cursor = at;
-    return true;
-}
-
-bool timetext_day_of_year(int year, int day, double *time)
-{
-    double last = 0;
-    if (!isotime_from_date((isotime_date){year, 1, 1}, time) ||
-        !isotime_from_date((isotime_date){year, 12, 31}, &last))
-        return false;
-    *time += (day - 1.0) * DAY;
-    return day >= 1 && *time <= last;
-}
 
 /* Reads a whole run of digits, if it has from `least` to `most`. */
 static bool scan_run(const char **cursor, size_t least, size_t most, int *value)

@@ -1,7 +1,10 @@
 /* Streams the rows of one table into the collection. */
+#include "input/readings/collect.h"
+
 #include "input/base/memory.h"
 #include "input/readings/shape.h"
 #include "input/readings/shedding.h"
+#include "input/readings/time_fields.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -48,24 +48,10 @@ typedef struct {
     label_watch labels_seen;
 } reading_collection;
 
-/* Reads the rows of an open table. */
-bool collection_add_table(reading_collection *collection, input_table *table);
-
-/* Fills in the times of `readings`, and gives the step of each entry of the timeline. */
-bool collection_find_steps(reading_collection *collection, input_readings *readings,
-                           uint32_t **steps);
-
 /* Marks anew the entries of the timeline that some reading has. */
 void collection_find_needed_times(reading_collection *collection);
 
-/* Where the step of -tstep that has this time ends. */
-double collection_step_end(const reading_collection *collection, double start);
-
 /* Refuses to average values that are of several variables. */
 bool collection_check_averaging(reading_collection *collection);
-
-/* Fills in the values of `readings`, whose stations and times are known. Spends the records. */
-bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
-                            input_readings *readings);
 
 #endif

@@ -1,3 +1,4 @@
+/* Reads the position of each row, and settles the CRS. */
 #include "input/readings/coordinates.h"
 
 #include "common/crs_traits.h"

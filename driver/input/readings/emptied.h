@@ -3,7 +3,7 @@
 #define KPI_INPUT_EMPTIED_H
 
 #include "common/report.h"
-#include "input/input.h"
+#include "input/base/input_types.h"
 
 /* Fails if nothing is left. */
 bool emptied_drop(input_readings *readings, const input_options *options, reporter *report);

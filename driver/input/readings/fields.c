@@ -1,3 +1,4 @@
+/* Finds the columns of the position and the id. */
 #include "input/readings/fields.h"
 
 #include "common/scan.h"

@@ -1,3 +1,4 @@
+/* Looks ids up as they are, and then in a simpler spelling. */
 #include "input/readings/id_index.h"
 
 #include "common/scan.h"

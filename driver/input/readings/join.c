@@ -1,7 +1,9 @@
+/* Reads the table of stations, and finds the row of each id. */
 #include "input/readings/join.h"
 
 #include "input/base/memory.h"
 #include "input/sources/open_table.h"
+#include "input/table/profile.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

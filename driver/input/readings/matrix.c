@@ -1,4 +1,6 @@
 /* Puts the readings into a station-by-step matrix, and averages those that meet in a cell. */
+#include "input/readings/matrix.h"
+
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/direction.h"
@@ -113,21 +115,6 @@ static bool check_time_is_whole(const input_readings *readings, const merge_tall
                 "station %s, and no field was recognised as their time. Name it with -tfield, "
                 "choose rows with -where, or give -tfield none to average them.",
                 tally->worst_low, tally->worst_high, id);
-}
-
-/* Under -tfield none, any column may be a time that the user wants averaged. */
-bool collection_check_averaging(reading_collection *collection)
-{
-    const record_list *records = &collection->records;
-    double mean = 0, squares = 0;
-    for (size_t i = 0; i < records->count; i++) {
-        const double step = records->items[i].value - mean;
-        mean += step / (double)(i + 1);
-        squares += step * (records->items[i].value - mean);
-    }
-    return labels_check_averaging(
-        &collection->labels_seen,
-        fields_time_is_off(collection->options) ? NAN : sqrt(squares / (double)records->count));
 }
 
 static bool merge_crowded(reading_collection *collection, const uint32_t *steps,

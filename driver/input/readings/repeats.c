@@ -1,3 +1,4 @@
+/* Counts what repeats among the first rows. */
 #include "input/readings/repeats.h"
 
 #include "common/hash.h"

@@ -1,42 +1,16 @@
+/* Finds out how a table lays out its readings. */
 #include "input/readings/shape.h"
 
 #include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/parse/timetext.h"
 #include "input/readings/repeats.h"
+#include "input/readings/time_fields.h"
+#include "input/readings/value_columns.h"
+#include "input/readings/wide.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
-
-static char *copy_part(const char *text, size_t start, size_t length)
-{
-    char *part = CPLStrdup(text + start);
-    part[length] = '\0';
-    return part;
-}
-
-bool shape_add_value(table_shape *shape, const input_table *table, size_t column, size_t start,
-                     size_t length)
-{
-    if (!RESERVE(shape->values, shape->value_capacity, shape->value_count + 1))
-        return false;
-    const char *name = table->columns[column].name, *after = name + start + length;
-    char *variable = CPLStrdup(name);
-    if (start == 0 && length > 0)
-        after += strspn(after, " -_.:,");
-    memcpy(variable + start, after, strlen(after) + 1);
-    shape->values[shape->value_count++] =
-        (value_column){column, variable, length ? copy_part(name, start, length) : NULL, NO_INDEX};
-    return true;
-}
-
-void shape_keep_values(table_shape *shape, size_t count)
-{
-    for (; shape->value_count > count; shape->value_count--) {
-        CPLFree(shape->values[shape->value_count - 1].variable);
-        CPLFree(shape->values[shape->value_count - 1].key);
-    }
-}
 
 void shape_free(table_shape *shape)
 {
@@ -44,26 +18,6 @@ void shape_free(table_shape *shape)
     CPLFree(shape->values);
     CPLFree(shape->file_id);
     CPLFree(shape->file_time);
-}
-
-bool shape_may_hold_readings(const table_shape *shape, const input_table *table, size_t column)
-{
-    const table_column *candidate = &table->columns[column];
-    const column_profile *profile = &candidate->profile;
-    const name_meaning meaning = candidate->meaning;
-    if (column == shape->position.x || column == shape->position.y ||
-        covariates_hold_column(shape->covariates, column) || column == shape->id ||
-        fields_hold_time(&shape->time, column) || candidate->is_unnamed)
-        return false;
-    if (candidate->origin != COLUMN_OWN)
-        return strcmp(candidate->name, "geometry.z") == 0 && profile->lowest < profile->highest;
-    if (meaning.role != ROLE_NONE && meaning.role != ROLE_VALUE &&
-        (meaning.sureness >= SURE_NAME || meaning.role < ROLE_DATE))
-        return false;
-    /* A column that starts with gaps may hold anything further down. */
-    if (profile->filled == 0)
-        return !table->head_is_all;
-    return profile->numbers > 0 && !column_mostly(candidate, profile->dates);
 }
 
 static bool guess_value(const input_table *table, const table_shape *shape, size_t *column)
@@ -125,7 +79,7 @@ static char *own_part_of_name(const reading_collection *collection, const char *
         lead--;
     while (tail > 0 && is_word_byte(stem[size - tail]))
         tail--;
-    return lead + tail < size ? copy_part(stem, lead, size - lead - tail) : CPLStrdup(stem);
+    return lead + tail < size ? shape_copy_part(stem, lead, size - lead - tail) : CPLStrdup(stem);
 }
 
 /* Sets file_id if the file's name holds an id of the station table. */
@@ -146,7 +100,7 @@ static bool find_id_in_file_name(reading_collection *collection, const input_tab
             row = NO_INDEX;
     }
     if (row < SEVERAL_ROWS)
-        shape->file_id = copy_part(name, start, length);
+        shape->file_id = shape_copy_part(name, start, length);
     CPLFree(own);
     return row != SEVERAL_ROWS ||
            FAIL("%s: the name holds more than one id of %s. Name the file by its id alone.",
@@ -274,7 +228,7 @@ static void find_time_in_file_name(const reading_collection *collection, const i
     const char *stem = collection->label;
     size_t start = 0, length = 0;
     if (timetext_find(stem, collection->options->tformat, &start, &length)) {
-        shape->file_time = copy_part(stem, start, length);
+        shape->file_time = shape_copy_part(stem, start, length);
         report_note(table->report, "Took the times from the names of the files.");
     }
 }

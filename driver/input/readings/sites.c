@@ -1,3 +1,4 @@
+/* Gathers sites, and makes stations of them. */
 #include "input/readings/sites.h"
 
 #include "common/spot.h"

@@ -1,4 +1,6 @@
 /* The part of fields.h that finds the time, which may be spread over several columns. */
+#include "input/readings/time_fields.h"
+
 #include "input/readings/fields.h"
 
 #include "input/parse/timetext.h"

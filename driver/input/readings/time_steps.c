@@ -1,4 +1,6 @@
 /* Turns the times of the readings into the steps of the model. */
+#include "input/readings/time_steps.h"
+
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/repeated_hour.h"
@@ -44,16 +46,6 @@ double collection_step_end(const reading_collection *collection, double start)
 {
     const double zone = time_zone_offset(collection->timeline.zone, start);
     return to_utc(collection, isotime_add(start + zone, collection->tstep, 1), zone);
-}
-
-void collection_find_needed_times(reading_collection *collection)
-{
-    input_timeline *timeline = &collection->timeline;
-    for (size_t i = 0; i < timeline->texts.count; i++)
-        timeline->entries[i].is_needed = false;
-    for (size_t i = 0; collection->timed_path && i < collection->records.count; i++)
-        timeline->entries[collection->records.items[i].time].is_needed |=
-            !isnan(collection->records.items[i].value);
 }
 
 static bool is_gathered(const reading_collection *collection)

@@ -2,6 +2,7 @@
 #include "input/readings/totals.h"
 
 #include "input/readings/direction.h"
+#include "input/readings/time_steps.h"
 
 #include <cpl_conv.h>
 #include <math.h>

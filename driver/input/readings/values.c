@@ -1,3 +1,4 @@
+/* Reads the value of each cell, and watches for codes that stand for a gap. */
 #include "input/readings/values.h"
 
 #include "common/scan.h"

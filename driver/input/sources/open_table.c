@@ -2,9 +2,16 @@
 #include "input/sources/open_table.h"
 
 #include "common/scan.h"
+#include "input/layouts/named_layer.h"
 #include "input/layouts/stated_table.h"
-#include "input/table/formats.h"
+#include "input/table/layer.h"
+#include "input/table/lent_columns.h"
+#include "input/table/netcdf.h"
 #include "input/table/netcdf_size.h"
+#include "input/table/profile.h"
+#include "input/table/query.h"
+#include "input/table/sheet.h"
+#include "input/table/text_table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,7 +1,8 @@
 /* Makes a table of a grid of text: names from its header, and rows without titles or footers. */
+#include "input/table/cell_grid.h"
+
 #include "common/scan.h"
 #include "input/base/memory.h"
-#include "input/table/formats.h"
 #include "input/table/header.h"
 #include "input/table/notes.h"
 #include "input/table/preamble.h"

@@ -1,3 +1,4 @@
+/* Finds the encoding of a text file, and converts it. */
 #include "input/table/decoder.h"
 
 #include "input/base/memory.h"

@@ -8,6 +8,7 @@
 #include "input/parse/names.h"
 #include "input/parse/number.h"
 #include "input/parse/timetext.h"
+#include "input/parse/value_text.h"
 #include "input/table/row_names.h"
 
 #include <cpl_conv.h>
@@ -27,23 +28,11 @@ typedef struct {
     size_t usual_filled; /* cells that are not empty in such a row */
 } table_body;
 
-bool header_is_value(const char *text)
-{
-    double number = 0;
-    parsed_time time;
-    angle_axis axis;
-    if (number_parse(text + strspn(text, "< "), ANY_NUMBER_STYLE, &number) == NUMBER_OK)
-        return true;
-    return strpbrk(text, DIGITS) &&
-           (timetext_parse(text, &(time_rules){0}, &time) || timetext_is_clock(text) ||
-            (strlen(text) > 4 && angle_parse(text, &number, &axis)));
-}
-
 size_t header_count_values(const table_row *row)
 {
     size_t count = 0;
     for (size_t i = 0; i < row->count; i++)
-        count += header_is_value(row->cells[i].text);
+        count += text_is_value(row->cells[i].text);
     return count;
 }
 
@@ -61,7 +50,7 @@ bool header_looks_like_data(const table_row *row)
     size_t others = 0, words = 0;
     for (size_t c = 0; c < row->count; c++) {
         const char *text = row->cells[c].text;
-        const bool is_value = header_is_value(text);
+        const bool is_value = text_is_value(text);
         others += is_value && !timetext_parse(text, &(time_rules){0}, &time);
         words += !is_value && *text;
     }
@@ -90,7 +79,7 @@ bool header_is_alike(const table_row *header, const table_row *row)
     size_t shared = 0, words = 0;
     for (size_t c = 0; c < row->count && c < NAMES_COMPARED; c++) {
         shared += header_has_name(header, row->cells[c].text);
-        words += row->cells[c].text[0] != '\0' && !header_is_value(row->cells[c].text);
+        words += row->cells[c].text[0] != '\0' && !text_is_value(row->cells[c].text);
     }
     return shared >= 2 && 2 * shared >= words;
 }
@@ -133,7 +122,7 @@ static void tally_columns(table_body *body)
         row_count++;
         filled += count_filled(row);
         for (size_t c = 0; c < row->count; c++) {
-            if (header_is_value(row->cells[c].text))
+            if (text_is_value(row->cells[c].text))
                 body->columns[c].values++;
             else
                 body->columns[c].words += !number_is_missing(row->cells[c].text);
@@ -148,7 +137,7 @@ static size_t count_words_over_values(const table_body *body, const table_row *r
     for (size_t c = 0; c < row->count && c < body->width; c++) {
         const char *text = row->cells[c].text;
         const cell_tally column = body->columns[c];
-        count += column.values > 0 && column.values >= column.words && !header_is_value(text) &&
+        count += column.values > 0 && column.values >= column.words && !text_is_value(text) &&
                  (!number_is_missing(text) || (*text && names_is_unit(text)));
     }
     return count;
@@ -208,7 +197,7 @@ static bool score_header(const table_body *body, const table_row *row, long *sco
         if (*text == '\0')
             continue;
         ok = dictionary_add(&distinct, text, strlen(text), &index);
-        if (header_is_value(text))
+        if (text_is_value(text))
             continue;
         if (names_meaning(text).sureness >= SURE_NAME)
             *score += 2;

@@ -26,9 +26,6 @@ bool header_looks_like_data(const table_row *row);
 /* Numbers, times and angles in the row. */
 size_t header_count_values(const table_row *row);
 
-/* A number, a time or an angle. */
-bool header_is_value(const char *text);
-
 /* Whether `text` is a word among the header's first names. */
 bool header_has_name(const table_row *header, const char *text);
 /* Whether `row` shares so many of them that it is a header too. */

@@ -1,7 +1,9 @@
 /* Layers that GDAL's vector drivers read. */
+#include "input/table/layer.h"
+
 #include "input/base/memory.h"
-#include "input/table/formats.h"
 #include "input/table/polygon_cell.h"
+#include "input/table/query.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,9 +1,12 @@
 /* CF station series as a long table: a row for each element of one variable, and a column for each
  * variable that describes it. GDAL's vector driver leaves out variables of two dimensions. */
+#include "input/table/netcdf.h"
+
 #include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/table/cf.h"
-#include "input/table/formats.h"
+#include "input/table/layer.h"
+#include "input/table/query.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

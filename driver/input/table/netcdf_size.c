@@ -1,3 +1,4 @@
+/* Works out from its header how long a classic netCDF file must be. */
 #include "input/table/netcdf_size.h"
 
 #include "common/report.h"

@@ -1,3 +1,4 @@
+/* Recognises remarks and totals among the rows. */
 #include "input/table/notes.h"
 
 #include "common/scan.h"

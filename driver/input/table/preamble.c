@@ -3,8 +3,8 @@
 
 #include "common/scan.h"
 #include "input/parse/angle.h"
-#include "input/table/formats.h"
 #include "input/table/notes.h"
+#include "input/table/table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,7 +1,9 @@
 /* Learns from the first rows what each column holds. */
+#include "input/table/profile.h"
+
 #include "common/scan.h"
+#include "input/parse/timeformat.h"
 #include "input/parse/timetext.h"
-#include "input/table/formats.h"
 
 #include <math.h>
 

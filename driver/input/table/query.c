@@ -1,6 +1,8 @@
 /* Lets GDAL evaluate -where and -sql on our own tables, through a layer in memory. */
+#include "input/table/query.h"
+
 #include "input/base/memory.h"
-#include "input/table/formats.h"
+#include "input/table/profile.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -49,7 +51,7 @@ static struct row_filter *new_filter(const input_table *table, const char *text)
     return filter;
 }
 
-void query_free_filter(struct row_filter *filter)
+static void free_filter(struct row_filter *filter)
 {
     if (!filter)
         return;
@@ -129,11 +131,24 @@ bool query_refuse_filter(const input_table *table)
                 table_column_names(table).text);
 }
 
+static bool test_row(input_table *table, bool *passes)
+{
+    if (!store_row(table->filter, table, 0))
+        return false;
+    OGR_L_ResetReading(table->filter->layer);
+    OGRFeatureH feature = OGR_L_GetNextFeature(table->filter->layer);
+    *passes = feature != NULL;
+    OGR_F_Destroy(feature);
+    return true;
+}
+
 /* Text has no types, so the condition decides: a column of digits is text where that is valid,
  * as in id LIKE '07%', and a number otherwise. */
 bool query_set_filter(input_table *table, const char *where)
 {
     struct row_filter *filter = table->filter = new_filter(table, where);
+    table->test_row = test_row;
+    table->free_filter = free_filter;
     size_t numeric[8], numeric_count = 0;
     for (size_t i = 0; i < filter->count; i++) {
         if (filter->types[i] == OFTString)
@@ -153,17 +168,6 @@ bool query_set_filter(input_table *table, const char *where)
     return query_refuse_filter(table);
 }
 
-bool query_test_row(input_table *table, bool *passes)
-{
-    if (!store_row(table->filter, table, 0))
-        return false;
-    OGR_L_ResetReading(table->filter->layer);
-    OGRFeatureH feature = OGR_L_GetNextFeature(table->filter->layer);
-    *passes = feature != NULL;
-    OGR_F_Destroy(feature);
-    return true;
-}
-
 GDALDatasetH query_copy_table(input_table *table, const input_options *options)
 {
     if (!table_load_all(table, options))
@@ -178,6 +182,6 @@ GDALDatasetH query_copy_table(input_table *table, const input_options *options)
     GDALDatasetH dataset = ok ? copy->dataset : NULL;
     if (ok)
         copy->dataset = NULL;
-    query_free_filter(copy);
+    free_filter(copy);
     return dataset;
 }

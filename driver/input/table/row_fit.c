@@ -5,6 +5,7 @@
 #include "input/base/memory.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"
+#include "input/parse/value_text.h"
 #include "input/table/header.h"
 
 #include <cpl_conv.h>
@@ -22,7 +23,7 @@ static unsigned char kind_of(const char *text)
 {
     if (number_is_missing(text))
         return 0;
-    if (!header_is_value(text))
+    if (!text_is_value(text))
         return HAS_WORDS;
     return text[strspn(text, DIGITS "-")] == '\0' && !strchr(text + 1, '-') ? HAS_WHOLES
                                                                             : HAS_OTHER_VALUES;
@@ -127,7 +128,7 @@ static bool starts_remark(const row_pattern *pattern, const table_row *row)
     size_t first = pattern->width;
     while (*row->cells[first].text == '\0')
         first++;
-    return !pattern->may_have_split_numbers && !header_is_value(row->cells[first].text) &&
+    return !pattern->may_have_split_numbers && !text_is_value(row->cells[first].text) &&
            cells_fit(pattern, row->cells, pattern->width);
 }
 

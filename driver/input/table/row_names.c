@@ -1,9 +1,10 @@
+/* Finds a header that lacks a cell over the first column. */
 #include "input/table/row_names.h"
 
 #include "input/parse/names.h"
 #include "input/parse/number.h"
 #include "input/parse/timetext.h"
-#include "input/table/header.h"
+#include "input/parse/value_text.h"
 
 #include <string.h>
 
@@ -19,7 +20,7 @@ static bool is_misfit(const char *name, const char *cell)
         return !is_time;
     if (is_time && number_parse(cell, ANY_NUMBER_STYLE, &number) != NUMBER_OK)
         return meaning.role != ROLE_TIME;
-    return meaning.role != ROLE_NONE && meaning.role < ROLE_ID && !header_is_value(cell);
+    return meaning.role != ROLE_NONE && meaning.role < ROLE_ID && !text_is_value(cell);
 }
 
 /* How many names contradict their cell, if the header starts over the cell `shift`. */

@@ -1,3 +1,4 @@
+/* Keeps copies of rows. */
 #include "input/table/rows.h"
 
 #include "input/base/memory.h"

@@ -1,8 +1,12 @@
 /* Spreadsheets. GDAL hands over every cell as text, since it finds a header only in the first row.
  */
+#include "input/table/sheet.h"
+
 #include "input/base/memory.h"
-#include "input/table/formats.h"
+#include "input/table/cell_grid.h"
 #include "input/table/header.h"
+#include "input/table/layer.h"
+#include "input/table/query.h"
 #include "input/table/workbook.h"
 
 #include <cpl_conv.h>

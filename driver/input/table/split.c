@@ -1,3 +1,4 @@
+/* Cuts text at separators and line ends, minding quotes. */
 #include "input/table/split.h"
 
 #include "common/scan.h"

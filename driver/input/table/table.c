@@ -1,7 +1,7 @@
+/* Steps through a table's rows, and finds its columns. */
 #include "input/table/table.h"
 
 #include "input/base/memory.h"
-#include "input/table/formats.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -37,7 +37,8 @@ void table_close(input_table *table)
     }
     if (table->crs)
         OSRRelease(table->crs);
-    query_free_filter(table->filter);
+    if (table->filter)
+        table->free_filter(table->filter);
     row_list_free(&table->head);
     CSLDestroy(table->files);
     CPLFree(table->columns);
@@ -70,7 +71,7 @@ read_result table_next(input_table *table)
     read_result result;
     bool passes = false;
     while ((result = next_unfiltered(table)) == READ_ROW && table->filter) {
-        if (!query_test_row(table, &passes))
+        if (!table->test_row(table, &passes))
             return READ_FAILED;
         if (passes)
             break;

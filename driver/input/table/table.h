@@ -4,7 +4,7 @@
 
 #include "common/printable.h"
 #include "common/report.h"
-#include "input/input.h"
+#include "input/base/input_types.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"
 #include "input/table/rows.h"
@@ -45,7 +45,7 @@ typedef struct {
     short_text formatted;
 } table_column;
 
-typedef struct {
+typedef struct input_table {
     char *path, *layer_name;
     const char *row_word; /* line, row or feature */
     table_column *columns;
@@ -73,7 +73,9 @@ typedef struct {
     row_list head; /* the first rows, before -where */
     bool head_is_all;
     size_t head_used;
-    struct row_filter *filter;
+    struct row_filter *filter; /* NULL, or with these two; see query.h */
+    bool (*test_row)(struct input_table *table, bool *passes);
+    void (*free_filter)(struct row_filter *filter);
     table_row row; /* the current one */
 } input_table;
 
@@ -92,8 +94,6 @@ static inline const char *table_wanted_field(table_purpose purpose, const input_
 void table_close(input_table *table);
 
 read_result table_next(input_table *table);
-/* Makes `head` hold every row. Only before the first table_next. */
-bool table_load_all(input_table *table, const input_options *options);
 
 /* A cell as text, which lasts until the next call for that column. */
 const char *table_text(input_table *table, const table_row *row, size_t column);
@@ -130,5 +130,12 @@ static inline bool column_mostly(const table_column *column, size_t count)
 {
     return 2 * count > column->profile.filled;
 }
+
+/* For the readers, each of which adds the table's columns and sets its source. */
+
+/* NULL if there are too many, with the error raised. */
+table_column *table_add_column(input_table *table, const char *name, column_origin origin);
+/* The next row that is not in `head`. Reports progress, and fails if that cancels. */
+read_result table_next_of_source(input_table *table, table_row *row);
 
 #endif

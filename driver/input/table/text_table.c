@@ -1,6 +1,8 @@
 /* Guesses the separator of a text table. GDAL's CSV driver takes the header from the first line,
  * reads only UTF-8, and is several times slower. */
-#include "input/table/formats.h"
+#include "input/table/text_table.h"
+
+#include "input/table/cell_grid.h"
 #include "input/table/header.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Makes a copy of an XLSX file whose dates GDAL reads right. */
 #include "input/table/workbook.h"
 
 #include "common/isotime.h"

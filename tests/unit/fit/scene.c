@@ -1,3 +1,4 @@
+/* Makes, fits and frees synthetic scenes. */
 #include "fit/scene.h"
 
 #include <cblas.h>

@@ -1,3 +1,4 @@
+/* Kriging and its covariances, against direct solutions and formulas. */
 #include "fit/kriging/left_out_misses.h"
 #include "fit/kriging/moving_window.h"
 #include "fit/kriging/node_weights.h"

@@ -1,3 +1,4 @@
+/* Fits and reads on several threads. */
 #include "fit/scene.h"
 
 #include <pthread.h>

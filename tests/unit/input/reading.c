@@ -1,3 +1,4 @@
+/* Puts a table into a file in memory, and reads it. */
 #include "reading.h"
 
 #include <cpl_conv.h>

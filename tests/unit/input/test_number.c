@@ -1,3 +1,4 @@
+/* Numbers in all their spellings. */
 #include "input/parse/angle.h"
 #include "input/parse/number.h"
 #include "unit.h"

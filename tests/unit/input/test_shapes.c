@@ -1,3 +1,4 @@
+/* Long and wide tables, and a file for each station. */
 #include "reading.h"
 
 #include <cpl_string.h>

@@ -1,3 +1,4 @@
+/* How rows become stations. */
 #include "reading.h"
 
 #include <cpl_string.h>

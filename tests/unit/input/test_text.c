@@ -1,4 +1,5 @@
-#include "input/table/formats.h"
+/* Separators, encodings and prose in text files. */
+#include "input/table/text_lines.h"
 #include "reading.h"
 
 #include <cpl_conv.h>

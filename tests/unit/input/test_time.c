@@ -1,3 +1,4 @@
+/* Times in all their spellings, and steps. */
 #include "input/table/cf.h"
 #include "reading.h"
 

@@ -1,3 +1,4 @@
+/* Readings, gaps and the codes for them. */
 #include "reading.h"
 
 #include <cpl_string.h>

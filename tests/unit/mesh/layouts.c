@@ -1,3 +1,4 @@
+/* Makes borders, stations and meshes. */
 #include "layouts.h"
 
 #include "fit/mesh/mean_value.h"

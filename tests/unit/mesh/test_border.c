@@ -1,3 +1,4 @@
+/* The mesh method's simplified border. */
 #include "evaluate/outline.h"
 #include "fit/mesh/features.h"
 #include "fit/mesh/wrap.h"

@@ -1,3 +1,4 @@
+/* The mesh method's knots and curves. */
 #include "fit/mesh/curves.h"
 #include "layouts.h"
 

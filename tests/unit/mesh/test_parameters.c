@@ -1,3 +1,4 @@
+/* The map of a mesh onto the unit square. */
 #include "fit/mesh/levels.h"
 #include "fit/mesh/mean_value.h"
 #include "fit/mesh/perturbation.h"

@@ -1,3 +1,4 @@
+/* Whole plans of the mesh method, and their surfaces. */
 #include "fit/mesh/solver.h"
 #include "layouts.h"
 

@@ -1,3 +1,4 @@
+/* The constrained Delaunay triangulation. */
 #include "layouts.h"
 
 static double area_of(const kpi_mesh *mesh, size_t triangle)

@@ -1,3 +1,4 @@
+/* The B-spline basis. */
 #include "evaluate/basis.h"
 #include "evaluate/model_geometry.h"
 #include "unit.h"

@@ -1,3 +1,4 @@
+/* What lies inside a border. */
 #include "evaluate/outline.h"
 #include "unit.h"
 

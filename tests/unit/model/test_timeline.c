@@ -1,3 +1,4 @@
+/* The spline through time. */
 #include "evaluate/time_spline.h"
 #include "unit.h"
 

@@ -1,0 +1,59 @@
+/* How to read station files, and what comes of it. */
+#ifndef KPI_INPUT_TYPES_H
+#define KPI_INPUT_TYPES_H
+
+#include "common/lent.h"
+
+#include <cpl_progress.h>
+#include <gdal.h>
+#include <ogr_srs_api.h>
+#include <stdbool.h>
+
+/* Marks the stations that are too far away to matter. More stations must never unmark one.
+ * It raises no error, and leaves `is_distant` alone where it cannot tell. */
+typedef void (*input_distance_test)(void *context, OGRSpatialReferenceH crs, size_t count,
+                                    const double *x, const double *y, bool *is_distant);
+
+typedef struct {
+    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield, *covfield;
+    const char *layer, *where, *sql, *dialect;
+    char **open_options;
+    const char *a_srs, *stations, *stations_layer;
+    const char *layout, *encoding, *decimal, *xyformat;
+    const char *tformat, *tz, *tstep, *tagg;
+    const char *srcnodata, *srczero, *below;
+    double z_multiply, z_increase; /* NaN if not given */
+
+    /* No flag sets the rest. */
+    bool are_directions;       /* the readings, in degrees, so that means go the short way round */
+    const lent_source *lent;   /* tables in memory, whose names stand in for paths */
+    GDALProgressFunc progress; /* may be NULL; cancelling fails with CPLE_UserInterrupt */
+    void *progress_data;
+    input_distance_test mark_distant; /* may be NULL; lets a large input shed rows as it is read */
+    void *distant_context;
+} input_options;
+
+/* A column of -covfield. NaN stands where it has no value. */
+typedef struct {
+    char *name;     /* letters, digits and _ */
+    bool varies;    /* in time; never among points */
+    double *values; /* for each station or point, or [station * step_count + step] if it varies */
+} input_covariate;
+
+/* Stations have distinct positions; each station and each step has at least one reading. */
+typedef struct {
+    size_t station_count, step_count;
+    char **ids;
+    double *x, *y;   /* in `crs`, as the input gives them */
+    double *heights; /* NULL without -elevfield; NaN for a station that has none */
+    double *times;   /* rising; NULL for one step without a time */
+    double *values;  /* [station * step_count + step]; NaN is a gap */
+    input_covariate *covariates;
+    size_t covariate_count;
+    OGRSpatialReferenceH crs; /* in traditional GIS axis order */
+    char *name, *units;       /* of the variable; NULL where the input does not say */
+    char **files;             /* every file that was read, sidecars included */
+    char **account;           /* lines for the user: what was read, guessed, merged, skipped */
+} input_readings;
+
+#endif

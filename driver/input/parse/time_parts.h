@@ -1,0 +1,33 @@
+/* What the parsers of times share: their result, and the names of months, days and zones. */
+#ifndef KPI_INPUT_TIME_PARTS_H
+#define KPI_INPUT_TIME_PARTS_H
+
+#include "common/isotime.h"
+
+typedef enum {
+    ORDER_PLAIN,  /* nothing hangs on the order of day and month */
+    ORDER_EITHER, /* 01/02/2024 */
+    ORDER_DOTTED, /* 01.02.2024, which by custom has the day first */
+    ORDER_DAY_FIRST,
+    ORDER_MONTH_FIRST
+} date_order;
+
+typedef struct {
+    double local;  /* seconds since 1970 on the text's own clock */
+    double offset; /* of that clock, east of UTC; NaN if the text does not say */
+    bool has_clock;
+    bool is_serial; /* a spreadsheet's count of days */
+    /* What the text shows of the rules, even if it could not be read under those given. */
+    date_order order;
+    int clock_digits;
+} parsed_time;
+
+/* An English month, whole or cut to three letters. */
+bool timetext_scan_month(const char **cursor, int *month);
+bool timetext_scan_weekday(const char **cursor);
+/* Z, UTC, +08:00, -3, UTC+5:30; in seconds east of UTC. */
+bool timetext_scan_zone(const char **cursor, double *offset);
+/* The midnight that starts the year's nth day. */
+bool timetext_day_of_year(int year, int day, double *time);
+
+#endif

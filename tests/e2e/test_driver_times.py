@@ -1,5 +1,6 @@
 """ISO 8601 in TIME and TIME_STEP, and the calendar in which days and months are counted."""
 from datetime import date, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -72,7 +73,7 @@ def test_week_and_ordinal_dates_agree_with_python(decades):
             assert dates(open_model(decades, TIME=day.strftime(form))) == [f"{day}T00:00:00Z"]
 
 
-@pytest.mark.parametrize("zone", ["+08:00", "-05:00", "+05:45"])
+@pytest.mark.parametrize("zone", ["+08:00", "-05:00", "+05:45", "Europe/London", "Europe/Helsinki"])
 def test_months_are_those_of_a_monthly_model_in_any_zone(tmp_path, zone):
     model = fit_at(tmp_path, [f"2023-{month:02}-01" for month in range(3, 13)], "-tz", zone)
     months = dates(open_model(model))
@@ -90,9 +91,9 @@ def test_months_that_are_dated_by_their_last_day_stay_so(tmp_path):
 
 
 def test_periods_are_the_days_and_months_of_the_models_zone(tmp_path):
-    zone = timezone(timedelta(hours=2))
+    zone = ZoneInfo("Europe/Helsinki")
     days = [datetime(2023, 3, 1) + timedelta(day) for day in range(92)]
-    model = fit_at(tmp_path, [f"{day:%F}" for day in days], "-tz", "+02:00")
+    model = fit_at(tmp_path, [f"{day:%F}" for day in days], "-tz", zone.key)
     assert dates(open_model(model, TIME_STEP="P1D")) == [
         in_utc(day.replace(tzinfo=zone)) for day in days]
     monthly = {"TIME_STEP": "P1M", "AGGREGATE": "sum", "DATA_TYPE": "Float64"}

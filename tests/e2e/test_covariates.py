@@ -162,6 +162,13 @@ def test_a_hole_in_a_static_raster_is_one_in_the_map_but_no_station_may_lie_in_i
     assert "c has no value for 1 station (S0)" in refused_fit(rows, "-covariate", "c=c.tif")
 
 
+def test_a_hole_in_one_band_is_one_in_that_map_and_is_named():
+    holed = write_raster(range(6), edit=lambda layers: np.putmask(layers[2], LON < 11.3, -9999))
+    done = fit(synthetic_rows(field=truth), "-covariate", f"c={holed}")
+    assert "inside the border at 1 step, first for S" in done.stderr and hour(2) in done.stderr
+    assert (np.isnan(between_stations()) == (PLACES[:, :1] < 11.3) * (np.arange(6) == 2)).all()
+
+
 def test_columns_serve_fit_validate_and_sample():
     columns = COLUMNS + ["wet"]
     rows = [row + [pattern(row[1], row[2], index % 6)]

@@ -102,7 +102,7 @@ static bool take_raster(covariate_source *source, bool varies, const covariate_c
         .dataset = source->dataset,
         .crs = context->crs,
         .steps = {stations->times, stations->step_count, context->tstep, context->tagg}};
-    source->raster = layers_open(request, &context->area->box, context->grid, stations, column);
+    source->raster = layers_open(request, context->area, context->grid, stations, column);
     return source->raster != NULL;
 }
 

@@ -3,6 +3,7 @@
 #include "library/setup/raster_layers.h"
 
 #include "base/order.h"
+#include "common/printable.h"
 
 #include <cpl_conv.h>
 #include <math.h>
@@ -131,10 +132,59 @@ static bool fill_column(const covariate_raster *embedded, covariate_request requ
     return ok;
 }
 
-covariate_raster *layers_open(covariate_request request, const OGREnvelope *box,
-                              const kpi_grid *grid, const station_set *stations,
-                              const station_column *column)
+/* The place's own cell mostly tells, and is far quicker to read than the model's value. */
+static bool lacks_value(const kpi_raster *cells, size_t step, double x, double y, bool *lacks)
 {
+    const kpi_grid *grid = &cells->grid;
+    const double column = floor((x - grid->left) / grid->cell_width);
+    const double row = floor((grid->top - y) / grid->cell_height);
+    float own = NAN;
+    double value = 0;
+    const bool is_within = column >= 0 && column < grid->columns && row >= 0 && row < grid->rows;
+    if ((is_within && !cells->read(cells->context, step, (int32_t)row, (int32_t)column, 1, &own)) ||
+        (isnan(own) && kpi_raster_sample(cells, step, x, y, &value, NULL) != KPI_OK))
+        return FAIL("%s", report_cause());
+    *lacks = isnan(value);
+    return true;
+}
+
+/* A step at which no station has a value does without the raster. At any other, a hole stays one.
+ */
+static bool warn_of_holes(const covariate_raster *raster, const region *area,
+                          const station_set *stations)
+{
+    bool *is_inside = report_allocate(stations->count, sizeof *is_inside), ok = is_inside != NULL;
+    for (size_t i = 0; ok && i < stations->count; i++)
+        is_inside[i] = region_holds(area, stations->x[i], stations->y[i]);
+    size_t steps = 0, first_step = 0, first_station = 0;
+    for (size_t step = 0; ok && step < stations->step_count; step++) {
+        size_t served = 0, in_a_hole = SIZE_MAX;
+        for (size_t i = 0; ok && i < stations->count; i++) {
+            bool lacks = false;
+            ok = lacks_value(&raster->cells, step, stations->x[i], stations->y[i], &lacks);
+            served += !lacks;
+            in_a_hole = lacks && is_inside[i] ? KPI_LESSER(in_a_hole, i) : in_a_hole;
+        }
+        if (served > 0 && in_a_hole != SIZE_MAX && steps++ == 0) {
+            first_step = step;
+            first_station = in_a_hole;
+        }
+    }
+    CPLFree(is_inside);
+    if (ok && steps > 0)
+        WARN("%s has no value for some stations inside the border at %zu step%s, first for %s at "
+             "%s; "
+             "if it gets a weight, the map is NaN in its holes. Fill them with gdal_fillnodata.py, "
+             "or give a -border that it covers",
+             raster->title, steps, plural_s(steps), SHOWN(stations->ids[first_station]),
+             text_of_time(stations->times[first_step]).text);
+    return ok;
+}
+
+covariate_raster *layers_open(covariate_request request, const region *area, const kpi_grid *grid,
+                              const station_set *stations, const station_column *column)
+{
+    const OGREnvelope *box = &area->box;
     const int32_t long_side = KPI_GREATER(grid->columns, grid->rows);
     request.side_limit =
         fmin(KPI_MAX_HEIGHTS_SIDE - MARGIN_ROOM, fmax(USUAL_SIDE, 2.0 * long_side));
@@ -144,7 +194,8 @@ covariate_raster *layers_open(covariate_request request, const OGREnvelope *box,
         widen_to_stations(&request.area, stations, NULL);
     covariate_raster *raster = covariate_raster_open(&request);
     if (!raster || !check_values(raster, &request) ||
-        (!column->varies && !fill_column(raster, request, stations, column->values))) {
+        !(column->varies ? warn_of_holes(raster, area, stations)
+                         : fill_column(raster, request, stations, column->values))) {
         covariate_raster_close(raster);
         return NULL;
     }

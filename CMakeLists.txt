@@ -78,6 +78,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/driver/python/prerm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gdal-bin, libopenblas0, tzdata, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
     "python3-pandas, python3-xarray, python3-matplotlib, python3-distributed")

@@ -104,6 +104,13 @@ def test_gaps_and_a_wide_frame_with_a_station_frame(tmp_path):
     assert_same(pixels(gdal_kpi.fit(wide, "w.kpi", stations=stations, **FLAGS)), expected)
 
 
+def test_long_ids_keep_their_digits_beside_an_empty_one():
+    frame = readings()
+    ids = pandas.Series(frame.station.factorize()[0] + 10 ** 17, dtype="Int64")
+    model = gdal_kpi.fit(frame.assign(station=ids.where(frame.index > 0)), "m.kpi", **FLAGS)
+    assert set(model.stations().station) >= set(map(str, ids[6:]))
+
+
 def test_a_zone_applies_only_to_times_without_one():
     frame = readings()
     aware = frame.assign(time=frame.time.dt.tz_localize("UTC"))

@@ -63,10 +63,12 @@ def _convert(values: Any) -> Converted:
         return abi.TIME, _seconds(values.to_numpy("datetime64[ns]")), []
     if str(dtype).startswith("period"):
         values = values.dt.start_time
-    elif str(dtype).startswith(("Float", "Int", "UInt")) and values.hasnans:  # pandas' nullables
+    elif str(dtype).startswith("Float"):  # this and the next are pandas' nullable types
         values = values.to_numpy(float, na_value=np.nan)
+    elif str(dtype).startswith(("Int", "UInt")) and values.isna().any():
+        values = values.to_numpy(object)  # as text, since a double would round a long id
     elif isinstance(values, np.ma.MaskedArray):
-        gap: Any = np.nan if values.dtype.kind in "fiu" else None
+        gap: Any = np.nan if values.dtype.kind == "f" else None
         values = np.where(values.mask, gap, values.data)
     array = np.asarray(values)
     if array.dtype.kind == "M":

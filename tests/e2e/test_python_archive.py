@@ -125,6 +125,10 @@ def test_files_share_the_kind_and_a_bad_one_stops_no_other(start_cluster, tmp_pa
     assert [gdal_kpi.open(f"out/{name}.kpi").kind for name in range(3)] == ["rain"] * 3
     assert xarray.open_mfdataset("out/*.kpi", engine="kpi").value.shape == (24, 30, 40)
 
+    Path("S1").touch()  # a station's name is no file's
+    [model] = gdal_kpi.fit_periods({"all": readings().to_dict("list")}, "out", **flags)
+    assert "S1" in set(model.stations().station)
+
 
 @pytest.mark.parametrize("periods, flags, message", [
     (["a.csv"], {}, "border, like or te"),

@@ -20,7 +20,8 @@ FLAGS_THAT_FIX_THE_GRID = ("border", "like", "te")
 
 def _fit_period(source: Any, path: str, flags: dict[str, Any]) -> commands.Result:
     """Dask runs it again if its worker dies, and by then the model may be in place."""
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    if not path.startswith("/vsi"):
+        os.makedirs(os.path.dirname(path), exist_ok=True)
     flags = {**flags, "progress": False, "overwrite": True}
     return commands.run("fit", path, source, **flags)
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from . import abi, loader
 from .errors import Error
 from .tables import as_times
-from .words import absolute, spell
+from .words import absolute, is_list, spell
 
 # A read returns to Python, where Ctrl-C is seen, after this many pixels: under a second.
 PIXELS_A_CALL = 1 << 25
@@ -48,8 +48,8 @@ class Address:
 
 
 def rooted(value: Any) -> Any:
-    """The same, with each name of a local file made absolute."""
-    if isinstance(value, Mapping):
+    """The same, with each name of a local file made absolute. Columns of data stay as they are."""
+    if isinstance(value, Mapping) and not any(map(is_list, value.values())):
         return {key: rooted(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
         return [rooted(item) for item in value]

@@ -1,14 +1,13 @@
 """One synthetic survey, from a GeoPackage to a GeoTIFF, beside gdal_grid."""
-import resource
+import os
 import subprocess
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from osgeo import gdal, ogr, osr
 
-from timing import best_times, print_table
+from timing import print_table
 
 Numbers = NDArray[np.float64]
 WEST, SOUTH, SIDE, CELLS = 500_000, 5_000_000, 10_000, 1024
@@ -56,12 +55,13 @@ def jobs(points: int) -> dict[str, list[str]]:
                      "gdal_translate -q survey.kpi gdal_kpi.tif"]}
 
 
-def processor_seconds(commands: list[str]) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+def seconds(commands: list[str]) -> Numbers:
+    """On the clock, and on all processors together."""
+    before = np.array(os.times())
     for command in commands:
         subprocess.run(command.split(), check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    _, _, user, system, clock = np.array(os.times()) - before
+    return np.array([clock, user + system])
 
 
 def measure() -> Iterator[list[object]]:
@@ -70,15 +70,13 @@ def measure() -> Iterator[list[object]]:
     for points, noise in [(100_000, 0.0), (100_000, 1.0), (10_000, 1.0)]:
         write_survey(points, noise)
         tools = jobs(points)
-        processor = {name: processor_seconds(commands) for name, commands in tools.items()}
-        clock = best_times({name: partial(processor_seconds, commands)
-                            for name, commands in tools.items()}, 2)
+        times = {name: seconds(commands) for name, commands in tools.items()}
         misses = np.array([gdal.Open(f"{name}.tif").ReadAsArray() - truth for name in tools])
         theirs, ours = np.sqrt(np.mean(misses[:, np.isfinite(misses).all(0)] ** 2, 1))
-        yield [points, noise, clock["gdal_kpi"], clock["gdal_kpi"] / clock["gdal_grid"],
-               processor["gdal_kpi"] / processor["gdal_grid"], float(ours / theirs)]
+        yield [points, noise, float(times["gdal_kpi"][1]),
+               *map(float, times["gdal_kpi"] / times["gdal_grid"]), float(ours / theirs)]
 
 
 def run() -> None:
     print_table(f"A synthetic survey to {CELLS} x {CELLS} cells, over gdal_grid -a invdistnn",
-                ["points", "noise", "s", "time ratio", "CPU ratio", "RMSE ratio"], measure())
+                ["points", "noise", "CPU s", "time ratio", "CPU ratio", "RMSE ratio"], measure())

@@ -68,7 +68,9 @@ class ModelInfo(Structure):
     """Only the start of kpi_info."""
     _fields_ = [("format_version", c_uint32), ("method", c_int), ("station_count", c_size_t),
                 ("step_count", c_size_t), ("times", Doubles), ("timeless", c_bool),
-                ("crs", c_char_p), ("grid", Grid), ("x_period", c_double)]
+                ("crs", c_char_p), ("grid", Grid), ("x_period", c_double),
+                ("lowest_reading", c_double), ("highest_reading", c_double),
+                ("lower_bound", c_double), ("upper_bound", c_double)]
 
 
 class ViewInfo(Structure):

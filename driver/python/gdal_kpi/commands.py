@@ -42,6 +42,7 @@ class Result:
     text: str  # the report as the command prints it
     report: dict[str, Any]  # and as it prints it with -json
     tables: dict[str, tables.Columns]
+    crs: dict[str, str]  # of each table's positions, as WKT
 
 
 @lru_cache(maxsize=None)
@@ -208,7 +209,8 @@ def _copy_result(library: ctypes.CDLL, result: int, warnings: list[str]) -> Resu
     return Result(abi.decode_list(library.GDALKPIResultGetAccount(result)), warnings,
                   abi.decode(library.GDALKPIResultGetText(result)),
                   json.loads(abi.decode(library.GDALKPIResultGetJSON(result)) or "{}"),
-                  {name: tables.copy_columns(table[0]) for name, table in found.items() if table})
+                  {name: tables.copy_columns(table[0]) for name, table in found.items() if table},
+                  {name: abi.decode(table[0].crs) for name, table in found.items() if table})
 
 
 def run(command: str, /, *operands: Any, progress: Progress = None,

@@ -38,7 +38,16 @@ class Table:
     _arrays: list[NDArray[Any]] = field(default_factory=list)
 
     def add(self, name: object, values: Any, repeat: int = 1, units: str | None = None) -> None:
-        kind, array, labels = _convert(values)
+        self._append(name, _convert(values), repeat, units)
+
+    def add_geometries(self, texts: Iterable[str]) -> None:
+        """The WKT of each row, which may be empty."""
+        labels: dict[str, int] = {}
+        codes = [labels.setdefault(text, len(labels)) if text else -1 for text in texts]
+        self._append("geometry", (abi.WKT, np.array(codes, np.int32), list(labels)), 1, None)
+
+    def _append(self, name: object, column: Converted, repeat: int, units: str | None) -> None:
+        kind, array, labels = column
         array = np.ascontiguousarray(array)
         self._arrays.append(array)
         self._columns.append(abi.Column(
@@ -204,6 +213,8 @@ def as_frame(source: Any) -> Any:
 
 def as_table(source: Any, zfield: object = None) -> Table | None:
     """None for what is no table in memory."""
+    if isinstance(source, Table):
+        return source
     if is_instance(source, "pandas", "Series", "DataFrame"):
         return _from_frame(as_frame(source))
     if is_instance(source, "xarray", "DataArray", "Dataset"):

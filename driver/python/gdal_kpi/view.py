@@ -125,7 +125,16 @@ class View:
         return abi.decode(self._library.kpi_kind_name(self._library.kpi_model_kind(self._model)))
 
     def is_geographic(self) -> bool:
-        return bool(self._library.kpi_model_info(self._model)[0].x_period)
+        return bool(self.x_period())
+
+    def x_period(self) -> float:
+        """A full turn of longitude, or 0 in a projected CRS."""
+        return float(self._library.kpi_model_info(self._model)[0].x_period)
+
+    def bounds(self) -> tuple[float, float]:
+        """Of the model's values; infinite where there is none."""
+        info = self._library.kpi_model_info(self._model)[0]
+        return info.lower_bound, info.upper_bound
 
     def stations(self) -> list[tuple[str, float, float]]:
         found = ctypes.POINTER(abi.Station)()

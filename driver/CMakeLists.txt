@@ -9,6 +9,7 @@ add_subdirectory(input)
 add_subdirectory(library)
 add_subdirectory(plugin)
 add_subdirectory(python)
+add_subdirectory(qgis)
 add_subdirectory(utility)
 
 # The gdal-config of 3.6 does not tell where GDAL looks for plugins, but the library holds the path.

@@ -1,0 +1,58 @@
+"""When each band of a layer shows."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gdal_kpi import abi
+from gdal_kpi.view import Address, View
+from numpy.typing import NDArray
+from qgis.core import Qgis, QgsDateTimeRange, QgsRasterLayerTemporalProperties
+
+from .features import as_instant
+
+HAS_RANGE_PER_BAND = Qgis.QGIS_VERSION_INT >= 33800
+
+
+@dataclass(frozen=True)
+class BandTimes:
+    """As in the library's styles, a band lasts until the next one starts."""
+    starts: NDArray[np.datetime64]
+    ends: NDArray[np.datetime64]
+
+    @staticmethod
+    def of(address: Address) -> BandTimes | None:
+        """None for one band, which shows at all times."""
+        with View(address, abi.VIEW_POINTS) as view:
+            starts, ends = view.times(), view.ends()
+        if starts is None or len(starts) < 2:
+            return None
+        if ends is None:
+            ends = np.append(starts[1:], starts[-1] + (starts[-1] - starts[-2]))
+        return BandTimes(starts, ends)
+
+    def span(self) -> Any:
+        return QgsDateTimeRange(as_instant(self.starts[0]), as_instant(self.ends[-1]), True, False)
+
+    def ranges(self) -> list[Any]:
+        return [QgsDateTimeRange(as_instant(start), as_instant(end), True, False)
+                for start, end in zip(self.starts, self.ends)]
+
+    def band_at(self, shown: Any) -> int:
+        """The last band that starts within or before the range, as QGIS 3.38 chooses; from 1."""
+        if not shown.end().isValid():
+            return len(self.starts)
+        end = np.datetime64(shown.end().toMSecsSinceEpoch(), "ms")
+        has_end = shown.includeEnd() or shown.begin() == shown.end()
+        return max(1, int(np.searchsorted(self.starts, end, "right" if has_end else "left")))
+
+    def give_to(self, layer: Any) -> None:
+        """Older versions get the whole span, within which TimeSlider switches the band."""
+        properties = layer.temporalProperties()
+        if HAS_RANGE_PER_BAND:
+            properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+            properties.setFixedRangePerBand(dict(enumerate(self.ranges(), 1)))
+        else:
+            properties.setMode(QgsRasterLayerTemporalProperties.ModeFixedTemporalRange)
+            properties.setFixedTemporalRange(self.span())

@@ -1,0 +1,56 @@
+"""The algorithm kpi:fit, which makes a model from a layer of readings."""
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingParameterNumber
+
+from . import fit_parameters
+from .algorithm import Algorithm, Job, RasterFile
+from .fit_parameters import text
+from .layer_keeper import welcome
+
+
+class Fit(Algorithm):
+    NAME, TITLE = "fit", "Fit a model to stations"
+    TAGS = "interpolate, interpolation, kriging, spline, time, temporal, weather, rain, grid"
+    HELP = (
+        "Interpolates station readings through space and time.",
+        "The readings need a row for each station and time, and may have gaps. Fields that you "
+        "leave unset are found by their names; the log says which were taken.",
+        "The result is a .kpi file: a raster with a band for each time, which passes through the "
+        "readings and follows the time slider. Click on it with Raster ▸ KPI station maps ▸ Plot "
+        "the Series at a Place.",
+        "For temperature in hills, give an elevation raster. To see how good the map is between "
+        "the stations, run “Validate a fit” with the same settings.")
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        fit_parameters.add_all(self)
+        self.add(QgsProcessingParameterNumber(
+            "TR", "Cell size, in the units of that CRS", QgsProcessingParameterNumber.Type.Double,
+            optional=True, minValue=0), "The default gives 1,024 cells on the long side.", True)
+        self.add(text("NAME", "Name of the variable"), "The default is the value field's.", True)
+        self.add(text("UNITS", "Units"), "For the legend, the plot and exports.", True)
+        fit_parameters.add_extra(self, "-z_increase -273.15 -tformat %d/%m/%Y")
+        self.add(RasterFile("OUTPUT", "Model", {"kpi": "KPI"}),
+                 "A .kpi file. Its style is written beside it.")
+
+    def work(self, job: Job) -> dict[str, Any]:
+        asked = job.get("OutputLayer", "OUTPUT")
+        path = asked if asked.lower().endswith(".kpi") else _rename_output(job, asked)
+        flags = {**fit_parameters.flags_of(job), **job.texts("NAME", "UNITS")}
+        job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
+                tr=job.get("Double", "TR") or None, **flags)
+        job.when_loaded(path, welcome)
+        return {"OUTPUT": path}
+
+
+def _rename_output(job: Job, asked: str) -> str:
+    """A Processing model and the batch dialog may propose a .tif for any raster."""
+    path = str(Path(asked).with_suffix(".kpi"))
+    job.feedback.pushInfo(f"A model is a .kpi file, so it goes to {path}.")
+    loads = job.context.layersToLoadOnCompletion()
+    job.context.setLayersToLoadOnCompletion(
+        {path if name == asked else name: details for name, details in loads.items()})
+    return path

@@ -1,0 +1,96 @@
+"""The parameters that fitting and validating share, and the flags that they stand for."""
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (Qgis, QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterEnum,
+                       QgsProcessingParameterFeatureSource, QgsProcessingParameterField,
+                       QgsProcessingParameterMultipleLayers, QgsProcessingParameterRasterLayer,
+                       QgsProcessingParameterString)
+
+from .algorithm import Algorithm, Job
+from .features import wkt_of
+from .raster_layers import covariate_name
+
+Layers = QgsProcessing.SourceType
+ANY_TABLE = [Layers.TypeVector]  # a CSV that is dragged into QGIS has no geometry
+
+
+def field(name: str, label: str, several: bool = False) -> Any:
+    """Of any type, since QGIS loads all columns of a CSV as text."""
+    return QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT",
+                                       allowMultiple=several, optional=True)
+
+
+def text(name: str, label: str) -> Any:
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def choice(name: str, label: str, words: str, default: str | None = None) -> Any:
+    return QgsProcessingParameterEnum(name, label, words.split(), defaultValue=default,
+                                      optional=default is None, usesStaticStrings=True)
+
+
+def add_rasters(algorithm: Algorithm, advanced: bool, purpose: str) -> None:
+    algorithm.add(QgsProcessingParameterRasterLayer("DEM", "Elevation raster", optional=True),
+                  f"Heights, in any CRS, {purpose}.", advanced)
+    algorithm.add(QgsProcessingParameterMultipleLayers(
+        "COVARIATE", "Covariate rasters", Layers.TypeRaster, optional=True),
+        f"Rasters such as the distance to the sea or a radar, {purpose}. Each stands for the "
+        "covariate of its layer's name. Dated bands vary in time.", advanced)
+
+
+def add_fields(algorithm: Algorithm) -> None:
+    algorithm.add(field("ELEVFIELD", "Height field"),
+                  "In metres. Where it is empty, the height comes from the raster.", True)
+    algorithm.add(field("COVFIELD", "Covariate fields", several=True),
+                  "Covariates at the points. A field goes with the raster of the same name.", True)
+    algorithm.add(text("TZ", "Time zone, such as +01:00 or Europe/Helsinki"),
+                  "Of times that carry none. The default is UTC.", True)
+
+
+def add_extra(algorithm: Algorithm, example: str) -> None:
+    algorithm.add(text("EXTRA", "Further flags"), f"Any flags of gdal_kpi {algorithm.NAME}, as on "
+                  f"the command line, such as: {example}", True)
+
+
+def field_flags(job: Job) -> dict[str, Any]:
+    names = job.get("Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields", "COVFIELD")
+    columns = [f"{covariate_name(name)}={name}" for name in names]
+    return {**job.texts("TFIELD", "ELEVFIELD", "TZ"), "covfield": columns or None}
+
+
+def add_all(algorithm: Algorithm) -> None:
+    add = algorithm.add
+    add(QgsProcessingParameterFeatureSource("INPUT", "Readings", ANY_TABLE),
+        "Points with a row for each station and time. A table without geometry serves too, if it "
+        "has fields named like lon and lat.")
+    add(field("ZFIELD", "Value field"),
+        "If not set, the field named value, or else the only other field of numbers.")
+    add(field("TFIELD", "Time field"), "Dates, times, or text such as 2024-03-01T12:00. If not "
+        "set, fields named like date, time or year are used; without any, there is one map.")
+    add(choice("KIND", "Kind of reading", "auto plain rain log direction", "auto"),
+        "rain: amounts that are often 0. log: positive values over powers of ten. direction: "
+        "degrees. plain: any other. auto chooses from the readings, and the log says which.")
+    add(QgsProcessingParameterFeatureSource("BORDER", "Border", [Layers.TypeVectorPolygon],
+                                            optional=True),
+        "The map is empty outside these polygons. The default is the stations' hull with a margin.")
+    add_rasters(algorithm, False, "which may explain the readings")
+    add(field("IDFIELD", "Station field"), "If not set, a field named like station or id.", True)
+    add_fields(algorithm)
+    add(text("SRCNODATA", "Codes of a missing reading, such as -9999"),
+        "Separated by commas. NULL is always missing.", True)
+    add(text("TSTEP", "Even time step, such as PT1H or P1D"),
+        "Gathers irregular times into steps of this ISO 8601 duration.", True)
+    add(choice("TAGG", "Summary within a step", "mean sum min max"), "The default is mean.", True)
+    add(choice("TREND", "Trend", "auto none linear", "auto"),
+        "A plane that carries on beyond the stations.", True)
+    add(QgsProcessingParameterCrs("T_SRS", "CRS of the result", optional=True),
+        "The default is that of the readings.", True)
+
+
+def flags_of(job: Job) -> dict[str, Any]:
+    flags = job.texts("ZFIELD", "KIND", "IDFIELD", "SRCNODATA", "TSTEP", "TAGG", "TREND")
+    if job.get("Source", "BORDER") is not None or job.is_given("BORDER"):
+        flags["border"] = job.table("BORDER")
+    return {**flags, **field_flags(job), **job.rasters(), "t_srs": wkt_of(job.get("Crs", "T_SRS"))}

@@ -1,0 +1,51 @@
+"""The parameters that sampling and exporting share, and the open options that they stand for."""
+from __future__ import annotations
+
+import gdal_kpi
+from gdal_kpi.view import Address
+from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterRasterLayer
+
+from . import raster_layers
+from .algorithm import Algorithm, Job
+from .fit_parameters import add_rasters, choice, text
+
+
+def add_model(algorithm: Algorithm) -> None:
+    algorithm.add(QgsProcessingParameterRasterLayer("MODEL", "Model"),
+                  "A .kpi file. The open options of its layer hold, unless they are set here.")
+
+
+def add_all(algorithm: Algorithm) -> None:
+    add = algorithm.add
+    add(text("TIME", "Time or span, such as 1995-06-15 or 1995-06/1995-08"),
+        "ISO 8601, in UTC unless it has an offset. A span includes both ends, and .. leaves one "
+        "open. The default is the whole model.")
+    add(text("TSTEP", "Time step, such as PT6H, P1D, P1M or P1Y"),
+        "A result every so long. The default is each step of the model.")
+    add(choice("AGGREGATE", "Summary", "mean sum min max"),
+        "Of the model's steps within each time step, or else within the whole span.")
+    add(choice("QUANTITY", "Quantity", "value stddev rate gradient_x gradient_y"),
+        "The default is value. stddev is its standard error, rate its change per hour, and a "
+        "gradient its change per km.", True)
+    add(QgsProcessingParameterBoolean("SMOOTH", "Smooth, without the stations' own noise", False),
+        "Better for contours, but it no longer passes through the readings.", True)
+    add_rasters(algorithm, True, "in place of those in the model")
+
+
+def address_of(job: Job, **more: object) -> Address:
+    layer = job.get("RasterLayer", "MODEL")
+    if layer is None:
+        raise gdal_kpi.Error(job.algorithm.invalidRasterError(job.parameters, "MODEL"))
+    model = raster_layers.model_address(layer)
+    if model is None:
+        raise gdal_kpi.Error(f"the layer '{layer.name()}' is no model; choose a .kpi file, as "
+                             "“Fit a model to stations” makes them")
+    flags = {**job.texts("TIME", "TSTEP", "AGGREGATE", "QUANTITY"), **job.rasters()}
+    options: dict[str, object] = {option: flags.get(flag)
+                                  for option, flag in raster_layers.SAMPLE_FLAGS.items()}
+    options.update(COVARIATES=flags.get("covariate"), **more,
+                   EXACT="NO" if job.get("Boolean", "SMOOTH") else None)
+    given = {name: value for name, value in options.items() if value is not None}
+    own = {name: value for name, value in raster_layers.options_of(model).items()
+           if not (name == "SIZE" and "RESOLUTION" in given)}
+    return Address.of(model.path, {**own, **given})

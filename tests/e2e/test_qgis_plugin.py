@@ -1,0 +1,92 @@
+"""The QGIS plugin, from the build folder, its zip and an installation.
+
+Most of its tests are in qgis_algorithms.py and qgis_window.py. They get processes of their own,
+because QGIS changes GDAL's settings for the whole process.
+"""
+import json
+import re
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import support
+from support import BUILD, run, synthetic_rows, write_csv
+from test_style import OFFLINE, needs_window
+
+HERE = Path(__file__).parent
+pytestmark = pytest.mark.skipif(not shutil.which("qgis_process") or support.SANITIZED,
+                                reason="needs qgis, and no sanitizer")
+
+
+def environment(**more):
+    """In a zone that is far from UTC, and with no gdal_kpi but what the plugin finds."""
+    return {"QT_QPA_PLATFORM": "offscreen", "TZ": "NPT-5:45", "PYTHONPATH": "",
+            "QGIS_CUSTOM_CONFIG_PATH": str(Path.cwd()), **more}
+
+
+def test_the_algorithms_and_layers():
+    run(sys.executable, HERE / "qgis_algorithms.py", env=environment())
+
+
+@needs_window
+def test_the_slider_and_the_series_tool():
+    Path("offline.ini").write_text(OFFLINE)
+    Path("start.py").write_text(
+        "from qgis.PyQt.QtCore import QTimer\nfrom qgis_support import run_and_exit\n"
+        f"QTimer.singleShot(0, lambda: run_and_exit({str(HERE / 'qgis_window.py')!r}))")
+    done = run("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24", "qgis", "--nologo", "--noplugins",
+               "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(), "--code",
+               Path("start.py").resolve(),
+               env=environment(QT_QPA_PLATFORM="xcb", PYTHONPATH=str(HERE)))
+    assert " passed" in done.stdout
+
+
+def fit_in_qgis_process(**variables):
+    settings = Path("profiles/default/QGIS")
+    settings.mkdir(parents=True, exist_ok=True)
+    for name in ("QGIS3.ini", "QGIS4.ini"):
+        (settings / name).write_text("[PythonPlugins]\ngdal_kpi_qgis=true\n")
+    readings = Path(write_csv("r.csv", synthetic_rows())).resolve()
+    done = run("qgis_process", "--json", "run", "kpi:fit", "--", f"INPUT={readings}",
+               "ZFIELD=value", "TFIELD=time", "KIND=log", f"OUTPUT={Path('m.kpi').resolve()}",
+               check=False, env=environment(**variables))
+    if "--noversioncheck not known" in done.stderr:
+        pytest.skip("Debian 12's qgis_process refuses the option that its own script adds")
+    return done
+
+
+def assert_fitted(done):
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert support.info(json.loads(done.stdout)["results"]["OUTPUT"])["kind"] == "log"
+
+
+@pytest.fixture
+def from_zip():
+    [path] = (BUILD / "qgis").glob("*.zip")
+    with zipfile.ZipFile(path) as archive:
+        assert {name.split("/")[0] for name in archive.namelist()} == {"gdal_kpi_qgis"}
+        archive.extractall("profiles/default/python/plugins")
+    return {"GDAL_KPI_LIBRARY_PATH": str(BUILD / "lib")}
+
+
+def test_the_zip_needs_only_the_library_and_the_driver(from_zip):
+    assert_fitted(fit_in_qgis_process(**from_zip))
+
+
+@pytest.mark.parametrize("variable, lacking", [("GDAL_KPI_LIBRARY_PATH", "its library"),
+                                               ("GDAL_DRIVER_PATH", "its driver")])
+def test_one_message_says_what_to_install(from_zip, variable, lacking):
+    done = fit_in_qgis_process(**{**from_zip, variable: str(Path.cwd())})
+    release = re.search(r"\d+\.\d+", run("gdalinfo", "--version").stdout)[0]
+    assert done.returncode != 0 and "Traceback" not in done.stderr
+    assert done.stderr.count("Install gdal-kpi") == 1, done.stderr
+    assert all(words in done.stderr for words in (f"built for GDAL {release},", lacking, variable))
+
+
+def test_an_installation_works_with_the_printed_variables():
+    printed = run("cmake", "--install", BUILD, "--prefix", Path("prefix").resolve()).stdout
+    assert_fitted(fit_in_qgis_process(
+        **dict(re.findall(r'export (QGIS_PLUGINPATH|GDAL_DRIVER_PATH)="(.*)"', printed))))

@@ -1,6 +1,7 @@
 /* Turns the times of the readings into the steps of the model. */
 #include "input/readings/time_steps.h"
 
+#include "base/order.h"
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/repeated_hour.h"
@@ -59,22 +60,6 @@ static double step_time(const reading_collection *collection, size_t entry)
     return is_gathered(collection) ? gather(collection, time) : time;
 }
 
-static int compare_times(const void *first, const void *second)
-{
-    const double one = *(const double *)first, other = *(const double *)second;
-    return (one > other) - (one < other);
-}
-
-static size_t sort_distinct(double *times, size_t count)
-{
-    qsort(times, count, sizeof *times, compare_times);
-    size_t distinct = 0;
-    for (size_t i = 0; i < count; i++)
-        if (distinct == 0 || times[i] != times[distinct - 1])
-            times[distinct++] = times[i];
-    return distinct;
-}
-
 static void assign_steps(const reading_collection *collection, const input_readings *readings,
                          uint32_t *steps)
 {
@@ -86,7 +71,7 @@ static void assign_steps(const reading_collection *collection, const input_readi
             continue;
         const double time = step_time(collection, i);
         const double *found =
-            bsearch(&time, readings->times, readings->step_count, sizeof time, compare_times);
+            bsearch(&time, readings->times, readings->step_count, sizeof time, kpi_by_number);
         if (found)
             steps[i] = (uint32_t)(found - readings->times);
         else
@@ -117,7 +102,7 @@ bool collection_find_steps(reading_collection *collection, input_readings *readi
     for (size_t i = 0; i < timeline->texts.count; i++)
         if (timeline->entries[i].is_needed)
             readings->times[count++] = step_time(collection, i);
-    readings->step_count = sort_distinct(readings->times, count);
+    readings->step_count = kpi_distinct(readings->times, count);
     if (readings->step_count > KPI_MAX_STEPS)
         return FAIL("%s: %zu time steps are more than the limit of %d. Gather them with a longer "
                     "-tstep, or read a shorter period.",

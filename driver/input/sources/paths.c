@@ -1,6 +1,7 @@
 /* The files that the names on the command line stand for. */
 #include "input/sources/paths.h"
 
+#include "common/local_file.h"
 #include "common/report.h"
 #include "common/scan.h"
 #include "input/base/memory.h"
@@ -11,14 +12,6 @@
 static int compare_names(const void *one, const void *other)
 {
     return strcmp(*(char *const *)one, *(char *const *)other);
-}
-
-static bool is_same_file(const char *one, const char *other)
-{
-    VSIStatBufL first, second;
-    return strcmp(one, other) == 0 ||
-           (VSIStatL(one, &first) == 0 && VSIStatL(other, &second) == 0 && first.st_ino != 0 &&
-            first.st_ino == second.st_ino && first.st_dev == second.st_dev);
 }
 
 static bool is_hidden(const char *member)
@@ -88,7 +81,7 @@ static char **tables_within(const char *name, const layout_catalogue *catalogue)
 static bool is_station_list(const char *path, const input_options *options)
 {
     return options->stations && has_extension(path, " csv tsv psv txt rdb ") &&
-           is_same_file(path, options->stations);
+           local_file_same(path, options->stations);
 }
 
 static bool add_path(source_list *sources, const char *path, bool is_member)
@@ -147,7 +140,7 @@ static bool add_layers(const char *path, const input_options *options, source_li
              : GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
     if (!file)
         return FAIL("Cannot list the layers of %s: %s", path, GDAL_SAYS);
-    const bool has_stations = options->stations && is_same_file(path, options->stations);
+    const bool has_stations = options->stations && local_file_same(path, options->stations);
     bool ok = true;
     for (int i = 0; ok && i < GDALDatasetGetLayerCount(file); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(file, i);

@@ -8,6 +8,11 @@
 
 #define NO_INDEX UINT32_MAX
 
+typedef struct {
+    uint32_t hash;
+    uint32_t number; /* the index + 1, or 0 where the slot is free */
+} dictionary_slot;
+
 /* Start from zeros. */
 typedef struct {
     size_t count;
@@ -15,8 +20,9 @@ typedef struct {
     size_t byte_capacity;
     size_t *ends; /* of each key in `bytes` */
     size_t end_capacity;
-    uint32_t *slots; /* index + 1, or 0 where free */
+    dictionary_slot *slots;
     size_t slot_count;
+    uint32_t recent; /* the index that was last added or met again */
 } dictionary;
 
 /* NO_INDEX if the key is not there. */

@@ -4,6 +4,7 @@
 #include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/catalogue.h"
+#include "input/layouts/line_cutter.h"
 #include "input/layouts/pattern.h"
 
 #include <cpl_conv.h>
@@ -21,12 +22,11 @@ typedef struct {
     char first_sign; /* of the first header, by which another is told quickly from data */
     bool states_names;
     size_t own_count, repeated_count, repeats; /* the first columns, and the group that follows */
-    layout_span *spans;                        /* of each cell of a line; NULL if they are split */
+    line_cutter cutter;
     table_row line;
     table_cell *line_cells, *row_cells;
     size_t line_capacity, next_repeat;
-    char *line_text, counter[24];
-    size_t text_capacity;
+    char counter[24];
 } line_rows;
 
 const char *named_rows_short_name(layout_form form, const char *name)
@@ -75,59 +75,6 @@ static bool read_header(line_rows *rows, size_t length)
     return rows->rows.names && RESERVE(rows->line_cells, rows->line_capacity, header.count);
 }
 
-/* Places count characters, not bytes. */
-static const char *advance(const char *at, const char *end, size_t count)
-{
-    for (; at < end && count > 0; count--)
-        for (at++; at < end && (*at & 0xC0) == 0x80;)
-            at++;
-    return at;
-}
-
-/* Between spaces, the last column takes the rest of the line, up to two spaces in a row. */
-static const char *end_of_word(const char *at, const char *end, bool is_last)
-{
-    while (at < end && *at != '\t' && (*at != ' ' || (is_last && at + 1 < end && at[1] != ' ')))
-        at++;
-    return at;
-}
-
-static bool cut_line(line_rows *rows, size_t length)
-{
-    const char *line = rows->text->cursor.at, *end = line + length, *from = line, *to = line;
-    const size_t count = cells_in_line(rows);
-    size_t used = 0, place = 1;
-    for (size_t c = 0; c < count; c++) {
-        if (rows->spans) {
-            const layout_span span = rows->spans[c];
-            from = span.first < place ? advance(line, end, span.first - 1)
-                                      : advance(to, end, span.first - place);
-            to = advance(from, end, span.last - span.first + 1);
-            place = span.last + 1;
-        } else {
-            from = to + strspn(to, " \t");
-            to = end_of_word(from, end, c + 1 == count);
-        }
-        const char *last = to;
-        while (from < last && *from == ' ')
-            from++;
-        while (last > from && last[-1] == ' ')
-            last--;
-        const size_t size = (size_t)(last - from);
-        if (!RESERVE(rows->line_text, rows->text_capacity, used + size + 1))
-            return false;
-        memcpy(rows->line_text + used, from, size);
-        rows->line_text[used + size] = '\0';
-        used += size + 1;
-    }
-    const char *text = rows->line_text;
-    for (size_t c = 0; c < count; text += strlen(text) + 1)
-        rows->line_cells[c++] = (table_cell){text, 0};
-    rows->line = (table_row){rows->line_cells, count, rows->text->cursor.line, false};
-    text_pass_line(rows->text, length);
-    return true;
-}
-
 /* A download that broke off leaves 1 of 105. */
 static bool refuse_row(const line_rows *rows, const char *fault)
 {
@@ -154,24 +101,20 @@ static bool split_line(line_rows *rows, bool is_unended)
     return true;
 }
 
-static bool ends_within_number(const line_rows *rows, const char *line, size_t length)
-{
-    for (size_t c = 0; rows->spans && c < cells_in_line(rows); c++)
-        if (length >= rows->spans[c].first && length < rows->spans[c].last)
-            return rows->form.layout->lists_stations[rows->form.number]
-                       ? false
-                       : !is_letter(line[length - 1]);
-    return false;
-}
-
 static bool read_line(line_rows *rows, size_t length)
 {
     const char *line = rows->text->cursor.at;
     const bool is_unended = line[length] == '\0';
-    if (!rows->spans && !(rows->states_names && rows->text->splitter.dialect.separator == ' '))
+    if (!rows->cutter.spans &&
+        !(rows->states_names && rows->text->splitter.dialect.separator == ' '))
         return split_line(rows, is_unended);
-    return cut_line(rows, length) && (!is_unended || !ends_within_number(rows, line, length) ||
-                                      refuse_row(rows, "fewer characters"));
+    const size_t count = cells_in_line(rows);
+    rows->line = (table_row){rows->line_cells, count, rows->text->cursor.line, false};
+    text_pass_line(rows->text, length);
+    if (is_unended && !rows->form.layout->lists_stations[rows->form.number] &&
+        cutter_ends_in_number(&rows->cutter, line, length, count))
+        return refuse_row(rows, "fewer characters");
+    return cutter_cut(&rows->cutter, line, length, rows->line_cells, count);
 }
 
 static bool lacks_needle(const char *needle, const char *line, size_t length)
@@ -250,10 +193,9 @@ static void close_lines(row_source *source)
     line_rows *rows = (line_rows *)source;
     rows->text->source.close(&rows->text->source);
     CSLDestroy(rows->rows.names);
-    CPLFree(rows->spans);
+    cutter_free(&rows->cutter);
     CPLFree(rows->line_cells);
     CPLFree(rows->row_cells);
-    CPLFree(rows->line_text);
     CPLFree(rows);
 }
 
@@ -263,25 +205,6 @@ static void add_names(line_rows *rows, CSLConstList columns)
         rows->rows.names = CSLAddString(
             rows->rows.names,
             CPLSPrintf("%.*s", (int)layout_span_of(*columns).name_length % 1000, *columns));
-}
-
-static bool place_columns(line_rows *rows, CSLConstList own, CSLConstList repeated)
-{
-    layout_span *spans = rows->spans = input_allocate(cells_in_line(rows), sizeof *spans);
-    for (size_t c = 0; spans && c < rows->own_count; c++)
-        *spans++ = layout_span_of(own[c]);
-    size_t first = SIZE_MAX, last = 0;
-    for (size_t c = 0; spans && c < rows->repeated_count; c++) {
-        spans[c] = layout_span_of(repeated[c]);
-        first = spans[c].first < first ? spans[c].first : first;
-        last = spans[c].last > last ? spans[c].last : last;
-    }
-    for (size_t c = rows->repeated_count; spans && c < rows->repeats * rows->repeated_count; c++) {
-        const layout_span before = spans[c - rows->repeated_count];
-        spans[c] =
-            (layout_span){0, before.first + last - first + 1, before.last + last - first + 1};
-    }
-    return spans != NULL;
 }
 
 static bool take_columns(line_rows *rows, CSLConstList own)
@@ -299,7 +222,8 @@ static bool take_columns(line_rows *rows, CSLConstList own)
     rows->rows.block = 1;
     rows->row_cells = input_allocate(rows->rows.name_count, sizeof *rows->row_cells);
     return rows->row_cells && RESERVE(rows->line_cells, rows->line_capacity, cells_in_line(rows)) &&
-           (layout_span_of(*own).first == 0 || place_columns(rows, own, repeated));
+           (layout_span_of(*own).first == 0 ||
+            cutter_place(&rows->cutter, own, repeated, rows->repeats));
 }
 
 static bool start_lines(line_rows *rows, int64_t lines_above)

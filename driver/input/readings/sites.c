@@ -96,11 +96,41 @@ static bool allocate_stations(input_readings *readings, size_t count)
     return readings->ids && readings->x && readings->y;
 }
 
+/* As %.9g does, which would take a third of the time of reading a survey. Returns the end. */
+static char *print_coordinate(double value, char *out)
+{
+    double scale = 1;
+    while (fabs(value) * scale < 1e8 && scale < 1e9)
+        scale *= 10;
+    const double scaled = fabs(value) * scale, digits = round(scaled);
+    if (!(scaled >= 1e8 && digits < 1e9) || fabs(scaled - digits) > 0.499)
+        return out + CPLsnprintf(out, 20, "%.9g", value);
+    const short_text text = text_of_number(digits);
+    if (value < 0)
+        *out++ = '-';
+    if (scale == 1e9)
+        *out++ = '0';
+    size_t length = 9;
+    const size_t whole = 9 - (size_t)round(log10(scale));
+    while (length > whole && text.text[length - 1] == '0')
+        length--;
+    for (size_t i = 0; i < length; i++) {
+        if (i == whole)
+            *out++ = '.';
+        *out++ = text.text[i];
+    }
+    return out;
+}
+
 /* Without an id, a station goes by its position. */
 static char *label_of(const placed_site *site, int repeat)
 {
-    if (*site->id == '\0')
-        return CPLStrdup(CPLSPrintf("(%.9g %.9g)", site->position.x, site->position.y));
+    if (*site->id == '\0') {
+        char label[48] = "(", *end = print_coordinate(site->position.x, label + 1);
+        *end = ' ';
+        memcpy(print_coordinate(site->position.y, end + 1), ")", 2);
+        return CPLStrdup(label);
+    }
     const excerpt id = excerpt_of(site->id, 250);
     return CPLStrdup(repeat ? CPLSPrintf("%s (%d)", id.text, repeat + 1) : id.text);
 }

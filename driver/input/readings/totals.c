@@ -1,6 +1,7 @@
 /* -tagg sum, min and max: one number from the readings that a station has in a step. */
 #include "input/readings/totals.h"
 
+#include "base/order.h"
 #include "input/readings/direction.h"
 #include "input/readings/time_steps.h"
 
@@ -53,17 +54,11 @@ static bool sort_by_station(totalling *job)
     return job->intervals != NULL;
 }
 
-static int compare_numbers(const void *first, const void *second)
-{
-    const double one = *(const double *)first, other = *(const double *)second;
-    return (one > other) - (one < other);
-}
-
 static int compare_timed(const void *first, const void *second)
 {
     const timed_value *one = first, *other = second;
-    const int order = compare_numbers(&one->time, &other->time);
-    return order ? order : compare_numbers(&one->value, &other->value);
+    const int order = kpi_by_number(&one->time, &other->time);
+    return order ? order : kpi_by_number(&one->value, &other->value);
 }
 
 /* Puts a station's readings in order, with one for each instant, so that none is counted twice.
@@ -102,7 +97,7 @@ static double pace_of(const totalling *job, size_t count)
         intervals[i - 1] = job->series[i].time - job->series[i - 1].time;
     if (count-- < 2)
         return INFINITY;
-    qsort(intervals, count, sizeof *intervals, compare_numbers);
+    qsort(intervals, count, sizeof *intervals, kpi_by_number);
     size_t near = 0;
     while (near < count && intervals[near] < 1.5 * intervals[count / 4])
         near++;

@@ -3,53 +3,18 @@
 
 #include "common/scan.h"
 #include "input/base/memory.h"
+#include "input/table/grid_head.h"
 #include "input/table/header.h"
 #include "input/table/notes.h"
-#include "input/table/preamble.h"
-#include "input/table/row_fit.h"
-#include "input/table/stacked.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <inttypes.h>
 
-typedef struct {
-    size_t count;
-    int64_t first;
-} row_tally;
-
-typedef struct {
-    row_source source;
-    row_source *raw;
-    input_table *table;
-    char separator;
-    row_list first_rows;
-    size_t next_row;
-    bool raw_ended, was_searched;
-    const table_row *header;
-    table_row padded_header; /* with empty names over the columns that it leaves out */
-    table_cell *padded_cells;
-    size_t width; /* the grid's own columns; those of the preamble follow */
-    row_pattern pattern;
-    preamble_columns preamble;
-    table_stack stack;
-    table_cell *cells; /* of the row that is passed on */
-    bool follows_date; /* the last row of data started with what looks like one */
-    row_tally skipped, commented_out, cut_short, remarked;
-} grid_source;
-
 static void count_row(row_tally *tally, const table_row *row)
 {
     if (tally->count++ == 0)
         tally->first = row->number;
-}
-
-static const char *first_text(const table_row *row)
-{
-    for (size_t i = 0; i < row->count; i++)
-        if (row->cells[i].text[0] != '\0')
-            return row->cells[i].text;
-    return NULL;
 }
 
 /* SUM is also a station's code. A real total stands under dates, or lacks a position or a time. */
@@ -117,27 +82,13 @@ static void report_rows(const grid_source *grid)
              table->path, table->row_word, grid->cut_short.first, grid->cut_short.count);
 }
 
-static read_result next_raw(grid_source *grid, table_row *row)
-{
-    if (grid->next_row < grid->first_rows.count) {
-        *row = grid->first_rows.rows[grid->next_row++];
-        return READ_ROW;
-    }
-    if (grid->was_searched) { /* in vain, and to its end */
-        (void)FAIL("%s has no field \"%s\" (-zfield). Its fields are: %s.", grid->table->path,
-                   SHOWN(grid->stack.wanted), table_column_names(grid->table).text);
-        return READ_FAILED;
-    }
-    return grid->raw_ended ? READ_END : grid->raw->next(grid->raw, row);
-}
-
 static read_result next_data_row(row_source *source, table_row *row)
 {
     grid_source *grid = (grid_source *)source;
     read_result result;
-    while ((result = next_raw(grid, row)) == READ_ROW) {
+    while ((result = grid_next_raw(grid, row)) == READ_ROW) {
         source->done = grid->raw->done;
-        const char *label = first_text(row);
+        const char *label = row_first_text(row);
         if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
         if (label && stack_is_header(&grid->stack, row)) {
@@ -152,7 +103,7 @@ static read_result next_data_row(row_source *source, table_row *row)
             return READ_FAILED;
         if (is_skipped)
             continue;
-        label = first_text(row);
+        label = row_first_text(row);
         if (!label || !is_prose(grid, row, label)) {
             grid->follows_date = label && is_digit(*label) &&
                                  strnlen(label, 8) >= sizeof "2024-03" - 1 &&
@@ -181,205 +132,6 @@ static void close_grid(row_source *source)
     CPLFree(grid);
 }
 
-static char *copy_units(const char *text)
-{
-    char *variable = NULL, *units = NULL;
-    names_split_units(text, &variable, &units);
-    const bool bracketed = units && *variable == '\0';
-    CPLFree(variable);
-    if (bracketed)
-        return units;
-    CPLFree(units);
-    return text[strspn(text, "-")] == '\0' ? NULL : CPLStrdup(text);
-}
-
-static bool add_own_columns(grid_source *grid, const header_place *place)
-{
-    const table_row *below =
-        place->body > place->row + 1 ? &grid->first_rows.rows[place->row + 1] : NULL;
-    if (below && below->is_comment && below->count != grid->header->count)
-        below = NULL;
-    grid->width = grid->header->count;
-    /* A separator at the end of the header makes no column, unless there are data under it. */
-    size_t used = 1;
-    for (size_t i = place->row; i < grid->first_rows.count; i++) {
-        const table_row *row = &grid->first_rows.rows[i];
-        for (size_t c = used; c < row->count && c < grid->width; c++)
-            used = row->cells[c].text[0] != '\0' ? c + 1 : used;
-    }
-    grid->width = used;
-    for (size_t c = 0; c < grid->width; c++) {
-        table_column *column =
-            table_add_column(grid->table, grid->header->cells[c].text, COLUMN_OWN);
-        if (!column)
-            return false;
-        if (below && c < below->count)
-            column->units = copy_units(below->cells[c].text);
-    }
-    return true;
-}
-
-/* Adds empty names before and after the header's. */
-static bool pad_header(grid_source *grid, size_t before, size_t width)
-{
-    table_cell *cells = grid->padded_cells = input_allocate(width, sizeof *cells);
-    for (size_t c = 0; cells && c < width; c++)
-        cells[c].text = c >= before && c - before < grid->header->count
-                            ? grid->header->cells[c - before].text
-                            : "";
-    grid->padded_header = (table_row){cells, width, grid->header->number, false};
-    grid->header = &grid->padded_header;
-    return cells != NULL;
-}
-
-static bool fill_first_rows(grid_source *grid)
-{
-    const read_result result = row_list_fill(&grid->first_rows, grid->raw, HEADER_SEARCH_ROWS);
-    grid->raw_ended = result == READ_END;
-    return result != READ_FAILED;
-}
-
-/* Where the header that was found is not the first with the wanted field, starts again from the one
- * that is. The rows of the tables below it must not sway the search. */
-static bool seek_wanted_table(grid_source *grid, header_place *place)
-{
-    const table_stack *stack = &grid->stack;
-    row_list *rows = &grid->first_rows;
-    const bool is_named = stack_names_wanted(stack, stack->header);
-    table_row row;
-    read_result result;
-    while ((result = next_raw(grid, &row)) == READ_ROW) {
-        if (is_named && row.number >= stack->header->number)
-            return true;
-        if (header_count_values(&row) == 0 && stack_names_wanted(stack, &row) &&
-            stack_is_header(stack, &row))
-            break;
-    }
-    if (result != READ_ROW) {
-        grid->was_searched = !grid->raw_ended;
-        return result == READ_END;
-    }
-    row_list rest = {0};
-    bool ok = row_list_add(&rest, &row);
-    for (size_t i = grid->next_row; ok && i < rows->count; i++)
-        ok = row_list_add(&rest, &rows->rows[i]);
-    row_list_free(rows);
-    *rows = rest;
-    ok = ok && (grid->raw_ended || fill_first_rows(grid));
-    *place = (header_place){.body = 1, .value_count = 1};
-    while (place->body < rows->count && header_count_values(&rows->rows[place->body]) == 0)
-        place->body++;
-    grid->stack.skipped++;
-    return ok;
-}
-
-/* The field may also be a part of the header's names, as in tmax_2020, or be no name in it. */
-static bool may_want_other_table(const grid_source *grid)
-{
-    const table_stack *stack = &grid->stack;
-    if (!stack->wanted || names_meaning(stack->wanted).role == ROLE_HEIGHT ||
-        STARTS_WITH_CI(stack->wanted, "field_") || STARTS_WITH_CI(stack->wanted, "geometry") ||
-        EQUAL(stack->wanted, "z"))
-        return false;
-    size_t parts = 0;
-    for (size_t c = 0; c < stack->header->count; c++)
-        parts += strstr(names_fold(stack->header->cells[c].text).text,
-                        names_fold(stack->wanted).text) != NULL;
-    return parts == 0 || (parts == 1 && stack_names_wanted(stack, stack->header));
-}
-
-static bool place_header(grid_source *grid, header_place *place)
-{
-    const row_list *rows = &grid->first_rows;
-    if (!fill_first_rows(grid) || !header_find(rows, grid->separator == ' ', place))
-        return false;
-    /* Without values there is nothing to go by but the first row. */
-    for (size_t i = 0; place->value_count == 0; i++) {
-        if (i == rows->count)
-            return FAIL("%s holds no table: it is empty.", grid->table->path);
-        const bool has_text = !rows->rows[i].is_comment && first_text(&rows->rows[i]);
-        *place = (header_place){.row = i, .body = i + 1, .value_count = has_text};
-    }
-    grid->stack.header = &rows->rows[place->row];
-    if (may_want_other_table(grid) && !seek_wanted_table(grid, place))
-        return false;
-    grid->header = &rows->rows[place->row];
-    grid->next_row = place->body;
-    if (place->has_row_names) {
-        report_note(grid->table->report,
-                    "Took the first column as row names, which have no header.");
-        return pad_header(grid, 1, grid->header->count + 1);
-    }
-    if (header_looks_like_data(grid->header))
-        grid->table->data_as_header = grid->header->number;
-    return header_count_values(grid->header) < grid->header->count ||
-           FAIL("%s has no header. Add a first line that names the columns, or describe the file "
-                "with -layout.",
-                grid->table->path);
-}
-
-static bool learn_pattern(grid_source *grid, const header_place *place, size_t width)
-{
-    const row_list *rows = &grid->first_rows;
-    row_pattern_free(&grid->pattern);
-    return row_pattern_learn(&grid->pattern, grid->header, width, rows->rows + place->body,
-                             rows->count - place->body, grid->separator);
-}
-
-static bool name_columns(grid_source *grid, const header_place *place)
-{
-    if (place->unnamed_count > 0 && !learn_pattern(grid, place, grid->header->count))
-        return false;
-    if (place->unnamed_count > 0 && !grid->pattern.may_have_split_numbers) {
-        WARN("%s: the rows have more cells than the header has names. The names are taken for the "
-             "first columns.",
-             grid->table->path);
-        if (!pad_header(grid, 0, grid->header->count + place->unnamed_count))
-            return false;
-    }
-    return add_own_columns(grid, place) && learn_pattern(grid, place, grid->width);
-}
-
-/* A table above the one that was found would be lost without a word. */
-static bool check_rows_above(grid_source *grid, const header_place *place)
-{
-    const table_row *rows = grid->first_rows.rows;
-    for (size_t i = 0; i < place->row && i < HEADER_SEARCH_ROWS; i++) {
-        if (rows[i].is_comment || header_count_values(&rows[i + 1]) < 2 ||
-            !header_has_name(grid->header, rows[i].cells[0].text) ||
-            !header_is_alike(grid->header, &rows[i]))
-            continue;
-        table_row below = rows[i + 1];
-        bool is_skipped = false;
-        if (!stack_enter(&grid->stack, &rows[i]) ||
-            (grid->stack.other_header && !stack_take_row(&grid->stack, &below, &is_skipped)))
-            return false;
-    }
-    return stack_enter(&grid->stack, grid->header);
-}
-
-static bool read_header(grid_source *grid)
-{
-    input_table *table = grid->table;
-    header_place place;
-    if (!place_header(grid, &place) || !name_columns(grid, &place))
-        return false;
-    const table_row *rows = grid->first_rows.rows;
-    grid->stack.header = grid->header;
-    grid->preamble = (preamble_columns){table, grid->width, grid->separator == ' ', NULL};
-    if (!preamble_add(&grid->preamble, rows,
-                      place.row < HEADER_SEARCH_ROWS ? place.row : HEADER_SEARCH_ROWS) ||
-        !check_rows_above(grid, &place))
-        return false;
-    if (place.row > 0 || place.body > 1)
-        report_note(table->report,
-                    "Found the header in %s %" PRId64 " and the data from %s %" PRId64 ".",
-                    table->row_word, grid->header->number, table->row_word,
-                    rows[place.body - 1].number + 1);
-    grid->cells = input_allocate(table->column_count, sizeof *grid->cells);
-    return grid->cells != NULL;
-}
-
 bool grid_open(input_table *table, row_source *raw, char separator, const char *wanted_field)
 {
     grid_source *grid = input_allocate(1, sizeof *grid);
@@ -393,5 +145,5 @@ bool grid_open(input_table *table, row_source *raw, char separator, const char *
                           .separator = separator,
                           .stack = {.table = table, .wanted = wanted_field}};
     table->source = &grid->source;
-    return read_header(grid);
+    return grid_read_header(grid);
 }

@@ -25,7 +25,11 @@ bool notes_is_summary(const char *label)
                                         "average", "median", "max",         "maximum", "min",
                                         "minimum", "summe",  "gesamt",      "mittel",  "mittelwert",
                                         "moyenne", "totaal", "合计",        "平均"};
-    for (size_t i = 0; !is_digit(*label) && i < sizeof words / sizeof *words; i++) {
+    /* This is asked of every row, and most ids have a digit. */
+    for (const char *at = label; *at && *at != ':'; at++)
+        if (is_digit(*at))
+            return false;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
         const char *rest = label;
         if (scan_word(&rest, words[i]) && (*rest == '\0' || *rest == ':'))
             return true;

@@ -78,3 +78,11 @@ size_t row_filled_count(const table_row *row)
         count--;
     return count;
 }
+
+const char *row_first_text(const table_row *row)
+{
+    for (size_t i = 0; i < row->count; i++)
+        if (row->cells[i].text[0] != '\0')
+            return row->cells[i].text;
+    return NULL;
+}

@@ -51,6 +51,9 @@ void row_list_free(row_list *list);
 /* The number of cells up to the last that is not empty, in a row of text. */
 size_t row_filled_count(const table_row *row);
 
+/* The first cell that is not empty, or NULL. */
+const char *row_first_text(const table_row *row);
+
 /* Empty for NaN, and a word for an infinity. */
 table_cell cell_of_number(double number);
 

@@ -35,7 +35,7 @@ bool stack_is_header(const table_stack *stack, const table_row *row)
         return true;
     size_t known = 0;
     for (size_t c = 0; c < row->count; c++)
-        if (strchr(DIGITS "-+", *row->cells[c].text) && *row->cells[c].text)
+        if (is_digit(row->cells[c].text[*row->cells[c].text == '-']))
             return false;
     for (size_t c = 0; c < row->count && c < NAMES_LOOKED_AT; c++)
         known += names_meaning(row->cells[c].text).sureness >= SURE_NAME;

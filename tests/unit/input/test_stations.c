@@ -28,6 +28,21 @@ static void a_place_has_many_longitudes(void **state)
     assert_int_equal(READ("x,y,t\n0,5,1\n360,5,3\n", .a_srs = "EPSG:3857")->station_count, 2);
 }
 
+static void a_station_without_an_id_goes_by_its_position(void **state)
+{
+    (void)state;
+    char text[20000] = "x,y,t\n";
+    for (int i = 0; i < 300; i++)
+        CPLStrlcat(
+            text,
+            CPLSPrintf("%.17g,%.3g,1\n", sin(i) * pow(10, i % 14 - 3), cos(i) * pow(10, i % 10)),
+            sizeof text);
+    const input_readings *readings = READ(text, .a_srs = "local");
+    for (size_t i = 0; i < readings->station_count; i++)
+        assert_string_equal(readings->ids[i],
+                            CPLSPrintf("(%.9g %.9g)", readings->x[i], readings->y[i]));
+}
+
 static void a_station_that_moved_is_two(void **state)
 {
     (void)state;
@@ -117,6 +132,7 @@ int main(void)
         cmocka_unit_test(repeats_count_once_and_conflicts_are_averaged),
         cmocka_unit_test(a_series_without_a_known_time_is_not_averaged_unasked),
         cmocka_unit_test(a_place_has_many_longitudes),
+        cmocka_unit_test(a_station_without_an_id_goes_by_its_position),
         cmocka_unit_test(a_station_that_moved_is_two),
         cmocka_unit_test(the_order_of_rows_is_lost),
         cmocka_unit_test(swapped_axes_are_put_right_where_the_values_show_it),

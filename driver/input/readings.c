@@ -5,9 +5,9 @@
 
 #include "common/scan.h"
 #include "input/base/memory.h"
+#include "input/readings/account.h"
 #include "input/readings/collect.h"
 #include "input/readings/collection.h"
-#include "input/readings/account.h"
 #include "input/readings/emptied.h"
 #include "input/readings/matrix.h"
 #include "input/readings/shedding.h"

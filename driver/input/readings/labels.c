@@ -36,9 +36,10 @@ void labels_enter_table(label_watch *watch)
 static bool tells_quality(const input_table *table, size_t column, const char *variable)
 {
     const char *name = table->columns[column].name;
-    if (!names_has_word(name, " flag flags qflag qc qa qn quality qualifier qualitaet qualitat "
-                              "qualite kvalitet calidad "
-                              "validity valid status attributes "))
+    const folded_name words = names_fold(name);
+    if (!strstr(words.text, "flag") && !strstr(words.text, "qualit") &&
+        !strstr(words.text, "kvalit") &&
+        !names_has_word(name, " qc qa qn q qualifier calidad validity valid status attributes "))
         return false;
     for (size_t c = 0; c < table->column_count && c < 256; c++) {
         const size_t length = strlen(table->columns[c].name);

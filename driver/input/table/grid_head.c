@@ -80,37 +80,52 @@ static bool fill_first_rows(grid_source *grid)
     return result != READ_FAILED;
 }
 
-/* Where the header that was found is not the first with the wanted field, starts again from the one
- * that is. The rows of the tables below it must not sway the search. */
-static bool seek_wanted_table(grid_source *grid, header_place *place)
+/* Reads on to the first header with the wanted field, and keeps it with the notes above it.
+ * READ_END if there is none before `last`. */
+static read_result pass_other_tables(grid_source *grid, int64_t last, row_list *kept)
 {
-    const table_stack *stack = &grid->stack;
-    row_list *rows = &grid->first_rows;
-    const bool is_named = stack_names_wanted(stack, stack->header);
     table_row row;
     read_result result;
-    while ((result = grid_next_raw(grid, &row)) == READ_ROW) {
-        if (is_named && row.number >= stack->header->number)
-            return true;
-        if (header_count_values(&row) == 0 && stack_names_wanted(stack, &row) &&
-            stack_is_header(stack, &row))
-            break;
+    for (size_t count_above = 0;
+         (result = grid_next_raw(grid, &row)) == READ_ROW && row.number < last;
+         count_above = row.count) {
+        const size_t values = header_count_values(&row);
+        const bool is_data = values > 0 && row.count == count_above;
+        grid->stack.skipped += is_data;
+        if (is_data || kept->count == HEADER_SEARCH_ROWS / 2)
+            row_list_free(kept);
+        if (!is_data && !row_list_add(kept, &row))
+            return READ_FAILED;
+        if (values == 0 && stack_names_wanted(&grid->stack, &row) &&
+            stack_is_header(&grid->stack, &row))
+            return READ_ROW;
     }
+    return result == READ_FAILED ? READ_FAILED : READ_END;
+}
+
+/* Where the header that was found is not the first with the wanted field, starts again from the one
+ * that is. */
+static bool seek_wanted_table(grid_source *grid, header_place *place)
+{
+    const table_row *found = grid->stack.header;
+    const bool is_named = stack_names_wanted(&grid->stack, found);
+    row_list *rows = &grid->first_rows, rest = {0};
+    const read_result result = pass_other_tables(grid, is_named ? found->number : INT64_MAX, &rest);
     if (result != READ_ROW) {
-        grid->was_searched = !grid->raw_ended;
+        row_list_free(&rest);
+        grid->stack.skipped = 0;
+        grid->was_searched = !is_named && !grid->raw_ended;
         return result == READ_END;
     }
-    row_list rest = {0};
-    bool ok = row_list_add(&rest, &row);
+    *place = (header_place){.row = rest.count - 1, .body = rest.count, .value_count = 1};
+    bool ok = true;
     for (size_t i = grid->next_row; ok && i < rows->count; i++)
         ok = row_list_add(&rest, &rows->rows[i]);
     row_list_free(rows);
     *rows = rest;
     ok = ok && (grid->raw_ended || fill_first_rows(grid));
-    *place = (header_place){.body = 1, .value_count = 1};
     while (place->body < rows->count && header_count_values(&rows->rows[place->body]) == 0)
         place->body++;
-    grid->stack.skipped++;
     return ok;
 }
 

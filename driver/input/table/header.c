@@ -173,7 +173,7 @@ static bool covers_columns(const table_body *body, const table_row *row)
     if (body->aligned)
         return row->count == body->width ||
                (row->count < body->width && !has_values_beyond(body, row) &&
-                count_known_names(row) >= 2);
+                count_known_names(row) > 0);
     if (has_values_beyond(body, row) && !is_pinned(body, row))
         return false;
     size_t used = 0, unnamed = 0;

@@ -48,6 +48,9 @@ static void a_title_may_hold_the_position(void **state)
     const char *text = "Alpha\nLocation: 4500E 2072N, Lat 51.761 Lon -1.262, 63 metres amsl\n  "
                        "yyyy  mm  tmax\n  2024   3  10.5\n  2024   4  12.5\n";
     assert_close(value_at(READ(text, NO_FLAGS), -1.262, 51.761, MARCH_1), 10.5, 0);
+    text = "Lat 50 Lon 5\nyear,month,rain\n2024,3,1\n2024,4,2\n2024,5,3\nLat 51 Lon "
+           "6\nyear,month,t\n2024,3,9\n";
+    assert_close(value_at(READ(text, .zfield = "t"), 6, 51, MARCH_1), 9, 0);
 }
 
 static void data_are_never_called_a_header(void **state)

@@ -101,17 +101,11 @@ static bool start(reading_job *job)
            start_join(job);
 }
 
-/* The name may also be a part of a column's, as in tmax_2020. */
 static bool mentions_field(const input_table *table, const char *name)
 {
-    const folded_name wanted = names_fold(name);
-    for (size_t c = 0; c < table->column_count; c++) {
-        const folded_name words = names_fold(table->columns[c].name);
-        const size_t length = strlen(wanted.text);
-        for (const char *at = words.text; *at && (at = strstr(at, wanted.text)); at++)
-            if ((at == words.text || !is_letter(at[-1])) && !is_letter(at[length]))
-                return true;
-    }
+    for (size_t c = 0; c < table->column_count; c++)
+        if (names_mention(table->columns[c].name, name))
+            return true;
     return false;
 }
 

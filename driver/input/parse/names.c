@@ -198,3 +198,13 @@ bool names_has_word(const char *text, const char *words)
     }
     return false;
 }
+
+bool names_mention(const char *name, const char *wanted)
+{
+    const folded_name words = names_fold(name), part = names_fold(wanted);
+    const size_t length = strlen(part.text);
+    for (const char *at = words.text; *at && (at = strstr(at, part.text)); at++)
+        if ((at == words.text || !is_letter(at[-1])) && !is_letter(at[length]))
+            return true;
+    return length == 0;
+}

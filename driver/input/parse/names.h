@@ -55,6 +55,9 @@ void names_split_units(const char *name, char **variable, char **units);
 /* Whether a name is `wanted`, but for case, accents, punctuation and units. */
 bool names_is_variable(const char *variable, const char *wanted);
 
+/* Whether `wanted` is the name or a part of it, as tmax is of tmax_2020. */
+bool names_mention(const char *name, const char *wanted);
+
 /* Whether a text, which may be NULL, has one of `words`; these are listed as for is_listed. */
 bool names_has_word(const char *text, const char *words);
 

@@ -137,11 +137,10 @@ static bool may_want_other_table(const grid_source *grid)
         STARTS_WITH_CI(stack->wanted, "field_") || STARTS_WITH_CI(stack->wanted, "geometry") ||
         EQUAL(stack->wanted, "z"))
         return false;
-    size_t parts = 0;
     for (size_t c = 0; c < stack->header->count; c++)
-        parts += strstr(names_fold(stack->header->cells[c].text).text,
-                        names_fold(stack->wanted).text) != NULL;
-    return parts == 0 || (parts == 1 && stack_names_wanted(stack, stack->header));
+        if (names_mention(stack->header->cells[c].text, stack->wanted))
+            return stack_names_wanted(stack, stack->header);
+    return true;
 }
 
 static bool place_header(grid_source *grid, header_place *place)

@@ -8,6 +8,7 @@ from osgeo import gdal
 
 import reading
 import scaling
+import summaries
 import survey
 
 SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
@@ -15,7 +16,7 @@ SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["reading", "scaling", "survey"])
+    parser.add_argument("--only", choices=["reading", "scaling", "summaries", "survey"])
     parser.add_argument("--readings", type=Path, default=SHANXI / "readings.csv",
                         help="a CSV file with the columns station, lon, lat, time and value")
     parser.add_argument("--border", type=Path, default=SHANXI / "border.geojson")
@@ -28,6 +29,8 @@ def main() -> None:
             reading.run(readings, border)
         if arguments.only in (None, "scaling"):
             scaling.run()
+        if arguments.only in (None, "summaries"):
+            summaries.run()
         if arguments.only in (None, "survey"):
             survey.run()
 

@@ -100,8 +100,8 @@ GDAL_KPI_API GDALKPIResult *GDALKPIValidate(const char *const *readings,
 
 /* Writes `destination`. If that is NULL, it gives tables instead. "samples" has `place`, which is a
  * row of the input counted from 0, and the columns that a file would get beside the input's:
- * `time`, unless the places have their own, and `value`. Unless the input is a lent table, "places"
- * has its columns as text, and `x` and `y` if those lack the position. */
+ * `time`, unless the places have their own, `value`, and `coverage` for polygons. Unless the input
+ * is a lent table, "places" has its columns as text, and `x` and `y` if points need them. */
 GDAL_KPI_API GDALKPIResult *GDALKPISample(const char *destination, const char *model,
                                           const char *places, const GDALKPIOptions *options);
 

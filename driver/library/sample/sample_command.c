@@ -90,15 +90,15 @@ static OGRSpatialReferenceH crs_of_places(const kpi_model *model, const input_po
 static bool sample_places(const sample_request *request, sample_layout *layout, reporter *report)
 {
     if (request->chooses_times && layout->points->times)
-        return FAIL("the points have times of their own; leave out -time, -tstep and -aggregate, "
+        return FAIL("the places have times of their own; leave out -time, -tstep and -aggregate, "
                     "or add -tfield none");
     OGRSpatialReferenceH model_crs =
         stored_crs(request->model, kpi_model_info(request->model)->crs, "COORDINATE_EPOCH");
     layout->crs = crs_of_places(request->model, layout->points);
-    const bool ok = model_crs && layout->crs
-                        ? (layout->points->polygons ? sample_polygons : sample_points)(
-                              request, model_crs, layout, report)
-                        : FAIL("%s: GDAL cannot read the model's CRS; fit it again", request->path);
+    bool ok = (model_crs && layout->crs) ||
+              FAIL("%s: GDAL cannot read the model's CRS; fit it again", request->path);
+    ok = ok && (layout->points->polygons ? sample_polygons(request, model_crs, layout, report)
+                                         : sample_points(request, model_crs, layout, report));
     OSRDestroySpatialReference(model_crs);
     OSRDestroySpatialReference(layout->crs);
     return ok;

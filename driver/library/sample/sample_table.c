@@ -17,6 +17,11 @@ struct sample_table {
     int own_count;      /* of the points' own columns */
     bool adds_position; /* as columns x and y */
     output *csv;
+    /* Printing takes most of a long table's time, and a polygon's coverage seldom changes. */
+    struct {
+        double number;
+        short_text text;
+    } last[MAX_ADDED_COLUMNS];
     vector_output file;
     OGRLayerH layer;
     size_t rows; /* so far, in memory */
@@ -104,6 +109,17 @@ static bool open_csv(sample_table *table)
     return ok;
 }
 
+static const char *text_of_added(sample_table *table, int column, double number)
+{
+    if (isnan(number))
+        return "";
+    if (number != table->last[column].number || !table->last[column].text.text[0])
+        table->last[column].text =
+            table->layout->added[column].is_time ? text_of_time(number) : text_of_number(number);
+    table->last[column].number = number;
+    return table->last[column].text.text;
+}
+
 static bool add_csv_row(sample_table *table, size_t point, const double *cells)
 {
     const input_points *points = table->layout->points;
@@ -117,9 +133,8 @@ static bool add_csv_row(sample_table *table, size_t point, const double *cells)
              write_number(table->csv, points->y[point], ",");
     for (int i = 0; ok && i < table->layout->added_count; i++) {
         const char *ending = i + 1 < table->layout->added_count ? "," : "\n";
-        ok = table->layout->added[i].is_time && !isnan(cells[i])
-                 ? write_cell(table->csv, text_of_time(cells[i]).text, ending)
-                 : write_number(table->csv, cells[i], ending);
+        ok = write_text(table->csv, text_of_added(table, i, cells[i])) &&
+             write_text(table->csv, ending);
     }
     return ok;
 }

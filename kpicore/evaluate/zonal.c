@@ -213,16 +213,16 @@ kpi_status kpi_model_query_zones(kpi_model *model, const kpi_zonal_query *query,
     KPI_TRY(kpi_copy_growable(&job.request, sizeof job.request, query, "zonal query", error));
     job.queries = KPI_NEW(kpi_query, job.request.query_count);
     job.is_weighted = KPI_NEW(bool, job.request.query_count);
-    job.zones = KPI_NEW(zone, job.request.zone_count);
+    zone *zones = job.zones = KPI_NEW(zone, job.request.zone_count);
     const kpi_status status = job.queries && job.is_weighted && job.zones ? answer_all(&job, error)
                                                                           : KPI_NO_MEMORY(error);
-    for (size_t z = 0; job.zones && z < job.request.zone_count; z++) {
-        kpi_tiles_free(&job.zones[z].tiles);
-        kpi_zone_weights_free(&job.zones[z].weights);
+    for (size_t z = 0; zones && z < job.request.zone_count; z++) {
+        kpi_tiles_free(&zones[z].tiles);
+        kpi_zone_weights_free(&zones[z].weights);
     }
     free(job.queries);
     free(job.is_weighted);
-    free(job.zones);
+    free(zones);
     free(job.pixels);
     return status;
 }

@@ -119,14 +119,16 @@ static void hand_over(kpi_tile *tile, const bool *inside, size_t column, size_t 
 
 static kpi_status keep_within_border(kpi_model *model, kpi_tile *tile, kpi_error *error)
 {
-    const size_t width = tile->columns.count, size = width * tile->rows.count;
-    bool *inside = KPI_NEW(bool, size);
+    const size_t width = tile->columns.count, height = tile->rows.count;
+    bool *inside = kpi_allocate(height, width * sizeof *inside);
     if (!inside)
         return KPI_NO_MEMORY(error);
     mark_inside(&model->geometry.outline, tile, inside);
-    for (size_t at = 0; at < size; at++) {
-        if (!inside[at] && tile->weights[at] > 0)
-            hand_over(tile, inside, at % width, at / width);
+    for (size_t j = 0; j < height; j++) {
+        for (size_t i = 0; i < width; i++) {
+            if (!inside[j * width + i] && tile->weights[j * width + i] > 0)
+                hand_over(tile, inside, i, j);
+        }
     }
     free(inside);
     return KPI_OK;

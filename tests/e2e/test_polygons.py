@@ -11,7 +11,7 @@ from support import gdal_kpi, hour, read_csv, refusal, synthetic_rows, write_csv
 
 REGION = (10, 57, 18, 63)
 STEPS = 8  # enough for a linear model to be averaged by weights
-SIDE = 600
+SIDE = 576  # so that the edges of the boxes are those of pixels
 SHAPES = [f"POLYGON({ring([(11, 57.5), (17, 58), (13, 62.8)])})",
           f"POLYGON({box(11, 58, 17, 62)},{ring([(12, 58.5), (16, 59), (14, 61.5)])})",
           f"MULTIPOLYGON(({box(10.5, 57.5, 11.5, 58)}),({box(16.5, 62, 17.5, 62.5)}))",

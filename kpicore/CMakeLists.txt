@@ -34,3 +34,6 @@ file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
      ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(kpicore.pc.in kpicore.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicore.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+# Lets the compiler turn the pixel loops' comparisons into vector selections. It changes no result.
+set_source_files_properties(evaluate/kernels.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

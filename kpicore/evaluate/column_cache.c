@@ -27,9 +27,11 @@ kpi_status kpi_columns_select(kpi_columns *columns, const kpi_axis *axis, kpi_de
     if (axis->count > columns->capacity) {
         free(columns->x);
         free(columns->weights);
+        free(columns->spans);
+        columns->spans = KPI_NEW(int32_t, axis->count);
         columns->x = KPI_NEW(double, axis->count);
         columns->weights = KPI_NEW(double, 4 * axis->count);
-        columns->capacity = columns->x && columns->weights ? axis->count : 0;
+        columns->capacity = columns->x && columns->weights && columns->spans ? axis->count : 0;
         if (columns->capacity == 0)
             return KPI_NO_MEMORY(error);
     }
@@ -47,6 +49,7 @@ void kpi_columns_free(kpi_columns *columns)
 {
     free(columns->x);
     free(columns->weights);
+    free(columns->spans);
     free(columns->span_starts);
     free(columns->patches);
     free(columns->pool);
@@ -90,6 +93,7 @@ kpi_status kpi_columns_need_basis(kpi_columns *columns, const kpi_geometry *geom
     for (size_t i = 0; i < count; i++) {
         while (span + 4 < knots->count && columns->x[i] >= knots->knots[span + 4])
             columns->span_starts[++span - columns->first_span] = i;
+        columns->spans[i] = (int32_t)span;
         double weights[4];
         (columns->derivative == KPI_ALONG_X ? kpi_basis_slope : kpi_basis)(knots, span,
                                                                            columns->x[i], weights);

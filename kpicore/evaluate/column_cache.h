@@ -44,6 +44,7 @@ typedef struct {
     bool has_basis;
     size_t first_span, span_count;
     size_t *span_starts; /* the first column of each span, and the end */
+    int32_t *spans;      /* each column's */
     double *weights;     /* [k * axis.count + column] for the span's basis function k */
 
     kpi_patch_columns *patches;

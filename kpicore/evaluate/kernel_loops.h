@@ -10,13 +10,26 @@ TARGET static void KERNEL(mix_lines)(double *restrict out, const double *const l
         out[i] = level + ((wa * a[i] + wb * b[i]) + (wc * c[i] + wd * d[i]));
 }
 
-TARGET static void KERNEL(spread_points)(double *restrict out, const double points[4],
-                                         const double *weights, size_t stride, size_t count)
+TARGET static void KERNEL(spread_points)(double *restrict out, const double *points,
+                                         const kpi_columns *columns)
 {
-    const double a = points[0], b = points[1], c = points[2], d = points[3];
-    for (size_t i = 0; i < count; i++)
-        out[i] = (a * weights[i] + b * weights[stride + i]) +
-                 (c * weights[2 * stride + i] + d * weights[3 * stride + i]);
+    const size_t stride = columns->axis.count;
+    const double *w = columns->weights;
+    if (stride < NARROW_SPAN * columns->span_count) {
+        for (size_t i = 0; i < stride; i++) {
+            const int32_t at = columns->spans[i];
+            out[i] = (points[at] * w[i] + points[at + 1] * w[stride + i]) +
+                     (points[at + 2] * w[2 * stride + i] + points[at + 3] * w[3 * stride + i]);
+        }
+        return;
+    }
+    points += columns->first_span;
+    for (size_t span = 0; span < columns->span_count; span++, points++) {
+        const double a = points[0], b = points[1], c = points[2], d = points[3];
+        for (size_t i = columns->span_starts[span]; i < columns->span_starts[span + 1]; i++)
+            out[i] =
+                (a * w[i] + b * w[stride + i]) + (c * w[2 * stride + i] + d * w[3 * stride + i]);
+    }
 }
 
 TARGET static void KERNEL(add_scaled)(double *restrict out, const double *in, double factor,

@@ -3,15 +3,14 @@
 #ifndef KPI_KERNELS_H
 #define KPI_KERNELS_H
 
-#include "format/file_layout.h"
+#include "evaluate/column_cache.h"
 
 typedef struct {
     /* out = level + the weighted sum of four lines */
     void (*mix_lines)(double *out, const double *const lines[4], const double weights[4],
                       double level, size_t count);
-    /* out = the sum over k of points[k] * weights[k * stride + pixel] */
-    void (*spread_points)(double *out, const double points[4], const double *weights, size_t stride,
-                          size_t count);
+    /* out = a row of the net at every column */
+    void (*spread_points)(double *out, const double *points, const kpi_columns *columns);
     void (*add_scaled)(double *out, const double *in, double factor, size_t count);
     /* out = level + the sum of powers[4 * j + i] * s^i * t^j */
     void (*bicubic)(double *out, const double *s, const double *t, const double powers[16],

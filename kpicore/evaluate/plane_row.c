@@ -1,21 +1,12 @@
 /* A row of a surface on the plane: a control net, which is separable, plus the patches. */
 #include "evaluate/plane_row.h"
+
+#include "base/order.h"
 #include "base/status.h"
 
 #include <string.h>
 
-static void spread_net_row(const kpi_model *model, const kpi_evaluator *evaluator, size_t field,
-                           size_t net_row, double *line)
-{
-    const kpi_columns *columns = &evaluator->columns;
-    const double *points = kpi_slice_row(&evaluator->slice, field, net_row) + columns->first_span;
-    for (size_t span = 0; span < columns->span_count; span++) {
-        const size_t from = columns->span_starts[span], to = columns->span_starts[span + 1];
-        if (to > from)
-            model->kernels->spread_points(line + from, points + span, columns->weights + from,
-                                          columns->axis.count, to - from);
-    }
-}
+#define FEWEST_FOR_VECTORS 8 /* pixels; for fewer, the call costs more than the loop */
 
 static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_t field,
                                const kpi_row *row, double level, kpi_error *error)
@@ -29,12 +20,14 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_
     lines->slice_stamp = evaluator->slice.stamp;
     lines->columns_stamp = evaluator->columns.stamp;
 
-    const size_t from = row->reach.from & ~(size_t)3; /* aligned for the vector unit */
+    const size_t from = row->reach.from & ~(size_t)7; /* aligned for the vector unit */
     const double *mixed[4];
     for (size_t k = 0; k < 4; k++) {
         const size_t net_row = row->span + k, slot = net_row % 4;
         if (lines->rows[slot] != net_row + 1)
-            spread_net_row(model, evaluator, field, net_row, lines->values[slot]);
+            model->kernels->spread_points(lines->values[slot],
+                                          kpi_slice_row(&evaluator->slice, field, net_row),
+                                          &evaluator->columns);
         lines->rows[slot] = net_row + 1;
         mixed[k] = lines->values[slot] + from;
     }
@@ -43,62 +36,87 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_
     return KPI_OK;
 }
 
-/* Where a patch meets a row. */
-typedef struct {
-    const kpi_patch *patch;
-    size_t from, count;
-    const double *across;     /* its profile over those columns */
-    double down;              /* and its profile at the row */
-    const double *amplitudes; /* one a field */
-} patch_cut;
-
-typedef void (*patch_action)(const kpi_model *model, kpi_evaluator *evaluator,
-                             const patch_cut *cut);
-
-static inline kpi_status for_each_patch(kpi_model *model, kpi_evaluator *evaluator,
-                                        const kpi_row *row, patch_action act, kpi_error *error)
+static kpi_status cut_patch(const kpi_geometry *geometry, kpi_columns *columns, size_t index,
+                            kpi_row *row, kpi_error *error)
 {
-    const kpi_geometry *geometry = &model->geometry;
-    kpi_columns *columns = &evaluator->columns;
-    const double left = columns->x[row->reach.from], right = columns->x[row->reach.to - 1];
+    const kpi_patch *patch = &geometry->patches[index];
+    if (fabs(row->y - patch->y) >= patch->y_radius ||
+        columns->x[row->reach.to - 1] < patch->x - patch->x_radius ||
+        columns->x[row->reach.from] > patch->x + patch->x_radius)
+        return KPI_OK;
+    KPI_TRY(kpi_columns_weigh_patch(columns, geometry, index, error));
+    const kpi_run own = columns->patches[index].run;
+    const size_t from = KPI_GREATER(own.from, row->reach.from),
+                 to = KPI_LESSER(own.to, row->reach.to);
+    const double s = (row->y - patch->y) / patch->y_radius;
+    if (from < to)
+        row->cuts[row->cut_count++] = (kpi_patch_cut){
+            (uint32_t)index,
+            geometry->patch_keys[index],
+            (uint32_t)from,
+            (uint32_t)(to - from),
+            (uint32_t)(from - own.from),
+            columns->derivative == KPI_ALONG_Y ? kpi_bump_slope(s) / patch->y_radius : kpi_bump(s)};
+    return KPI_OK;
+}
+
+static kpi_status cut_patches(const kpi_geometry *geometry, kpi_evaluator *evaluator, kpi_row *row,
+                              kpi_error *error)
+{
     size_t count;
     const uint32_t *candidates = kpi_strips_at(&geometry->patch_strips, row->y, &count);
-    for (size_t i = 0; i < count; i++) {
-        const size_t index = candidates[i], key = geometry->patch_keys[index];
-        const kpi_patch *patch = &geometry->patches[index];
-        if (fabs(row->y - patch->y) >= patch->y_radius || right < patch->x - patch->x_radius ||
-            left > patch->x + patch->x_radius)
-            continue;
-        KPI_TRY(kpi_columns_weigh_patch(columns, geometry, index, error));
-        KPI_TRY(kpi_slice_need_key(&evaluator->slice, key, error));
-        const kpi_patch_columns *weighed = &columns->patches[index];
-        const size_t from =
-            weighed->run.from > row->reach.from ? weighed->run.from : row->reach.from;
-        const size_t to = weighed->run.to < row->reach.to ? weighed->run.to : row->reach.to;
-        if (to <= from)
-            continue;
-        const double s = (row->y - patch->y) / patch->y_radius;
-        const patch_cut cut = {
-            patch,
-            from,
-            to - from,
-            columns->pool + weighed->start + (from - weighed->run.from),
-            columns->derivative == KPI_ALONG_Y ? kpi_bump_slope(s) / patch->y_radius : kpi_bump(s),
-            evaluator->slice.keys[key]};
-        act(model, evaluator, &cut);
+    row->cuts = malloc((count + 1) * sizeof *row->cuts);
+    row->cut_count = 0;
+    kpi_status status = row->cuts ? KPI_OK : KPI_NO_MEMORY(error);
+    for (size_t i = 0; status == KPI_OK && i < count; i++)
+        status = cut_patch(geometry, &evaluator->columns, candidates[i], row, error);
+    if (status == KPI_OK) {
+        kpi_rows_charge(&evaluator->rows, row, count * sizeof *row->cuts);
+    } else {
+        free(row->cuts);
+        row->cuts = NULL;
+    }
+    return status;
+}
+
+/* `across` is the patch's profile over the cut's columns, and `amplitudes` has one a field. */
+typedef void (*patch_action)(const kpi_model *model, kpi_evaluator *evaluator,
+                             const kpi_patch_cut *cut, const double *across,
+                             const double *amplitudes);
+
+static inline kpi_status for_each_patch(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row,
+                                        patch_action act, kpi_error *error)
+{
+    kpi_columns *columns = &evaluator->columns;
+    if (!row->cuts)
+        KPI_TRY(cut_patches(&model->geometry, evaluator, row, error));
+    for (const kpi_patch_cut *cut = row->cuts; cut < row->cuts + row->cut_count; cut++) {
+        const kpi_patch_columns *weighed = &columns->patches[cut->patch];
+        if (weighed->stamp != columns->pool_stamp)
+            KPI_TRY(kpi_columns_weigh_patch(columns, &model->geometry, cut->patch, error));
+        KPI_TRY(kpi_slice_need_key(&evaluator->slice, cut->key, error));
+        act(model, evaluator, cut, columns->pool + weighed->start + cut->skipped,
+            evaluator->slice.keys[cut->key]);
     }
     return KPI_OK;
 }
 
-static void add_patch(const kpi_model *model, kpi_evaluator *evaluator, const patch_cut *cut)
+static inline void add_patch(const kpi_model *model, kpi_evaluator *evaluator,
+                             const kpi_patch_cut *cut, const double *across,
+                             const double *amplitudes)
 {
-    for (size_t field = 0; field < model->file.step.field_count; field++)
-        model->kernels->add_scaled(evaluator->fields[field].values + cut->from, cut->across,
-                                   cut->amplitudes[field] * cut->down, cut->count);
+    for (size_t field = 0; field < model->file.step.field_count; field++) {
+        double *values = evaluator->fields[field].values + cut->from;
+        const double factor = amplitudes[field] * cut->down;
+        if (cut->count >= FEWEST_FOR_VECTORS)
+            model->kernels->add_scaled(values, across, factor, cut->count);
+        for (size_t i = 0; cut->count < FEWEST_FOR_VECTORS && i < cut->count; i++)
+            values[i] += factor * across[i];
+    }
 }
 
-kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            bool smooth, kpi_error *error)
+kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,
+                            kpi_error *error)
 {
     const bool derivative = evaluator->columns.derivative != KPI_NO_DERIVATIVE;
     for (size_t field = 0; field < model->file.step.field_count; field++)
@@ -108,14 +126,15 @@ kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, const kp
 }
 
 /* Close to a key, its own variance (none for a reading, some for a gap) replaces the net's. */
-static void add_nearness(const kpi_model *model, kpi_evaluator *evaluator, const patch_cut *cut)
+static void add_nearness(const kpi_model *model, kpi_evaluator *evaluator, const kpi_patch_cut *cut,
+                         const double *across, const double *gap_share)
 {
-    (void)model;
+    const double gap_variance = model->geometry.patches[cut->patch].gap_variance;
     double *nearness = evaluator->spare[0] + cut->from, *own = evaluator->spare[1] + cut->from;
     for (size_t i = 0; i < cut->count; i++) {
-        const double profile = cut->across[i] * cut->down, squared = profile * profile;
+        const double profile = across[i] * cut->down, squared = profile * profile;
         nearness[i] += squared * squared;
-        own[i] += squared * squared * cut->amplitudes[0] * cut->patch->gap_variance;
+        own[i] += squared * squared * *gap_share * gap_variance;
     }
 }
 
@@ -124,8 +143,8 @@ static double at_least_zero(double number)
     return number < 0 ? 0 : number;
 }
 
-kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                              bool smooth, kpi_error *error)
+kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,
+                              kpi_error *error)
 {
     double *values = evaluator->fields[0].values;
     double *nearness = evaluator->spare[0], *own = evaluator->spare[1];

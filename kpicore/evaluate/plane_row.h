@@ -5,11 +5,11 @@
 
 #include "evaluate/model.h"
 
-kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                            bool smooth, kpi_error *error);
+kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,
+                            kpi_error *error);
 
 /* Fills the first field only. */
-kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, const kpi_row *row,
-                              bool smooth, kpi_error *error);
+kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,
+                              kpi_error *error);
 
 #endif

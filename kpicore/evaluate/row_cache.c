@@ -14,6 +14,7 @@ static void free_row(kpi_row *row)
 {
     if (!row)
         return;
+    free(row->cuts);
     free(row->terms);
     free(row->s);
     free(row->pieces);

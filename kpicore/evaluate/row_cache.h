@@ -11,6 +11,14 @@ typedef struct {
     double s_change, t_change; /* per unit along the columns' derivative */
 } kpi_piece;
 
+/* Where a patch meets a row. */
+typedef struct {
+    uint32_t patch, key;
+    uint32_t from, count;
+    uint32_t skipped; /* of the patch's own columns, before `from` */
+    double down;      /* its profile at the row */
+} kpi_patch_cut;
+
 typedef struct {
     double y;
     size_t run_count;
@@ -19,6 +27,9 @@ typedef struct {
 
     size_t span; /* of the plane's y knots */
     double weights[4];
+
+    size_t cut_count;
+    kpi_patch_cut *cuts; /* NULL until they are needed */
 
     /* The arrays below start at column reach.from, and are NULL until they are needed. */
     double *terms; /* each term's u, and after it the derivative of u if the columns have one */

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from osgeo import gdal
 
+import models
 import reading
 import scaling
 import summaries
@@ -16,17 +17,23 @@ SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["reading", "scaling", "summaries", "survey"])
+    parser.add_argument("--only", choices=["reading", "models",
+                                           "scaling", "summaries", "survey"])
     parser.add_argument("--readings", type=Path, default=SHANXI / "readings.csv",
                         help="a CSV file with the columns station, lon, lat, time and value")
     parser.add_argument("--border", type=Path, default=SHANXI / "border.geojson")
+    parser.add_argument("--model", type=Path, action="append", default=[],
+                        help="a model whose reading is also timed beside memcpy")
     arguments = parser.parse_args()
+    others = [path.resolve() for path in arguments.model]
     readings, border = arguments.readings.resolve(), arguments.border.resolve()
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         if arguments.only in (None, "reading"):
             reading.run(readings, border)
+        if arguments.only in (None, "models"):
+            models.run(others)
         if arguments.only in (None, "scaling"):
             scaling.run()
         if arguments.only in (None, "summaries"):

@@ -128,6 +128,15 @@ static bool pass_over_if_lacking(reading_job *job, size_t index, input_table *ta
     return true;
 }
 
+/* A row of data that serves as the header may hold the name of the variable, over other names. */
+static bool has_rows_under_names(const input_table *table, const char *zfield)
+{
+    const size_t column = zfield ? table_find(table, zfield) : NO_COLUMN;
+    return !table->data_as_header ||
+           (table->head.count > 0 &&
+            (column == NO_COLUMN || table->columns[column].profile.numbers > 0));
+}
+
 static bool read_table(reading_job *job, size_t index, const input_options *options,
                        input_table *table)
 {
@@ -145,7 +154,8 @@ static bool read_table(reading_job *job, size_t index, const input_options *opti
         return true;
     if (is_open && table->head.count == 0)
         name_list_add(&job->empty_files, table->path);
-    const bool ok = is_open && (table->head.count == 0 || collection_add_table(collection, table));
+    const bool ok = is_open && has_rows_under_names(table, options->zfield) &&
+                    (table->head.count == 0 || collection_add_table(collection, table));
     if (!ok)
         table_blame_missing_header(table);
     job->flagged_count += table->flagged_count;

@@ -9,15 +9,17 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 DAYS = np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]")
 ELEMENTS = [b"TMAX", b"TMIN", b"PRCP", b"SNWD"]
 ROW = b"XXC00000000,20240101,TMAX,000,,,7,0700\n"
 
 
-def put_digits(rows: np.ndarray, start: int, width: int, numbers: np.ndarray) -> None:
+def put_digits(rows: NDArray[Any], start: int, width: int, numbers: NDArray[Any]) -> None:
     for place in range(width):
         rows[..., start + place] = numbers // 10 ** (width - 1 - place) % 10 + ord("0")
 

@@ -96,13 +96,25 @@ bool catalogue_is_header(layout_form form, const char *line, size_t length)
     return !separator || memchr(line, separator, length);
 }
 
+/* A spreadsheet may have saved the row again, with quotes, blanks or another separator. */
+static bool fits_as_plain_csv(const char *pattern, const char *line, size_t length)
+{
+    char plain[256];
+    size_t size = 0;
+    for (size_t i = 0; i < length && size < sizeof plain; i++)
+        if (line[i] != '"' && line[i] != ' ')
+            plain[size++] = (char)(strchr(";\t|", line[i]) ? ',' : line[i]);
+    return size < sizeof plain && pattern_fits(pattern, plain, size);
+}
+
 /* Rows of data under some other header show the form only if it was asked for. */
 static bool starts_table(layout_form form, const char *line, size_t length, bool may_be_data)
 {
     const char *pattern = layout_text(form, KEY_MATCH, NULL);
     if (layout_text(form, KEY_HEADER, NULL))
         return catalogue_is_header(form, line, length);
-    return may_be_data && (!pattern || pattern_fits(pattern, line, length));
+    return may_be_data && (!pattern || pattern_fits(pattern, line, length) ||
+                           (strchr(pattern, ',') && fits_as_plain_csv(pattern, line, length)));
 }
 
 static size_t find_form(const input_layout *layout, bool is_asked, const char *text,

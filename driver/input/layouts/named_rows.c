@@ -120,8 +120,11 @@ static bool read_line(line_rows *rows, size_t length)
 static bool lacks_needle(const char *needle, const char *line, size_t length)
 {
     const size_t size = strlen(needle);
+    const char first = to_lower(*needle),
+               other = (char)(is_letter(first) ? first - 'a' + 'A' : first);
     for (size_t at = 0; at + size <= length; at++)
-        if (line[at] == '"' || (line[at] == *needle && memcmp(line + at, needle, size) == 0))
+        if (line[at] == '"' ||
+            ((line[at] == first || line[at] == other) && EQUALN(line + at, needle, size)))
             return false; /* a quote may carry the row on to the next line */
     return true;
 }

@@ -163,7 +163,7 @@ static bool select_row(unpacker *variable, named_rows *rows, const table_row *ro
         }
     }
     const char *name = reference_read(&variable->namers[variable->chosen_namer], row);
-    *is_wanted = variable->name && strcmp(name, variable->name) == 0;
+    *is_wanted = variable->name && EQUAL(name, variable->name);
     if (!variable->name)
         add_once(&variable->others, name);
     return *is_wanted || variable->wanted || !variable->name || *name == '\0' ||

@@ -41,6 +41,18 @@ static void ghcn_keeps_its_numbers_where_it_was_read_without_the_layout(void **s
             .layout = "ghcn-daily");
 }
 
+static void a_file_without_a_header_is_known_as_a_spreadsheet_saves_it(void **state)
+{
+    (void)state;
+    const char *stations = put_file("list.csv", "id,lon,lat\nXXC00000001,5,50\n");
+    const input_readings *readings =
+        READ("\"XXC00000001\"; 20240301;\"TMAX\";105;;;E;\nXXC00000001;20240302;tmax;115;;;E;\n",
+             .stations = stations, .zfield = "TMAX");
+    assert_close(value_at(readings, 5, 50, MARCH_1 + DAY), 11.5, 0);
+    REFUSED("line 1 holds data", "A,2024-03-01,TMAX,5.5,E\nA,2024-03-02,TMAX,6.5,E\n",
+            .zfield = "TMAX");
+}
+
 static void gsod_has_lost_thousands_and_zeros_that_are_none(void **state)
 {
     (void)state;
@@ -114,6 +126,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_malformed_layout_is_refused_with_its_line),
         cmocka_unit_test(ghcn_keeps_its_numbers_where_it_was_read_without_the_layout),
+        cmocka_unit_test(a_file_without_a_header_is_known_as_a_spreadsheet_saves_it),
         cmocka_unit_test(gsod_has_lost_thousands_and_zeros_that_are_none),
         cmocka_unit_test(isd_is_read_from_its_own_lines),
         cmocka_unit_test(usgs_sites_have_their_own_columns_and_zones),

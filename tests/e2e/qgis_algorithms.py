@@ -221,6 +221,11 @@ def test_another_raster_is_no_model():
         process("kpi:export", MODEL=write_raster("dem.tif", np.add))
 
 
+def test_a_model_is_no_dem(small_model):
+    with pytest.raises(QgsProcessingException, match="give “Elevation raster” a raster of heights"):
+        process("kpi:fit", INPUT=readings_layer(ROWS), DEM=str(small_model))
+
+
 def test_a_processing_model_chains_them(small_model):
     source = QgsProcessingModelChildParameterSource
     chain = QgsProcessingModelAlgorithm()
@@ -266,6 +271,7 @@ def span_of(layer):
 def test_a_fitted_layer_arrives_styled_and_timed_and_a_refit_renews_it():
     path = os.path.abspath("m.kpi")
     layer = process_and_load("kpi:fit", INPUT=readings_layer(ROWS), OUTPUT=path, **FIELDS)
+    assert layer.name() == "m"
     assert layer.renderer().classificationMax() == max(row[4] for row in ROWS)
     assert span_of(layer) == (instant(hour(0)), instant(hour(6)))
     process_and_load("kpi:fit", INPUT=readings_layer(synthetic_rows(steps=3)), OUTPUT=path)

@@ -135,6 +135,9 @@ class Job:
         """The flags -dem and -covariate."""
         flags: dict[str, Any] = {}
         if dem := self.get("RasterLayer", "DEM"):
+            if dem.bandCount() > 1 and raster_layers.model_address(dem):
+                raise gdal_kpi.Error(f"the layer '{dem.name()}' is a model through time; give "
+                                     "-dem a raster of heights")
             flags["dem"] = raster_layers.gdal_name(dem)
         elif self.is_given("DEM"):
             raise gdal_kpi.Error(self.algorithm.invalidRasterError(self.parameters, "DEM"))

@@ -43,6 +43,9 @@ class Fit(Algorithm):
         job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
                 tr=job.get("Double", "TR") or None, **flags)
         job.when_loaded(path, welcome)
+        # A temporary file has the parameter's name.
+        if job.context.willLoadLayerOnCompletion(path) and Path(path).stem != "OUTPUT":
+            job.context.layerToLoadOnCompletionDetails(path).name = Path(path).stem
         return {"OUTPUT": path}
 
 

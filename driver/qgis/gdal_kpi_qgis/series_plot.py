@@ -103,7 +103,7 @@ class SeriesPlot(QWidget):
         left = max((width(label) for _, label in values), default=0) + 2 * GAP
         frame = self._frame = QRectF(self.rect()).adjusted(left, line + 2 * GAP, -GAP, -line - GAP)
         times = [] if series.times is None else time_ticks(
-            *self._span, int(frame.width() / width("0000-00-00 00:00:00")))
+            *self._span, int(frame.width() / (width("0000-00-00 00:00") + GAP)))
         for value, label in values:
             y = self._y(value)
             painter.fillRect(QRectF(frame.left(), y, frame.width(), 1), GRID_COLOUR)

@@ -44,7 +44,8 @@ class Validate(Algorithm):
         flags = fit_parameters.flags_of(job)
         result = job.run("validate", job.table("INPUT"), folds=job.get("Int", "FOLDS") or None,
                          **flags)
-        job.feedback.pushConsoleInfo(result.text)
+        # The log would drop the spaces that line the columns up.
+        job.feedback.pushConsoleInfo(result.text.replace("  ", "\N{NO-BREAK SPACE}" * 2))
         columns = dict(result.tables["stations"])
         points = [QgsGeometry.fromPointXY(QgsPointXY(x, y))
                   for x, y in zip(columns.pop("x").tolist(), columns.pop("y").tolist())]

@@ -71,7 +71,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The gdal-kpi maintainers")
 set(CPACK_PACKAGE_DESCRIPTION "gdal_kpi fits a spline through space and time to station readings.
 The KPI driver for GDAL serves that model as a raster, at any resolution
-and any instant. libkpicore offers both to C programs.")
+and any instant. C libraries, a Python package and a QGIS plugin offer both.")
 set(CPACK_SET_DESTDIR ON) # the plugin's folder is an absolute path
 set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_STRIP_FILES ON)
@@ -81,7 +81,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/driver/python/prerm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gdal-bin, libopenblas0, tzdata, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "python3-pandas, python3-xarray, python3-matplotlib, python3-distributed")
+    "python3-pandas, python3-xarray, python3-matplotlib, python3-distributed, qgis")
 set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_IGNORE_FILES "/\\\\.git" "/build[^/]*/")
 include(CPack)

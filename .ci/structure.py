@@ -8,7 +8,8 @@ from typing import Callable, Iterator
 
 Sources = dict[Path, str]
 HALVES = ("kpicore", "driver")
-DEFINITION = re.compile(r"^(?!static\b|__attribute__)\w[^(;={}\n]*?([\w:]+)\([^;{}]*\)[^;{}\n]*\n\{", re.M)
+DEFINITION = re.compile(r"^(?!static\b|__attribute__)"
+                        r"\w[^(;={}\n]*?([\w:]+)\([^;{}]*\)[^;{}\n]*\n\{", re.M)
 
 
 def repeated_names(sources: Sources) -> Iterator[str]:
@@ -27,7 +28,7 @@ def silent_openings(sources: Sources) -> Iterator[str]:
 
 
 def missing_headers(sources: Sources) -> Iterator[str]:
-    """What a source exports is in a public header or in its own, which name_side.c may share."""
+    """What a source exports is in a public header or in its own, which its sides may share."""
     public = "".join(text for path, text in sources.items() if path.parent.name == "include")
     for path, text in sources.items():
         if path.parts[0] not in HALVES or path.suffix not in (".c", ".cpp"):

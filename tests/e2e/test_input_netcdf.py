@@ -15,7 +15,8 @@ def write(kind="f8", fill=None, values=None, form="NETCDF4", place=None, feature
     with netCDF4.Dataset("in.nc", "w", format=form) as file:
         file.featureType = feature
         file.createDimension("n", 5)
-        file.createDimension("time", 2)
+        if feature != "point":
+            file.createDimension("time", 2)
         along = ("n",) if feature == "point" else ("n", "time")
         time = file.createVariable("time", "f8", along[-1:])
         time.units, time[:] = units, 0 if feature == "point" else [0, 1]

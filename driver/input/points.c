@@ -226,6 +226,19 @@ static bool find_joined_positions(point_job *job, const input_options *options)
     return ok;
 }
 
+static void note_unused_coordinates(const input_table *table)
+{
+    for (size_t i = 0; i < table->column_count; i++) {
+        const table_column *column = &table->columns[i];
+        if (column->origin != COLUMN_GEOMETRY &&
+            (column->meaning.role == ROLE_LONGITUDE || column->meaning.role == ROLE_X))
+            report_note(table->report,
+                        "The rows are polygons, and get their means. For values at their field %s "
+                        "instead, give -xfield and -yfield.",
+                        SHOWN(column->name));
+    }
+}
+
 static bool find_positions(point_job *job, const input_options *options)
 {
     const input_table *table = &job->table;
@@ -237,6 +250,8 @@ static bool find_positions(point_job *job, const input_options *options)
     if (job->position.x == NO_COLUMN)
         return fields_refuse_no_position(table, ", or give a table of positions with -stations");
     job->has_polygons = polygon_cell_is_in(table, job->position.x);
+    if (job->has_polygons)
+        note_unused_coordinates(table);
     return frame_enter_table(&job->frame, table, &job->position);
 }
 

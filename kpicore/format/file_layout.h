@@ -75,7 +75,7 @@ typedef struct {
     kpi_grid grid;
     kpi_box box; /* of the border */
     double x_period, lowest_reading, highest_reading, lower_bound, upper_bound;
-    double nugget; /* on the scale of the variance net */
+    double nugget; /* the part of the variance net that the smooth surface lacks */
     kpi_rain_ramp ramp;
 } kpi_header;
 

@@ -241,6 +241,7 @@ def test_rows_keep_their_order_and_columns_in_every_format():
     assert [feature["value"] for feature in features] == [expected[1], None, expected[2]]
     assert features[2].geometry().GetGeometryRef(0).Equals(ogr.CreateGeometryFromWkt(SHAPES[1]))
 
+    assert "give -xfield and -yfield" in gdal_kpi("sample", "m.kpi", "z.csv", "told.csv").stdout
     gdal_kpi("sample", "-overwrite", "-xfield", "lon", "-yfield", "lat", "-tfield", "none",
              "m.kpi", "z.csv", "z_out.csv")
     assert float(read_csv("z_out.csv")[0]["value"]) == pytest.approx(

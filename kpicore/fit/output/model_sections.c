@@ -140,6 +140,14 @@ static uint32_t net_width(const kpi_job *job)
     return points <= SPARE_BYTES ? 2 : 1;
 }
 
+/* What the smooth surface's variance lacks of a reading's. Kriging takes the variogram for known;
+ * but like any fitted number, each of its four lets one station's worth of noise into the map. */
+static double noise_of(const kpi_job *job)
+{
+    const double count = (double)job->network.count;
+    return job->analysis.variogram.nugget * count / (count + 4);
+}
+
 static void set_properties(kpi_job *job)
 {
     const kpi_fit_options *options = job->input.options;
@@ -159,7 +167,7 @@ static void set_properties(kpi_job *job)
                                .highest_reading = job->census.highest,
                                .lower_bound = job->nature.lower_bound,
                                .upper_bound = job->nature.upper_bound,
-                               .nugget = job->analysis.variogram.nugget,
+                               .nugget = noise_of(job),
                                .ramp = job->analysis.ramp};
 }
 

@@ -36,10 +36,9 @@ static char *copy_units(const char *text)
 
 static bool add_own_columns(grid_source *grid, const header_place *place)
 {
-    const table_row *below =
-        place->body > place->row + 1 ? &grid->first_rows.rows[place->row + 1] : NULL;
-    if (below && below->is_comment && below->count != grid->header->count)
-        below = NULL;
+    const table_row *below = &grid->first_rows.rows[place->row] + 1;
+    const bool has_units =
+        place->body > place->row + 1 && (!below->is_comment || below->count == grid->header->count);
     grid->width = grid->header->count;
     /* A separator at the end of the header makes no column, unless there are data under it. */
     size_t used = 1;
@@ -54,7 +53,7 @@ static bool add_own_columns(grid_source *grid, const header_place *place)
             table_add_column(grid->table, grid->header->cells[c].text, COLUMN_OWN);
         if (!column)
             return false;
-        if (below && c < below->count)
+        if (has_units && c < below->count)
             column->units = copy_units(below->cells[c].text);
     }
     return true;

@@ -19,8 +19,7 @@ static void remarks_and_unnamed_columns_are_left_out(void **state)
         "lon lat time t\n5 50 2024-03-01 1.5 new\n6 50 2024-03-01 2.5 new\n7 50 2024-03-01 3.5\n",
         "lon,lat,time,t\n5,50,2024-03-01,1.5,7\n6,50,2024-03-01,2.5,7\n",
         "lon,,lat,,time,t,\n5,E,50,N,2024-03-01,1.5,1\n6,E,50,N,2024-03-01,2.5,1\n",
-        "name lon lat time t\nA 5.0 50 2024-03-01 1.5\nBuoy 2 6.0 50 2024-03-01 2.5\nC 7.5 50 "
-        "2024-03-01 1\n"};
+        "id lon lat time t\nA 5.0 50 2024-03 1.5\nBuoy 2 6.0 50 2024-03 2.5\nC 7.5 50 2024-03 1\n"};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
         assert_close(value_at(READ(texts[i], NO_FLAGS), 6, 50, MARCH_1), 2.5, 0);
     REFUSED("5 cells", "lon,lat,time,t\n5,50,2024-03-01,1,5\n6,50,2024-03-01,2,5\n", NO_FLAGS);

@@ -44,6 +44,15 @@ static size_t count_known_names(const table_row *row)
     return count;
 }
 
+/* As a record of fixed widths has, and names do not. */
+static bool has_more_digits_than_letters(const char *text)
+{
+    long lead = 0;
+    for (; *text; text++)
+        lead += is_digit(*text) - is_letter(*text);
+    return lead > 0;
+}
+
 bool header_looks_like_data(const table_row *row)
 {
     parsed_time time;
@@ -55,7 +64,8 @@ bool header_looks_like_data(const table_row *row)
         words += !is_value && *text;
     }
     return count_known_names(row) == 0 &&
-           (others > 0 || (words == 1 && row->count == 1 && strpbrk(row->cells[0].text, DIGITS)));
+           (others > 0 ||
+            (words == 1 && row->count == 1 && has_more_digits_than_letters(row->cells[0].text)));
 }
 
 static size_t count_filled(const table_row *row)

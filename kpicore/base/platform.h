@@ -76,6 +76,9 @@ bool kpi_memory_is_limited(void);
 
 #define KPI_CACHE_LINE 64
 
+/* Starts to bring the cache line at an address into the first cache. */
+#define KPI_PREFETCH(address) __builtin_prefetch(address)
+
 /* Starts on a cache line, and is not zeroed. Only kpi_aligned_free frees it. */
 void *kpi_aligned_allocate(size_t size);
 void kpi_aligned_free(void *memory);

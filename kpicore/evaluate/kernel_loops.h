@@ -116,6 +116,12 @@ TARGET static void KERNEL(narrow)(float *restrict out, const double *in, size_t 
         out[i] = (float)in[i];
 }
 
+TARGET static void KERNEL(narrow_bearings)(float *restrict out, const double *in, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (float)in[i] == 360 ? 0 : (float)in[i];
+}
+
 TARGET static void KERNEL(fill_floats)(float *out, float value, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -123,7 +129,7 @@ TARGET static void KERNEL(fill_floats)(float *out, float value, size_t count)
 }
 
 static const kpi_kernels KERNEL(kernels) = {
-    KERNEL(mix_lines),  KERNEL(spread_points), KERNEL(add_scaled), KERNEL(bicubic),
-    KERNEL(between),    KERNEL(shape),         KERNEL(add_term),   KERNEL(exponential),
-    KERNEL(bearing),    KERNEL(rainfall),      KERNEL(clamp),      KERNEL(narrow),
-    KERNEL(fill_floats)};
+    KERNEL(mix_lines),       KERNEL(spread_points), KERNEL(add_scaled), KERNEL(bicubic),
+    KERNEL(between),         KERNEL(shape),         KERNEL(add_term),   KERNEL(exponential),
+    KERNEL(bearing),         KERNEL(rainfall),      KERNEL(clamp),      KERNEL(narrow),
+    KERNEL(narrow_bearings), KERNEL(fill_floats)};

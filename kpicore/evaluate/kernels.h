@@ -28,6 +28,8 @@ typedef struct {
                      const kpi_rain_ramp *ramp, size_t count);
     void (*clamp)(double *values, double lower, double upper, size_t count);
     void (*narrow)(float *out, const double *in, size_t count);
+    /* Likewise, but what rounds to 360 becomes 0. */
+    void (*narrow_bearings)(float *out, const double *in, size_t count);
     void (*fill_floats)(float *out, float value, size_t count);
 } kpi_kernels;
 

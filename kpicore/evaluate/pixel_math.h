@@ -46,15 +46,15 @@ static inline double bearing_of(double sine, double cosine)
         0.050270985661521134, -0.025346521881582564};
     const double east = fabs(sine), north = fabs(cosine);
     const double less = east < north ? east : north, more = east < north ? north : east;
-    const double turn = less > (M_SQRT2 - 1) * more ? 1 : 0;
-    const double z = (less - turn * more) / (more + turn * less + 1e-300);
+    const bool turned = less > (M_SQRT2 - 1) * more;
+    const double z = (less - (turned ? more : 0)) / (more + (turned ? less : 1e-300));
     const double w = z * z, w4 = (w * w) * (w * w);
     const double sum =
         cubic(series, w) + w4 * (cubic(series + 4, w) + w4 * (series[8] + series[9] * w));
-    const double octant = 45 * turn + (180 / M_PI) * z * sum;
-    const double quadrant = (east < north ? 0 : 90) + (east < north ? octant : -octant);
-    const double half = (cosine < 0 ? 180 : 0) + (cosine < 0 ? -quadrant : quadrant);
-    const double whole = (sine < 0 ? 360 : 0) + (sine < 0 ? -half : half);
+    const double off_diagonal = (turned ? 0 : 45) - (180 / M_PI) * z * sum;
+    const double off_east_west = 45 - copysign(off_diagonal, east - north);
+    const double off_south = 90 + copysign(off_east_west, cosine);
+    const double whole = 180 - copysign(off_south, sine);
     return whole > 360 - 1e-11 ? 0 : whole; /* north, but for rounding */
 }
 

@@ -2,6 +2,7 @@
 #include "evaluate/render.h"
 
 #include "base/order.h"
+#include "base/platform.h"
 #include "base/status.h"
 #include "evaluate/aggregate.h"
 #include "evaluate/step_rhythm.h"
@@ -13,6 +14,9 @@
 
 /* Summaries of this many pixels stay in the processor's second cache from step to step. */
 #define SUMMARISED_AT_ONCE ((size_t)1 << 16)
+
+/* Bytes of a row. Many more would push the row's own work out of the second cache. */
+#define MOST_PREFETCHED ((size_t)1 << 16)
 
 typedef struct {
     kpi_model *model;
@@ -91,21 +95,35 @@ static void keep_floats_within_bounds(const kpi_info *info, float *pixels, size_
         pixels[i] = pixels[i] < lower ? lower : pixels[i] > upper ? upper : pixels[i];
 }
 
-static void mend_floats(const kpi_model *model, float *pixels, size_t count)
+static void store_floats(const rendering *job, float *pixels, const double *values, size_t count)
 {
-    keep_floats_within_bounds(&model->info, pixels, count);
-    if (kpi_model_kind(model) == KPI_KIND_DIRECTION) {
-        for (size_t i = 0; i < count; i++)
-            pixels[i] = pixels[i] == 360 ? 0 : pixels[i];
-    }
+    const kpi_model *model = job->model;
+    if (job->is_bounded_value && kpi_model_kind(model) == KPI_KIND_DIRECTION)
+        model->kernels->narrow_bearings(pixels, values, count);
+    else
+        model->kernels->narrow(pixels, values, count);
+    if (job->is_bounded_value)
+        keep_floats_within_bounds(&model->info, pixels, count);
+}
+
+static size_t pixel_size(const kpi_buffer *buffer)
+{
+    return buffer->type == KPI_FLOAT32 ? sizeof(float) : sizeof(double);
 }
 
 static void *line_of(const rendering *job, size_t row)
 {
     const kpi_buffer *buffer = job->buffer;
-    const size_t width = buffer->type == KPI_FLOAT32 ? sizeof(float) : sizeof(double);
     return (char *)buffer->pixels + (ptrdiff_t)row * buffer->row_stride +
-           job->task.columns.first * width;
+           job->task.columns.first * pixel_size(buffer);
+}
+
+/* A store to memory that is not cached holds up all later stores, and so the arithmetic too. */
+static void prefetch_line(const rendering *job, const char *line)
+{
+    const size_t size = job->task.columns.count * pixel_size(job->buffer);
+    for (size_t at = 0; at < KPI_LESSER(size, MOST_PREFETCHED); at += KPI_CACHE_LINE)
+        KPI_PREFETCH(line + at);
 }
 
 static void store_row(const rendering *job, const kpi_row *row, const double *values, void *line)
@@ -115,13 +133,10 @@ static void store_row(const rendering *job, const kpi_row *row, const double *va
     for (const kpi_run *run = row->runs; run < row->runs + row->run_count; done = run++->to) {
         const size_t count = run->to - run->from;
         fill_nan(job->model, type, line, done, run->from);
-        if (type == KPI_FLOAT64) {
+        if (type == KPI_FLOAT64)
             memcpy((double *)line + run->from, values + run->from, count * sizeof(double));
-            continue;
-        }
-        job->model->kernels->narrow((float *)line + run->from, values + run->from, count);
-        if (job->is_bounded_value)
-            mend_floats(job->model, (float *)line + run->from, count);
+        else
+            store_floats(job, (float *)line + run->from, values + run->from, count);
     }
     fill_nan(job->model, type, line, done, job->task.columns.count);
 }
@@ -135,6 +150,8 @@ static kpi_status render_rows(const rendering *job, const kpi_axis *rows, kpi_er
     for (size_t j = 0; j < rows->count; j++) {
         const kpi_row *row = NULL;
         const double *values = NULL;
+        if (rows->count > 1)
+            prefetch_line(job, line_of(job, j));
         KPI_TRY(kpi_evaluate_row(model, &job->task, kpi_axis_place(rows, j), &row, &values, error));
         store_row(job, row, values, line_of(job, j));
     }

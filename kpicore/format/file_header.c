@@ -154,7 +154,7 @@ bool kpi_first_header_decode(const uint8_t bytes[KPI_FIRST_HEADER_SIZE], kpi_hea
                              kpi_layer *layer, kpi_term *term)
 {
     const uint32_t uses_elevation = 2;
-    first_header old;
+    first_header old = {0};
     *header = (kpi_header){.kind = KPI_KIND_PLAIN, .readings.width = sizeof(double)};
     decode(first_members, decode(start_members, bytes + KPI_MAGIC_SIZE, header), &old);
     header->method = old.method;

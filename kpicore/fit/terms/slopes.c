@@ -141,7 +141,8 @@ static kpi_status start_solver(solver *with, const kpi_normal_equations *equatio
         with->ridges[a] = information > 0 ? RIDGE * information : 1e100;
     }
     solve(with, with->mean_matrix, mean_right);
-    memcpy(with->prior, with->slopes, sizeof with->prior);
+    for (size_t a = 0; a < n; a++)
+        with->prior[a] = with->slopes[a];
     return KPI_OK;
 }
 

@@ -118,16 +118,18 @@ static void solve_step(solver *with, const kpi_normal_equations *equations, size
     solve(with, matrix_of(equations, k), equations->rights + k * with->terms);
 }
 
-/* Leaves the pooled slopes as the prior, and the variances of an average step. `factor` can be
- * freed whatever the result. */
-static kpi_status start_solver(solver *with, const kpi_normal_equations *equations,
-                               kpi_error *error)
+static double *solver_room(const kpi_normal_equations *equations)
+{
+    return KPI_NEW(double, 3 * equations->terms * equations->terms);
+}
+
+/* Leaves the pooled slopes as the prior, and the variances of an average step. */
+static void start_solver(solver *with, const kpi_normal_equations *equations, double *room)
 {
     const size_t n = equations->terms;
     double mean_right[KPI_MOST_FIELD_TERMS] = {0};
-    *with = (solver){.terms = n, .factor = kpi_allocate(3 * n * n, sizeof(double))};
-    if (!with->factor)
-        return KPI_NO_MEMORY(error);
+    *with = (solver){.terms = n};
+    with->factor = room;
     with->inverse = with->factor + n * n;
     with->mean_matrix = with->inverse + n * n;
     for (size_t k = 0; k < equations->steps; k++) {
@@ -141,9 +143,7 @@ static kpi_status start_solver(solver *with, const kpi_normal_equations *equatio
         with->ridges[a] = information > 0 ? RIDGE * information : 1e100;
     }
     solve(with, with->mean_matrix, mean_right);
-    for (size_t a = 0; a < n; a++)
-        with->prior[a] = with->slopes[a];
-    return KPI_OK;
+    memcpy(with->prior, with->slopes, sizeof with->prior);
 }
 
 static bool is_absent(const kpi_fitted_term *term, size_t step)
@@ -178,15 +178,18 @@ kpi_status kpi_find_slopes(const kpi_field *field, const kpi_step_set *set, kpi_
         return KPI_NO_MEMORY(error);
     KPI_TRY(sum_groups(field, set, list, equations, error));
     solver with;
-    const kpi_status status = start_solver(&with, equations, error);
+    double *room = solver_room(equations);
+    if (!room)
+        return KPI_NO_MEMORY(error);
+    start_solver(&with, equations, room);
     for (size_t a = 0; a < terms; a++)
         list->terms[a].pooled = with.prior[a];
-    for (size_t k = 0; status == KPI_OK && k < set->count; k++) {
+    for (size_t k = 0; k < set->count; k++) {
         solve_step(&with, equations, k);
         keep_slopes(&with, equations, k, kpi_step_of(set, k), list);
     }
-    free(with.factor);
-    return status;
+    free(room);
+    return KPI_OK;
 }
 
 void kpi_normal_equations_free(kpi_normal_equations *equations)
@@ -262,15 +265,15 @@ kpi_status kpi_steady_slopes(const kpi_normal_equations *equations, const double
                              kpi_term_list *list, kpi_error *error)
 {
     solver with;
-    double *sorted = KPI_NEW(double, equations->steps);
-    kpi_status status = start_solver(&with, equations, error);
-    if (!sorted)
-        status = KPI_NO_MEMORY(error);
-    if (status == KPI_OK)
+    double *room = solver_room(equations), *sorted = KPI_NEW(double, equations->steps);
+    const kpi_status status = room && sorted ? KPI_OK : KPI_NO_MEMORY(error);
+    if (room && sorted) {
+        start_solver(&with, equations, room);
         steady(&with, equations, scales, list);
-    for (size_t a = 0; status == KPI_OK && a < list->count; a++)
-        set_outer_slopes(&list->terms[a], equations->steps, sorted);
-    free(with.factor);
+        for (size_t a = 0; a < list->count; a++)
+            set_outer_slopes(&list->terms[a], equations->steps, sorted);
+    }
+    free(room);
     free(sorted);
     return status;
 }

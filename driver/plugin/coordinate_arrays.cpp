@@ -101,7 +101,8 @@ std::shared_ptr<GDALMDArray> MakeTimeBounds(const std::shared_ptr<PixelSource> &
 {
     const Dimensions axes{time, std::make_shared<GDALDimension>("/", "bnds", "", "", 2)};
     return Array::Create<Coordinates>(ArrayLabels(TIME_BOUNDS, {}), axes, [source](size_t end) {
-        return source->TimeCoordinate((end % 2 ? source->view.ends : source->view.times)[end / 2]);
+        const double *times = end % 2 ? source->view.ends : source->view.times;
+        return source->TimeCoordinate(times[end / 2]);
     });
 }
 

@@ -2,6 +2,7 @@
 #include "picture/ramp.h"
 
 #include "common/report.h"
+#include "picture/value_survey.h"
 
 #include <cpl_string.h>
 #include <math.h>
@@ -74,8 +75,15 @@ static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
     return kind == KPI_KIND_RAIN || like_rain ? "rain" : "thermal";
 }
 
-/* The readings tell the range of the values, but not of their summaries or derivatives. */
-static bool find_range(const kpi_model *model, const shown_maps *shown, const kpi_query *query,
+static bool has_trend(const kpi_model *model)
+{
+    const char *trend = kpi_model_metadata_item(model, "TREND");
+    return trend && !EQUAL(trend, "none");
+}
+
+/* The readings tell the range of the values, but not of their summaries or derivatives, nor how
+ * far a trend goes beyond the stations. */
+static bool find_range(kpi_model *model, const shown_maps *shown, const kpi_query *query,
                        double range[2])
 {
     const kpi_info *info = kpi_model_info(model);
@@ -83,12 +91,14 @@ static bool find_range(const kpi_model *model, const shown_maps *shown, const kp
     const bool is_direction = is_value && kpi_model_kind(model) == KPI_KIND_DIRECTION;
     range[0] = is_direction ? 0 : info->lowest_reading;
     range[1] = is_direction ? 360 : info->highest_reading;
-    if (shown && !is_direction && (!is_value || query->aggregate != KPI_INSTANT)) {
-        double seen[2];
-        if (!shown_maps_survey(shown, seen))
+    if (!is_direction && (!is_value || query->aggregate != KPI_INSTANT)) {
+        double seen[2] = {NAN, NAN};
+        if (!value_survey(model, shown, seen))
             return false;
         if (!isnan(seen[0]))
             memcpy(range, seen, sizeof seen);
+    } else if (!is_direction && has_trend(model) && !value_survey(model, shown, range)) {
+        return false;
     }
     if (!is_value) {
         range[1] = fmax(fabs(range[0]), fabs(range[1]));
@@ -112,7 +122,7 @@ static void place_colours(ramp *scale, bool crowd_low_end)
     scale->values[scale->count - 1] = scale->high;
 }
 
-bool ramp_choose(const ramp_options *options, const kpi_model *model, const shown_maps *shown,
+bool ramp_choose(const ramp_options *options, kpi_model *model, const shown_maps *shown,
                  ramp *result)
 {
     const kpi_query *query = shown ? shown->info->query : &(kpi_query){.quantity = KPI_VALUE};

@@ -27,7 +27,7 @@ typedef struct {
 } ramp;
 
 /* For the model's values, or for `shown` unless that is NULL. Returns false after a CE_Failure. */
-bool ramp_choose(const ramp_options *options, const kpi_model *model, const shown_maps *shown,
+bool ramp_choose(const ramp_options *options, kpi_model *model, const shown_maps *shown,
                  ramp *result);
 
 /* Between a value and how far it lies along the legend, from 0 to 1. */

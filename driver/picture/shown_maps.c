@@ -9,10 +9,6 @@
 #include <cpl_string.h>
 #include <math.h>
 
-/* Enough to place a ramp's ends, and quick even for sums of many steps. */
-#define SURVEYED_MAPS 100
-#define SURVEYED_SIDE 128
-
 #define AT(member) offsetof(map_options, member)
 
 const flag map_flags[] = {
@@ -204,8 +200,7 @@ static bool add_list(const picker *pick, const char *list,
     return ok;
 }
 
-/* The i-th of `count` that reach from the first of `total` to the last. */
-static size_t spread(size_t i, size_t count, size_t total)
+size_t shown_maps_spread(size_t i, size_t count, size_t total)
 {
     return i == 0 ? 0 : (size_t)((uint64_t)i * (total - 1) / (count - 1));
 }
@@ -223,28 +218,6 @@ bool shown_maps_pick(shown_maps *shown, const map_options *options, size_t usual
     const size_t total = shown->info->band_count, count = KPI_LESSER(usual, total);
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++)
-        ok = add_band(&pick, spread(i, count, total));
+        ok = add_band(&pick, shown_maps_spread(i, count, total));
     return ok;
-}
-
-bool shown_maps_survey(const shown_maps *shown, double range[2])
-{
-    const kpi_grid grid = shown->info->grid;
-    const kpi_window window = {grid, 0, 0, grid.columns, grid.rows, SURVEYED_SIDE, SURVEYED_SIDE};
-    const size_t count = KPI_LESSER(shown->count, SURVEYED_MAPS);
-    double *values = CPLMalloc(sizeof(double) * SURVEYED_SIDE * SURVEYED_SIDE);
-    const kpi_buffer buffer = {values, KPI_FLOAT64, SURVEYED_SIDE * sizeof(double)};
-    kpi_error error;
-    bool ok = true;
-    range[0] = range[1] = NAN;
-    for (size_t i = 0; ok && i < count; i++) {
-        const kpi_query *query = &shown->maps[spread(i, count, shown->count)].query;
-        ok = kpi_model_query_window(shown->model, query, &window, &buffer, &error) == KPI_OK;
-        for (int j = 0; ok && j < SURVEYED_SIDE * SURVEYED_SIDE; j++) {
-            range[0] = fmin(range[0], values[j]);
-            range[1] = fmax(range[1], values[j]);
-        }
-    }
-    CPLFree(values);
-    return ok || FAIL("%s: %s", shown->path, error.message);
 }

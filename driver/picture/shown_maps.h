@@ -35,8 +35,8 @@ void shown_maps_close(shown_maps *shown);
 /* Those that the options name, in their order, or else `usual` bands spread over the view. */
 bool shown_maps_pick(shown_maps *shown, const map_options *options, size_t usual, size_t limit);
 
-/* The lowest and highest value in a coarse read of some of them; NaN if there is none. */
-bool shown_maps_survey(const shown_maps *shown, double range[2]);
+/* The i-th of `count` that reach from the first of `total` to the last. */
+size_t shown_maps_spread(size_t i, size_t count, size_t total);
 
 /* Adds the paths of the rasters that the options name to a list. */
 char **shown_maps_list_rasters(const shown_maps *shown, char **list);

@@ -72,8 +72,7 @@ static ramp_options recall_choices(CPLXMLNode *style)
                           {low && high ? CPLAtof(low) : NAN, low && high ? CPLAtof(high) : NAN}};
 }
 
-static bool save(const kpi_model *model, const ramp_options *colours, const char *path,
-                 reporter *report)
+static bool save(kpi_model *model, const ramp_options *colours, const char *path, reporter *report)
 {
     ramp scale;
     if (!ramp_choose(colours, model, NULL, &scale))
@@ -100,8 +99,8 @@ static char *path_beside(const char *model_path)
     return CPLStrdup(CPLResetExtension(model_path, "qml"));
 }
 
-bool style_sidecar_write(const kpi_model *model, const char *model_path,
-                         const ramp_options *colours, bool overwrite, reporter *report)
+bool style_sidecar_write(kpi_model *model, const char *model_path, const ramp_options *colours,
+                         bool overwrite, reporter *report)
 {
     char *path = path_beside(model_path);
     const char *const inputs[] = {model_path, NULL};
@@ -115,7 +114,7 @@ bool style_sidecar_write(const kpi_model *model, const char *model_path,
     return ok;
 }
 
-static bool refresh(const kpi_model *model, const char *path, reporter *report)
+static bool refresh(kpi_model *model, const char *path, reporter *report)
 {
     CPLXMLNode *old = NULL;
     if (inspect(path, &old) == SIDECAR_EDITED) {
@@ -131,7 +130,7 @@ static bool refresh(const kpi_model *model, const char *path, reporter *report)
     return ok;
 }
 
-void style_sidecar_refresh(const kpi_model *model, const char *model_path, reporter *report)
+void style_sidecar_refresh(kpi_model *model, const char *model_path, reporter *report)
 {
     /* Beside /dev/stdout or inside an archive there is no place for a style. */
     if (STARTS_WITH(model_path, "/vsi") || STARTS_WITH(model_path, "/dev/std") ||

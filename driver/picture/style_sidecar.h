@@ -6,11 +6,11 @@
 #include "picture/ramp.h"
 
 /* One that somebody else wrote or changed needs `overwrite`. Returns false after a CE_Failure. */
-bool style_sidecar_write(const kpi_model *model, const char *model_path,
-                         const ramp_options *colours, bool overwrite, reporter *report);
+bool style_sidecar_write(kpi_model *model, const char *model_path, const ramp_options *colours,
+                         bool overwrite, reporter *report);
 
 /* For a model just fitted. Keeps the colours chosen earlier, and leaves alone a file that was
  * edited. The model is safe by now, so a failure is only a warning. */
-void style_sidecar_refresh(const kpi_model *model, const char *model_path, reporter *report);
+void style_sidecar_refresh(kpi_model *model, const char *model_path, reporter *report);
 
 #endif

@@ -156,6 +156,13 @@ def test_the_sidecar_has_one_scale_and_a_time_range_for_each_band(model):
                          "includeBeginning": "1", "includeEnd": "0"} for step in range(6)]
 
 
+def test_the_scale_follows_a_trend_beyond_the_stations(tmp_path):
+    border = rasters.write_polygon(tmp_path / "wide.json", [(0, 45), (24, 45), (24, 48), (0, 48)])
+    rasters.fit(tmp_path, support.synthetic_rows(field=lambda lon, lat, step: 50 + lon + step),
+                "-trend", "linear", "-border", border)
+    assert_same([ramp_items()[0][0], ramp_items()[-1][0]], [50, 79], 0.2)
+
+
 def test_a_refit_keeps_the_chosen_colours_and_renews_the_times(model, tmp_path):
     gdal_kpi("style", "-ramp", "#ff0000,00ff00,0000ff", "-reverse", "-range", -5, 25, model)
     rasters.fit(tmp_path, support.synthetic_rows(steps=3))

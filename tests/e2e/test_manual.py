@@ -1,4 +1,4 @@
-"""Runs the examples of the tutorial and of the Python page as they are printed."""
+"""Runs the examples of the README, the tutorial and the Python page as they are printed."""
 import os
 import re
 import shutil
@@ -11,6 +11,15 @@ from support import COLORADO, GDAL_KPI, ROOT, run
 def examples(page, language):
     return re.findall(f"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"),
                       re.MULTILINE | re.DOTALL)
+
+
+def test_the_readme():
+    shutil.copytree(COLORADO, ".", dirs_exist_ok=True)
+    run("bash", "-ec", examples("../README.md", "sh")[1],
+        env={"PATH": f"{GDAL_KPI.parent}{os.pathsep}{os.environ['PATH']}"})
+    assert run(sys.executable, "-c", examples("../README.md", "python")[0] +
+               "print(len(july), 25 < float(july.mean()) < 32)").stdout == "1 True\n"
+    assert all(Path(name).stat().st_size for name in ("model.png", "years.nc", "mean.png"))
 
 
 def test_the_tutorial(tmp_path):

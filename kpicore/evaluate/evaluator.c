@@ -77,9 +77,11 @@ static kpi_status start(kpi_model *model, kpi_evaluator *evaluator, const kpi_ta
                             quantity == KPI_STDDEV, error);
 }
 
+/* No link gives a value below 0, so a bound there needs no work. */
 static bool is_bounded(const kpi_model *model)
 {
-    return isfinite(model->info.lower_bound) || isfinite(model->info.upper_bound);
+    return model->info.lower_bound > (model->link->value ? 0 : -INFINITY) ||
+           isfinite(model->info.upper_bound);
 }
 
 bool kpi_model_is_linear(const kpi_model *model)

@@ -111,8 +111,9 @@ typedef struct {
     const char *name; /* letters, digits and _; KPI_ELEVATION for heights in metres */
     bool varies;      /* in time: it has a value, and a layer, for each step of the readings */
     /* [station], or [station * step_count + step] if it varies. NULL, or a NaN, takes the value
-     * from the raster. A static covariate needs one at every station. A step at which no station
-     * has one is fitted without the covariate. */
+     * from the raster. A static covariate needs one at every station. A step at which no reading
+     * has one is fitted without the covariate. At any other, a reading that lacks a covariate in
+     * use counts as a gap. */
     const double *values;
     kpi_raster raster; /* to embed; none if `read` is NULL. Read on the calling thread only. */
 } kpi_covariate;

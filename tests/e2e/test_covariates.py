@@ -105,7 +105,8 @@ def test_dated_bands_are_brought_to_the_steps(make, words, shift):
 
 def test_each_warped_band_keeps_its_own_holes_and_its_own_date():
     write_raster(range(-254, 6), edit=lambda layers: layers[257].fill(-9999))  # in two batches
-    fit(synthetic_rows(field=truth), "-covariate", "c=c.tif", "-t_srs", "EPSG:32632")
+    done = fit(synthetic_rows(field=truth), "-covariate", "c=c.tif", "-t_srs", "EPSG:32632")
+    assert "no value for any station at 1 of the 6 steps" in done.stderr
     misses = abs(between_stations() - expected(range(6))).max(axis=0)
     assert list(misses < 0.1) == [True, True, True, False, True, True]
 
@@ -145,6 +146,8 @@ def test_steps_beyond_the_bands_are_fitted_without_them():
     rows = synthetic_rows(field=truth)
     done = fit(rows, "-covariate", f"c={write_raster(range(4))}")
     assert "c.tif of the covariate c lacks bands for 2 of the 6 steps" in done.stderr
+    assert f"first at {hour(4)}" in done.stderr and "any station" not in done.stderr
+    assert float(info("m.kpi")["metadata"]["COVARIATE_c_SLOPE"]) == pytest.approx(2, abs=0.05)
     values = between_stations()
     assert values[:, :4] == pytest.approx(expected(range(4)), abs=0.05)
     assert np.isfinite(values).all()
@@ -167,6 +170,49 @@ def test_a_hole_in_one_band_is_one_in_that_map_and_is_named():
     done = fit(synthetic_rows(field=truth), "-covariate", f"c={holed}")
     assert "inside the border at 1 step, first for S" in done.stderr and hour(2) in done.stderr
     assert (np.isnan(between_stations()) == (PLACES[:, :1] < 11.3) * (np.arange(6) == 2)).all()
+
+
+@pytest.mark.parametrize("options", [[], ["-kind", "rain", "-method", "mesh", "-nofill"]])
+def test_readings_beyond_a_varying_raster_do_not_spoil_the_map(options):
+    write_raster(range(6), edit=lambda layers: np.copyto(layers, -9999, where=LON < 10.7))
+    rows = synthetic_rows(field=truth)
+    beyond = np.array([row[1] < 10.7 for row in rows])
+    done = fit(rows, "-covariate", "c=c.tif", *options)
+    assert f"no value for {beyond.sum()} readings, which count as gaps" in done.stdout
+    assert between_stations() == pytest.approx(expected(range(6)), abs=0.1)
+    assert sample("m.kpi", "readings.csv") == pytest.approx(
+        np.where(beyond, np.nan, [row[4] for row in rows]), abs=1e-9, nan_ok=True)
+    scores = json.loads(gdal_kpi("validate", "-json", "-folds", 3, *WGS84, "-covariate", "c=c.tif",
+                                 *options, "readings.csv").stdout)["spline"]
+    assert scores["count"] == (~beyond).sum() and scores["rmse"] < 0.1
+
+
+def test_a_useless_raster_costs_no_readings():
+    def junk(layers):
+        layers[:] = np.where(LON < 12, -9999, np.random.default_rng(1).normal(size=layers.shape))
+
+    rows = synthetic_rows(field=truth)
+    fit(rows)
+    without = between_stations()
+    write_raster(range(6), edit=junk)
+    assert "gets no weight" in fit(rows, "-covariate", "c=c.tif").stdout
+    assert between_stations() == pytest.approx(without, abs=1e-9)
+
+
+def test_gaps_do_not_flatten_the_slope_of_a_varying_raster():
+    def showers(layers):
+        for step, layer in enumerate(layers):
+            layer[:] = np.sin(7 * LON + 2 * step) * np.cos(6 * LAT - 3 * step)
+
+    def field(lon, lat, step):
+        return lon / 10 + 2 * np.sin(7 * lon + 2 * step) * np.cos(6 * lat - 3 * step)
+
+    rows = synthetic_rows(field=field)
+    kept = np.random.default_rng(2).random(len(rows)) > 0.25
+    fit([row for row, keep in zip(rows, kept) if keep], "-covariate",
+        f"c={write_raster(range(6), edit=showers)}")
+    assert between_stations() == pytest.approx(field(PLACES[:, :1], PLACES[:, 1:], np.arange(6)),
+                                               abs=0.05)
 
 
 def test_columns_serve_fit_validate_and_sample():

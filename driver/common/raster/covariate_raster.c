@@ -155,14 +155,16 @@ static bool open_dataset(open_raster *raster, const covariate_request *request)
                           part ? ", such as " : "", part ? part : ""));
 }
 
-static bool match_steps(open_raster *raster)
+static bool match_steps(open_raster *raster, bool is_for_model)
 {
     covariate_raster *shown = &raster->shown;
     const step_rhythm *steps = &raster->steps;
     const band_calendar *calendar = &raster->calendar;
+    double first_lacking = NAN;
     for (size_t step = 0; step < steps->count; step++) {
         const band_run run = dated_bands_of_step(calendar, steps, step);
-        shown->steps_lacking += run.count == 0;
+        if (run.count == 0 && shown->steps_lacking++ == 0)
+            first_lacking = steps->times[step];
         shown->steps_between += run.later_share > 0;
         shown->steps_gathered += run.later_share == 0 && run.count > 1;
     }
@@ -176,13 +178,17 @@ static bool match_steps(open_raster *raster)
     if (shown->steps_lacking == steps->count)
         return refuse(raster,
                       CPLSPrintf("covers no step: %s. Give one of the readings' period.", spans));
-    CPLError(CE_Warning, CPLE_AppDefined, "%s lacks bands for %zu of the %zu steps: %s",
-             raster->title, shown->steps_lacking, steps->count, spans);
+    CPLError(CE_Warning, CPLE_AppDefined,
+             "%s lacks bands for %zu of the %zu steps, first at %s: %s. %s", raster->title,
+             shown->steps_lacking, steps->count, text_of_time(first_lacking).text, spans,
+             is_for_model ? "Where the model needs one, the map is NaN."
+                          : "Those steps are fitted without it.");
     return true;
 }
 
-static bool read_dates(open_raster *raster, const step_rhythm *steps)
+static bool read_dates(open_raster *raster, const covariate_request *request)
 {
+    const step_rhythm *steps = &request->steps;
     const int count = placed_raster_band_count(raster->shown.dataset);
     if (!steps->times)
         return refuse(raster, CPLSPrintf("has %d bands, where one that holds at all times is "
@@ -190,7 +196,7 @@ static bool read_dates(open_raster *raster, const step_rhythm *steps)
                                          count));
     raster->steps = *steps;
     const char *trouble = dated_bands_read(raster->shown.dataset, count, steps, &raster->calendar);
-    return trouble ? refuse(raster, trouble) : match_steps(raster);
+    return trouble ? refuse(raster, trouble) : match_steps(raster, request->is_for_model);
 }
 
 static bool place(open_raster *raster, const covariate_request *request)
@@ -245,8 +251,8 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
     if (ok) {
         raster->unit = is_dem ? height_unit_in_metres(raster->shown.dataset) : 1;
         raster->shown.varies = covariate_dataset_varies(request->name, raster->shown.dataset);
-        ok = (!raster->shown.varies || read_dates(raster, &request->steps)) &&
-             place(raster, request) && make_room(raster, request->keeps_steps);
+        ok = (!raster->shown.varies || read_dates(raster, request)) && place(raster, request) &&
+             make_room(raster, request->is_for_model);
     }
     if (ok)
         return &raster->shown;
@@ -267,7 +273,7 @@ covariate_raster *covariate_raster_lent_for_model(const char *path, GDALDatasetH
     const kpi_info *info = kpi_model_info(model);
     /* Between the steps, and for a mean, the model reads each row at several steps. */
     covariate_request request = {.name = covariate->name,
-                                 .keeps_steps = true,
+                                 .is_for_model = true,
                                  .path = path,
                                  .dataset = dataset,
                                  .crs = info->crs,

@@ -25,7 +25,7 @@ typedef struct {
     /* Cells are averaged until at most so many span the area, and are in all layers. 0 is no limit.
      */
     double side_limit, cell_limit;
-    bool keeps_steps; /* as many as fill GDAL's cache, for a reader that comes back to them */
+    bool is_for_model; /* not for a fit; it keeps as many steps as fill GDAL's cache */
 } covariate_request;
 
 /* It is the head of a larger struct, so it must not be copied. */

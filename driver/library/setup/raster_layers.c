@@ -156,7 +156,7 @@ static bool warn_of_holes(const covariate_raster *raster, const region *area,
     bool *is_inside = report_allocate(stations->count, sizeof *is_inside), ok = is_inside != NULL;
     for (size_t i = 0; ok && i < stations->count; i++)
         is_inside[i] = region_holds(area, stations->x[i], stations->y[i]);
-    size_t steps = 0, first_step = 0, first_station = 0;
+    size_t steps = 0, first_step = 0, first_station = 0, empty_steps = 0;
     for (size_t step = 0; ok && step < stations->step_count; step++) {
         size_t served = 0, in_a_hole = SIZE_MAX;
         for (size_t i = 0; ok && i < stations->count; i++) {
@@ -165,12 +165,16 @@ static bool warn_of_holes(const covariate_raster *raster, const region *area,
             served += !lacks;
             in_a_hole = lacks && is_inside[i] ? KPI_LESSER(in_a_hole, i) : in_a_hole;
         }
+        empty_steps += served == 0;
         if (served > 0 && in_a_hole != SIZE_MAX && steps++ == 0) {
             first_step = step;
             first_station = in_a_hole;
         }
     }
     CPLFree(is_inside);
+    if (ok && empty_steps > raster->steps_lacking)
+        WARN("%s has no value for any station at %zu of the %zu steps, which are fitted without it",
+             raster->title, empty_steps, stations->step_count);
     if (ok && steps > 0)
         WARN("%s has no value for some stations inside the border at %zu step%s, first for %s at "
              "%s; "

@@ -16,9 +16,18 @@
 /* With fewer, a station's own level is mostly those steps' weather. */
 #define FEWEST_STEPS_FOR_ANOMALIES 4
 
+/* Each leaves about the gaps' share of a slope's error, and the terms are chosen twice. */
+#define REFILLS 2
+
+/* The map's error rises by about this times the share of the readings that is lost. On synthetic
+ * fields it is 0.12 where they lie beyond the border, and 0.3 under clouds. */
+#define LOSS_COST 0.15
+
 typedef struct {
     kpi_analysis *analysis;
     const kpi_analysis_input *given;
+    bool *barred; /* covariates that are not worth the readings in their holes */
+    bool starts_again;
     kpi_step_sample sample;
 
     /* The samples that the variogram learns from, side by side as if they were more steps: sine and
@@ -53,6 +62,25 @@ static kpi_status find_residuals(study *job, size_t f, kpi_error *error)
     return KPI_OK;
 }
 
+/* A station's offset holds a static covariate's effect, but a gap that was filled without a varying
+ * one lacks its effect. That would flatten its slope, and pass for noise in the variogram. */
+static kpi_status refill_gaps(study *job, size_t f, kpi_error *error)
+{
+    kpi_term_list *list = &job->analysis->fields[f].terms;
+    const kpi_gap_filling gaps = {.readings = set_of(job, job->sample.readings[f]),
+                                  .own_history = true,
+                                  .scratch = job->sample.residuals[f],
+                                  .filled = job->sample.filled[f]};
+    bool varies = false;
+    for (size_t k = 0; k < list->count; k++)
+        varies |= list->terms[k].varies;
+    for (int round = 0; varies && job->sample.gap_count > 0 && round < REFILLS; round++) {
+        KPI_TRY(kpi_fill_around_terms(list, &job->analysis->field, &gaps, error));
+        KPI_TRY(find_residuals(job, f, error));
+    }
+    return KPI_OK;
+}
+
 static bool wants_trend(const study *job, size_t f)
 {
     const kpi_analysis_input *given = job->given;
@@ -74,6 +102,7 @@ static kpi_status choose_terms(study *job, size_t f, kpi_error *error)
     kpi_term_list_clear(terms);
     KPI_TRY(kpi_choose_terms(&question, terms, error));
     KPI_TRY(find_residuals(job, f, error));
+    KPI_TRY(refill_gaps(job, f, error));
     if (!analysis->has_trend && !wants_trend(job, f))
         return KPI_OK;
     analysis->has_trend = true;
@@ -207,16 +236,56 @@ static kpi_status take_sample(study *job, kpi_error *error)
     return job->leading_readings && job->leading_residuals ? KPI_OK : KPI_NO_MEMORY(error);
 }
 
+static kpi_status take_covariates(study *job, kpi_error *error)
+{
+    const kpi_fit_input *input = job->given->input;
+    kpi_analysis *analysis = job->analysis;
+    KPI_TRY(kpi_gather_covariates(input, analysis->covariates, error));
+    for (size_t i = 0; i < input->covariate_count; i++) {
+        kpi_column *column = &analysis->covariates[i];
+        if (job->barred[i]) /* a constant is never chosen */
+            memset(column->values, 0, job->given->network->count * column->steps * sizeof(double));
+        else if (input->covariates[i].varies)
+            KPI_TRY(kpi_leave_out_holes(&analysis->field, column, &analysis->kept,
+                                        &analysis->lost[i], error));
+    }
+    return KPI_OK;
+}
+
+/* A covariate must gain more than the readings in its holes are worth. */
+static void bar_costly_covariates(study *job)
+{
+    const kpi_analysis *analysis = job->analysis;
+    const kpi_fit_input *input = job->given->input;
+    double gains[KPI_MAX_COVARIATES] = {0};
+    for (size_t f = 0; f < analysis->field_count; f++) {
+        const kpi_term_list *list = &analysis->fields[f].terms;
+        for (const kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
+            if (term->varies)
+                gains[term->term.layer] = fmax(gains[term->term.layer], term->gain);
+        }
+    }
+    const double cells = (double)(input->readings->station_count * input->readings->step_count);
+    for (size_t i = 0; i < input->covariate_count; i++) {
+        const double lost = (double)analysis->lost[i];
+        if (lost > 0 && gains[i] < LOSS_COST * lost / (cells - (double)analysis->gap_count + lost))
+            job->barred[i] = job->starts_again = true;
+    }
+}
+
 static kpi_status run(study *job, kpi_error *error)
 {
     const kpi_analysis_input *given = job->given;
     const kpi_fit_input *input = given->input;
     kpi_analysis *analysis = job->analysis;
     kpi_field for_gaps;
-    KPI_TRY(kpi_gather_covariates(input, given->network, analysis->covariates, error));
-    KPI_TRY(kpi_split_into_fields(input->readings, given->kind, analysis->fields, error));
+    KPI_TRY(take_covariates(job, error));
+    KPI_TRY(kpi_split_into_fields(&analysis->kept.readings, given->kind, analysis->fields, error));
     KPI_TRY(take_sample(job, error));
     KPI_TRY(study_sample(job, error));
+    bar_costly_covariates(job);
+    if (job->starts_again)
+        return KPI_OK;
     KPI_TRY(kpi_report_progress(input->options, 0.15, error));
     if (analysis->gap_count > 0)
         KPI_TRY(field_for_gaps(job, &for_gaps, error));
@@ -228,20 +297,36 @@ static kpi_status run(study *job, kpi_error *error)
                           &analysis->ramp, analysis->variances, &analysis->miss, error);
 }
 
-kpi_status kpi_analyse(kpi_analysis *analysis, const kpi_analysis_input *given, kpi_error *error)
+static kpi_status attempt(study *job, kpi_error *error)
 {
+    const kpi_analysis_input *given = job->given;
     const kpi_variogram usual = kpi_usual_variogram(given->network);
-    study job = {.analysis = analysis, .given = given};
+    kpi_analysis *analysis = job->analysis;
     analysis->field = kpi_field_of(given->network, &usual);
     analysis->field_count = kpi_field_count(given->kind);
+    analysis->kept.readings = *given->input->readings;
     analysis->noise_factors = KPI_NEW(double, given->network->count);
     analysis->variances = KPI_NEW(double, given->input->readings->step_count);
     const kpi_status status =
-        analysis->noise_factors && analysis->variances ? run(&job, error) : KPI_NO_MEMORY(error);
-    kpi_step_sample_free(&job.sample);
-    free(job.leading_readings);
-    free(job.leading_residuals);
+        analysis->noise_factors && analysis->variances ? run(job, error) : KPI_NO_MEMORY(error);
+    kpi_step_sample_free(&job->sample);
+    free(job->leading_readings);
+    free(job->leading_residuals);
     return status;
+}
+
+kpi_status kpi_analyse(kpi_analysis *analysis, const kpi_analysis_input *given, kpi_error *error)
+{
+    bool barred[KPI_MAX_COVARIATES] = {0};
+    for (;;) {
+        study job = {.analysis = analysis, .given = given, .barred = barred};
+        KPI_TRY(attempt(&job, error));
+        if (!job.starts_again)
+            return KPI_OK;
+        kpi_analysis_free(analysis);
+        memset(analysis, 0, sizeof *analysis);
+        memset(given->network->misfits, 0, given->network->count * sizeof(bool));
+    }
 }
 
 void kpi_analysis_free(kpi_analysis *analysis)
@@ -250,6 +335,7 @@ void kpi_analysis_free(kpi_analysis *analysis)
         free(analysis->covariates[i].values);
     for (size_t f = 0; f < KPI_MAX_FIELDS; f++)
         kpi_field_study_free(&analysis->fields[f]);
+    free(analysis->kept.own_values);
     free(analysis->noise_factors);
     free(analysis->variances);
 }

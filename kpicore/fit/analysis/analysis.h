@@ -23,6 +23,8 @@ typedef struct {
 
     size_t gap_count, field_count;
     kpi_column covariates[KPI_MAX_COVARIATES];
+    kpi_kept_readings kept;
+    size_t lost[KPI_MAX_COVARIATES]; /* the readings in each covariate's holes */
     kpi_field_study fields[KPI_MAX_FIELDS];
     bool has_trend;
 

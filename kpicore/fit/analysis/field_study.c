@@ -40,24 +40,22 @@ void kpi_field_study_free(kpi_field_study *study)
     free(study->own_residuals);
 }
 
-/* The steps' own slopes need a series without gaps, so the gaps make do with the pooled ones. */
-static kpi_status fill_around_terms(kpi_field_study *study, const kpi_field *field,
-                                    bool own_history, double *filled, kpi_error *error)
+kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_field *field,
+                                 const kpi_gap_filling *gaps, kpi_error *error)
 {
-    const size_t stations = field->network->count, steps = study->series.steps;
-    const kpi_series rest = {steps, study->series.times, study->own_residuals};
-    kpi_term_list *list = &study->terms;
+    const kpi_step_set *set = &gaps->readings;
+    const size_t stations = field->network->count;
+    const kpi_series rest = {set->count, gaps->times, gaps->scratch};
     for (kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
-        for (size_t step = 0; step < steps; step++)
-            term->slopes[step].inner = term->pooled;
+        for (size_t k = 0; k < set->count; k++)
+            term->slopes[kpi_step_of(set, k)].inner = term->pooled;
     }
-    kpi_apply_terms(list, stations, &(kpi_step_set){steps, NULL, study->series.values}, -1,
-                    study->own_residuals);
-    KPI_TRY(kpi_fill_gaps(field, &rest, own_history, filled, study->gap_variances, error));
-    kpi_apply_terms(list, stations, &(kpi_step_set){steps, NULL, filled}, 1, filled);
-    for (size_t cell = 0; cell < stations * steps; cell++) /* free of that rounding */
-        filled[cell] =
-            isnan(study->series.values[cell]) ? filled[cell] : study->series.values[cell];
+    kpi_apply_terms(list, stations, set, -1, gaps->scratch);
+    KPI_TRY(kpi_fill_gaps(field, &rest, gaps->own_history, gaps->filled, gaps->variances, error));
+    kpi_apply_terms(list, stations, &(kpi_step_set){set->count, set->steps, gaps->filled}, 1,
+                    gaps->filled);
+    for (size_t cell = 0; cell < stations * set->count; cell++) /* free of that rounding */
+        gaps->filled[cell] = isnan(set->values[cell]) ? gaps->filled[cell] : set->values[cell];
     return KPI_OK;
 }
 
@@ -94,10 +92,16 @@ static kpi_status study_with_terms(kpi_field_study *study, const kpi_field *fiel
     const size_t steps = study->series.steps;
     double *filled = for_gaps ? kpi_allocate(field->network->count * steps, sizeof(double)) : NULL;
     const kpi_step_set whole = {steps, NULL, for_gaps ? filled : study->series.values};
+    const kpi_gap_filling gaps = {.readings = {steps, NULL, study->series.values},
+                                  .times = study->series.times,
+                                  .own_history = own_history,
+                                  .scratch = study->own_residuals,
+                                  .filled = filled,
+                                  .variances = study->gap_variances};
     kpi_normal_equations equations = {0};
     kpi_status status = whole.values ? KPI_OK : KPI_NO_MEMORY(error);
     if (status == KPI_OK && for_gaps)
-        status = fill_around_terms(study, for_gaps, own_history, filled, error);
+        status = kpi_fill_around_terms(&study->terms, for_gaps, &gaps, error);
     if (status == KPI_OK)
         status = take_out_terms(study, field, &whole, &equations, error);
     kpi_normal_equations_free(&equations);

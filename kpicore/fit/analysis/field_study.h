@@ -20,6 +20,18 @@ typedef struct {
 kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
                                  kpi_field_study *studies, kpi_error *error);
 
+typedef struct {
+    kpi_step_set readings; /* with NaN in the gaps */
+    const double *times;   /* this and the last two are kpi_fill_gaps()'s */
+    double *scratch, *filled;
+    bool own_history;
+    double *variances;
+} kpi_gap_filling;
+
+/* The steps' own slopes need a series without gaps, so the gaps make do with the pooled ones. */
+kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_field *field,
+                                 const kpi_gap_filling *gaps, kpi_error *error);
+
 /* The terms must have their pooled slopes. `for_gaps` is NULL if there are none. */
 kpi_status kpi_study_field(kpi_field_study *study, const kpi_field *field,
                            const kpi_field *for_gaps, bool own_history, kpi_error *error);

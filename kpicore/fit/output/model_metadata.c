@@ -5,13 +5,16 @@
 
 #include <string.h>
 
-/* Per unit of the covariate where the shape is linear, else per unit of the shape. */
+/* Per unit of the covariate where the shape is linear, else per unit of the shape; over the steps
+ * that have the covariate. */
 static double mean_slope(const kpi_job *job, const kpi_fitted_term *term)
 {
-    double sum = 0;
-    for (size_t step = 0; step < job->input.readings->step_count; step++)
+    double sum = 0, count = 0;
+    for (size_t step = 0; step < job->input.readings->step_count; step++) {
         sum += term->slopes[step].inner;
-    return sum / (double)job->input.readings->step_count;
+        count += !isnan(kpi_column_at(&term->u, 0, step));
+    }
+    return sum / fmax(count, 1);
 }
 
 static void describe_shape(const kpi_term *term, const char *name, kpi_strings *metadata)

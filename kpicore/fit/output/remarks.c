@@ -25,6 +25,17 @@ static void remark_on_misfits(const kpi_job *job)
     }
 }
 
+static void remark_on_holes(const kpi_job *job)
+{
+    for (size_t i = 0; i < job->input.covariate_count; i++) {
+        const size_t lost = job->analysis.lost[i];
+        if (lost > 0)
+            kpi_say(&job->input, KPI_NOTE, NULL, "The covariate %s has no value for %zu reading%s.",
+                    job->layers[i].name, lost,
+                    lost == 1 ? ", which counts as a gap" : "s, which count as gaps");
+    }
+}
+
 static void remark_on_projection(const kpi_job *job)
 {
     const kpi_region *region = &job->region;
@@ -110,6 +121,7 @@ void kpi_remark_on_fit(const kpi_job *job)
         kpi_say(&job->input, KPI_NOTE, "trend=none",
                 "The readings lie close to a plane, which is carried on beyond the last station. "
                 "The map can also level off there.");
+    remark_on_holes(job);
     remark_on_misfits(job);
     remark_on_signal(job);
     for (size_t k = 0; k < job->term_count; k++) {

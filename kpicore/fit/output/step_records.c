@@ -91,7 +91,7 @@ static void pack_key(const kpi_job *job, kpi_batch *batch, size_t key, size_t s,
     const kpi_reading_code *code = &job->header.readings;
     const size_t station = job->region.keys[key], step = batch->first + s;
     const double reading =
-        job->input.readings->values[station * job->input.readings->step_count + step];
+        job->analysis.kept.readings.values[station * job->input.readings->step_count + step];
     const double value = value_at(job, batch, key, s);
     double miss = value - reading;
     if (job->nature.kind == KPI_KIND_DIRECTION)

@@ -1,7 +1,8 @@
-/* Samples the covariates' rasters at the stations, and mends holes in those that vary in time. */
+/* Samples the covariates' rasters at the stations, and deals with holes in those that vary. */
 #include "fit/terms/station_covariates.h"
 
 #include "base/status.h"
+#include "fit/gaps/gaps.h"
 
 #include <string.h>
 
@@ -31,40 +32,85 @@ static kpi_status read_step(const kpi_readings *readings, const kpi_covariate *c
     return KPI_OK;
 }
 
-/* A station that lacks a value takes that of the nearest which has one. */
-static void mend_step(const kpi_network *network, size_t step, kpi_column *column, double *known)
+kpi_status kpi_gather_covariates(const kpi_fit_input *input, kpi_column *columns, kpi_error *error)
 {
-    bool any = false;
-    for (size_t station = 0; station < network->count; station++) {
-        known[station] = kpi_column_at(column, station, step);
-        any |= !isnan(known[station]);
-    }
-    for (size_t station = 0; any && station < network->count; station++) {
-        const kpi_exclusion unknown = {station, known, 1};
-        kpi_neighbour nearest;
-        if (isnan(known[station]) &&
-            kpi_tree_nearest(&network->tree, &network->places[station], &unknown, 1, &nearest))
-            column->values[station * column->steps + step] = known[nearest.index];
-    }
-}
-
-kpi_status kpi_gather_covariates(const kpi_fit_input *input, const kpi_network *network,
-                                 kpi_column *columns, kpi_error *error)
-{
-    double *known = KPI_NEW(double, network->count);
-    kpi_status status = known ? KPI_OK : KPI_NO_MEMORY(error);
-    for (size_t i = 0; status == KPI_OK && i < input->covariate_count; i++) {
+    for (size_t i = 0; i < input->covariate_count; i++) {
         const kpi_covariate *covariate = &input->covariates[i];
         const size_t steps = covariate->varies ? input->readings->step_count : 1;
-        columns[i] = (kpi_column){kpi_allocate(network->count * steps, sizeof(double)), steps};
+        columns[i] = (kpi_column){
+            kpi_allocate(input->readings->station_count * steps, sizeof(double)), steps};
         if (!columns[i].values)
-            status = KPI_NO_MEMORY(error);
-        for (size_t step = 0; status == KPI_OK && step < steps; step++) {
-            status = read_step(input->readings, covariate, step, &columns[i], error);
-            if (status == KPI_OK && covariate->varies)
-                mend_step(network, step, &columns[i], known);
+            return KPI_NO_MEMORY(error);
+        for (size_t step = 0; step < steps; step++)
+            KPI_TRY(read_step(input->readings, covariate, step, &columns[i], error));
+    }
+    return KPI_OK;
+}
+
+bool kpi_column_serves(const kpi_column *column, const kpi_readings *readings, size_t step)
+{
+    for (size_t station = 0; station < readings->station_count; station++) {
+        if (!isnan(kpi_column_at(column, station, step)) &&
+            !isnan(readings->values[station * readings->step_count + step]))
+            return true;
+    }
+    return false;
+}
+
+/* Returns whether any step that the covariate serves has a hole. It empties the other steps. */
+static bool find_holes(kpi_column *column, kpi_kept_readings *kept, size_t *lost)
+{
+    const kpi_readings *readings = &kept->readings;
+    const size_t steps = readings->step_count, cells = readings->station_count * steps;
+    bool any = false;
+    for (size_t step = 0; step < steps; step++) {
+        const bool serves = kpi_column_serves(column, readings, step);
+        for (size_t cell = step; cell < cells; cell += steps) {
+            if (!serves) {
+                column->values[cell] = NAN;
+            } else if (isnan(column->values[cell])) {
+                any = true;
+                *lost += !isnan(kept->own_values[cell]);
+                kept->own_values[cell] = NAN;
+            }
         }
     }
-    free(known);
+    return any;
+}
+
+/* Kriged like the gaps of the readings, the holes add nothing to a slope and take nothing away. */
+static kpi_status fill_holes(const kpi_field *field, const kpi_readings *readings,
+                             kpi_column *column, kpi_error *error)
+{
+    const size_t steps = column->steps, cells = readings->station_count * steps;
+    double *filled = KPI_NEW(double, cells);
+    const kpi_series series = {steps, NULL, column->values};
+    const kpi_status status =
+        filled ? kpi_fill_gaps(field, &series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
+    for (size_t step = 0; status == KPI_OK && step < steps; step++) {
+        const bool serves = kpi_column_serves(column, readings, step);
+        for (size_t cell = step; serves && cell < cells; cell += steps)
+            column->values[cell] = filled[cell];
+    }
+    free(filled);
     return status;
+}
+
+kpi_status kpi_leave_out_holes(const kpi_field *field, kpi_column *column, kpi_kept_readings *kept,
+                               size_t *lost, kpi_error *error)
+{
+    const size_t cells = kept->readings.station_count * kept->readings.step_count;
+    size_t cell = 0;
+    while (cell < cells && !isnan(column->values[cell]))
+        cell++;
+    if (cell == cells)
+        return KPI_OK;
+    if (!kept->own_values) {
+        if (!(kept->own_values = KPI_NEW(double, cells)))
+            return KPI_NO_MEMORY(error);
+        kept->readings.values =
+            memcpy(kept->own_values, kept->readings.values, cells * sizeof(double));
+    }
+    return find_holes(column, kept, lost) ? fill_holes(field, &kept->readings, column, error)
+                                          : KPI_OK;
 }

@@ -131,6 +131,18 @@ static void score_peers(validation *job, const kpi_neighbour *near, size_t count
     }
 }
 
+/* The map has no value there. */
+static bool is_in_hole(const validation *job, const kpi_model *model, size_t station, size_t step)
+{
+    for (size_t i = 0; i < job->input.covariate_count; i++) {
+        const kpi_column *column = &job->covariates[i];
+        if (isnan(kpi_column_at(column, station, step)) && kpi_model_covariate(model, i)->is_used &&
+            kpi_column_serves(column, job->readings, step))
+            return true;
+    }
+    return false;
+}
+
 static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *miss,
                            kpi_error *error)
 {
@@ -160,7 +172,7 @@ static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model
         const size_t step = fold->steps[k];
         kpi_miss miss = {station, step, whole->values[station * whole->step_count + step], NAN,
                          NAN};
-        if (isnan(miss.reading))
+        if (isnan(miss.reading) || is_in_hole(job, model, station, step))
             continue;
         KPI_TRY(estimate(job, model, &miss, error));
         add_miss(&job->result->spline, difference(job, miss.estimate, miss.reading));
@@ -229,7 +241,7 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     KPI_TRY(kpi_region_find(&job->region, job->readings, &job->input.options->border, &job->earth,
                             error));
     KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
-    KPI_TRY(kpi_gather_covariates(&job->input, &job->network, job->covariates, error));
+    KPI_TRY(kpi_gather_covariates(&job->input, job->covariates, error));
     job->nature = kpi_choose_nature(&job->input, &census, job->network.tree.order);
     if (job->nature.kind == KPI_KIND_RAIN && census.negatives > 0)
         job->nature.lower_bound = NAN; /* a given bound would refuse those readings */

@@ -97,6 +97,14 @@ def test_periods_that_are_not_the_calendars_or_are_empty_are_named(daily):
     assert "has no step" in warnings_of(daily, AGGREGATE="max", TIME_STEP="PT12H")
 
 
+@pytest.mark.parametrize("span, last", [
+    ("2024-01/P1M", "2024-02-01"), ("2024-01/2024-02", "2024-02-01"),
+    ("P7D/2024-01-09", "2024-01-09"), ("2024-01-01/31", None), ("2024-01/..", None)])
+def test_a_summary_that_takes_in_the_start_of_the_next_period_says_so(daily, span, last):
+    told = warnings_of(daily, AGGREGATE="sum", TIME=span)
+    assert f"last step is the one at {last}" in told if last else told == ""
+
+
 @pytest.mark.parametrize("options, advice", [
     ({"AGGREGATE": "median"}, "mean, sum, min or max"),
     ({"AGGREGATE": "sum", "TIME": "2024-02"}, "TIME_STEP, such as P1M"),

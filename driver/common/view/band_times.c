@@ -85,6 +85,26 @@ static double end_of_step(const selection *job, size_t step)
     return model_calendar_add(&calendar, *time, months, 1);
 }
 
+/* 2024-06/P1M is June and 1 July, and of hourly steps 2024-06-01/30 lacks all but one on the 30th.
+ */
+static void warn_of_last_step(const selection *job, size_t last)
+{
+    const time_span *span = &job->span;
+    const double length = kpi_model_step_length(job->model);
+    const bool starts_day = length < 86400 && fmod(span->end - span->start, 86400) == 0;
+    const bool starts_month =
+        length < 28 * 86400 &&
+        model_calendar_floor(&span->calendar, span->start, false) == span->start &&
+        model_calendar_floor(&span->calendar, span->end, false) == span->end;
+    if (fabs(job->info->times[last] - span->end) <= TIME_TOLERANCE && span->start < span->end &&
+        (span->has_length || (span->has_both_ends && (starts_day || starts_month))))
+        text_list_add(
+            job->warnings,
+            "a span holds both of its ends, so the summary's last step is the one at %s. "
+            "For whole days or months, give the start as TIME and the length as TIME_STEP.",
+            date(span->end).text);
+}
+
 static kpi_status model_steps(const selection *job)
 {
     const size_t from = model_steps_before(job->info, job->span.start - TIME_TOLERANCE);
@@ -99,6 +119,7 @@ static kpi_status model_steps(const selection *job)
     memcpy(bands->times, job->info->times + from, bands->count * sizeof *bands->times);
     if (job->are_periods) {
         bands->times[1] = end_of_step(job, to - 1);
+        warn_of_last_step(job, to - 1);
         bands->is_span = true;
         bands->span_from = model_step_near(job->info, job->span.start, TIME_TOLERANCE);
         bands->span_until = fmin(job->span.end, KPI_MAX_TIME) + TIME_TOLERANCE;

@@ -123,6 +123,8 @@ kpi_status time_span_read(const char *text, const model_calendar *own, time_span
         .end = isnan(asked.end) ? model->times[model->step_count - 1] : asked.end,
         .is_instant = asked.is_instant,
         .has_start = !isnan(asked.start) || asked.leads_to_end,
+        .has_length = asked.follows_start || asked.leads_to_end,
+        .has_both_ends = !isnan(asked.start) && !isnan(asked.end),
         .lacks_offset = isnan(asked.offset) && !(isnan(asked.start) && isnan(asked.end)),
         .calendar = isnan(anchor) ? *own : model_calendar_from(own, anchor, asked.offset)};
     if (asked.follows_start)

@@ -7,8 +7,9 @@
 typedef struct {
     double start, end; /* both included; the model's where the text leaves them open */
     bool is_instant, has_start;
-    bool lacks_offset;       /* it has a time, and that has none */
-    model_calendar calendar; /* to count in from the start */
+    bool lacks_offset;              /* it has a time, and that has none */
+    model_calendar calendar;        /* to count in from the start */
+    bool has_length, has_both_ends; /* as it was written */
 } time_span;
 
 /* time, time/time, time/duration or duration/time, with ".." or nothing for an open end. The second

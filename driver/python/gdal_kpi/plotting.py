@@ -61,6 +61,7 @@ def _panels(count: int, height_share: float) -> tuple[Figure, list[Any]]:
     size = (columns * width + 1.6, rows * (width * height_share + 0.3) + 0.5)
     figure, grid = pyplot.subplots(rows, columns, figsize=size, sharex=True, sharey=True,
                                    squeeze=False, layout="compressed")
+    grid.flat[0].locator_params(axis="x", nbins=3)  # or eastings in metres run into each other
     for spare in grid.flat[count:]:
         spare.remove()
     return figure, list(grid.flat[:count])

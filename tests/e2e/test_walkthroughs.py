@@ -22,10 +22,11 @@ def walk_through(name):
     printed = run("bash", "-ec", "".join(commands),
                   env={"PATH": f"{GDAL_KPI.parent}{os.pathsep}{os.environ['PATH']}"}).stdout
     Path("again").mkdir()
-    run(sys.executable, "generate.py", "again")
+    generator, = Path().glob("make_*.py")
+    run(sys.executable, generator, "again")
     for table in folder.glob("*.csv"):
         assert Path("again", table.name).read_text("utf-8") == table.read_text("utf-8")
-    return printed, runpy.run_path("generate.py")
+    return printed, runpy.run_path(str(generator))
 
 
 def read(path, *options):

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes wells.csv and site.csv: two years of synthetic water levels and solvent at a made-up site.
 
-usage: generate.py [folder]
+usage: make_wells.py [folder]
 """
 import csv
 import math

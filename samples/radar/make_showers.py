@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes gauges.csv and radar.nc: six hours of synthetic showers, as gauges and a radar see them.
 
-usage: generate.py [folder]
+usage: make_showers.py [folder]
 """
 import csv
 import sys

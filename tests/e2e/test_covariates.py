@@ -133,6 +133,18 @@ def test_bands_are_gathered_as_the_readings_are(tagg, hours, factor):
     assert between_stations("-covariate", "c=c.tif") == pytest.approx(between_stations(), abs=0.01)
 
 
+@pytest.mark.parametrize("tagg, gather", [("sum", np.sum), ("max", np.max), ("min", np.min)])
+def test_a_column_is_gathered_like_its_raster(tagg, gather):
+    rows = [row[:3] + [hour(at), 2 * pattern(row[1], row[2], at), pattern(row[1], row[2], at)]
+            for row in synthetic_rows(steps=1) for at in range(8)]
+    without_readings = [["X", 12, 46, hour(0), "", 1], rows[0][:3] + [hour(20), "", 1]]
+    fit(rows + without_readings, "-tstep", "PT4H", "-tagg", tagg, "-covfield", "c",
+        columns=COLUMNS + ["c"])
+    hourly = 2 * pattern(PLACES[:, :1], PLACES[:, 1:], np.arange(8))
+    assert between_stations("-covariate", f"c={write_raster(range(8))}") == pytest.approx(
+        gather(hourly.reshape(-1, 2, 4), 2), rel=0.01)
+
+
 @pytest.mark.parametrize("stamp", [0, 12, -8, 5])
 def test_a_day_takes_its_own_band_whatever_hour_dates_it(stamp):
     rows = [row[:3] + [hour(24 * day), truth(row[1], row[2], 4 * day)]

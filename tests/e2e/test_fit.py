@@ -178,3 +178,12 @@ def test_the_usual_mistakes_leave_no_file():
     write_csv("xy.csv", [[x * 1e5, x * x * 1e5, x] for x in range(5)], ["x", "y", "value"])
     assert "-a_srs" in refusal("fit", "xy.csv", "m.kpi")
     assert "absent/m.kpi" in refused_fit(None, model="absent/m.kpi")
+
+
+def test_directions_are_noticed_before_they_are_averaged():
+    random = np.random.default_rng(3)
+    north = synthetic_rows(steps=48, field=lambda *_: random.normal(0, 40) % 360)
+    assert "-kind direction" in fit(north, "-tstep", "P1D").stderr
+    assert "direction" not in fit(north, "-tstep", "P1D", "-kind", "plain").stderr
+    sunshine = synthetic_rows(steps=48, field=lambda *at: max(0, 350 * np.sin(at[2] * np.pi / 12)))
+    assert "direction" not in fit(sunshine, "-tstep", "P1D").stderr

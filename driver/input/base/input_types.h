@@ -26,6 +26,7 @@ typedef struct {
 
     /* No flag sets the rest. */
     bool are_directions;       /* the readings, in degrees, so that means go the short way round */
+    bool may_be_directions;    /* nobody has said what they are */
     const lent_source *lent;   /* tables in memory, whose names stand in for paths */
     GDALProgressFunc progress; /* may be NULL; cancelling fails with CPLE_UserInterrupt */
     void *progress_data;

@@ -58,6 +58,7 @@ void covariates_free(covariate_set *set)
         CPLFree(set->list[i].field);
         CPLFree(set->list[i].at_sites);
         CPLFree(set->list[i].timed.items);
+        CPLFree(set->list[i].totals);
     }
     CPLFree(set->list);
     *set = (covariate_set){0};
@@ -234,14 +235,16 @@ static double *at_cells(const covariate_column *covariate, const site_list *site
     return values;
 }
 
-bool covariates_finish(const covariate_set *set, const site_list *sites, const uint32_t *steps,
+bool covariates_finish(covariate_set *set, const site_list *sites, const uint32_t *steps,
                        reporter *report, input_readings *readings)
 {
     readings->covariates = input_allocate(set->count, sizeof *readings->covariates);
     for (size_t i = 0; readings->covariates && i < set->count; i++) {
-        const covariate_column *each = &set->list[i];
-        double *values = each->varies ? at_cells(each, sites, steps, readings)
-                                      : at_stations(each, sites, readings->station_count);
+        covariate_column *each = &set->list[i];
+        double *values = each->totals   ? each->totals
+                         : each->varies ? at_cells(each, sites, steps, readings)
+                                        : at_stations(each, sites, readings->station_count);
+        each->totals = NULL;
         if (!values)
             return false;
         const bool varies = each->varies && readings->step_count > 1;

@@ -16,6 +16,7 @@ typedef struct {
     double *at_sites; /* NaN where a site has none */
     size_t site_count, site_capacity;
     record_list timed; /* every value that has a time */
+    double *totals;    /* by station and step, where -tagg has gathered those */
 } covariate_column;
 
 typedef struct {
@@ -47,7 +48,7 @@ bool covariates_read(const covariate_set *set, size_t index, const input_table *
                      uint32_t site, double *value);
 
 /* Gives `readings`, whose stations and steps are known, its heights and covariates. */
-bool covariates_finish(const covariate_set *set, const site_list *sites, const uint32_t *steps,
+bool covariates_finish(covariate_set *set, const site_list *sites, const uint32_t *steps,
                        reporter *report, input_readings *readings);
 
 void covariates_free_results(input_covariate *covariates, size_t count);

@@ -1,6 +1,7 @@
 /* Puts the readings into a station-by-step matrix, and averages those that meet in a cell. */
 #include "input/readings/matrix.h"
 
+#include "base/compass_evidence.h"
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/direction.h"
@@ -150,6 +151,27 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
     return true;
 }
 
+/* Once they are gathered, the fit can no longer tell. */
+static bool warn_of_directions(const reading_collection *collection)
+{
+    double *last = input_allocate(collection->sites.count, sizeof *last);
+    if (!last)
+        return false;
+    for (size_t site = 0; site < collection->sites.count; site++)
+        last[site] = NAN;
+    kpi_compass_evidence evidence = {0};
+    for (size_t i = 0; i < collection->records.count; i++) {
+        const reading_record *record = &collection->records.items[i];
+        kpi_compass_add(&evidence, last[record->site], record->value);
+        last[record->site] = record->value;
+    }
+    CPLFree(last);
+    if (kpi_compass_is_likely(&evidence))
+        WARN("The readings look like directions, and -tstep gathers them as plain numbers, for "
+             "which the mean of 350 and 10 is south. If they are, give -kind direction.");
+    return true;
+}
+
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
                             input_readings *readings)
 {
@@ -163,6 +185,9 @@ bool collection_fill_values(reading_collection *collection, const uint32_t *step
         return false;
     for (size_t i = 0; i < cell_count; i++)
         values[i] = NAN;
+    const input_options *options = collection->options;
+    if (options->tstep && options->may_be_directions && !warn_of_directions(collection))
+        return false;
     if (collection->tagg != GATHER_MEAN)
         return totals_fill(collection, steps, readings);
     bool any_crowded = false;

@@ -22,33 +22,39 @@ typedef struct {
 typedef struct {
     const reading_collection *collection;
     const uint32_t *steps;
-    input_readings *readings;
-    size_t *starts;      /* of each station in `order` */
-    uint32_t *order;     /* of the records, by station */
-    timed_value *series; /* of the station at hand */
+    const input_readings *readings;
+    const record_list *records; /* of the readings, or of a covariate */
+    double *totals;             /* by station and step */
+    size_t *starts;             /* of each station in `order` */
+    uint32_t *order;            /* of the records, by station */
+    timed_value *series;        /* of the station at hand */
     double *intervals;
     size_t conflicts, short_sums;
 } totalling;
 
-static uint32_t station_of(const reading_collection *collection, size_t record)
+/* A covariate's record may be of a site or a time without readings, and then goes past the end. */
+static size_t station_of(const totalling *job, size_t index)
 {
-    return collection->sites.entries[collection->records.items[record].site].station;
+    const reading_record *record = &job->records->items[index];
+    const site_entry *site = &job->collection->sites.entries[record->site];
+    return site->is_used && job->steps[record->time] != NO_INDEX ? site->station
+                                                                 : job->readings->station_count;
 }
 
 static bool sort_by_station(totalling *job)
 {
-    const size_t count = job->collection->records.count, stations = job->readings->station_count;
+    const size_t count = job->records->count, stations = job->readings->station_count + 1;
     size_t *starts = job->starts = input_allocate(stations + 2, sizeof *starts), longest = 0;
     if (!starts || !(job->order = input_allocate(count, sizeof *job->order)))
         return false;
     for (size_t i = 0; i < count; i++)
-        starts[station_of(job->collection, i) + 2]++;
+        starts[station_of(job, i) + 2]++;
     for (size_t i = 2; i < stations + 2; i++) {
         longest = starts[i] > longest ? starts[i] : longest;
         starts[i] += starts[i - 1];
     }
     for (size_t i = 0; i < count; i++)
-        job->order[starts[station_of(job->collection, i) + 1]++] = (uint32_t)i;
+        job->order[starts[station_of(job, i) + 1]++] = (uint32_t)i;
     job->series = input_allocate(longest, sizeof *job->series);
     job->intervals = job->series ? input_allocate(longest, sizeof *job->intervals) : NULL;
     return job->intervals != NULL;
@@ -69,8 +75,7 @@ static size_t load_series(totalling *job, size_t station)
     const size_t count = job->starts[station + 1] - job->starts[station];
     timed_value *series = job->series;
     for (size_t i = 0; i < count; i++) {
-        const reading_record record =
-            collection->records.items[job->order[job->starts[station] + i]];
+        const reading_record record = job->records->items[job->order[job->starts[station] + i]];
         series[i] = (timed_value){collection->timeline.entries[record.time].time, record.value,
                                   job->steps[record.time]};
     }
@@ -110,7 +115,7 @@ static double network_pace(totalling *job)
     double pace = INFINITY;
     size_t lead = 0;
     for (size_t station = 0; station < job->readings->station_count; station++) {
-        const size_t count = load_series(job, station), votes = count - 1;
+        const size_t count = load_series(job, station), votes = count ? count - 1 : 0;
         const double own = pace_of(job, count);
         const bool agrees = fabs(own - pace) < own / 4;
         pace = !agrees && votes > lead ? own : pace;
@@ -136,7 +141,7 @@ static void total_station(totalling *job, size_t station, double usual_pace)
     const size_t count = load_series(job, station);
     const double own = how == GATHER_SUM ? pace_of(job, count) : INFINITY;
     const double pace = count > INTERVALS_TO_SHOW_PACE ? own : fmin(own, usual_pace);
-    double *totals = job->readings->values + station * job->readings->step_count;
+    double *totals = job->totals + station * job->readings->step_count;
     for (size_t first = 0, end = 0; first < count; first = end) {
         const uint32_t step = job->series[first].step;
         double total = how == GATHER_SUM ? 0 : NAN;
@@ -168,17 +173,38 @@ static void report_totals(const totalling *job)
                     job->short_sums, plural_s(job->short_sums));
 }
 
+static bool total_all(totalling *job)
+{
+    const bool ok = sort_by_station(job);
+    const double pace = ok && job->collection->tagg == GATHER_SUM ? network_pace(job) : INFINITY;
+    for (size_t station = 0; ok && station < job->readings->station_count; station++)
+        total_station(job, station, pace);
+    CPLFree(job->starts);
+    CPLFree(job->order);
+    CPLFree(job->series);
+    CPLFree(job->intervals);
+    return ok;
+}
+
+/* Like the readings, and like the bands of its raster. */
+static bool total_covariate(totalling job, covariate_column *covariate)
+{
+    const size_t cells = job.readings->station_count * job.readings->step_count;
+    job.records = &covariate->timed;
+    job.totals = covariate->totals = input_allocate(cells, sizeof *job.totals);
+    for (size_t cell = 0; job.totals && cell < cells; cell++)
+        job.totals[cell] = NAN;
+    return job.totals && total_all(&job);
+}
+
 bool totals_fill(reading_collection *collection, const uint32_t *steps, input_readings *readings)
 {
-    totalling job = {.collection = collection, .steps = steps, .readings = readings};
-    const bool ok = sort_by_station(&job);
-    const double pace = ok && collection->tagg == GATHER_SUM ? network_pace(&job) : INFINITY;
-    for (size_t station = 0; ok && station < readings->station_count; station++)
-        total_station(&job, station, pace);
-    CPLFree(job.starts);
-    CPLFree(job.order);
-    CPLFree(job.series);
-    CPLFree(job.intervals);
+    totalling job = {collection, steps, readings, &collection->records, .totals = readings->values};
+    const covariate_set *covariates = &collection->covariates;
+    for (size_t i = 0; i < covariates->count; i++)
+        if (covariates->list[i].varies && !total_covariate(job, &covariates->list[i]))
+            return false;
+    const bool ok = total_all(&job);
     report_totals(&job);
     return ok && collection_check_averaging(collection);
 }

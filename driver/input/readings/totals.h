@@ -4,7 +4,8 @@
 
 #include "input/readings/collection.h"
 
-/* Fills in the values of `readings`, which are all NaN. Spends the records. */
+/* Fills in the values of `readings`, which are all NaN, and the totals of the covariates that
+ * vary. Spends the records. */
 bool totals_fill(reading_collection *collection, const uint32_t *steps, input_readings *readings);
 
 #endif

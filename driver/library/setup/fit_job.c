@@ -43,6 +43,7 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
 {
     input_options options = settings->input;
     options.are_directions = job->request.kind == KPI_KIND_DIRECTION;
+    options.may_be_directions = job->request.kind == KPI_KIND_AUTO;
     options.lent = job->place.lent;
     options.progress = on_reading_progress;
     options.progress_data = job;

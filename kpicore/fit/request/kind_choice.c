@@ -1,6 +1,8 @@
 /* What the readings look like: rain, directions, concentrations, or something that stops at 0. */
 #include "fit/request/kind_choice.h"
 
+#include "base/compass_evidence.h"
+
 #include <math.h>
 
 /* Rain is zero at a large share of the readings. Calm winds and the rain of months are zero less
@@ -23,37 +25,20 @@
 
 #define CELLS_LOOKED_AT 100000
 
-typedef struct {
-    double straight, round, crossings;
-} differences;
-
-static void add_difference(differences *sums, double a, double b)
-{
-    const double straight = fabs(a - b), round = fmin(straight, 360 - straight);
-    if (isnan(straight))
-        return;
-    sums->straight += straight * straight;
-    sums->round += round * round;
-    sums->crossings += straight > 270;
-}
-
-/* Near readings of directions differ far less when they may go round by north. */
 static bool looks_like_directions(const kpi_readings *readings, const kpi_census *census,
                                   const uint32_t *order)
 {
     const size_t steps = readings->step_count, cells = readings->station_count * steps;
-    differences sums = {0};
-    if (census->lowest < 0 || census->highest > 360 || census->highest < 300)
-        return false;
+    kpi_compass_evidence sums = {.lowest = census->lowest, .highest = census->highest};
     for (size_t cell = 0; cell < cells; cell += 1 + cells / CELLS_LOOKED_AT) {
         const size_t rank = cell / steps, step = cell % steps;
         const double *value = readings->values + order[rank] * steps + step;
         if (step > 0)
-            add_difference(&sums, *value, value[-1]);
+            kpi_compass_add(&sums, *value, value[-1]);
         if (rank > 0)
-            add_difference(&sums, *value, readings->values[order[rank - 1] * steps + step]);
+            kpi_compass_add(&sums, *value, readings->values[order[rank - 1] * steps + step]);
     }
-    return sums.crossings >= 2 && sums.round < sums.straight / 2;
+    return kpi_compass_is_likely(&sums);
 }
 
 static bool spans_powers_of_ten(const kpi_readings *readings, const kpi_census *census)

@@ -92,8 +92,9 @@ bool catalogue_is_header(layout_form form, const char *line, size_t length)
     for (; *names; names++)
         if (has_name(line, length, *names + (**names == '!')) == (**names == '!'))
             return false;
-    const char separator = layout_separator(form);
-    return !separator || memchr(line, separator, length);
+    const char separator = layout_separator(form), *pattern = layout_text(form, KEY_MATCH, NULL);
+    return (!separator || memchr(line, separator, length)) &&
+           (!pattern || pattern_fits(pattern, line, length));
 }
 
 /* A spreadsheet may have saved the row again, with quotes, blanks or another separator. */

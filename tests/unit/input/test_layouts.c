@@ -121,6 +121,17 @@ static void a_users_list_may_have_other_ids_than_the_provider(void **state)
                  0);
 }
 
+static void an_order_of_ghcn_is_not_unpacked_again(void **state)
+{
+    (void)state;
+    const input_readings *readings =
+        READ("STATION,NAME,LATITUDE,LONGITUDE,DATE,TMAX,TMAX_ATTRIBUTES\n"
+             "A,ALPHA,50,5,2024-03-01,45,\",,E\"\nB,BETA,50,6,2024-03-01,99,\",I,E\"\n",
+             .layout = "ghcn-daily");
+    assert_true(readings->station_count == 1 && readings->values[0] == 45);
+    assert_true(!readings->units || !*readings->units);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -131,6 +142,7 @@ int main(void)
         cmocka_unit_test(isd_is_read_from_its_own_lines),
         cmocka_unit_test(usgs_sites_have_their_own_columns_and_zones),
         cmocka_unit_test(a_users_list_may_have_other_ids_than_the_provider),
+        cmocka_unit_test(an_order_of_ghcn_is_not_unpacked_again),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

@@ -15,10 +15,10 @@
 #define MAX_TIME_PARTS 8
 
 static const char *const key_names[KEY_COUNT + 1] = {
-    "header", "match", "members",  "separator", "columns", "repeat",  "repeated", "skip",
-    "prefix", "id",    "x",        "y",         "crs",     "feet",    "time",     "tformat",
-    "zone",   "zones", "variable", "variables", "value",   "units",   "divide",   "carry",
-    "gaps",   "zeros", "flag",     "bad",       "only",    "unasked", NULL};
+    "header", "match", "members",  "separator", "columns", "repeat", "repeated", "skip",
+    "prefix", "id",    "x",        "y",         "crs",     "feet",   "time",     "tformat",
+    "zone",   "zones", "variable", "variables", "value",   "among",  "units",    "divide",
+    "carry",  "gaps",  "zeros",    "flag",      "bad",     "only",   "unasked",  NULL};
 
 #define REFUSE(layout, line, format, ...)                                                          \
     FAIL("The layout %s, line %d: " format, (layout)->name, line, __VA_ARGS__)
@@ -143,6 +143,8 @@ static const char *fault_of(const layout_rule *rule)
         return count == 2 && text_to_number(items[0], &number) && text_to_number(items[1], &number)
                    ? NULL
                    : "two numbers";
+    case KEY_AMONG:
+        return count <= MAX_AMONG ? NULL : "up to 8 names";
     case KEY_ONLY:
         return count >= 2 ? NULL : "a column and then patterns";
     case KEY_UNASKED:

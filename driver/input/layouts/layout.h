@@ -28,6 +28,7 @@ typedef enum {
     KEY_VARIABLE,
     KEY_VARIABLES,
     KEY_VALUE, /* those from here on may differ between variables */
+    KEY_AMONG,
     KEY_UNITS,
     KEY_DIVIDE,
     KEY_CARRY,
@@ -50,6 +51,7 @@ typedef struct {
 } layout_rule;
 
 #define MAX_FORMS 32
+#define MAX_AMONG 8
 
 typedef struct {
     char *name;

@@ -41,10 +41,27 @@ static stated_codes read_codes(CSLConstList texts)
 }
 
 /* Without a rule, a variable is the column of its name. An empty rule bars that. */
-static cell_reference bind_value(layout_form form, const named_rows *rows, const char *name)
+static size_t bind_places(layout_form form, const named_rows *rows, const char *name,
+                          reading_place places[MAX_AMONG])
 {
-    const char *stated = layout_text(form, KEY_VALUE, name);
-    return reference_bind(rows, stated || layout_has_rule(form, KEY_VALUE) ? stated : "{}", name);
+    const char *value = layout_text(form, KEY_VALUE, name), *const itself[] = {name, NULL};
+    CSLConstList among = layout_items(form, KEY_AMONG, name),
+                 only = layout_items(form, KEY_ONLY, name);
+    size_t count = 0;
+    for (const char *const *each = among ? (const char *const *)among : itself; *each; each++) {
+        places[count] = (reading_place){
+            reference_bind(rows, value || layout_has_rule(form, KEY_VALUE) ? value : "{}", *each),
+            reference_bind(rows, layout_text(form, KEY_FLAG, name), *each),
+            reference_bind(rows, only ? only[0] : NULL, *each)};
+        count += reference_is_bound(&places[count].value);
+    }
+    return count;
+}
+
+static bool has_column(layout_form form, const named_rows *rows, const char *name)
+{
+    reading_place places[MAX_AMONG];
+    return bind_places(form, rows, name, places) > 0 && places[0].value.column != NO_COLUMN;
 }
 
 static void bind_cells(unpacker *variable, const named_rows *rows)
@@ -55,9 +72,7 @@ static void bind_cells(unpacker *variable, const named_rows *rows)
                *flags = layout_text(form, KEY_FLAG, name);
     CSLConstList carry = layout_items(form, KEY_CARRY, name),
                  only = layout_items(form, KEY_ONLY, name);
-    variable->value = bind_value(form, rows, name);
-    variable->flag = reference_bind(rows, flags, name);
-    variable->only = reference_bind(rows, only ? only[0] : NULL, name);
+    variable->place_count = bind_places(form, rows, name, variable->places);
     variable->unit = reference_bind(rows, units && *units == '[' ? units : NULL, name);
     variable->kept = only ? only + 1 : NULL;
     variable->bad = layout_items(form, KEY_BAD, name);
@@ -68,7 +83,7 @@ static void bind_cells(unpacker *variable, const named_rows *rows)
     variable->carry = carry ? CPLAtof(carry[1]) : 0;
     if (units && *units != '[' && !variable->units)
         variable->units = CPLStrdup(units);
-    if (flags && reference_is_bound(&variable->value) && !reference_is_bound(&variable->flag))
+    if (flags && variable->place_count > 0 && !reference_is_bound(&variable->places[0].flag))
         report_note(variable->table->report, "Found no field %s, so no reading counts as flagged.",
                     SHOWN(flags));
 }
@@ -96,7 +111,7 @@ static char **list_variables(layout_form form, const named_rows *rows)
             !is_spoken_for(form, rows, c))
             add_once(&found, rows->names[c]);
     for (; patterns && *patterns; patterns++)
-        if (bind_value(form, rows, *patterns).column != NO_COLUMN)
+        if (has_column(form, rows, *patterns))
             add_once(&found, *patterns);
     return found;
 }
@@ -115,7 +130,7 @@ static bool choose_column(unpacker *variable, const named_rows *rows)
     const char *shortened = wanted ? named_rows_short_name(variable->form, wanted) : NULL;
     if (wanted && CSLFindString(all, wanted) < 0 && CSLFindString(all, shortened) >= 0)
         wanted = shortened;
-    const bool is_exact = wanted && bind_value(variable->form, rows, wanted).column != NO_COLUMN;
+    const bool is_exact = wanted && has_column(variable->form, rows, wanted);
     for (char **name = all; name && *name; name++) {
         add_once(&variable->others, *name);
         if (!wanted || (is_exact ? EQUAL(wanted, *name) : starts_name(wanted, *name)))
@@ -193,16 +208,16 @@ static bool is_among(const stated_codes *codes, const char *text, double number)
 }
 
 /* A number that needs no unpacking stays text, for the table's own decimal sign. */
-static bool unpack(unpacker *variable, const table_row *row, table_cell *cell)
+static bool unpack(unpacker *variable, reading_place *place, const table_row *row, table_cell *cell)
 {
-    const char *text = reference_read(&variable->value, row);
+    const char *text = reference_read(&place->value, row);
     double number = NAN;
     if (number_parse(text, ANY_NUMBER_STYLE, &number) != NUMBER_OK)
         number = NAN;
     const bool is_gap = *text == '\0' || is_among(&variable->gaps, text, number);
     const bool is_flagged = !is_gap &&
-                            pattern_any_fits(variable->bad, reference_read(&variable->flag, row)) &&
-                            reference_is_bound(&variable->flag);
+                            pattern_any_fits(variable->bad, reference_read(&place->flag, row)) &&
+                            reference_is_bound(&place->flag);
     variable->flagged += is_flagged;
     *cell = (table_cell){is_gap || is_flagged                       ? ""
                          : is_among(&variable->zeros, text, number) ? "0"
@@ -222,19 +237,27 @@ static bool unpack(unpacker *variable, const table_row *row, table_cell *cell)
     return true;
 }
 
+static reading_place *find_place(unpacker *variable, const table_row *row)
+{
+    for (reading_place *place = variable->places; place < variable->places + variable->place_count;
+         place++)
+        if (!variable->kept || pattern_any_fits(variable->kept, reference_read(&place->only, row)))
+            return place;
+    return NULL;
+}
+
 bool unpacker_read(unpacker *variable, named_rows *rows, const table_row *row, bool *is_wanted,
                    table_cell *cell)
 {
     *is_wanted = variable->name != NULL;
     if (variable->namer_count > 0 && !select_row(variable, rows, row, is_wanted))
         return false;
-    *is_wanted =
-        *is_wanted && reference_is_bound(&variable->value) &&
-        (!variable->kept || pattern_any_fits(variable->kept, reference_read(&variable->only, row)));
+    reading_place *place = *is_wanted ? find_place(variable, row) : NULL;
+    *is_wanted = place != NULL;
     if (!*is_wanted)
         return true;
     watch_units(variable, row);
-    return unpack(variable, row, cell);
+    return unpack(variable, place, row, cell);
 }
 
 char *unpacker_describe_lack(const unpacker *variable)

@@ -13,6 +13,11 @@ typedef struct {
     size_t number_count;
 } stated_codes;
 
+/* Where a row may have the reading. */
+typedef struct {
+    cell_reference value, flag, only;
+} reading_place;
+
 /* Start from zeros, with `form`, `table` and `wanted`. */
 typedef struct {
     layout_form form;
@@ -24,7 +29,9 @@ typedef struct {
 
     cell_reference namers[MAX_VARIABLE_COLUMNS]; /* that name the variable of each row */
     size_t namer_count, chosen_namer;
-    cell_reference value, flag, only, unit;
+    reading_place places[MAX_AMONG];
+    size_t place_count;
+    cell_reference unit;
     CSLConstList bad, kept;
     stated_codes gaps, zeros;
     double divisor, carry_below, carry;

@@ -132,6 +132,20 @@ static void an_order_of_ghcn_is_not_unpacked_again(void **state)
     assert_true(!readings->units || !*readings->units);
 }
 
+static void isd_has_its_rain_in_any_of_four_cells(void **state)
+{
+    (void)state;
+    const char *text =
+        "STATION,DATE,LATITUDE,LONGITUDE,REPORT_TYPE,AA1,AA2,AA3\n"
+        "1,2024-03-01T06:00:00,50,5,FM-12,\"24,0050,9,1\",,\n"
+        "2,2024-03-01T06:00:00,50,6,FM-12,\"06,0010,9,3\",\"24,0125,9,1\",\n"
+        "3,2024-03-01T06:00:00,50,7,FM-12,\"06,0020,9,1\",\"12,0030,9,1\",\"24,0900,9,3\"\n";
+    const input_readings *readings = READ(text, .zfield = "RAIN_24H");
+    assert_int_equal(readings->station_count, 2);
+    assert_close(value_at(readings, 6, 50, MARCH_1 + 6 * HOUR), 12.5, 0);
+    assert_close(value_at(READ(text, .zfield = "RAIN_12H"), 7, 50, MARCH_1 + 6 * HOUR), 3, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -143,6 +157,7 @@ int main(void)
         cmocka_unit_test(usgs_sites_have_their_own_columns_and_zones),
         cmocka_unit_test(a_users_list_may_have_other_ids_than_the_provider),
         cmocka_unit_test(an_order_of_ghcn_is_not_unpacked_again),
+        cmocka_unit_test(isd_has_its_rain_in_any_of_four_cells),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

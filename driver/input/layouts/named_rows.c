@@ -68,8 +68,12 @@ static bool read_header(line_rows *rows, size_t length)
         return false;
     CSLDestroy(rows->rows.names);
     rows->rows.names = input_allocate(header.count + 1, sizeof *rows->rows.names);
-    for (size_t c = 0; rows->rows.names && c < header.count; c++)
-        rows->rows.names[c] = CPLStrdup(named_rows_short_name(rows->form, header.cells[c].text));
+    for (size_t c = 0; rows->rows.names && c < header.count; c++) {
+        /* A name keeps its prefix where nothing else tells it from an earlier one. */
+        const char *whole = header.cells[c].text, *name = named_rows_short_name(rows->form, whole);
+        rows->rows.names[c] =
+            CPLStrdup(name != whole && CSLFindString(rows->rows.names, name) >= 0 ? whole : name);
+    }
     rows->own_count = rows->rows.name_count = header.count;
     rows->rows.block++;
     return rows->rows.names && RESERVE(rows->line_cells, rows->line_capacity, header.count);

@@ -128,7 +128,7 @@ static bool choose_column(unpacker *variable, const named_rows *rows)
     const char *wanted = variable->wanted;
     char **all = list_variables(variable->form, rows), **fitting = NULL;
     const char *shortened = wanted ? named_rows_short_name(variable->form, wanted) : NULL;
-    if (wanted && CSLFindString(all, wanted) < 0 && CSLFindString(all, shortened) >= 0)
+    if (wanted && CSLFindString(rows->names, wanted) < 0 && CSLFindString(all, shortened) >= 0)
         wanted = shortened;
     const bool is_exact = wanted && has_column(variable->form, rows, wanted);
     for (char **name = all; name && *name; name++) {
@@ -146,6 +146,16 @@ static bool choose_column(unpacker *variable, const named_rows *rows)
     return ok;
 }
 
+static void warn_of_namesakes(const unpacker *variable, const named_rows *rows)
+{
+    for (size_t c = 0; c < rows->name_count; c++) {
+        const char *name = named_rows_short_name(variable->form, rows->names[c]);
+        if (name != rows->names[c] && EQUAL(name, variable->name))
+            WARN("%s has %s twice under one header. The first is read, and not %s.",
+                 variable->table->path, SHOWN(name), SHOWN(rows->names[c]));
+    }
+}
+
 bool unpacker_enter_block(unpacker *variable, named_rows *rows)
 {
     CSLConstList namers = layout_items(variable->form, KEY_VARIABLE, NULL);
@@ -161,8 +171,10 @@ bool unpacker_enter_block(unpacker *variable, named_rows *rows)
                     listed(rows->names).text);
     if (!variable->name && variable->namer_count == 0 && !choose_column(variable, rows))
         return false;
-    if (variable->name)
+    if (variable->name) {
         bind_cells(variable, rows);
+        warn_of_namesakes(variable, rows);
+    }
     return true;
 }
 

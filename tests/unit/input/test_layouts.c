@@ -146,6 +146,17 @@ static void isd_has_its_rain_in_any_of_four_cells(void **state)
     assert_close(value_at(READ(text, .zfield = "RAIN_12H"), 7, 50, MARCH_1 + 6 * HOUR), 3, 0);
 }
 
+static void a_second_usgs_series_of_one_parameter_is_told_apart(void **state)
+{
+    (void)state;
+    const char *text = "agency_cd\tsite_no\tlon\tlat\tdatetime\t7_00060_00003\t8_00060_00003\n"
+                       "5s\t15s\t9s\t9s\t20d\t14n\t14n\nUSGS\t01\t5\t50\t2024-03-01\t20\t30\n";
+    assert_close(READ(text, .zfield = "00060")->values[0], 20, 0);
+    assert_warned("not 8_00060_00003");
+    assert_close(READ(text, .zfield = "7_00060_00003")->values[0], 20, 0);
+    assert_close(READ(text, .zfield = "8_00060_00003")->values[0], 30, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -158,6 +169,7 @@ int main(void)
         cmocka_unit_test(a_users_list_may_have_other_ids_than_the_provider),
         cmocka_unit_test(an_order_of_ghcn_is_not_unpacked_again),
         cmocka_unit_test(isd_has_its_rain_in_any_of_four_cells),
+        cmocka_unit_test(a_second_usgs_series_of_one_parameter_is_told_apart),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

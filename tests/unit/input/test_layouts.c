@@ -157,6 +157,19 @@ static void a_second_usgs_series_of_one_parameter_is_told_apart(void **state)
     assert_close(READ(text, .zfield = "8_00060_00003")->values[0], 30, 0);
 }
 
+static void a_daily_mean_of_the_eea_keeps_its_date(void **state)
+{
+    (void)state;
+    const char *stations = put_file("points.csv", "id,lon,lat\nXX/1,5,50\nXX/2,6,50\n");
+    const input_readings *readings =
+        READ("Samplingpoint,Pollutant,Start,Value,Unit,AggType,Validity\n"
+             "XX/1,5,2024-03-01 00:00:00,16,ug.m-3,day,1\n"
+             "XX/2,5,2024-03-01 06:00:00,17,ug.m-3,hour,1\n",
+             .stations = stations, .layout = "eea");
+    assert_close(value_at(readings, 5, 50, MARCH_1), 16, 0);
+    assert_close(value_at(readings, 6, 50, MARCH_1 + 5 * HOUR), 17, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -170,6 +183,7 @@ int main(void)
         cmocka_unit_test(an_order_of_ghcn_is_not_unpacked_again),
         cmocka_unit_test(isd_has_its_rain_in_any_of_four_cells),
         cmocka_unit_test(a_second_usgs_series_of_one_parameter_is_told_apart),
+        cmocka_unit_test(a_daily_mean_of_the_eea_keeps_its_date),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

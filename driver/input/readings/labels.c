@@ -213,7 +213,9 @@ void labels_report(const label_watch *watch, reporter *report)
     for (const label_column *each = watch->columns; each < watch->columns + watch->count; each++) {
         if (each->names_variables && has_two_labels(each))
             WARN("%s", describe_variables(each));
-        if (each->tells_quality && each->labels.count > 1)
+        /* Q may also be a discharge or a radiation. */
+        const bool is_measured = each->holds_numbers && each->labels.count > MOST_LABELS / 4;
+        if (each->tells_quality && each->labels.count > 1 && !is_measured)
             report_marks(each, report);
     }
 }

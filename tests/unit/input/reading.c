@@ -108,6 +108,12 @@ void assert_noted(const char *part)
     assert_among(last.account, part);
 }
 
+void assert_not_noted(const char *part)
+{
+    for (char **note = last.account; note && *note; note++)
+        assert_null(strstr(*note, part));
+}
+
 double value_at(const input_readings *readings, double x, double y, double time)
 {
     for (size_t i = 0; i < readings->station_count; i++)

@@ -30,6 +30,7 @@ void must_fail(const input_readings *readings, const char *part_of_message);
 void assert_warned(const char *part);
 void assert_no_warning(void);
 void assert_noted(const char *part);
+void assert_not_noted(const char *part);
 
 /* Fails the test if there is no such station or step. */
 double value_at(const input_readings *readings, double x, double y, double time);

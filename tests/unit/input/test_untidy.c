@@ -173,6 +173,18 @@ static void degrees_stay_degrees_where_the_crs_counts_grads(void **state)
                  0);
 }
 
+static void a_measured_q_is_no_quality_flag(void **state)
+{
+    (void)state;
+    char text[4000] = "lon,lat,T,Q\n";
+    for (int i = 0; i < 80; i++)
+        snprintf(text + strlen(text), sizeof text - strlen(text), "%d,50,1.5,%d\n", i, 3 * i);
+    READ(text, .zfield = "T");
+    assert_not_noted("marks");
+    READ("lon,lat,T,Q\n5,50,1.5,0\n6,50,2.5,1\n", .zfield = "T");
+    assert_noted("Q marks");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -187,6 +199,7 @@ int main(void)
         cmocka_unit_test(the_order_of_rows_parts_the_hour_that_comes_twice),
         cmocka_unit_test(the_step_that_is_advised_suits_the_readings),
         cmocka_unit_test(degrees_stay_degrees_where_the_crs_counts_grads),
+        cmocka_unit_test(a_measured_q_is_no_quality_flag),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

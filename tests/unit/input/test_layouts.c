@@ -170,6 +170,18 @@ static void a_daily_mean_of_the_eea_keeps_its_date(void **state)
     assert_close(value_at(readings, 6, 50, MARCH_1 + 5 * HOUR), 17, 0);
 }
 
+static void a_station_that_isd_cannot_place_is_not_put_in_the_sea(void **state)
+{
+    (void)state;
+    const char *stations = put_file("isd-history.csv", "USAF,WBAN,STATION NAME,LAT,LON\n"
+                                                       "990000,99999,NOWHERE,+00.000,+000.000\n"
+                                                       "990010,99999,BETA,+00.000,+011.000\n");
+    const input_readings *readings =
+        READ("id,value\n99000099999,1.5\n99001099999,2.5\n", .stations = stations);
+    assert_true(readings->station_count == 1 && readings->values[0] == 2.5);
+    assert_warned("99000099999");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -184,6 +196,7 @@ int main(void)
         cmocka_unit_test(isd_has_its_rain_in_any_of_four_cells),
         cmocka_unit_test(a_second_usgs_series_of_one_parameter_is_told_apart),
         cmocka_unit_test(a_daily_mean_of_the_eea_keeps_its_date),
+        cmocka_unit_test(a_station_that_isd_cannot_place_is_not_put_in_the_sea),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

@@ -182,6 +182,17 @@ static void a_station_that_isd_cannot_place_is_not_put_in_the_sea(void **state)
     assert_warned("99000099999");
 }
 
+static void dwd_has_a_code_for_clouds_that_cannot_be_seen(void **state)
+{
+    (void)state;
+    const char *stations = put_file("list.csv", "id,lon,lat\n1,5,50\n2,6,50\n");
+    const input_readings *readings =
+        READ("STATIONS_ID;MESS_DATUM;V_S1_NS;eor\n1;2024030100; -1;eor\n2;2024030100;  7;eor\n",
+             .stations = stations, .zfield = "V_S1_NS");
+    assert_true(readings->station_count == 1 && readings->values[0] == 7);
+    assert_string_equal(readings->units, "okta");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -197,6 +208,7 @@ int main(void)
         cmocka_unit_test(a_second_usgs_series_of_one_parameter_is_told_apart),
         cmocka_unit_test(a_daily_mean_of_the_eea_keeps_its_date),
         cmocka_unit_test(a_station_that_isd_cannot_place_is_not_put_in_the_sea),
+        cmocka_unit_test(dwd_has_a_code_for_clouds_that_cannot_be_seen),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

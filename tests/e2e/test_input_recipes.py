@@ -10,7 +10,8 @@ import support
 
 FOLDER = support.ROOT / "samples" / "recipes"
 PAGE = (support.ROOT / "docs" / "input.md").read_text("utf-8")
-RECIPES = re.findall(r"```sh\n(.*?)```", PAGE.split("## Providers")[0], re.DOTALL)
+RECIPES = re.findall(r"^(?:ogr2ogr .*\n)?gdal_kpi fit (?:.*\\\n)*.*",
+                     PAGE.split("## Providers")[0], re.MULTILINE)
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe.split()[-1])

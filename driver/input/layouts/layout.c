@@ -267,6 +267,8 @@ bool layout_parse(input_layout *layout, const char *name, const char *text)
     *layout = (input_layout){.name = CPLStrdup(name)};
     scan_word(&text, "\xEF\xBB\xBF");
     char *copy = CPLStrdup(text), *rest = copy;
+    for (char *end = copy; (end = strchr(end, '\r')); end++)
+        *end = end[1] == '\n' ? '\r' : '\n';
     bool ok = true;
     for (int line_count = 0; ok && *rest;) {
         const int line = line_count + 1;

@@ -193,6 +193,15 @@ static void dwd_has_a_code_for_clouds_that_cannot_be_seen(void **state)
     assert_string_equal(readings->units, "okta");
 }
 
+static void a_layout_may_end_its_lines_with_returns(void **state)
+{
+    (void)state;
+    input_layout layout;
+    assert_true(layout_parse(&layout, "my.txt", "# a comment\rdivide = 10\runits = m\r"));
+    assert_string_equal(layout_text((layout_form){&layout, 1}, KEY_DIVIDE, NULL), "10");
+    layout_free(&layout);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -209,6 +218,7 @@ int main(void)
         cmocka_unit_test(a_daily_mean_of_the_eea_keeps_its_date),
         cmocka_unit_test(a_station_that_isd_cannot_place_is_not_put_in_the_sea),
         cmocka_unit_test(dwd_has_a_code_for_clouds_that_cannot_be_seen),
+        cmocka_unit_test(a_layout_may_end_its_lines_with_returns),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

@@ -11,6 +11,7 @@
 #include <cpl_string.h>
 
 #define LINES_SEARCHED 40 /* besides comments; isd-history.txt has 20 above its header */
+#define BYTES_SHOWN 4096
 
 static bool add_own(layout_catalogue *catalogue, const char *path)
 {
@@ -118,6 +119,12 @@ static bool starts_table(layout_form form, const char *line, size_t length, bool
                            (strchr(pattern, ',') && fits_as_plain_csv(pattern, line, length)));
 }
 
+static bool is_shown(layout_form form, const char *text)
+{
+    const char *pattern = layout_text(form, KEY_SHOWS, NULL);
+    return !pattern || pattern_fits(pattern, text, CPLStrnlen(text, BYTES_SHOWN));
+}
+
 static size_t find_form(const input_layout *layout, bool is_asked, const char *text,
                         table_purpose purpose, int64_t *lines_above)
 {
@@ -129,7 +136,8 @@ static size_t find_form(const input_layout *layout, bool is_asked, const char *t
         for (layout_form form = {layout, 1}; form.number <= layout->form_count; form.number++)
             if (layout->lists_stations[form.number] == (purpose != TABLE_OF_READINGS) &&
                 (header_line(form) == *lines_above + 1 ||
-                 (counts && starts_table(form, text, length, searched == 0 || is_asked))))
+                 (counts && starts_table(form, text, length, searched == 0 || is_asked))) &&
+                is_shown(form, text))
                 return form.number;
         searched += counts;
         text +=

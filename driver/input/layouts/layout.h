@@ -9,6 +9,7 @@
 typedef enum {
     KEY_HEADER,
     KEY_MATCH,
+    KEY_SHOWS,
     KEY_MEMBERS,
     KEY_SEPARATOR,
     KEY_COLUMNS,

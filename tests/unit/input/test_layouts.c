@@ -202,6 +202,17 @@ static void a_layout_may_end_its_lines_with_returns(void **state)
     layout_free(&layout);
 }
 
+static void some_columns_of_isd_are_known_by_their_cells(void **state)
+{
+    (void)state;
+#define HEAD "STATION,DATE,LATITUDE,LONGITUDE,TMP\n1,2024-03-01T06:00:00,50,5,"
+    assert_close(READ(HEAD "\"+0260,1\"\n", .zfield = "TMP")->values[0], 26, 0);
+    assert_close(READ(HEAD "\"-0078,5\"\n", .zfield = "TMP")->values[0], -7.8, 0);
+    assert_close(READ(HEAD "\"260,1\"\n", .zfield = "TMP")->values[0], 260.1, 0);
+    assert_not_noted("isd");
+#undef HEAD
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -219,6 +230,7 @@ int main(void)
         cmocka_unit_test(a_station_that_isd_cannot_place_is_not_put_in_the_sea),
         cmocka_unit_test(dwd_has_a_code_for_clouds_that_cannot_be_seen),
         cmocka_unit_test(a_layout_may_end_its_lines_with_returns),
+        cmocka_unit_test(some_columns_of_isd_are_known_by_their_cells),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

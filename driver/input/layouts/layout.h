@@ -9,6 +9,7 @@
 typedef enum {
     KEY_HEADER,
     KEY_MATCH,
+    KEY_SHOWS,
     KEY_MEMBERS,
     KEY_SEPARATOR,
     KEY_COLUMNS,
@@ -28,6 +29,7 @@ typedef enum {
     KEY_VARIABLE,
     KEY_VARIABLES,
     KEY_VALUE, /* those from here on may differ between variables */
+    KEY_AMONG,
     KEY_UNITS,
     KEY_DIVIDE,
     KEY_CARRY,
@@ -50,6 +52,7 @@ typedef struct {
 } layout_rule;
 
 #define MAX_FORMS 32
+#define MAX_AMONG 8
 
 typedef struct {
     char *name;

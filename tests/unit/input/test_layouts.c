@@ -121,6 +121,98 @@ static void a_users_list_may_have_other_ids_than_the_provider(void **state)
                  0);
 }
 
+static void an_order_of_ghcn_is_not_unpacked_again(void **state)
+{
+    (void)state;
+    const input_readings *readings =
+        READ("STATION,NAME,LATITUDE,LONGITUDE,DATE,TMAX,TMAX_ATTRIBUTES\n"
+             "A,ALPHA,50,5,2024-03-01,45,\",,E\"\nB,BETA,50,6,2024-03-01,99,\",I,E\"\n",
+             .layout = "ghcn-daily");
+    assert_true(readings->station_count == 1 && readings->values[0] == 45);
+    assert_true(!readings->units || !*readings->units);
+}
+
+static void isd_has_its_rain_in_any_of_four_cells(void **state)
+{
+    (void)state;
+    const char *text =
+        "STATION,DATE,LATITUDE,LONGITUDE,REPORT_TYPE,AA1,AA2,AA3\n"
+        "1,2024-03-01T06:00:00,50,5,FM-12,\"24,0050,9,1\",,\n"
+        "2,2024-03-01T06:00:00,50,6,FM-12,\"06,0010,9,3\",\"24,0125,9,1\",\n"
+        "3,2024-03-01T06:00:00,50,7,FM-12,\"06,0020,9,1\",\"12,0030,9,1\",\"24,0900,9,3\"\n";
+    const input_readings *readings = READ(text, .zfield = "RAIN_24H");
+    assert_int_equal(readings->station_count, 2);
+    assert_close(value_at(readings, 6, 50, MARCH_1 + 6 * HOUR), 12.5, 0);
+    assert_close(value_at(READ(text, .zfield = "RAIN_12H"), 7, 50, MARCH_1 + 6 * HOUR), 3, 0);
+}
+
+static void a_second_usgs_series_of_one_parameter_is_told_apart(void **state)
+{
+    (void)state;
+    const char *text = "agency_cd\tsite_no\tlon\tlat\tdatetime\t7_00060_00003\t8_00060_00003\n"
+                       "5s\t15s\t9s\t9s\t20d\t14n\t14n\nUSGS\t01\t5\t50\t2024-03-01\t20\t30\n";
+    assert_close(READ(text, .zfield = "00060")->values[0], 20, 0);
+    assert_warned("not 8_00060_00003");
+    assert_close(READ(text, .zfield = "7_00060_00003")->values[0], 20, 0);
+    assert_close(READ(text, .zfield = "8_00060_00003")->values[0], 30, 0);
+}
+
+static void a_daily_mean_of_the_eea_keeps_its_date(void **state)
+{
+    (void)state;
+    const char *stations = put_file("points.csv", "id,lon,lat\nXX/1,5,50\nXX/2,6,50\n");
+    const input_readings *readings =
+        READ("Samplingpoint,Pollutant,Start,Value,Unit,AggType,Validity\n"
+             "XX/1,5,2024-03-01 00:00:00,16,ug.m-3,day,1\n"
+             "XX/2,5,2024-03-01 06:00:00,17,ug.m-3,hour,1\n",
+             .stations = stations, .layout = "eea");
+    assert_close(value_at(readings, 5, 50, MARCH_1), 16, 0);
+    assert_close(value_at(readings, 6, 50, MARCH_1 + 5 * HOUR), 17, 0);
+}
+
+static void a_station_that_isd_cannot_place_is_not_put_in_the_sea(void **state)
+{
+    (void)state;
+    const char *stations = put_file("isd-history.csv", "USAF,WBAN,STATION NAME,LAT,LON\n"
+                                                       "990000,99999,NOWHERE,+00.000,+000.000\n"
+                                                       "990010,99999,BETA,+00.000,+011.000\n");
+    const input_readings *readings =
+        READ("id,value\n99000099999,1.5\n99001099999,2.5\n", .stations = stations);
+    assert_true(readings->station_count == 1 && readings->values[0] == 2.5);
+    assert_warned("99000099999");
+}
+
+static void dwd_has_a_code_for_clouds_that_cannot_be_seen(void **state)
+{
+    (void)state;
+    const char *stations = put_file("list.csv", "id,lon,lat\n1,5,50\n2,6,50\n");
+    const input_readings *readings =
+        READ("STATIONS_ID;MESS_DATUM;V_S1_NS;eor\n1;2024030100; -1;eor\n2;2024030100;  7;eor\n",
+             .stations = stations, .zfield = "V_S1_NS");
+    assert_true(readings->station_count == 1 && readings->values[0] == 7);
+    assert_string_equal(readings->units, "okta");
+}
+
+static void a_layout_may_end_its_lines_with_returns(void **state)
+{
+    (void)state;
+    input_layout layout;
+    assert_true(layout_parse(&layout, "my.txt", "# a comment\rdivide = 10\runits = m\r"));
+    assert_string_equal(layout_text((layout_form){&layout, 1}, KEY_DIVIDE, NULL), "10");
+    layout_free(&layout);
+}
+
+static void some_columns_of_isd_are_known_by_their_cells(void **state)
+{
+    (void)state;
+#define HEAD "STATION,DATE,LATITUDE,LONGITUDE,TMP\n1,2024-03-01T06:00:00,50,5,"
+    assert_close(READ(HEAD "\"+0260,1\"\n", .zfield = "TMP")->values[0], 26, 0);
+    assert_close(READ(HEAD "\"-0078,5\"\n", .zfield = "TMP")->values[0], -7.8, 0);
+    assert_close(READ(HEAD "\"260,1\"\n", .zfield = "TMP")->values[0], 260.1, 0);
+    assert_not_noted("isd");
+#undef HEAD
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -131,6 +223,14 @@ int main(void)
         cmocka_unit_test(isd_is_read_from_its_own_lines),
         cmocka_unit_test(usgs_sites_have_their_own_columns_and_zones),
         cmocka_unit_test(a_users_list_may_have_other_ids_than_the_provider),
+        cmocka_unit_test(an_order_of_ghcn_is_not_unpacked_again),
+        cmocka_unit_test(isd_has_its_rain_in_any_of_four_cells),
+        cmocka_unit_test(a_second_usgs_series_of_one_parameter_is_told_apart),
+        cmocka_unit_test(a_daily_mean_of_the_eea_keeps_its_date),
+        cmocka_unit_test(a_station_that_isd_cannot_place_is_not_put_in_the_sea),
+        cmocka_unit_test(dwd_has_a_code_for_clouds_that_cannot_be_seen),
+        cmocka_unit_test(a_layout_may_end_its_lines_with_returns),
+        cmocka_unit_test(some_columns_of_isd_are_known_by_their_cells),
     };
     return cmocka_run_group_tests(tests, start_reading, stop_reading);
 }

@@ -15,11 +15,11 @@
 #define MAX_TIME_PARTS 8
 
 static const char *const key_names[KEY_COUNT + 1] = {
-    "header",   "match", "shows",   "members", "separator", "columns",  "repeat",
-    "repeated", "skip",  "prefix",  "id",      "x",         "y",        "crs",
-    "feet",     "time",  "tformat", "zone",    "zones",     "variable", "variables",
-    "value",    "among", "units",   "divide",  "carry",     "gaps",     "zeros",
-    "flag",     "bad",   "only",    "unasked", NULL};
+    "header",    "match", "shows",   "members", "separator", "columns", "repeat",
+    "repeated",  "skip",  "prefix",  "id",      "x",         "y",       "crs",
+    "feet",      "time",  "tformat", "zone",    "zones",     "period",  "variable",
+    "variables", "value", "among",   "units",   "divide",    "carry",   "gaps",
+    "zeros",     "flag",  "bad",     "only",    "unasked",   NULL};
 
 #define REFUSE(layout, line, format, ...)                                                          \
     FAIL("The layout %s, line %d: " format, (layout)->name, line, __VA_ARGS__)

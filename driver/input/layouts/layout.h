@@ -26,6 +26,7 @@ typedef enum {
     KEY_TFORMAT,
     KEY_ZONE,
     KEY_ZONES,
+    KEY_PERIOD,
     KEY_VARIABLE,
     KEY_VARIABLES,
     KEY_VALUE, /* those from here on may differ between variables */

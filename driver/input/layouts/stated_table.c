@@ -243,6 +243,9 @@ static bool add_columns(stated_source *stated)
     ok = ok && enter_block(stated) && state_positions(stated) &&
          add_joined_column(stated, &stated->id, ROLE_ID) &&
          add_joined_column(stated, &stated->time, ROLE_DATE);
+    table_column *period = ok ? column_of(stated, KEY_PERIOD) : NULL;
+    if (period)
+        period->is_period = true;
     stated->value_column = table->column_count;
     return ok && (!stated->has_readings || table_add_column(table, "layout_value", COLUMN_OWN));
 }

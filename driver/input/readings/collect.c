@@ -218,7 +218,7 @@ static bool is_read(const table_shape *shape, size_t column, size_t *next_value)
            covariates_hold_column(shape->covariates, column);
 }
 
-/* A layout has dealt with variables and flags already. */
+/* A layout has dealt with variables and flags already, and -tstep with mixed periods. */
 static void watch_spare_columns(reading_collection *collection, input_table *table,
                                 const table_shape *shape)
 {
@@ -227,7 +227,7 @@ static void watch_spare_columns(reading_collection *collection, input_table *tab
         if (is_read(shape, c, &next_value) || table->columns[c].origin == COLUMN_GEOMETRY)
             continue;
         collection->has_spare_columns = true;
-        if (!table->layout)
+        if (!table->layout || (table->columns[c].is_period && !collection->options->tstep))
             labels_consider(&collection->labels_seen, table, c,
                             table->columns[shape->values->column].name);
     }

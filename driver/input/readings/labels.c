@@ -77,14 +77,14 @@ void labels_consider(label_watch *watch, input_table *table, size_t column, cons
     if (about->origin != COLUMN_OWN || watch->count + !is_named >= MAX_LABEL_COLUMNS)
         return;
     const bool is_quality = !is_named && tells_quality(table, column, variable);
-    if (is_named || is_quality || may_name_variables(table, column))
-        watch->columns[watch->count++] =
-            (label_column){CPLStrdup(about->name),
-                           CPLStrdup(table->path),
-                           column,
-                           is_named,
-                           is_quality,
-                           .holds_numbers = about->profile.numbers > 0};
+    if (is_named || is_quality || about->is_period || may_name_variables(table, column))
+        watch->columns[watch->count++] = (label_column){CPLStrdup(about->name),
+                                                        CPLStrdup(table->path),
+                                                        column,
+                                                        is_named,
+                                                        is_quality,
+                                                        .holds_numbers = about->profile.numbers > 0,
+                                                        .is_period = about->is_period};
 }
 
 static bool is_sampled(const label_column *each, const reading_record *record)
@@ -123,7 +123,7 @@ static bool add_label(label_column *each, const char *text, reading_record recor
 bool labels_add(label_watch *watch, input_table *table, reading_record record)
 {
     for (label_column *each = watch->columns; each < watch->columns + watch->count; each++) {
-        const bool is_counted = each->names_variables || each->tells_quality;
+        const bool is_counted = each->names_variables || each->tells_quality || each->is_period;
         if (each->column != NO_COLUMN && each->labels.count < MOST_LABELS &&
             (is_counted || is_sampled(each, &record)) &&
             !add_label(each, table_text(table, &table->row, each->column), record, !is_counted))
@@ -173,17 +173,22 @@ static bool has_two_labels(const label_column *each)
     return each->labels.count > 1 + (dictionary_find(&each->labels, "", 0) != NO_INDEX);
 }
 
-static const char *describe_variables(const label_column *each)
+static name_list list_labels(const label_column *each)
 {
     name_list names = {.limit = 8};
     for (uint32_t i = 0; i < each->labels.count; i++)
         if (*dictionary_key(&each->labels, i))
             name_list_add(&names, dictionary_key(&each->labels, i));
+    return names;
+}
+
+static const char *describe_variables(const label_column *each)
+{
     const char *first = dictionary_key(&each->labels, *dictionary_key(&each->labels, 0) == '\0');
     return CPLSPrintf(
         "%.1024s: the rows are of several variables, which the field %s names: %s. Choose one "
         "with -where \"\\\"%s\\\" = '%s'\".",
-        each->path, SHOWN(each->name), names.text, SHOWN(each->name), SHOWN(first));
+        each->path, SHOWN(each->name), list_labels(each).text, SHOWN(each->name), SHOWN(first));
 }
 
 bool labels_check_averaging(label_watch *watch, double spread)
@@ -213,6 +218,10 @@ void labels_report(const label_watch *watch, reporter *report)
     for (const label_column *each = watch->columns; each < watch->columns + watch->count; each++) {
         if (each->names_variables && has_two_labels(each))
             WARN("%s", describe_variables(each));
+        if (each->is_period && has_two_labels(each))
+            WARN("The readings stand for periods of different lengths, which the field %s names: "
+                 "%s. Choose one with -where, or gather them with a -tstep as long as the longest.",
+                 SHOWN(each->name), list_labels(each).text);
         /* Q may also be a discharge or a radiation. */
         const bool is_measured = each->holds_numbers && each->labels.count > MOST_LABELS / 4;
         if (each->tells_quality && each->labels.count > 1 && !is_measured)

@@ -19,6 +19,7 @@ typedef struct {
     char *name, *path;
     size_t column;                                      /* in the table being read, or NO_COLUMN */
     bool names_variables, tells_quality, holds_numbers; /* the first two by its name */
+    bool is_period;
     dictionary labels;
     size_t counts[MARKS_COUNTED]; /* of the first labels */
     labelled_record *sample;      /* all records of some pairs of a site and a time */

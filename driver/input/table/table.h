@@ -39,6 +39,7 @@ typedef struct {
     OGRFieldType type; /* OFTString where the source has no types */
     bool is_unnamed;
     bool is_in_feet; /* as its layout says */
+    bool is_period;  /* by a layout: it says how long a time each reading stands for */
     name_meaning meaning;
     number_style style;
     column_profile profile;

@@ -168,6 +168,7 @@ static void a_daily_mean_of_the_eea_keeps_its_date(void **state)
              .stations = stations, .layout = "eea");
     assert_close(value_at(readings, 5, 50, MARCH_1), 16, 0);
     assert_close(value_at(readings, 6, 50, MARCH_1 + 5 * HOUR), 17, 0);
+    assert_warned("AggType names: day, hour");
 }
 
 static void a_station_that_isd_cannot_place_is_not_put_in_the_sea(void **state)

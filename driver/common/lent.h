@@ -23,10 +23,4 @@ static inline const lent_source *lent_find(const lent_source *list, const char *
     return list;
 }
 
-/* Where a column keeps the value of a row. */
-static inline size_t lent_value_index(const GDALKPIColumn *column, size_t row)
-{
-    return row / column->repeat % column->count;
-}
-
 #endif

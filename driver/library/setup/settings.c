@@ -40,7 +40,7 @@ const flag method_flags[] = {
      "exponential, spherical or matern, with any of range (km), nugget (share of the sill), "
      "smoothness, ratio and azimuth; the rest is fitted"},
     {"min", FLAG_TEXT, AT(min), "<value>|none",
-     "lower bound (default: 0 if no reading is negative and many are 0)"},
+     "lower bound (default: 0 for rain, and where readings stop at or near 0)"},
     {"max", FLAG_TEXT, AT(max), "<value>|none", "upper bound"},
     {"nofill", FLAG_SWITCH, AT(no_fill), NULL, "do not fill gaps from each station's own history"},
     {"name", FLAG_TEXT, AT(name), "<text>", "the variable's name, which exports carry"},

@@ -29,7 +29,8 @@ def true_level(x: float, y: float, day: int) -> float:
 def true_solvent(x: float, y: float, day: int) -> float:
     """Micrograms a litre: a plume that drifts down the slope and fades."""
     along, across = x - 350 - 0.1 * day, y - 300 + 0.2 * (x - 350)
-    return 0.1 * math.pow(10, (4 - day / DAYS) * math.exp(-(along / 300) ** 2 - (across / 140) ** 2))
+    nearness = math.exp(-(along / 300) ** 2 - (across / 140) ** 2)
+    return 0.1 * math.pow(10, (4 - day / DAYS) * nearness)
 
 
 def place_wells(chance: random.Random) -> list[tuple[int, int]]:

@@ -71,8 +71,10 @@ def write_radar(path: Path, random: np.random.RandomState) -> None:
         band = radar.GetRasterBand(hour + 1)
         band.SetMetadata({"NETCDF_VARNAME": "rain", "units": "mm"})
         band.WriteArray((true_rain(x, y, hour) * share).round(1))
+    # Without its version mark, GDAL 3.13 reads a bottom-up file upside down.
     gdal.Translate(str(path), radar, format="netCDF", creationOptions=[
-        "FORMAT=NC4C", "COMPRESS=DEFLATE", "WRITE_GDAL_HISTORY=NO", "WRITE_GDAL_VERSION=NO"])
+        "FORMAT=NC4C", "COMPRESS=DEFLATE", "WRITE_BOTTOMUP=NO", "WRITE_GDAL_HISTORY=NO",
+        "WRITE_GDAL_VERSION=NO"])
 
 
 def main() -> None:

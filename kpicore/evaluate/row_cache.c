@@ -1,6 +1,7 @@
 /* A hash table of rows, by their y. */
 #include "evaluate/row_cache.h"
 
+#include "base/platform.h"
 #include "base/status.h"
 
 #include <string.h>
@@ -28,7 +29,7 @@ void kpi_rows_clear(kpi_rows *rows)
         rows->slots[rows->filled[i]] = NULL;
     }
     free_row(rows->passing);
-    rows->passing = NULL;
+    rows->passing = rows->expected = NULL;
     rows->count = rows->bytes = 0;
 }
 
@@ -95,6 +96,22 @@ static kpi_row *make_row(const kpi_columns *columns, kpi_geometry *geometry, dou
     return row;
 }
 
+/* Each band asks for the rows in the same order, and its pixels push the table out of the
+ * processor's caches. So the table is asked only when the order breaks. */
+static kpi_row *find_row(kpi_rows *rows, double y)
+{
+    if (rows->passing && rows->passing->y == y)
+        return rows->passing;
+    const bool is_expected = rows->expected && rows->expected->y == y;
+    kpi_row *row = is_expected ? rows->expected : rows->slots[slot_of(rows, y)];
+    rows->expected = row ? row->next : NULL;
+    if (rows->expected) {
+        KPI_PREFETCH(rows->expected->cuts);
+        KPI_PREFETCH(rows->expected->next);
+    }
+    return row;
+}
+
 kpi_status kpi_rows_get(kpi_rows *rows, const kpi_columns *columns, kpi_geometry *geometry,
                         double y, kpi_row **row, kpi_error *error)
 {
@@ -108,8 +125,7 @@ kpi_status kpi_rows_get(kpi_rows *rows, const kpi_columns *columns, kpi_geometry
         kpi_rows_clear(rows);
     rows->columns_stamp = columns->stamp;
 
-    const size_t slot = slot_of(rows, y);
-    *row = rows->passing && rows->passing->y == y ? rows->passing : rows->slots[slot];
+    *row = find_row(rows, y);
     if (*row)
         return KPI_OK;
     size_t bytes;
@@ -120,6 +136,9 @@ kpi_status kpi_rows_get(kpi_rows *rows, const kpi_columns *columns, kpi_geometry
         free_row(rows->passing);
         rows->passing = *row;
     } else {
+        const size_t slot = slot_of(rows, y);
+        if (rows->count > 0)
+            rows->slots[rows->filled[rows->count - 1]]->next = *row;
         rows->slots[slot] = *row;
         rows->filled[rows->count++] = (uint32_t)slot;
         rows->bytes += bytes;

@@ -19,8 +19,9 @@ typedef struct {
     double down;      /* its profile at the row */
 } kpi_patch_cut;
 
-typedef struct {
+typedef struct kpi_row {
     double y;
+    struct kpi_row *next; /* the row that was kept after it */
     size_t run_count;
     kpi_run *runs; /* inside the border, in order and apart */
     kpi_run reach; /* from the first run to the last */
@@ -43,6 +44,7 @@ typedef struct {
     kpi_row **slots; /* a hash table on y */
     uint32_t *filled;
     size_t count, bytes;
+    kpi_row *expected; /* the one after the last that was found */
     kpi_row *passing; /* the last row that found no room */
 } kpi_rows;
 

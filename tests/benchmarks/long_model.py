@@ -16,7 +16,7 @@ from scaling import write_network
 from timing import best_times, print_table
 
 STATIONS, STEPS = 1000, 8760
-ROUNDS = 7
+ROUNDS = 25
 
 
 def read_band(path: str) -> None:

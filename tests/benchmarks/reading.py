@@ -12,7 +12,7 @@ from timing import best_times, fit, print_table
 
 WIDTH, HEIGHT = 1024, 576
 HUGE = ["SIZE=100000,60000"]
-ROUNDS = 7
+ROUNDS = 15
 
 Pixels = NDArray[np.float32]
 
@@ -61,6 +61,7 @@ def compare_reads(cube: Pixels) -> None:
     for title, into in (("into one array", cube), ("into one reused band buffer", cube[:1])):
         times = best_times({
             "patch": partial(read_bands, "patch.kpi", into),
+            "patch, all cores": partial(read_bands, 'KPI:"patch.kpi":NUM_THREADS=ALL_CPUS', into),
             "mesh": partial(read_bands, "mesh.kpi", into),
             "GeoTIFF": partial(read_bands, "bands.tif", into),
             "GeoTIFF, GTIFF_DIRECT_IO": partial(read_direct, into),

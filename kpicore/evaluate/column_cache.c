@@ -3,6 +3,8 @@
 
 #include "base/status.h"
 
+#include <string.h>
+
 #define POOL_LIMIT ((size_t)4 << 20) /* numbers; the pool starts afresh beyond it */
 
 static bool same_axis(const kpi_axis *a, const kpi_axis *b)
@@ -127,12 +129,16 @@ kpi_status kpi_columns_weigh_patch(kpi_columns *columns, const kpi_geometry *geo
     if (columns->patches[patch].stamp == columns->pool_stamp)
         return KPI_OK;
     const double centre = geometry->patches[patch].x, radius = geometry->patches[patch].x_radius;
-    const kpi_run run = kpi_columns_between(columns, centre - radius, centre + radius);
+    const kpi_run own = kpi_columns_between(columns, centre - radius, centre + radius);
+    const kpi_run run = kpi_run_padded(own);
     KPI_TRY(reserve(columns, run.to - run.from, error));
     columns->patches[patch] = (kpi_patch_columns){columns->pool_stamp, run, columns->pool_used};
-    for (size_t i = run.from; i < run.to; i++) {
+    double *weights = columns->pool + columns->pool_used;
+    columns->pool_used += run.to - run.from;
+    memset(weights, 0, (run.to - run.from) * sizeof *weights);
+    for (size_t i = own.from; i < own.to; i++) {
         const double s = (columns->x[i] - centre) / radius;
-        columns->pool[columns->pool_used++] =
+        weights[i - run.from] =
             columns->derivative == KPI_ALONG_X ? kpi_bump_slope(s) / radius : kpi_bump(s);
     }
     return KPI_OK;

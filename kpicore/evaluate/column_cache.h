@@ -28,9 +28,15 @@ typedef struct {
     size_t from, to;
 } kpi_run;
 
+/* Widens a run to whole vectors of 8, so that loops over it are aligned and leave no rest. */
+static inline kpi_run kpi_run_padded(kpi_run run)
+{
+    return run.from == run.to ? run : (kpi_run){run.from & ~(size_t)7, (run.to + 7) & ~(size_t)7};
+}
+
 typedef struct {
     uint64_t stamp;
-    kpi_run run;
+    kpi_run run;  /* padded, with weights of 0 */
     size_t start; /* of its weights in the pool */
 } kpi_patch_columns;
 

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#define FEWEST_FOR_VECTORS 8 /* pixels; for fewer, the call costs more than the loop */
-
 static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_t field,
                                const kpi_row *row, double level, kpi_error *error)
 {
@@ -20,7 +18,7 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_
     lines->slice_stamp = evaluator->slice.stamp;
     lines->columns_stamp = evaluator->columns.stamp;
 
-    const size_t from = row->reach.from & ~(size_t)7; /* aligned for the vector unit */
+    const kpi_run reach = kpi_run_padded(row->reach);
     const double *mixed[4];
     for (size_t k = 0; k < 4; k++) {
         const size_t net_row = row->span + k, slot = net_row % 4;
@@ -29,10 +27,10 @@ static kpi_status evaluate_net(kpi_model *model, kpi_evaluator *evaluator, size_
                                           kpi_slice_row(&evaluator->slice, field, net_row),
                                           &evaluator->columns);
         lines->rows[slot] = net_row + 1;
-        mixed[k] = lines->values[slot] + from;
+        mixed[k] = lines->values[slot] + reach.from;
     }
-    model->kernels->mix_lines(evaluator->fields[field].values + from, mixed, row->weights, level,
-                              row->reach.to - from);
+    model->kernels->mix_lines(evaluator->fields[field].values + reach.from, mixed, row->weights,
+                              level, reach.to - reach.from);
     return KPI_OK;
 }
 
@@ -45,9 +43,8 @@ static kpi_status cut_patch(const kpi_geometry *geometry, kpi_columns *columns, 
         columns->x[row->reach.from] > patch->x + patch->x_radius)
         return KPI_OK;
     KPI_TRY(kpi_columns_weigh_patch(columns, geometry, index, error));
-    const kpi_run own = columns->patches[index].run;
-    const size_t from = KPI_GREATER(own.from, row->reach.from),
-                 to = KPI_LESSER(own.to, row->reach.to);
+    const kpi_run own = columns->patches[index].run, reach = kpi_run_padded(row->reach);
+    const size_t from = KPI_GREATER(own.from, reach.from), to = KPI_LESSER(own.to, reach.to);
     const double s = (row->y - patch->y) / patch->y_radius;
     if (from < to)
         row->cuts[row->cut_count++] = (kpi_patch_cut){
@@ -105,14 +102,9 @@ static inline void add_patch(const kpi_model *model, kpi_evaluator *evaluator,
                              const kpi_patch_cut *cut, const double *across,
                              const double *amplitudes)
 {
-    for (size_t field = 0; field < model->file.step.field_count; field++) {
-        double *values = evaluator->fields[field].values + cut->from;
-        const double factor = amplitudes[field] * cut->down;
-        if (cut->count >= FEWEST_FOR_VECTORS)
-            model->kernels->add_scaled(values, across, factor, cut->count);
-        for (size_t i = 0; cut->count < FEWEST_FOR_VECTORS && i < cut->count; i++)
-            values[i] += factor * across[i];
-    }
+    for (size_t field = 0; field < model->file.step.field_count; field++)
+        model->kernels->add_scaled(evaluator->fields[field].values + cut->from, across,
+                                   amplitudes[field] * cut->down, cut->count);
 }
 
 kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,

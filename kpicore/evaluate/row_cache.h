@@ -45,7 +45,7 @@ typedef struct {
     uint32_t *filled;
     size_t count, bytes;
     kpi_row *expected; /* the one after the last that was found */
-    kpi_row *passing; /* the last row that found no room */
+    kpi_row *passing;  /* the last row that found no room */
 } kpi_rows;
 
 /* The row lasts until the next call. Whoever adds an array to it calls kpi_rows_charge. */

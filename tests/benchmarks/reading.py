@@ -1,4 +1,5 @@
 """One network of ordinary size: fitting it, and reading it in the ways that clients do."""
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -35,6 +36,10 @@ def read_direct(into: Pixels) -> None:
     gdal.SetConfigOption("GTIFF_DIRECT_IO", None)
 
 
+def read_at_once(threads: str, into: Pixels) -> None:
+    gdal.OpenEx("patch.kpi", open_options=[f"NUM_THREADS={threads}"]).ReadAsArray(buf_obj=into)
+
+
 def read_scanlines(path: str) -> None:
     dataset = gdal.Open(path)
     for index in range(dataset.RasterCount):
@@ -61,7 +66,6 @@ def compare_reads(cube: Pixels) -> None:
     for title, into in (("into one array", cube), ("into one reused band buffer", cube[:1])):
         times = best_times({
             "patch": partial(read_bands, "patch.kpi", into),
-            "patch, all cores": partial(read_bands, 'KPI:"patch.kpi":NUM_THREADS=ALL_CPUS', into),
             "mesh": partial(read_bands, "mesh.kpi", into),
             "GeoTIFF": partial(read_bands, "bands.tif", into),
             "GeoTIFF, GTIFF_DIRECT_IO": partial(read_direct, into),
@@ -93,8 +97,8 @@ def compare_with_gridders(readings: Path, border: Path, options: list[object],
                  for name, seconds in times.items()))
 
 
-def compare_small_reads() -> None:
-    pairs = {
+def compare_other_reads(cube: Pixels) -> None:
+    pairs: dict[str, tuple[Callable[[], object], Callable[[], object]]] = {
         "open 100,000 x 60,000 / default grid": (
             lambda: gdal.OpenEx("patch.kpi", open_options=HUGE), lambda: gdal.OpenEx("patch.kpi")),
         "its screenful zoomed out / default grid": (
@@ -103,11 +107,13 @@ def compare_small_reads() -> None:
             lambda: read_screen(HUGE, WIDTH / 100000), lambda: read_screen([], 1)),
         "one pixel of all bands / GeoTIFF": (
             lambda: read_series("patch.kpi"), lambda: read_series("bands.tif")),
+        "all bands in one call, on all cores / on one": (
+            partial(read_at_once, "ALL_CPUS", cube), partial(read_at_once, "1", cube)),
         "all scanlines / GeoTIFF": (
             lambda: read_scanlines("patch.kpi"), lambda: read_scanlines("bands.tif"))}
     rows: list[list[object]] = []
     for name, (ours, theirs) in pairs.items():
-        rounds = 3 if "scanlines" in name else 50
+        rounds = 7 if name.startswith("all") else 50
         own, peer = best_times({"ours": ours, "peer": theirs}, rounds).values()
         rows.append([name, 1000 * own, 1000 * peer, own / peer])
     print_table("Other reads, each with its opening", ["", "ms", "peer's ms", "ratio"], rows)
@@ -125,4 +131,4 @@ def run(readings: Path, border: Path) -> None:
                 ([method, size, f"1/{cube.nbytes // size}"] for method, size in sizes.items()))
     compare_reads(cube)
     compare_with_gridders(readings, border, options, cube)
-    compare_small_reads()
+    compare_other_reads(cube)

@@ -9,6 +9,8 @@
 
 /* At about 1 ns a pixel, this is a few times what starting a thread costs. */
 #define PIXELS_FOR_A_THREAD 131072.0
+/* The plainest pixels are so quick that a thread was measured to need this many times as many. */
+#define PLAIN_PIXELS_FOR_ONE 5.0
 /* With this many bands each, whole bands keep the threads about equally busy. */
 #define BANDS_FOR_A_THREAD 4
 
@@ -75,11 +77,19 @@ static bool has_dated_raster(const model_handles *handles)
     return false;
 }
 
+static bool has_plain_pixels(const shared_read *read, const kpi_model *model)
+{
+    return read->query.quantity == KPI_VALUE && kpi_model_kind(model) == KPI_KIND_PLAIN &&
+           kpi_model_info(model)->method == KPI_METHOD_PATCH &&
+           kpi_model_covariate_count(model) == 0;
+}
+
 static int count_parts(const shared_read *read, const model_handles *handles, int threads)
 {
     const kpi_info *model = kpi_model_info(handles->models[0]);
     const double steps = read->times->ends ? (double)model->step_count / read->times->count : 1;
-    const double pixels = (double)read->band_count * read->window.columns * read->window.rows;
+    const double pixels = (double)read->band_count * read->window.columns * read->window.rows /
+                          (has_plain_pixels(read, handles->models[0]) ? PLAIN_PIXELS_FOR_ONE : 1);
     const double most = fmin(pixels * fmax(steps, 1) / PIXELS_FOR_A_THREAD,
                              fmax((double)read->band_count, read->window.rows));
     if (most < 2 || has_dated_raster(handles))

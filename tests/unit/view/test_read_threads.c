@@ -13,8 +13,9 @@
 #define PATCH TESTS_DIR "/formats/v1/patch.kpi"
 #define MESH TESTS_DIR "/formats/v1/mesh.kpi"
 #define DEM "/vsimem/dem.tif"
-#define COLUMNS 701
-#define ROWS 603
+/* Enough for three threads, even with plain pixels. */
+#define COLUMNS 1601
+#define ROWS 1303
 
 /* GDAL takes two locks in both orders as it makes a mutex, also on a single thread. */
 KPI_EXPORT const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-reserved-identifier) */
@@ -24,7 +25,7 @@ KPI_EXPORT const char *__tsan_default_suppressions(void) /* NOLINT(bugprone-rese
 
 static kpi_view *open_view(const char *path, const char *threads, const char *a, const char *b)
 {
-    const char *const options[] = {"SIZE=701,603", threads, a, b, NULL};
+    const char *const options[] = {"SIZE=1601,1303", threads, a, b, NULL};
     kpi_view *view = NULL;
     kpi_error error;
     if (kpi_view_open(path, options, KPI_VIEW_ARRAY, &view, &error) != KPI_OK)
@@ -88,18 +89,22 @@ static void rows_between_the_cells_agree(void **state)
     (void)state;
     const kpi_window window = {.x_offset = 0.3,
                                .y_offset = 7.1,
-                               .x_size = 650.7,
-                               .y_size = 555.5,
-                               .columns = 640,
-                               .rows = 719};
+                               .x_size = 1550.7,
+                               .y_size = 1255.5,
+                               .columns = 1440,
+                               .rows = 1419};
     compare(PATCH, NULL, NULL, window, 1);
 }
 
 static void whole_bands_agree(void **state)
 {
     (void)state;
-    const kpi_window window = {
-        .x_offset = 50, .y_offset = 60, .x_size = 200, .y_size = 200, .columns = 200, .rows = 200};
+    const kpi_window window = {.x_offset = 250,
+                               .y_offset = 260,
+                               .x_size = 400,
+                               .y_size = 400,
+                               .columns = 400,
+                               .rows = 400};
     compare(PATCH, "TIME_STEP=PT5H", NULL, window, 19);
 }
 

@@ -16,7 +16,7 @@ from scaling import write_network
 from timing import best_times, print_table
 
 STATIONS, STEPS = 1000, 8760
-ROUNDS = 25
+ROUNDS, TURNS = 7, 6
 
 
 def read_band(path: str) -> None:
@@ -77,25 +77,25 @@ def measure(model: str) -> dict[str, float]:
     return figures
 
 
-def measure_build(build: Path) -> dict[str, float]:
+def measure_with(build: Path, model: str) -> dict[str, float]:
     """In a process of its own, since GDAL holds one driver of a name."""
-    subprocess.run([build / "bin/gdal_kpi", "fit", "-q", "-overwrite", "network.csv", "long.kpi"],
-                   check=True)
     environment = {**os.environ, "GDAL_DRIVER_PATH": str(build / "gdalplugins"), "no_proxy": "*"}
-    return dict(json.loads(subprocess.check_output([sys.executable, "-B", __file__, "long.kpi"],
+    return dict(json.loads(subprocess.check_output([sys.executable, "-B", __file__, model],
                                                    env=environment)))
 
 
 def run(baseline: Path | None) -> None:
     write_network(STATIONS, STEPS)
-    own = measure_build(Path(str(shutil.which("gdal_kpi"))).parents[1])
-    title = f"A synthetic model of {STATIONS} stations x {STEPS} hours"
-    if baseline is None:
-        print_table(title, ["", "this version"], ([name, own[name]] for name in own))
-        return
-    other = measure_build(baseline)
-    print_table(title, ["", "this version", "baseline", "ratio"],
-                ([name, own[name], other[name], own[name] / other[name]] for name in own))
+    builds = {"own.kpi": Path(str(shutil.which("gdal_kpi"))).parents[1]}
+    if baseline:
+        builds["baseline.kpi"] = baseline
+    for model, build in builds.items():
+        subprocess.run([build / "bin/gdal_kpi", "fit", "-q", "network.csv", model], check=True)
+    turns = [{model: measure_with(build, model) for model, build in builds.items()}
+             for _ in range(TURNS)]
+    print_table(f"A synthetic model of {STATIONS} stations x {STEPS} hours", ["", *builds],
+                ([name, *(min(turn[model][name] for turn in turns) for model in builds)]
+                 for name in turns[0]["own.kpi"]))
 
 
 if __name__ == "__main__":

@@ -49,7 +49,19 @@ find_package(Threads REQUIRED)
 if(NOT KPI_READER_ONLY)
   enable_language(CXX)
   find_package(PkgConfig REQUIRED)
-  find_package(GDAL 3.6 REQUIRED)
+  # CMake's own search could pair one GDAL's headers with another's library. GDAL's package takes
+  # a version for that very release, and not for the oldest that will do.
+  find_package(GDAL CONFIG REQUIRED)
+  if(GDAL_VERSION VERSION_LESS 3.6)
+    message(FATAL_ERROR "GDAL 3.6 or later is needed, and ${GDAL_DIR} is of ${GDAL_VERSION}. "
+                        "Name the prefix of another with -DCMAKE_PREFIX_PATH=.")
+  endif()
+  get_target_property(gdal_headers GDAL::GDAL INTERFACE_INCLUDE_DIRECTORIES)
+  string(REGEX REPLACE "/include(/gdal)?$" "" gdal_prefix "${gdal_headers}")
+  message(STATUS "Building for GDAL ${GDAL_VERSION} in ${gdal_prefix}")
+  # The other libraries and Python share a process with this GDAL, so those beside it come first.
+  list(APPEND CMAKE_PREFIX_PATH ${gdal_prefix})
+  set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 endif()
 
 add_subdirectory(kpicore)

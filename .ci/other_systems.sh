@@ -42,6 +42,11 @@ headers_for_windows() {
         -e 's/SIZEOF_UNSIGNED_LONG 8/SIZEOF_UNSIGNED_LONG 4/' "$1/gdal/cpl_config.h"
     sed -i 's/OPENBLAS_OS_LINUX 1/OPENBLAS_OS_WINNT 1/' "$1/openblas_config.h"
     printf 'Name: headers\nDescription: only\nVersion: 0\n' | tee "$1/geos.pc" >"$1/proj.pc"
+    cat >"$1/GDALConfig.cmake" <<END
+set(GDAL_VERSION $(gdal-config --version))
+add_library(GDAL::GDAL INTERFACE IMPORTED)
+target_include_directories(GDAL::GDAL INTERFACE "$1/gdal")
+END
 }
 
 # Debian has no GDAL for Windows to link with, so this stops at the object files.
@@ -50,11 +55,11 @@ compile_for_windows() {
     local headers=$build/headers
     local -x PKG_CONFIG_LIBDIR=$headers
     headers_for_windows "$headers"
-    for library in GDAL KPI_CBLAS KPI_LAPACKE Iconv; do
+    for library in KPI_CBLAS KPI_LAPACKE Iconv; do
         libraries+=("-D${library}_LIBRARY=$headers/absent.a" "-D${library}_INCLUDE_DIR=$headers")
     done
     configure -DKPI_WERROR=ON -DBUILD_TESTING=OFF -DCMAKE_BUILD_TYPE=None "${libraries[@]}" \
-        -DGDAL_INCLUDE_DIR="$headers/gdal" -DKPI_GDAL_PLUGIN_DIR=gdalplugins \
+        -DGDAL_DIR="$headers" -DKPI_GDAL_PLUGIN_DIR=gdalplugins \
         -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=$mingw-gcc -DCMAKE_CXX_COMPILER=$mingw-g++
     mapfile -t objects < <(ninja -C "$build" -t targets all | sed -n 's/\.obj: .*/.obj/p')
     ninja -C "$build" -j "$jobs" -k 0 "${objects[@]}"

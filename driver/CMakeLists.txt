@@ -14,11 +14,11 @@ add_subdirectory(utility)
 
 # The gdal-config of 3.6 does not tell where GDAL looks for plugins, but the library holds the path.
 if(NOT DEFINED KPI_GDAL_PLUGIN_DIR)
-  file(STRINGS ${GDAL_LIBRARY} found_plugin_dir REGEX "^/.*/gdalplugins$" LIMIT_COUNT 1)
+  get_target_property(gdal_library GDAL::GDAL LOCATION)
+  file(STRINGS ${gdal_library} found_plugin_dir REGEX "^/.*/gdalplugins$" LIMIT_COUNT 1)
 endif()
 set(KPI_GDAL_PLUGIN_DIR "${found_plugin_dir}" CACHE PATH "Where this GDAL looks for plugins")
 string(REGEX MATCH "^[0-9]+\\.[0-9]+" gdal_release "${GDAL_VERSION}")
-get_filename_component(gdal_prefix ${GDAL_INCLUDE_DIR} DIRECTORY)
 configure_file(install_plugin.cmake.in install_plugin.cmake @ONLY)
 
 install(TARGETS gdal_kpi)

@@ -15,8 +15,9 @@ GDAL_KPI = BUILD / "bin" / "gdal_kpi"
 COLORADO = ROOT / "samples" / "colorado"
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 
-# Before GDAL is imported, which is when it looks for plugins.
-os.environ["GDAL_DRIVER_PATH"] = str(BUILD / "gdalplugins")
+# Before GDAL is imported, which is when it looks for plugins. In conda, netCDF is one too.
+os.environ["GDAL_DRIVER_PATH"] = os.pathsep.join(
+    filter(None, [str(BUILD / "gdalplugins"), os.environ.get("GDAL_DRIVER_PATH")]))
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 sys.path.insert(0, str(BUILD / "python"))
 

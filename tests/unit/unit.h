@@ -1,4 +1,4 @@
-/* cmocka, with the two things that numerical tests need beside it. */
+/* cmocka, with what numerical tests need beside it. */
 #ifndef KPI_UNIT_H
 #define KPI_UNIT_H
 
@@ -8,7 +8,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CMOCKA_DISABLE_DEPRECATION_WARNINGS /* cmocka 1 lacks what 2 would have us use */
 #include <cmocka.h>
 
 #define assert_close(actual, expected, tolerance)                                                  \
@@ -17,6 +16,10 @@
         if (!(fabs(got - wanted) <= (tolerance)))                                                  \
             fail_msg("%s is %.17g, not %.17g", #actual, got, wanted);                              \
     } while (0)
+
+/* cmocka 1 and 2 share no such assertion that is not deprecated. */
+#define assert_between(actual, least, most)                                                        \
+    assert_close(actual, ((least) + (most)) / 2.0, ((most) - (least)) / 2.0)
 
 /* Uniform in [0, 1), the same on every platform (SplitMix64). */
 static inline double random_unit(uint64_t *seed)

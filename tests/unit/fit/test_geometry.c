@@ -57,7 +57,7 @@ static void the_tree_finds_what_a_full_search_finds(void **state)
     for (size_t group = 0; group < groups; group++) {
         size_t size;
         const uint32_t *members = kpi_tree_group(&network->tree, groups, group, &size);
-        assert_in_range(size, KPI_GROUP_SIZE / 2, KPI_GROUP_SIZE + 1);
+        assert_between(size, KPI_GROUP_SIZE / 2, KPI_GROUP_SIZE + 1);
         for (size_t i = 0; i < size; i++)
             seen[members[i]]++;
     }
@@ -106,7 +106,7 @@ static void a_ruler_crowds_at_a_cluster_and_reproduces_a_cubic(void **state)
     kpi_ruler ruler;
     double values[64], points[64];
     assert_int_equal(kpi_ruler_make(&ruler, 0, 10, 20, false, &cluster, 1, NULL), KPI_OK);
-    assert_in_range(kpi_span(&ruler.knots, 7.5) - kpi_span(&ruler.knots, 6.5), 10, 12);
+    assert_between(kpi_span(&ruler.knots, 7.5) - kpi_span(&ruler.knots, 6.5), 10, 12);
     for (size_t k = 0; k < ruler.node_count; k++)
         values[k] = pow(ruler.nodes[k] - 4, 3);
     kpi_ruler_fit(&ruler, 1, values, points);

@@ -30,7 +30,7 @@ static void check_cover(border_kind kind, double margin)
     assert_int_equal(kpi_wrap_border(geos, &border, &frame, margin, &outline, NULL), KPI_OK);
     assert_int_equal(kpi_features_find(geos, &outline, 40, margin / 2, &features, NULL), KPI_OK);
     assert_true(kpi_ring_is_simple(geos, &features.polygon));
-    assert_in_range(features.polygon.count, 30, 80);
+    assert_between(features.polygon.count, 30, 80);
     for (size_t i = 0; i < kpi_border_vertices(&border); i++) {
         const kpi_xy p = kpi_to_plane(&frame, border.xy[2 * i], border.xy[2 * i + 1]);
         assert_true(depth_in(&outline, p) >= 0.9 * margin);

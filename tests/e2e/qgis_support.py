@@ -9,7 +9,8 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 
 import support
 
-sys.path[:0] = [str(support.BUILD / "qgis"), "/usr/share/qgis/python/plugins"]
+sys.path.insert(0, str(support.BUILD / "qgis"))
+sys.path.append("/usr/share/qgis/python/plugins")  # Debian's Processing
 
 
 def run_and_exit(script, *arguments):

@@ -14,11 +14,17 @@ BUILD = Path(os.environ.get("KPI_BUILD_DIR", ROOT / "build")).resolve()
 GDAL_KPI = BUILD / "bin" / "gdal_kpi"
 COLORADO = ROOT / "samples" / "colorado"
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
+# In conda these lead to GDAL's netCDF driver and to QGIS's modules.
+INHERITED = {name: os.environ.get(name, "") for name in ("GDAL_DRIVER_PATH", "PYTHONPATH")}
 
-# Before GDAL is imported, which is when it looks for plugins. In conda, netCDF is one too.
-os.environ["GDAL_DRIVER_PATH"] = os.pathsep.join(
-    filter(None, [str(BUILD / "gdalplugins"), os.environ.get("GDAL_DRIVER_PATH")]))
-os.environ["PYTHONPATH"] = str(BUILD / "python")
+
+def search_path(variable, folder):
+    return os.pathsep.join(filter(None, [str(folder), *INHERITED[variable].split(os.pathsep)]))
+
+
+# Before GDAL is imported, which is when it looks for plugins.
+os.environ["GDAL_DRIVER_PATH"] = search_path("GDAL_DRIVER_PATH", BUILD / "gdalplugins")
+os.environ["PYTHONPATH"] = search_path("PYTHONPATH", BUILD / "python")
 sys.path.insert(0, str(BUILD / "python"))
 
 COLUMNS = ["station", "lon", "lat", "time", "value"]

@@ -23,7 +23,8 @@ pytestmark = pytest.mark.skipif(not shutil.which("qgis_process") or support.SANI
 
 def environment(**more):
     """In a zone that is far from UTC, and with no gdal_kpi but what the plugin finds."""
-    return {"QT_QPA_PLATFORM": "offscreen", "TZ": "NPT-5:45", "PYTHONPATH": "",
+    return {"QT_QPA_PLATFORM": "offscreen", "TZ": "NPT-5:45",
+            "PYTHONPATH": support.INHERITED["PYTHONPATH"],
             "QGIS_CUSTOM_CONFIG_PATH": str(Path.cwd()), **more}
 
 
@@ -40,7 +41,8 @@ def test_the_slider_and_the_series_tool():
     done = run("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24", "qgis", "--nologo", "--noplugins",
                "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(), "--code",
                Path("start.py").resolve(),
-               env=environment(QT_QPA_PLATFORM="xcb", PYTHONPATH=str(HERE)))
+               env=environment(QT_QPA_PLATFORM="xcb",
+                               PYTHONPATH=support.search_path("PYTHONPATH", HERE)))
     assert " passed" in done.stdout
 
 

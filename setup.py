@@ -20,6 +20,7 @@ class BuildLibraries(build_ext):  # type: ignore[misc]
             raise SystemExit("To work on gdal-kpi, build it with CMake and put <build>/python on "
                              "PYTHONPATH; it has no editable installation")
         build = Path(self.build_temp)
+        shutil.rmtree(build, ignore_errors=True)  # it may have found another environment's GDAL
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count() or 1))
         subprocess.run(["cmake", "-S", ".", "-B", build, "-DBUILD_TESTING=OFF",
                         *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)

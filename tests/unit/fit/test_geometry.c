@@ -57,7 +57,7 @@ static void the_tree_finds_what_a_full_search_finds(void **state)
     for (size_t group = 0; group < groups; group++) {
         size_t size;
         const uint32_t *members = kpi_tree_group(&network->tree, groups, group, &size);
-        assert_between(size, KPI_GROUP_SIZE / 2, KPI_GROUP_SIZE + 1);
+        assert_between(size, KPI_GROUP_SIZE / 2.0, KPI_GROUP_SIZE + 1);
         for (size_t i = 0; i < size; i++)
             seen[members[i]]++;
     }

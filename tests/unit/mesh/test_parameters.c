@@ -109,8 +109,8 @@ static void perturbation_merges_parameters_and_keeps_every_triangle(void **state
             assert_true(kpi_parameter_area(mesh, triangle) >=
                         KPI_LEAST_AREA_SHARE * areas[triangle]);
         if (kind == SCATTERED) {
-            assert_between(kpi_mesh_parameters(mesh, false, values), 10, MOST_KEYS / 3);
-            assert_between(kpi_mesh_parameters(mesh, true, values), 10, MOST_KEYS / 3);
+            assert_between(kpi_mesh_parameters(mesh, false, values), 10, MOST_KEYS / 3.0);
+            assert_between(kpi_mesh_parameters(mesh, true, values), 10, MOST_KEYS / 3.0);
         }
         free_mesh(&made);
     }

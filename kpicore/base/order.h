@@ -1,4 +1,4 @@
-/* Comparisons. */
+/* Comparisons, and rising numbers. */
 #ifndef KPI_ORDER_H
 #define KPI_ORDER_H
 
@@ -24,6 +24,20 @@ static inline size_t kpi_distinct(double *values, size_t count)
         if (!kept || values[kept - 1] != values[i])
             values[kept++] = values[i];
     return kept;
+}
+
+/* How many of the rising values are below `limit`: the index of the first that is not. */
+static inline size_t kpi_count_below(const double *values, size_t count, double limit)
+{
+    size_t low = 0, high = count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (values[middle] < limit)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
 }
 
 #endif

@@ -40,8 +40,8 @@ static bool settle_period(rendering *job, const kpi_query *query)
     kpi_model *model = job->model;
     const kpi_info *info = &model->info;
     const size_t count = info->step_count;
-    const size_t first = info->timeless ? 0 : kpi_steps_before(info->times, count, query->time);
-    const size_t end = info->timeless ? 1 : kpi_steps_before(info->times, count, query->until);
+    const size_t first = info->timeless ? 0 : kpi_count_below(info->times, count, query->time);
+    const size_t end = info->timeless ? 1 : kpi_count_below(info->times, count, query->until);
     const bool sum = query->aggregate == KPI_SUM;
     if (first >= end || (sum && !kpi_model_has_all_steps(model, query->time, query->until)))
         return false;
@@ -55,12 +55,18 @@ static bool settle_period(rendering *job, const kpi_query *query)
     return true;
 }
 
+/* Whether the query has values. */
+static bool settle(rendering *job, const kpi_query *query)
+{
+    return query->aggregate == KPI_INSTANT ? settle_instant(job, query->time)
+                                           : settle_period(job, query);
+}
+
 kpi_status kpi_select_coefficients(kpi_model *model, const kpi_query *query, bool *has_values,
                                    kpi_error *error)
 {
     rendering job = {.model = model, .task = {.quantity = query->quantity, .columns.count = 1}};
-    *has_values = query->aggregate == KPI_INSTANT ? settle_instant(&job, query->time)
-                                                  : settle_period(&job, query);
+    *has_values = settle(&job, query);
     return *has_values ? kpi_evaluate_start(model, &job.task, error) : KPI_OK;
 }
 
@@ -228,8 +234,7 @@ kpi_status kpi_render(kpi_model *model, const kpi_query *query, const kpi_axis *
     job.period = (kpi_period){0};
     job.is_bounded_value = query->quantity == KPI_VALUE && query->aggregate != KPI_SUM;
     job.buffer = buffer;
-    job.has_values = query->aggregate == KPI_INSTANT ? settle_instant(&job, query->time)
-                                                     : settle_period(&job, query);
+    job.has_values = settle(&job, query);
     for (size_t first = 0; first < columns->count; first += job.task.columns.count) {
         job.task.columns = part_from(&model->file.header, *columns, first);
         KPI_TRY(render_part(&job, rows, error));

@@ -1,6 +1,7 @@
 /* The median interval is the rhythm; a clearly longer one lacks a step. */
 #include "evaluate/step_rhythm.h"
 
+#include "base/order.h"
 #include "base/platform.h"
 #include "evaluate/model.h"
 
@@ -55,7 +56,7 @@ static bool lacks_steps(kpi_model *model, size_t interval)
 
 bool kpi_lacks_steps_at(kpi_model *model, double time)
 {
-    const size_t next = kpi_steps_before(model->times, model->info.step_count, time);
+    const size_t next = kpi_count_below(model->times, model->info.step_count, time);
     return model->times[next] != time && lacks_steps(model, next - 1);
 }
 
@@ -81,8 +82,8 @@ bool kpi_model_has_all_steps(kpi_model *model, double from, double until)
 {
     const double *times = model->times, usual = kpi_model_step_length(model);
     const size_t count = model->info.step_count;
-    const size_t first = kpi_steps_before(times, count, from);
-    const size_t end = kpi_steps_before(times, count, until);
+    const size_t first = kpi_count_below(times, count, from);
+    const size_t end = kpi_count_below(times, count, until);
     if (model->info.timeless || first >= end || count == 1)
         return model->info.timeless || first < end;
     for (size_t k = first; k + 1 < end; k++) {

@@ -1,22 +1,11 @@
 /* Finds the steps around an instant, and their weights. */
 #include "evaluate/time_spline.h"
 
-size_t kpi_steps_before(const double *times, size_t count, double time)
-{
-    size_t low = 0, high = count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (times[middle] < time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
+#include "base/order.h"
 
 static size_t interval_of(const double *times, size_t count, double time)
 {
-    const size_t next = kpi_steps_before(times + 1, count - 2, time) + 1;
+    const size_t next = kpi_count_below(times + 1, count - 2, time) + 1;
     return next + 1 < count && times[next] == time ? next : next - 1;
 }
 

@@ -30,9 +30,6 @@ typedef enum {
     KPI_BLEND_LINEAR_RATE
 } kpi_blend_kind;
 
-/* How many of the times come before `time`. */
-size_t kpi_steps_before(const double *times, size_t count, double time);
-
 /* `time` lies within the times. */
 void kpi_blend_at(const double *times, size_t count, double time, kpi_blend_kind kind,
                   kpi_blend *blend);

@@ -1,5 +1,6 @@
 /* Means over zones: by weights on the coefficients where the model is linear, else from pixels. */
 #include "base/growable.h"
+#include "base/order.h"
 #include "base/status.h"
 #include "evaluate/evaluator.h"
 #include "evaluate/render.h"
@@ -164,7 +165,7 @@ static bool suits_weights(const kpi_model *model, const kpi_query *query)
         return query->quantity == KPI_VALUE && query->aggregate <= KPI_SUM;
     if (isinf(info->lower_bound) && isinf(info->upper_bound))
         return query->quantity == KPI_VALUE || query->quantity == KPI_RATE;
-    const size_t step = kpi_steps_before(info->times, info->step_count, query->time);
+    const size_t step = kpi_count_below(info->times, info->step_count, query->time);
     return query->quantity == KPI_VALUE && step < info->step_count &&
            info->times[step] == query->time;
 }

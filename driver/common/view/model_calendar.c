@@ -1,6 +1,8 @@
 /* Adds durations in the calendar in which a model's days and months begin. */
 #include "common/view/model_calendar.h"
 
+#include "base/order.h"
+
 #include <math.h>
 
 #define DAY 86400.0
@@ -8,15 +10,7 @@
 
 size_t model_steps_before(const kpi_info *model, double time)
 {
-    size_t low = 0, high = model->step_count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (model->times[middle] < time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return kpi_count_below(model->times, model->step_count, time);
 }
 
 double model_step_near(const kpi_info *model, double time, double tolerance)

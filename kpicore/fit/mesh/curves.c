@@ -2,6 +2,7 @@
  *     c = c0 + N^-1 A' (A N^-1 A')^-1 (targets - A c0),   c0 = N^-1 B' samples. */
 #include "fit/mesh/curves.h"
 
+#include "base/order.h"
 #include "base/status.h"
 #include "fit/mesh/planar.h"
 
@@ -42,19 +43,6 @@ void kpi_curves_fit(const kpi_curves *curves, size_t curve, size_t width, const 
         spread(curves, key_lines[key], width, targets + key * width, work);
     kpi_band_solve(curves->normal, curves->control_count, NORMAL_BAND, width, work);
     kpi_add_scaled(control, 1, work, size);
-}
-
-size_t kpi_first_line(const double *lines, size_t count, double parameter)
-{
-    size_t low = 0, high = count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (lines[middle] < parameter)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }
 
 static bool factorize_normal(kpi_curves *curves, const kpi_knots *knots)
@@ -120,7 +108,7 @@ kpi_status kpi_curves_make(const kpi_knots *knots, const double *lines, size_t l
         return KPI_NO_MEMORY(error);
     memcpy(curves->lines, lines, line_count * sizeof *lines);
     for (size_t key = 0; key < key_count; key++) {
-        curves->key_lines[key] = kpi_first_line(lines, line_count, keys[key].parameter);
+        curves->key_lines[key] = kpi_count_below(lines, line_count, keys[key].parameter);
         curves->key_starts[keys[key].curve + 1]++;
     }
     for (size_t curve = 0; curve < curve_count; curve++)

@@ -29,9 +29,6 @@ kpi_status kpi_curves_make(const kpi_knots *knots, const double *lines, size_t l
                            kpi_curves *curves, kpi_error *error);
 void kpi_curves_free(kpi_curves *curves);
 
-/* The first of the rising `lines` that is at or above `parameter`; `count` if none is. */
-size_t kpi_first_line(const double *lines, size_t count, double parameter);
-
 /* Fits one curve `width` times over; that is the fastest index of all arrays. The samples of line
  * l start at samples[l * stride], and NULL stands for zeros. `targets` holds the values of the
  * curve's keys, and is overwritten. `control` and `work` hold control_count x width. */

@@ -25,7 +25,7 @@ static void list_row_keys(workspace *w, const double *v_values, size_t v_count)
     for (size_t key = 0; key < w->key_count; key++) {
         const kpi_vertex *vertex = &w->mesh->vertices[key];
         w->row_keys[key] =
-            (kpi_curve_key){kpi_first_line(v_values, v_count, vertex->v), vertex->u, key};
+            (kpi_curve_key){kpi_count_below(v_values, v_count, vertex->v), vertex->u, key};
     }
     kpi_curve_keys_sort(w->row_keys, w->key_count);
 }
@@ -67,7 +67,7 @@ static kpi_status build(workspace *w, size_t u_spans, size_t v_spans, kpi_knots 
         const kpi_curve_key *key = &w->row_keys[i];
         levels->row_keys[i] = key->key;
         levels->key_nodes[key->key] =
-            (kpi_node){kpi_first_line(w->u_lines, u_count, key->parameter), key->curve};
+            (kpi_node){kpi_count_below(w->u_lines, u_count, key->parameter), key->curve};
     }
     KPI_TRY(kpi_curves_make(u, w->u_lines, u_count, w->row_keys, w->key_count, v_count,
                             &levels->rows, error));

@@ -1,6 +1,7 @@
 /* Finds each node's triangle, and whether the border holds it. */
 #include "fit/mesh/nodes.h"
 
+#include "base/order.h"
 #include "base/status.h"
 #include "evaluate/outline.h"
 #include "fit/mesh/triangulation.h"
@@ -14,8 +15,8 @@ enum {
 static void lines_across(const kpi_curves *curves, double a, double b, double c, size_t *first,
                          size_t *last)
 {
-    *first = kpi_first_line(curves->lines, curves->line_count, fmin(a, fmin(b, c)));
-    *last = kpi_first_line(curves->lines, curves->line_count, fmax(a, fmax(b, c)));
+    *first = kpi_count_below(curves->lines, curves->line_count, fmin(a, fmin(b, c)));
+    *last = kpi_count_below(curves->lines, curves->line_count, fmax(a, fmax(b, c)));
 }
 
 /* Not negative if `p` is left of an edge or on it. The two triangles at an edge get opposite

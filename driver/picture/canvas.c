@@ -117,7 +117,8 @@ static GDALDatasetH copy_to_dataset(const canvas *image)
 
 bool canvas_save_png(const canvas *image, const char *path)
 {
-    static const char in_memory[] = "/vsimem/gdal_kpi_preview.png";
+    char in_memory[64]; /* the whole process shares these names */
+    snprintf(in_memory, sizeof in_memory, "/vsimem/gdal_kpi_preview_%p.png", (const void *)image);
     GDALDriverH driver = GDALGetDriverByName("PNG");
     if (!driver)
         return FAIL("cannot write %s: this GDAL has no PNG driver", path);

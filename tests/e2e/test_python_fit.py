@@ -275,6 +275,18 @@ def test_two_fits_at_once_keep_apart():
         assert Path(model).read_bytes() == Path(alone).read_bytes()
 
 
+def test_previews_drawn_at_once_keep_apart():
+    model = gdal_kpi.fit(readings(), "m.kpi", **FLAGS)
+
+    def draw(index):
+        model.preview(f"{index}.png", steps=1 + index % 4, width=400, overwrite=True)
+        return Path(f"{index}.png").read_bytes()
+
+    alone = [draw(index) for index in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(draw, range(24))) == 6 * alone
+
+
 def test_config_holds_for_one_call():
     with pytest.raises(gdal_kpi.Error, match="GDAL_NUM_THREADS"):
         gdal_kpi.fit(readings(), "m.kpi", config={"GDAL_NUM_THREADS": "many"}, **FLAGS)

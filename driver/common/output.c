@@ -87,6 +87,13 @@ bool output_check(const char *path, bool overwrite, CSLConstList inputs)
     return writable;
 }
 
+void output_protect(char ***inputs, GDALDatasetH dataset)
+{
+    char **files = GDALGetFileList(dataset);
+    *inputs = CSLInsertStrings(*inputs, -1, files);
+    CSLDestroy(files);
+}
+
 output *output_open(const char *path)
 {
     output *out = CPLCalloc(1, sizeof *out);

@@ -2,13 +2,16 @@
 #ifndef KPI_OUTPUT_H
 #define KPI_OUTPUT_H
 
-#include <cpl_port.h>
+#include <gdal.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 /* Refuses a path that is one of `inputs` under any name, exists without `overwrite`, or cannot be
  * written. Call it before the work, so that a refusal is quick. */
 bool output_check(const char *path, bool overwrite, CSLConstList inputs);
+
+/* Adds all the files of a dataset to such a list. */
+void output_protect(char ***inputs, GDALDatasetH dataset);
 
 bool output_is_stdout(const char *path);
 

@@ -132,3 +132,11 @@ void name_list_add(name_list *list, const char *name)
     list->length += (size_t)snprintf(end, room, "%s%s", list->shown ? ", " : "", SHOWN(name));
     list->shown++;
 }
+
+name_list name_list_of(CSLConstList names)
+{
+    name_list list = {0};
+    for (; names && *names; names++)
+        name_list_add(&list, *names);
+    return list;
+}

@@ -61,6 +61,7 @@ typedef struct {
 } name_list;
 
 void name_list_add(name_list *list, const char *name);
+name_list name_list_of(CSLConstList names);
 
 static inline const char *plural_s(size_t count)
 {

@@ -29,6 +29,11 @@ static inline bool is_word_byte(char character)
     return is_letter(character) || is_digit(character) || (character & 0x80);
 }
 
+static inline bool is_name_byte(char character)
+{
+    return is_word_byte(character) || character == '_';
+}
+
 static inline size_t count_digits(const char *text)
 {
     size_t count = 0;

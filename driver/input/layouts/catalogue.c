@@ -59,11 +59,6 @@ void catalogue_free(layout_catalogue *catalogue)
     *catalogue = (layout_catalogue){0};
 }
 
-static bool is_name_byte(char character)
-{
-    return is_word_byte(character) || character == '_';
-}
-
 /* Whether the line has one of the names that bars keep apart. */
 static bool has_name(const char *line, size_t length, const char *names)
 {

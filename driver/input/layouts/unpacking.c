@@ -24,14 +24,6 @@ static void add_once(char ***names, const char *name)
         *names = CSLAddString(*names, name);
 }
 
-static name_list listed(CSLConstList names)
-{
-    name_list list = {0};
-    for (; names && *names; names++)
-        name_list_add(&list, *names);
-    return list;
-}
-
 static stated_codes read_codes(CSLConstList texts)
 {
     stated_codes codes = {.texts = texts};
@@ -140,7 +132,7 @@ static bool choose_column(unpacker *variable, const named_rows *rows)
         variable->name = CPLStrdup(fitting ? fitting[0] : wanted);
     const bool ok =
         CSLCount(fitting) <= 1 || FAIL("%s: the readings could be in %s. Choose with -zfield.",
-                                       variable->table->path, listed(fitting).text);
+                                       variable->table->path, name_list_of(fitting).text);
     CSLDestroy(all);
     CSLDestroy(fitting);
     return ok;
@@ -168,7 +160,7 @@ bool unpacker_enter_block(unpacker *variable, named_rows *rows)
     if (variable->namer_count > 0 && reference_bind(rows, value, NULL).column == NO_COLUMN)
         return FAIL("%s has no field %s, which the layout %s names. Its fields are: %s.",
                     variable->table->path, SHOWN(value), variable->form.layout->name,
-                    listed(rows->names).text);
+                    name_list_of(rows->names).text);
     if (!variable->name && variable->namer_count == 0 && !choose_column(variable, rows))
         return false;
     if (variable->name) {
@@ -274,8 +266,9 @@ bool unpacker_read(unpacker *variable, named_rows *rows, const table_row *row, b
 
 char *unpacker_describe_lack(const unpacker *variable)
 {
-    return CPLStrdup(CPLSPrintf(
-        "%.1024s has no variable \"%s\" (-zfield). By the layout %.200s it has: %s.",
-        variable->table->path, SHOWN(variable->wanted ? variable->wanted : ""),
-        variable->form.layout->name, variable->others ? listed(variable->others).text : "none"));
+    return CPLStrdup(
+        CPLSPrintf("%.1024s has no variable \"%s\" (-zfield). By the layout %.200s it has: %s.",
+                   variable->table->path, SHOWN(variable->wanted ? variable->wanted : ""),
+                   variable->form.layout->name,
+                   variable->others ? name_list_of(variable->others).text : "none"));
 }

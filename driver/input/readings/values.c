@@ -188,14 +188,6 @@ static bool stands_apart(const value_reader *reader, double code)
     return reader->highest < code / 2 && code - reader->highest > reader->highest - reader->lowest;
 }
 
-static name_list listed(char **texts)
-{
-    name_list list = {0};
-    for (char **text = texts; text && *text; text++)
-        name_list_add(&list, *text);
-    return list;
-}
-
 static bool check_suspects(const value_reader *reader)
 {
     const suspect_code *first = NULL;
@@ -232,7 +224,7 @@ bool values_finish(const value_reader *reader, reporter *report)
     if (reader->gap_count > 0)
         report_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
                     plural_s(reader->gap_count), reader->markers ? ", marked " : "",
-                    listed(reader->markers).text);
+                    name_list_of(reader->markers).text);
     if (reader->marked_count > 0)
         report_note(report, "Read %zu reading%s with a mark, * or #, like the others.",
                     reader->marked_count, plural_s(reader->marked_count));
@@ -245,7 +237,7 @@ bool values_finish(const value_reader *reader, reporter *report)
     if (reader->odd_words)
         WARN("Took these words among the readings as gaps: %s. List them in -srcnodata if they "
              "are, or in -srczero if they stand for 0.",
-             listed(reader->odd_words).text);
+             name_list_of(reader->odd_words).text);
     if (!reader->trusts_all && reader->negative_count > 0 &&
         reader->negative_count == reader->minus_one_count &&
         10 * reader->zero_count > reader->reading_count && reader->highest > 5)

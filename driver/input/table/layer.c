@@ -1,6 +1,7 @@
 /* Layers that GDAL's vector drivers read. */
 #include "input/table/layer.h"
 
+#include "common/output.h"
 #include "input/base/memory.h"
 #include "input/table/polygon_cell.h"
 #include "input/table/query.h"
@@ -133,9 +134,8 @@ GDALDatasetH layer_open_dataset(input_table *table, const char *path, const char
         return NULL;
     }
     table->is_text = is_csv;
-    char **files = is_csv || path != table->path ? NULL : GDALGetFileList(dataset);
-    table->files = CSLInsertStrings(table->files, -1, files);
-    CSLDestroy(files);
+    if (!is_csv && path == table->path)
+        output_protect(&table->files, dataset);
     return dataset;
 }
 

@@ -21,11 +21,6 @@ static const struct {
     {"raise that bound", "raise -max"},
 };
 
-static bool is_name_byte(char byte)
-{
-    return is_word_byte(byte) || byte == '_';
-}
-
 /* Passes the option that is next, if one is, and returns its flag. */
 static const char *take_option(const char **cursor)
 {

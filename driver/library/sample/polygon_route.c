@@ -125,12 +125,6 @@ static bool transform(OGRGeometryH set, OGRSpatialReferenceH from,
     return OGR_G_IsEmpty(set) || OGR_G_Transform(set, transformation) == OGRERR_NONE;
 }
 
-static void shift_vertex(double *x, double *y, const void *shift)
-{
-    (void)y;
-    *x += *(const double *)shift;
-}
-
 /* Returns the share that is left. */
 static double clip_to_window(const polygon_route *route, OGRGeometryH *set)
 {
@@ -149,8 +143,7 @@ static double clip_to_window(const polygon_route *route, OGRGeometryH *set)
     if (meets)
         polygons_mend(set);
     for (int turn = first; meets && turn <= last; turn++) {
-        const double shift = period * (turn == first ? first : 1);
-        polygons_move(*set, shift_vertex, &shift);
+        polygons_shift(*set, period * (turn == first ? first : 1));
         for (int i = 0; i < OGR_G_GetGeometryCount(*set); i++)
             polygons_take(kept, OGR_G_Intersection(OGR_G_GetGeometryRef(*set, i), frame));
     }

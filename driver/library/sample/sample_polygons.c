@@ -6,6 +6,7 @@
 #include "evaluate/outline.h"
 #include "library/sample/ground_areas.h"
 #include "library/sample/polygon_route.h"
+#include "library/setup/polygons.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -91,47 +92,17 @@ static bool find_region(averager *job)
     return true;
 }
 
-/* Counts the rings and their vertices, and copies them too if there is room. */
-static size_t copy_rings(OGRGeometryH set, size_t *ring_count, uint32_t *ends, double *xy)
-{
-    const int stride = 2 * sizeof *xy;
-    size_t vertices = 0;
-    *ring_count = 0;
-    for (int part = 0; part < OGR_G_GetGeometryCount(set); part++) {
-        OGRGeometryH polygon = OGR_G_GetGeometryRef(set, part);
-        for (int i = 0; i < OGR_G_GetGeometryCount(polygon); i++) {
-            OGRGeometryH ring = OGR_G_GetGeometryRef(polygon, i);
-            if (OGR_G_GetPointCount(ring) < 3)
-                continue;
-            if (xy)
-                OGR_G_GetPoints(ring, xy + 2 * vertices, stride, xy + 2 * vertices + 1, stride,
-                                NULL, 0);
-            vertices += (size_t)OGR_G_GetPointCount(ring);
-            if (ends)
-                ends[*ring_count] = (uint32_t)vertices;
-            ++*ring_count;
-        }
-    }
-    return vertices;
-}
-
 static bool make_zone(averager *job, size_t i)
 {
-    kpi_border *zone = &job->zones[i];
     OGRGeometryH set =
         route_carry(&job->route, job->places->polygons[job->first + i], &job->shares[i]);
     if (!set)
         return FAIL("polygon %zu has coordinates that have no place in its CRS, '%s', or in the "
                     "model's; give its true CRS with -a_srs",
                     job->first + i + 1, crs_name(job->route.from));
-    const size_t vertices = copy_rings(set, &zone->ring_count, NULL, NULL);
-    double *xy = report_allocate(vertices + 1, 2 * sizeof *xy);
-    uint32_t *ends = report_allocate(zone->ring_count + 1, sizeof *ends);
-    copy_rings(set, &zone->ring_count, ends, xy);
-    zone->xy = xy;
-    zone->ring_ends = ends;
+    const bool ok = polygons_to_border(set, &job->zones[i]);
     OGR_G_DestroyGeometry(set);
-    return xy && ends;
+    return ok;
 }
 
 /* The map spans the border, and all zones that reach into it. */
@@ -212,10 +183,8 @@ static bool sample_batch(averager *job, OGRSpatialReferenceH model_crs, sample_t
     ok = ok && (!job->areas || map_areas(job, model_crs)) && evaluate(job);
     for (size_t i = 0; ok && i < job->count; i++)
         ok = write_rows(job, i, table);
-    for (size_t i = 0; job->zones && i < job->count; i++) {
-        CPLFree((void *)job->zones[i].xy);
-        CPLFree((void *)job->zones[i].ring_ends);
-    }
+    for (size_t i = 0; job->zones && i < job->count; i++)
+        polygons_free_border(&job->zones[i]);
     CPLFree(job->zones);
     CPLFree(job->shares);
     CPLFree(job->means);

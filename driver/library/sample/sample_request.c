@@ -2,6 +2,7 @@
 #include "library/sample/sample_request.h"
 
 #include "common/isotime.h"
+#include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "library/base/flag_spelling.h"
@@ -77,9 +78,7 @@ static bool attach_raster(sample_request *request, size_t index, const char *pat
         path, loan ? loan->dataset : NULL, request->model, covariate);
     if (!raster)
         return FAIL("%s: %s", request->path, report_cause());
-    char **own = GDALGetFileList(raster->dataset);
-    *files = CSLInsertStrings(*files, -1, own);
-    CSLDestroy(own);
+    output_protect(files, raster->dataset);
     kpi_error error;
     return kpi_model_use_covariate(request->model, index, &raster->cells, &error) == KPI_OK ||
            FAIL("%s: %s", request->path, error.message);

@@ -2,6 +2,7 @@
 #include "library/setup/border.h"
 
 #include "common/crs.h"
+#include "common/output.h"
 #include "common/report.h"
 #include "common/spot.h"
 #include "library/setup/longitude.h"
@@ -142,9 +143,7 @@ static bool read_file(const border_options *options, OGRGeometryH *polygons,
         GDALOpenEx(options->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
     if (!file)
         return FAIL("cannot open the border: %s; give -border a layer of polygons", report_cause());
-    char **own_files = GDALGetFileList(file);
-    *files = CSLInsertStrings(*files, -1, own_files);
-    CSLDestroy(own_files);
+    output_protect(files, file);
     const bool ok = read_polygons(file, options, polygons, crs);
     GDALClose(file);
     return ok;

@@ -2,6 +2,7 @@
  */
 #include "library/setup/covariate_sources.h"
 
+#include "common/output.h"
 #include "common/scan.h"
 #include "library/setup/raster_layers.h"
 
@@ -58,9 +59,7 @@ bool covariate_set_open(const covariate_options *options, const lent_source *len
         source->dataset = loan ? loan->dataset : covariate_dataset_open(source->name, source->path);
         if (!source->dataset)
             return loan ? FAIL("%s is no raster; lend a dataset for it", source->path) : false;
-        char **own = GDALGetFileList(source->dataset);
-        *files = CSLInsertStrings(*files, -1, own);
-        CSLDestroy(own);
+        output_protect(files, source->dataset);
     }
     return true;
 }

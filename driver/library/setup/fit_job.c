@@ -3,6 +3,7 @@
 
 #include "common/crs.h"
 #include "library/base/flag_spelling.h"
+#include "library/setup/polygons.h"
 #include "library/setup/resources.h"
 
 #include <cpl_conv.h>
@@ -124,8 +125,7 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
 
 void job_free(fit_job *job)
 {
-    CPLFree((void *)job->options.border.ring_ends);
-    CPLFree((void *)job->options.border.xy);
+    polygons_free_border(&job->options.border);
     covariate_set_free(&job->covariates);
     CPLFree(job->wkt);
     placing_free(&job->place);

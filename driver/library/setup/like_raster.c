@@ -1,9 +1,9 @@
 /* The raster of -like: its CRS, its grid, and its extent as a region. */
 #include "library/setup/like_raster.h"
 
+#include "common/output.h"
 #include "library/setup/polygons.h"
 
-#include <cpl_string.h>
 #include <math.h>
 
 static bool read_grid(GDALDatasetH raster, const char *path, kpi_grid *grid)
@@ -46,9 +46,7 @@ bool like_read(const char *path, const lent_source *lent, OGRSpatialReferenceH *
         OSRDemoteTo2D(*crs, NULL);
     if (*crs)
         OSRSetAxisMappingStrategy(*crs, OAMS_TRADITIONAL_GIS_ORDER);
-    char **own = GDALGetFileList(raster);
-    *files = CSLInsertStrings(*files, -1, own);
-    CSLDestroy(own);
+    output_protect(files, raster);
     if (!loan)
         GDALClose(raster);
     return ok;

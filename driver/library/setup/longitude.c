@@ -1,6 +1,7 @@
 /* Brings polygons in longitude and latitude into one turn of the globe. */
 #include "library/setup/longitude.h"
 
+#include "base/order.h"
 #include "library/setup/polygons.h"
 
 #include <cpl_conv.h>
@@ -19,13 +20,6 @@ double longitude_wrap(double x, double west, double period)
     return x + period * turns_to_wrap(x, west, period);
 }
 
-static int by_west(const void *a, const void *b)
-{
-    const double first = ((const longitude_span *)a)->west;
-    const double second = ((const longitude_span *)b)->west;
-    return (first > second) - (first < second);
-}
-
 longitude_span longitude_cover(longitude_span *spans, size_t count, double period)
 {
     double reached = -INFINITY;
@@ -34,7 +28,7 @@ longitude_span longitude_cover(longitude_span *spans, size_t count, double perio
         spans[i] = (longitude_span){spans[i].west + shift, spans[i].east + shift};
         reached = fmax(reached, spans[i].east - period);
     }
-    qsort(spans, count, sizeof *spans, by_west);
+    qsort(spans, count, sizeof *spans, kpi_by_number);
     longitude_span cover = {-period / 2, INFINITY};
     for (size_t i = 0; i < count; i++) {
         if (reached + period - spans[i].west < cover.east - cover.west)
@@ -58,12 +52,6 @@ bool longitude_has_long_edge(OGRGeometryH set, double period)
     return false;
 }
 
-static void shift_vertex(double *x, double *y, const void *shift)
-{
-    (void)y;
-    *x += *(const double *)shift;
-}
-
 /* Adds a valid polygon to `set`, cut where it leaves the turn that starts at `west`. */
 static void fold_into(OGRGeometryH set, OGRGeometryH polygon, double west, double period)
 {
@@ -73,9 +61,8 @@ static void fold_into(OGRGeometryH set, OGRGeometryH polygon, double west, doubl
     const int last = (int)ceil((box.MaxX - west) / period) - 1;
     OGRGeometryH frame = polygons_box(west, -period, west + period, period);
     for (int turn = first; turn <= last; turn++) {
-        const double shift = -turn * period;
         OGRGeometryH moved = OGR_G_Clone(polygon);
-        polygons_move(moved, shift_vertex, &shift);
+        polygons_shift(moved, -turn * period);
         polygons_take(set, first == last ? OGR_G_Clone(moved) : OGR_G_Intersection(moved, frame));
         OGR_G_DestroyGeometry(moved);
     }

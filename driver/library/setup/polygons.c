@@ -3,6 +3,7 @@
 
 #include "common/report.h"
 
+#include <cpl_conv.h>
 #include <math.h>
 
 /* A region of 1,000 km then keeps its course to about a decimetre. */
@@ -132,6 +133,17 @@ void polygons_move(OGRGeometryH geometry, vertex_mover *move, const void *contex
     }
 }
 
+static void shift_vertex(double *x, double *y, const void *shift)
+{
+    (void)y;
+    *x += *(const double *)shift;
+}
+
+void polygons_shift(OGRGeometryH geometry, double shift)
+{
+    polygons_move(geometry, shift_vertex, &shift);
+}
+
 void polygons_densify(OGRGeometryH set)
 {
     OGREnvelope box;
@@ -139,4 +151,45 @@ void polygons_densify(OGRGeometryH set)
     const double diagonal = hypot(box.MaxX - box.MinX, box.MaxY - box.MinY);
     if (diagonal > 0)
         OGR_G_Segmentize(set, diagonal / EDGES_PER_DIAGONAL);
+}
+
+/* Returns the number of vertices. With NULL arrays it only counts. */
+static size_t copy_rings(OGRGeometryH set, size_t *ring_count, uint32_t *ring_ends, double *xy)
+{
+    size_t vertices = 0;
+    *ring_count = 0;
+    for (int part = 0; part < OGR_G_GetGeometryCount(set); part++) {
+        OGRGeometryH polygon = OGR_G_GetGeometryRef(set, part);
+        for (int index = 0; index < OGR_G_GetGeometryCount(polygon); index++) {
+            OGRGeometryH ring = OGR_G_GetGeometryRef(polygon, index);
+            const int count = OGR_G_GetPointCount(ring) - 1; /* the last repeats the first */
+            if (count < 3)
+                continue;
+            for (int i = 0; xy && i < count; i++)
+                OGR_G_GetPoint(ring, i, &xy[2 * (vertices + i)], &xy[2 * (vertices + i) + 1], NULL);
+            vertices += count;
+            if (ring_ends)
+                ring_ends[*ring_count] = (uint32_t)vertices;
+            ++*ring_count;
+        }
+    }
+    return vertices;
+}
+
+bool polygons_to_border(OGRGeometryH set, kpi_border *border)
+{
+    size_t ring_count = 0;
+    const size_t vertices = copy_rings(set, &ring_count, NULL, NULL);
+    uint32_t *ring_ends = report_allocate(ring_count, sizeof *ring_ends);
+    double *xy = report_allocate(vertices, 2 * sizeof *xy);
+    *border = (kpi_border){0, ring_ends, xy};
+    if (ring_ends && xy)
+        copy_rings(set, &border->ring_count, ring_ends, xy);
+    return ring_ends && xy;
+}
+
+void polygons_free_border(kpi_border *border)
+{
+    CPLFree((void *)border->ring_ends);
+    CPLFree((void *)border->xy);
 }

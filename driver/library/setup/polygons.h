@@ -3,6 +3,8 @@
 #ifndef KPI_POLYGONS_H
 #define KPI_POLYGONS_H
 
+#include "kpi.h"
+
 #include <ogr_api.h>
 #include <stdbool.h>
 
@@ -29,8 +31,13 @@ bool polygons_dissolve(OGRGeometryH *set);
 /* Moves every vertex of any geometry. */
 typedef void vertex_mover(double *x, double *y, const void *context);
 void polygons_move(OGRGeometryH geometry, vertex_mover *move, const void *context);
+void polygons_shift(OGRGeometryH geometry, double shift); /* along x */
 
 /* Adds vertices, so that edges keep their course when they are moved to another CRS. */
 void polygons_densify(OGRGeometryH set);
+
+/* Copies the rings. False after a CE_Failure; `border` must be freed whatever the result. */
+bool polygons_to_border(OGRGeometryH set, kpi_border *border);
+void polygons_free_border(kpi_border *border);
 
 #endif

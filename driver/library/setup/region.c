@@ -2,6 +2,7 @@
 #include "library/setup/region.h"
 
 #include "common/report.h"
+#include "evaluate/outline.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
 
@@ -62,41 +63,12 @@ size_t region_count_inside(const region *area, size_t count, const double *x, co
     return inside;
 }
 
-/* Returns the number of vertices. With NULL arrays it only counts. */
-static size_t copy_rings(OGRGeometryH shape, size_t *ring_count, uint32_t *ring_ends, double *xy)
-{
-    size_t vertices = 0;
-    *ring_count = 0;
-    for (int part = 0; part < OGR_G_GetGeometryCount(shape); part++) {
-        OGRGeometryH polygon = OGR_G_GetGeometryRef(shape, part);
-        for (int index = 0; index < OGR_G_GetGeometryCount(polygon); index++) {
-            OGRGeometryH ring = OGR_G_GetGeometryRef(polygon, index);
-            const int count = OGR_G_GetPointCount(ring) - 1; /* the last repeats the first */
-            if (count < 3)
-                continue;
-            for (int i = 0; xy && i < count; i++)
-                OGR_G_GetPoint(ring, i, &xy[2 * (vertices + i)], &xy[2 * (vertices + i) + 1], NULL);
-            vertices += count;
-            if (ring_ends)
-                ring_ends[*ring_count] = (uint32_t)vertices;
-            ++*ring_count;
-        }
-    }
-    return vertices;
-}
-
 bool region_to_border(const region *area, kpi_border *border)
 {
-    const size_t vertices = copy_rings(area->shape, &border->ring_count, NULL, NULL);
-    if (vertices > KPI_MAX_BORDER_VERTICES)
-        return FAIL("the border has %zu vertices, and the limit is %d; thin it with ogr2ogr "
-                    "-simplify",
-                    vertices, KPI_MAX_BORDER_VERTICES);
-    uint32_t *ring_ends = report_allocate(border->ring_count, sizeof *ring_ends);
-    double *xy = report_allocate(vertices, 2 * sizeof *xy);
-    border->ring_ends = ring_ends;
-    border->xy = xy;
-    if (ring_ends && xy)
-        copy_rings(area->shape, &border->ring_count, ring_ends, xy);
-    return ring_ends && xy;
+    if (!polygons_to_border(area->shape, border))
+        return false;
+    const size_t vertices = border->ring_count > 0 ? kpi_border_vertices(border) : 0;
+    return vertices <= KPI_MAX_BORDER_VERTICES ||
+           FAIL("the border has %zu vertices, and the limit is %d; thin it with ogr2ogr -simplify",
+                vertices, KPI_MAX_BORDER_VERTICES);
 }

@@ -26,7 +26,7 @@ double region_wrap(const region *area, double x);
 bool region_holds(const region *area, double x, double y);
 size_t region_count_inside(const region *area, size_t count, const double *x, const double *y);
 
-/* The caller frees both arrays of `border` with CPLFree(), whatever the result. */
+/* The caller frees `border` with polygons_free_border(), whatever the result. */
 bool region_to_border(const region *area, kpi_border *border);
 
 #endif

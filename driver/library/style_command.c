@@ -5,6 +5,7 @@
 #include "common/output.h"
 #include "common/report.h"
 #include "common/view/model_calendar.h"
+#include "common/view/option_text.h"
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
@@ -63,7 +64,7 @@ static char *append_option(char *source, const char *option)
         return append_all(source, option);
     for (const char *equals = strchr(option + (is_list ? strlen("COVARIATES=") : 0), '='); equals;
          equals = strchr(option, '=')) {
-        const size_t length = strcspn(equals + 1, is_list ? "," : "");
+        const size_t length = is_list ? option_item_path_length(equals + 1) : strlen(equals + 1);
         source = append(source, option, (size_t)(equals + 1 - option));
         source = append_absolute(source, equals + 1, length);
         option = equals + 1 + length;

@@ -4,6 +4,7 @@
 #include "base/order.h"
 #include "common/printable.h"
 #include "common/report.h"
+#include "common/view/option_text.h"
 #include "common/vsi_model.h"
 
 #include <cpl_string.h>
@@ -128,12 +129,12 @@ void shown_maps_close(shown_maps *shown)
 char **shown_maps_list_rasters(const shown_maps *shown, char **list)
 {
     const char *dem = CSLFetchNameValue(shown->options, "DEM");
-    char **items =
-        CSLTokenizeString2(CSLFetchNameValueDef(shown->options, "COVARIATES", ""), ",", 0);
-    for (char **item = items; *item; item++)
-        if (strchr(*item, '='))
-            list = CSLAddString(list, strchr(*item, '=') + 1);
-    CSLDestroy(items);
+    const char *rest = CSLFetchNameValueDef(shown->options, "COVARIATES", "");
+    while ((rest = strchr(rest, '='))) {
+        const size_t length = option_item_path_length(++rest);
+        list = CSLAddString(list, CPLSPrintf("%.*s", (int)length, rest));
+        rest += length;
+    }
     return dem ? CSLAddString(list, dem) : list;
 }
 

@@ -196,6 +196,17 @@ def test_sample_takes_the_options_of_the_layer(small_model):
         pytest.approx(np.reshape([row[4] for row in ROWS[:6]], (2, 3)).mean(1))
 
 
+def test_sample_takes_a_covariate_with_a_comma_in_its_path():
+    def coast(lon, lat):
+        return np.cos(7 * lon + 3 * lat)
+    rows = synthetic_rows(80, 1, field=lambda x, y, t: 5 * coast(x, y))
+    sea = add_raster(write_raster("sea, 2024.tif", coast), "sea")
+    model = process("kpi:fit", INPUT=readings_layer(rows), COVARIATE=[sea], **FIELDS)["OUTPUT"]
+    samples = process("kpi:sample", MODEL=add_raster(model), INPUT=readings_layer(rows[:1]),
+                      COVARIATE=[sea])["OUTPUT"]
+    assert [row["value"] for row in samples.getFeatures()] == pytest.approx([rows[0][4]])
+
+
 def test_sample_gives_the_mean_over_a_polygon(small_model):
     zones = memory_layer("Polygon", ["name:string"], [[SQUARE, "square"]])
     samples = process("kpi:sample", MODEL=str(small_model), INPUT=zones)["OUTPUT"]

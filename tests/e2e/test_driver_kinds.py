@@ -138,6 +138,17 @@ def test_a_given_raster_replaces_the_embedded_one(tmp_path):
         f"./model.kpi|option:COVARIATES=sea={tmp_path}/calm.tif")
 
 
+def test_pictures_take_a_comma_as_part_of_a_path(tmp_path):
+    write_dem("sea.tif", waves, BOX, 0.01)
+    model = fit_on_waves(tmp_path, "-covariate", "sea=sea.tif")
+    gdal.Translate("a, b.png", "sea.tif", outputType=gdal.GDT_Byte)
+    gdal_kpi("style", "-covariate", "sea=a, b.png", "-output", "layer.qlr", model)
+    assert ElementTree.parse("layer.qlr").find(".//datasource").text.endswith(
+        f"sea={tmp_path}/a, b.png")
+    assert "would replace the input" in support.refusal(
+        "preview", "-overwrite", "-covariate", "sea=a, b.png", model, "a, b.png")
+
+
 @pytest.mark.parametrize("options", [{}, {"TIME_STEP": "PT25M"}, {"AGGREGATE": "mean"}])
 def test_a_dated_raster_serves_as_the_embedded_one_does(tmp_path, options):
     def drifting(lon, lat, step):

@@ -70,38 +70,20 @@ static kpi_status use_raster(model_handles *handles, const char *name, const cha
     return kpi_model_use_covariate(model, index, raster, error);
 }
 
-/* The length of the name in "name=...", or 0. */
-static size_t name_length(const char *item)
-{
-    size_t length = 0;
-    while (is_word_byte(item[length]) || item[length] == '_')
-        length++;
-    return item[length] == '=' ? length : 0;
-}
-
-/* A comma that no name follows is part of a path. */
-static size_t path_length(const char *path)
-{
-    const char *comma = strchr(path, ',');
-    while (comma && name_length(comma + 1 + strspn(comma + 1, " ")) == 0)
-        comma = strchr(comma + 1, ',');
-    return comma ? (size_t)(comma - path) : strlen(path);
-}
-
 /* Into name, path, name, path, ... */
 static kpi_status split_list(const char *list, text_list *parts, kpi_error *error)
 {
     const char *item = list;
     do {
         scan_blanks(&item);
-        const size_t length = name_length(item);
-        if (length == 0 || path_length(item + length + 1) == 0)
+        const size_t length = option_item_name_length(item);
+        if (length == 0 || option_item_path_length(item + length + 1) == 0)
             return REFUSE_VALUE(error, "COVARIATES", list,
                                 "is not a list of named rasters. Give name=raster,name=raster.");
         const char *path = item + length + 1;
         text_list_add(parts, "%.*s", (int)length, item);
-        text_list_add(parts, "%.*s", (int)path_length(path), path);
-        item = path + path_length(path);
+        text_list_add(parts, "%.*s", (int)option_item_path_length(path), path);
+        item = path + option_item_path_length(path);
     } while (scan_one_of(&item, ","));
     return parts->ran_out ? KPI_NO_MEMORY(error) : KPI_OK;
 }

@@ -96,3 +96,19 @@ void option_warn_of_unknown(option_list options, text_list *warnings)
             text_list_add(warnings, "driver KPI does not support open option %.*s",
                           (int)name_length(*options), *options);
 }
+
+size_t option_item_name_length(const char *item)
+{
+    size_t length = 0;
+    while (is_name_byte(item[length]))
+        length++;
+    return item[length] == '=' ? length : 0;
+}
+
+size_t option_item_path_length(const char *path)
+{
+    const char *comma = strchr(path, ',');
+    while (comma && option_item_name_length(comma + 1 + strspn(comma + 1, " ")) == 0)
+        comma = strchr(comma + 1, ',');
+    return comma ? (size_t)(comma - path) : strlen(path);
+}

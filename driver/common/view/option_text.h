@@ -26,4 +26,9 @@ kpi_status option_read_flag(option_list options, const char *name, bool *flag, k
 /* Adds a line to `warnings` for each name that is not in the list. */
 void option_warn_of_unknown(option_list options, text_list *warnings);
 
+/* In a list of name=path items, as COVARIATES is. The first is 0 where no name stands. A comma
+ * that no name follows is part of a path. */
+size_t option_item_name_length(const char *item);
+size_t option_item_path_length(const char *path);
+
 #endif

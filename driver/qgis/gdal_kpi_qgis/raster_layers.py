@@ -60,8 +60,8 @@ def sample_flags(address: Address) -> dict[str, Any]:
     flags: dict[str, Any] = {flag: options[name] for name, flag in SAMPLE_FLAGS.items()
                              if name in options}
     flags["smooth"] = options.get("EXACT", "").upper() in ("NO", "FALSE", "OFF", "0")
-    if "COVARIATES" in options:
-        flags["covariate"] = options["COVARIATES"].split(",")
+    if "COVARIATES" in options:  # a comma that no name follows is part of a path
+        flags["covariate"] = re.split(r", *(?=\w+=)", options["COVARIATES"])
     return flags
 
 

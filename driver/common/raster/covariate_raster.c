@@ -260,15 +260,8 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
     return NULL;
 }
 
-covariate_raster *covariate_raster_for_model(const char *path, kpi_model *model,
-                                             const kpi_covariate_info *covariate)
-{
-    return covariate_raster_lent_for_model(path, NULL, model, covariate);
-}
-
-covariate_raster *covariate_raster_lent_for_model(const char *path, GDALDatasetH dataset,
-                                                  kpi_model *model,
-                                                  const kpi_covariate_info *covariate)
+covariate_raster *covariate_raster_for_model(const char *path, GDALDatasetH dataset,
+                                             kpi_model *model, const kpi_covariate_info *covariate)
 {
     const kpi_info *info = kpi_model_info(model);
     /* Between the steps, and for a mean, the model reads each row at several steps. */

@@ -46,14 +46,10 @@ bool covariate_dataset_varies(const char *name, GDALDatasetH dataset);
 /* Warns if some steps lack a band; their cells are NaN. */
 covariate_raster *covariate_raster_open(const covariate_request *request);
 
-/* For that covariate of the model: over its border, and at its steps. It does not attach it. */
-covariate_raster *covariate_raster_for_model(const char *path, kpi_model *model,
-                                             const kpi_covariate_info *covariate);
-
-/* The same for a dataset that is open, which `path` only names. With NULL it opens that. */
-covariate_raster *covariate_raster_lent_for_model(const char *path, GDALDatasetH dataset,
-                                                  kpi_model *model,
-                                                  const kpi_covariate_info *covariate);
+/* For that covariate of the model: over its border, and at its steps. It does not attach it.
+ * `dataset` is one that is open, which `path` only names, or NULL to open that. */
+covariate_raster *covariate_raster_for_model(const char *path, GDALDatasetH dataset,
+                                             kpi_model *model, const kpi_covariate_info *covariate);
 
 void covariate_raster_close(covariate_raster *raster);
 

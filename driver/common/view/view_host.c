@@ -104,7 +104,7 @@ kpi_status view_host_open_raster(view_host *host, const char *path, kpi_model *m
     hosted_raster *hosted = &host->rasters[covariate];
     start_listening(&heard);
     *hosted = (hosted_raster){
-        host, covariate_raster_for_model(path, model, kpi_model_covariate(model, covariate))};
+        host, covariate_raster_for_model(path, NULL, model, kpi_model_covariate(model, covariate))};
     CPLPopErrorHandler();
     if (!hosted->raster)
         return KPI_FAIL(error, failure.status, "%s", failure.message);

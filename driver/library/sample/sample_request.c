@@ -74,8 +74,8 @@ static bool attach_raster(sample_request *request, size_t index, const char *pat
         return FAIL("%s is no raster; lend a dataset for it", path);
     if (request->rasters[index])
         return FAIL("the covariate %s is given two rasters; leave one out", covariate->name);
-    covariate_raster *raster = request->rasters[index] = covariate_raster_lent_for_model(
-        path, loan ? loan->dataset : NULL, request->model, covariate);
+    covariate_raster *raster = request->rasters[index] =
+        covariate_raster_for_model(path, loan ? loan->dataset : NULL, request->model, covariate);
     if (!raster)
         return FAIL("%s: %s", request->path, report_cause());
     output_protect(files, raster->dataset);

@@ -30,11 +30,12 @@ def silent_openings(sources: Sources) -> Iterator[str]:
 def missing_headers(sources: Sources) -> Iterator[str]:
     """What a source exports is in a public header or in its own, which its sides may share."""
     public = "".join(text for path, text in sources.items() if path.parent.name == "include")
+    names = {path.name for path in sources}
     for path, text in sources.items():
         if path.parts[0] not in HALVES or path.suffix not in (".c", ".cpp"):
             continue
         stems = path.stem, re.sub("_(posix|windows|files)$", "", path.stem)
-        if any(path.with_name(f"{stem}.h") in sources for stem in stems):
+        if any(f"{stem}.h" in names for stem in stems):
             continue
         text = re.sub(r"^namespace\n\{.*?^\} // namespace$", "", text, flags=re.M | re.S)
         hidden = [name for name in DEFINITION.findall(text)

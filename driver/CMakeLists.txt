@@ -1,6 +1,5 @@
 file(GLOB_RECURSE common_sources CONFIGURE_DEPENDS common/*.c)
-list(FILTER common_sources EXCLUDE REGEX "/view_host_files\\.c$") # libkpi_view's
-add_library(kpi_common STATIC ${common_sources})
+add_library(kpi_common STATIC ${common_sources} $<TARGET_OBJECTS:kpi_view_objects>)
 target_include_directories(kpi_common PUBLIC . include)
 target_link_libraries(kpi_common PUBLIC kpi_model GDAL::GDAL)
 target_compile_definitions(kpi_common PRIVATE KPI_BUILDING_SHARED)

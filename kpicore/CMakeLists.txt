@@ -1,10 +1,29 @@
-file(GLOB model_sources CONFIGURE_DEPENDS base/*.c format/*.c evaluate/*.c)
+file(GLOB model_sources CONFIGURE_DEPENDS base/*.c time/*.c format/*.c model/*.c)
 
 # The model half alone goes into the plugin, which every GDAL process loads.
 add_library(kpi_model STATIC ${model_sources})
 target_include_directories(kpi_model PUBLIC include .)
 target_link_libraries(kpi_model PUBLIC m Threads::Threads)
 target_compile_definitions(kpi_model PRIVATE KPI_BUILDING_SHARED)
+
+# Open options to bands. Whoever links it adds a host: view/files, or the driver's through GDAL.
+file(GLOB view_sources CONFIGURE_DEPENDS view/*.c)
+add_library(kpi_view_objects OBJECT ${view_sources})
+target_link_libraries(kpi_view_objects PUBLIC kpi_model)
+target_compile_definitions(kpi_view_objects PRIVATE KPI_BUILDING_SHARED)
+
+# The view without GDAL, through which the Python package reads local models.
+add_library(kpi_view SHARED view/files/view_host_files.c $<TARGET_OBJECTS:kpi_model>)
+target_link_libraries(kpi_view PRIVATE kpi_view_objects)
+set_target_properties(kpi_view PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR})
+if(UNIX AND NOT APPLE)
+  # It exports the same names as libgdal_kpi, and must keep to its own.
+  target_link_options(kpi_view PRIVATE LINKER:-Bsymbolic LINKER:--no-undefined)
+endif()
+install(TARGETS kpi_view LIBRARY NAMELINK_SKIP)
 
 # The installed library is both halves, and exports only what the headers mark KPI_API.
 add_library(kpicore SHARED $<TARGET_OBJECTS:kpi_model>)
@@ -36,4 +55,4 @@ configure_file(kpicore.pc.in kpicore.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicore.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 # Lets the compiler turn the pixel loops' comparisons into vector selections. It changes no result.
-set_source_files_properties(evaluate/kernels.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
+set_source_files_properties(model/kernels.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

@@ -1,8 +1,8 @@
 /* The CF conventions' units of time. */
 #include "common/cf_time.h"
 
-#include "common/isotime.h"
-#include "common/scan.h"
+#include "base/scan.h"
+#include "time/isotime.h"
 
 #include <cpl_port.h>
 #include <kpi.h>

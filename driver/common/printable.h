@@ -2,7 +2,7 @@
 #ifndef KPI_PRINTABLE_H
 #define KPI_PRINTABLE_H
 
-#include "common/isotime.h"
+#include "time/isotime.h"
 
 #include <stdbool.h>
 

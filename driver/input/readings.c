@@ -3,7 +3,7 @@
 
 #include "input/base/input_types.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/readings/account.h"
 #include "input/readings/collect.h"

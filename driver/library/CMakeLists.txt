@@ -1,7 +1,7 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.c ../picture/*.c)
 # Whole, so that the library also exports kpi.h and the view, for callers that load nothing else.
 add_library(gdal_kpi_library SHARED ${library_sources}
-            $<TARGET_OBJECTS:kpi_model> $<TARGET_OBJECTS:kpi_common>)
+            $<TARGET_OBJECTS:kpi_model> $<TARGET_OBJECTS:kpi_view_objects> $<TARGET_OBJECTS:kpi_common>)
 target_compile_definitions(gdal_kpi_library PRIVATE GDAL_KPI_BUILDING KPI_VERSION="${PROJECT_VERSION}")
 target_include_directories(gdal_kpi_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/driver/include>)
 target_link_libraries(gdal_kpi_library PUBLIC GDAL::GDAL PRIVATE kpi_input kpi_fit)

@@ -1,8 +1,8 @@
 /* Parses a command's arguments from its tables of flags. */
 #include "library/arguments.h"
 
+#include "base/scan.h"
 #include "common/printable.h"
-#include "common/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

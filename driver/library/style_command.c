@@ -4,11 +4,11 @@
 #include "common/local_file.h"
 #include "common/output.h"
 #include "common/report.h"
-#include "common/view/model_calendar.h"
-#include "common/view/option_text.h"
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
+#include "view/model_calendar.h"
+#include "view/option_text.h"
 
 #include <cpl_string.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #include "picture/map_panel.h"
 
 #include "base/order.h"
-#include "common/view/window_rows.h"
+#include "view/window_rows.h"
 
 #include <cpl_conv.h>
 #include <math.h>

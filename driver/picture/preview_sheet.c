@@ -1,11 +1,11 @@
 /* Lays out a preview: a heading, a legend, and a dated map for each time. */
 #include "picture/preview_sheet.h"
 
-#include "common/isotime.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "picture/lettering.h"
 #include "picture/map_panel.h"
+#include "time/isotime.h"
 
 #include <cpl_string.h>
 #include <math.h>

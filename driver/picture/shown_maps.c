@@ -4,8 +4,8 @@
 #include "base/order.h"
 #include "common/printable.h"
 #include "common/report.h"
-#include "common/view/option_text.h"
 #include "common/vsi_model.h"
+#include "view/option_text.h"
 
 #include <cpl_string.h>
 #include <math.h>

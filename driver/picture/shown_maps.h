@@ -3,7 +3,7 @@
 #define KPI_SHOWN_MAPS_H
 
 #include "common/flag.h"
-#include "common/view/kpi_view.h"
+#include "view/kpi_view.h"
 
 typedef struct {
     const char *steps, *time, *step, *aggregate, *quantity, *dem;

@@ -1,8 +1,8 @@
 /* Writes the XML that QGIS reads: styles and layer files. */
 #include "picture/style_xml.h"
 
-#include "common/isotime.h"
 #include "common/printable.h"
+#include "time/isotime.h"
 
 #include <cpl_string.h>
 #include <float.h>

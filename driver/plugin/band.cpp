@@ -1,8 +1,8 @@
 // A band: one time on one grid.
 #include "plugin/band.h"
 
-#include "common/isotime.h"
 #include "plugin/direction_mean.h"
+#include "time/isotime.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // A view in GDAL's terms: its buffers, its errors and its CRS.
 #include "plugin/pixel_source.h"
 
-#include "common/view/window_rows.h"
 #include "common/vsi_model.h"
+#include "view/window_rows.h"
 
 #include <algorithm>
 #include <climits>

@@ -2,8 +2,8 @@
 #ifndef KPI_PLUGIN_PIXEL_SOURCE_H
 #define KPI_PLUGIN_PIXEL_SOURCE_H
 
-#include "common/view/kpi_view.h"
 #include "plugin/address.h"
+#include "view/kpi_view.h"
 
 #include <gdal.h>
 #include <memory>

@@ -1,21 +1,3 @@
-# The view without GDAL, through which the package reads local models.
-file(GLOB view_sources CONFIGURE_DEPENDS ../common/view/*.c ../common/isotime.c
-     ../common/time_zone.c ../common/zone_rule.c)
-list(FILTER view_sources EXCLUDE REGEX "/view_host\\.c$")
-add_library(kpi_view SHARED ${view_sources} $<TARGET_OBJECTS:kpi_model>)
-target_include_directories(kpi_view PRIVATE ..)
-target_compile_definitions(kpi_view PRIVATE KPI_BUILDING_SHARED)
-target_link_libraries(kpi_view PRIVATE kpi_model)
-set_target_properties(kpi_view PROPERTIES
-  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
-  VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR})
-if(UNIX AND NOT APPLE)
-  # It exports the same names as libgdal_kpi, and must keep to its own.
-  target_link_options(kpi_view PRIVATE LINKER:-Bsymbolic LINKER:--no-undefined)
-endif()
-install(TARGETS kpi_view LIBRARY NAMELINK_SKIP)
-
 # <build>/python is ready for PYTHONPATH. Its dist-info is how xarray finds the engine "kpi".
 set(site ${PROJECT_BINARY_DIR}/python)
 set(dist_info ${site}/gdal_kpi-${PROJECT_VERSION}.dist-info)

@@ -1,6 +1,6 @@
 /* Open options, one a line, on a small model. */
-#include "common/view/kpi_view.h"
 #include "fuzz.h"
+#include "view/kpi_view.h"
 
 #include <cpl_string.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 
 #include "base/order.h"
 #include "common/cf_time.h"
-#include "common/isotime.h"
 #include "common/printable.h"
+#include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

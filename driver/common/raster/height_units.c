@@ -1,7 +1,7 @@
 /* Tells the unit of a DEM's heights. */
 #include "common/raster/height_units.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <ogr_srs_api.h>
 

@@ -1,7 +1,7 @@
 /* The layouts at hand in one call, and which of their forms a file has. */
 #include "input/layouts/catalogue.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/pattern.h"
 #include "input/layouts/providers.h"

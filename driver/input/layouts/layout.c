@@ -1,9 +1,9 @@
 /* Reads the text of a layout, and refuses what is malformed with the number of its line. */
 #include "input/layouts/layout.h"
 
+#include "base/scan.h"
 #include "common/printable.h"
 #include "common/report.h"
-#include "common/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/pattern.h"
 #include "input/parse/timetext.h"

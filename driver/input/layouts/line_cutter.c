@@ -1,7 +1,7 @@
 /* Cuts a line into cells at fixed places, or between spaces. */
 #include "input/layouts/line_cutter.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>

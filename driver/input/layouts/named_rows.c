@@ -1,7 +1,7 @@
 /* Cuts the lines of a file into named cells as its layout says. */
 #include "input/layouts/named_rows.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/catalogue.h"
 #include "input/layouts/line_cutter.h"

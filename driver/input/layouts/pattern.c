@@ -1,7 +1,7 @@
 /* The patterns of layouts: * is any text, ? any character, # a digit and @ a letter. */
 #include "input/layouts/pattern.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 static bool character_fits(char sign, char character)
 {

@@ -1,7 +1,7 @@
 /* How a layout points to a cell, or to a part of one. */
 #include "input/layouts/reference.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_string.h>
 

@@ -1,7 +1,7 @@
 /* Makes a table whose columns say for sure what they are, from rows and their layout. */
 #include "input/layouts/stated_table.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/unpacking.h"
 #include "input/parse/timeformat.h"

@@ -1,7 +1,7 @@
 /* The variable that is read by a layout: which it is, which rows have it, and its true values. */
 #include "input/layouts/unpacking.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/layouts/pattern.h"
 
 #include <cpl_conv.h>

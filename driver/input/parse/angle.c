@@ -1,7 +1,7 @@
 /* Parses degrees with minutes, seconds or a hemisphere. */
 #include "input/parse/angle.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/number.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Matches the words of a name against those known for each role. */
 #include "input/parse/names.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_conv.h>
 

@@ -1,7 +1,7 @@
 /* Parses numbers with either decimal mark, and knows the words for a gap. */
 #include "input/parse/number.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,7 +1,7 @@
 /* Scans the words that a time may hold. */
 #include "input/parse/time_parts.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #define DAY 86400
 

@@ -2,7 +2,7 @@
 #ifndef KPI_INPUT_TIME_PARTS_H
 #define KPI_INPUT_TIME_PARTS_H
 
-#include "common/isotime.h"
+#include "time/isotime.h"
 
 typedef enum {
     ORDER_PLAIN,  /* nothing hangs on the order of day and month */

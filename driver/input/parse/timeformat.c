@@ -1,7 +1,7 @@
 /* -tformat. The C library's strptime follows the locale, and knows neither hour 24 nor %f. */
 #include "input/parse/timeformat.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/number.h"
 
 #include <kpi.h>

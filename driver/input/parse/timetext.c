@@ -1,7 +1,7 @@
 /* Works out the form of a date and its clock from the text. */
 #include "input/parse/timetext.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/timeformat.h"
 
 #include <math.h>

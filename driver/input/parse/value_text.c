@@ -1,7 +1,7 @@
 /* Tries the parsers of numbers, times and angles in turn. */
 #include "input/parse/value_text.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/angle.h"
 #include "input/parse/number.h"
 #include "input/parse/timetext.h"

@@ -2,11 +2,11 @@
 #ifndef KPI_INPUT_COLLECTION_H
 #define KPI_INPUT_COLLECTION_H
 
-#include "common/isotime.h"
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
 #include "input/readings/labels.h"
 #include "input/readings/values.h"
+#include "time/isotime.h"
 
 typedef enum {
     GATHER_MEAN,

@@ -1,8 +1,8 @@
 /* Reads the position of each row, and settles the CRS. */
 #include "input/readings/coordinates.h"
 
+#include "base/scan.h"
 #include "common/crs_traits.h"
-#include "common/scan.h"
 
 #include <cpl_conv.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The columns of -elevfield and -covfield, in the rows of readings or in the table of stations. */
 #include "input/readings/covariates.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

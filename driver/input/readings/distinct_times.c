@@ -1,7 +1,7 @@
 /* Gathers the texts of times, and reads them under the rules that suit them all. */
 #include "input/readings/distinct_times.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/parse/timeformat.h"
 #include "input/parse/timetext.h"

@@ -3,9 +3,9 @@
 #ifndef KPI_DISTINCT_TIMES_H
 #define KPI_DISTINCT_TIMES_H
 
-#include "common/time_zone.h"
 #include "input/base/dictionary.h"
 #include "input/readings/fields.h"
+#include "time/time_zone.h"
 
 typedef struct {
     double time;  /* after timeline_resolve; NaN if it is not needed and unreadable */

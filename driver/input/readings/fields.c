@@ -1,7 +1,7 @@
 /* Finds the columns of the position and the id. */
 #include "input/readings/fields.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {

@@ -1,7 +1,7 @@
 /* Looks ids up as they are, and then in a simpler spelling. */
 #include "input/readings/id_index.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>

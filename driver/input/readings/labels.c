@@ -1,7 +1,7 @@
 /* Watches the columns that may show the readings to be of several variables, or doubtful. */
 #include "input/readings/labels.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/readings/repeats.h"
 
 #include <cpl_conv.h>

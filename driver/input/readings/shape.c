@@ -1,7 +1,7 @@
 /* Finds out how a table lays out its readings. */
 #include "input/readings/shape.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/parse/timetext.h"
 #include "input/readings/repeats.h"

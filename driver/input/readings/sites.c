@@ -1,7 +1,7 @@
 /* Gathers sites, and makes stations of them. */
 #include "input/readings/sites.h"
 
-#include "common/spot.h"
+#include "base/spot.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>

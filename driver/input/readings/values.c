@@ -1,7 +1,7 @@
 /* Reads the value of each cell, and watches for codes that stand for a gap. */
 #include "input/readings/values.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,7 +1,7 @@
 /* The part of shape.h for wide tables, whose column names hold a time or a station. */
 #include "input/readings/wide.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/timetext.h"
 #include "input/readings/time_fields.h"
 #include "input/readings/value_columns.h"

@@ -1,7 +1,7 @@
 /* Picks the reader for a file, or for what a caller has lent. */
 #include "input/sources/open_table.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/layouts/named_layer.h"
 #include "input/layouts/stated_table.h"
 #include "input/table/layer.h"

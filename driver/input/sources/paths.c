@@ -1,9 +1,9 @@
 /* The files that the names on the command line stand for. */
 #include "input/sources/paths.h"
 
+#include "base/scan.h"
 #include "common/local_file.h"
 #include "common/report.h"
-#include "common/scan.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>

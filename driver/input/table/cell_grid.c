@@ -1,7 +1,7 @@
 /* Makes a table of a grid of text: names from its header, and rows without titles or footers. */
 #include "input/table/cell_grid.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/table/grid_head.h"
 #include "input/table/header.h"

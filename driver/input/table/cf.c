@@ -1,11 +1,11 @@
 /* Finds the stations, times and variables of a CF file. */
 #include "input/table/cf.h"
 
-#include "common/isotime.h"
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/table/layer.h"
 #include "input/table/query.h"
+#include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

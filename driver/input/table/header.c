@@ -1,7 +1,7 @@
 /* The header is the row above the data that has words where the data have values. */
 #include "input/table/header.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/dictionary.h"
 #include "input/base/memory.h"
 #include "input/parse/angle.h"

@@ -1,10 +1,10 @@
 /* Columns that a caller of the library holds in memory, such as those of a Python frame. */
 #include "input/table/lent_columns.h"
 
-#include "common/isotime.h"
 #include "input/base/dictionary.h"
 #include "input/base/memory.h"
 #include "input/table/layer.h"
+#include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <inttypes.h>

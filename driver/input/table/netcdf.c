@@ -2,7 +2,7 @@
  * variable that describes it. GDAL's vector driver leaves out variables of two dimensions. */
 #include "input/table/netcdf.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/table/cf.h"
 #include "input/table/layer.h"

@@ -1,7 +1,7 @@
 /* Recognises remarks and totals among the rows. */
 #include "input/table/notes.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/angle.h"
 
 #include <cpl_conv.h>

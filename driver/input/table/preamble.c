@@ -1,7 +1,7 @@
 /* Notes above a header that say where the station is. They become columns after the table's own. */
 #include "input/table/preamble.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/angle.h"
 #include "input/table/notes.h"
 #include "input/table/table.h"

@@ -1,7 +1,7 @@
 /* Learns from the first rows what each column holds. */
 #include "input/table/profile.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/parse/timeformat.h"
 #include "input/parse/timetext.h"
 

@@ -1,7 +1,7 @@
 /* Brings a row with too many or too few cells under its header, where the other rows show how. */
 #include "input/table/row_fit.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"

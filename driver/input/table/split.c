@@ -1,7 +1,7 @@
 /* Cuts text at separators and line ends, minding quotes. */
 #include "input/table/split.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 
 #include <cpl_conv.h>

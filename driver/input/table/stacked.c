@@ -1,7 +1,7 @@
 /* Tables that stand one below the other in a file. Those with the wanted field are read as one. */
 #include "input/table/stacked.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/table/header.h"
 

@@ -1,9 +1,9 @@
 /* Makes a copy of an XLSX file whose dates GDAL reads right. */
 #include "input/table/workbook.h"
 
-#include "common/isotime.h"
+#include "base/scan.h"
 #include "common/report.h"
-#include "common/scan.h"
+#include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_minixml.h>

@@ -1,7 +1,7 @@
 /* Spells as flags what the layers below say in terms of their own. */
 #include "library/base/flag_spelling.h"
 
-#include "common/scan.h"
+#include "base/scan.h"
 
 #include <cpl_string.h>
 

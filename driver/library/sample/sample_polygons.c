@@ -3,10 +3,10 @@
 
 #include "base/order.h"
 #include "common/crs.h"
-#include "evaluate/outline.h"
 #include "library/sample/ground_areas.h"
 #include "library/sample/polygon_route.h"
 #include "library/setup/polygons.h"
+#include "model/outline.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

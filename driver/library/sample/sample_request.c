@@ -1,11 +1,11 @@
 /* What `sample` asks of a model. The flags become open options, so the driver's rules hold. */
 #include "library/sample/sample_request.h"
 
-#include "common/isotime.h"
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "library/base/flag_spelling.h"
+#include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

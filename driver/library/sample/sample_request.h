@@ -5,8 +5,8 @@
 
 #include "common/flag.h"
 #include "common/raster/covariate_raster.h"
-#include "common/view/kpi_view.h"
 #include "library/sample/sample_table.h"
+#include "view/kpi_view.h"
 
 typedef struct {
     const char *quantity, *time, *step, *aggregate, *dem;

@@ -1,10 +1,10 @@
 /* The region from polygons in a file, or in something lent. */
 #include "library/setup/border.h"
 
+#include "base/spot.h"
 #include "common/crs.h"
 #include "common/output.h"
 #include "common/report.h"
-#include "common/spot.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
 

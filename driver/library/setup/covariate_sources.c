@@ -2,8 +2,8 @@
  */
 #include "library/setup/covariate_sources.h"
 
+#include "base/scan.h"
 #include "common/output.h"
-#include "common/scan.h"
 #include "library/setup/raster_layers.h"
 
 #include <cpl_conv.h>

@@ -2,9 +2,9 @@
 #include "library/setup/region.h"
 
 #include "common/report.h"
-#include "evaluate/outline.h"
 #include "library/setup/longitude.h"
 #include "library/setup/polygons.h"
+#include "model/outline.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* The readings on their way from the input to the fit: stations are merged and left out. */
 #include "library/setup/stations.h"
 
-#include "common/spot.h"
+#include "base/spot.h"
 #include "input/readings/direction.h"
 
 #include <cpl_conv.h>

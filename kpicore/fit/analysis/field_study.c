@@ -2,10 +2,10 @@
 #include "fit/analysis/field_study.h"
 
 #include "base/status.h"
-#include "evaluate/links.h"
 #include "fit/gaps/gaps.h"
 #include "fit/kriging/left_out_misses.h"
 #include "fit/terms/slopes.h"
+#include "model/links.h"
 
 #include <string.h>
 

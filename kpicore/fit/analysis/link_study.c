@@ -2,8 +2,8 @@
 #include "fit/analysis/link_study.h"
 
 #include "base/status.h"
-#include "evaluate/links.h"
 #include "fit/kriging/left_out_misses.h"
+#include "model/links.h"
 
 /* A kriged wetness is the chance of rain. Below a quarter nearly all gauges are dry, and from a
  * half on most are wet. */

@@ -2,8 +2,8 @@
 #ifndef KPI_MESH_KNOTS_H
 #define KPI_MESH_KNOTS_H
 
-#include "evaluate/basis.h"
 #include "kpi.h"
+#include "model/basis.h"
 
 /* Control points a side, and a step. */
 #define KPI_MAX_MESH_SIDE 2048

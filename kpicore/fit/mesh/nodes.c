@@ -3,8 +3,8 @@
 
 #include "base/order.h"
 #include "base/status.h"
-#include "evaluate/outline.h"
 #include "fit/mesh/triangulation.h"
+#include "model/outline.h"
 
 /* Cutting a ragged border at each node's own y would take longer than the fit. */
 enum {

@@ -2,13 +2,13 @@
 #include "fit/mesh/plan.h"
 
 #include "base/status.h"
-#include "evaluate/outline.h"
 #include "fit/mesh/mean_value.h"
 #include "fit/mesh/nodes.h"
 #include "fit/mesh/perturbation.h"
 #include "fit/mesh/square.h"
 #include "fit/mesh/stage_shapes.h"
 #include "fit/mesh/wrap.h"
+#include "model/outline.h"
 
 static const double DEFAULT_DENSITY = 3.8;
 /* As shares of the stations' mean spacing. */

@@ -3,10 +3,10 @@
 #ifndef KPI_MESH_PLAN_H
 #define KPI_MESH_PLAN_H
 
-#include "evaluate/basis.h"
 #include "fit/mesh/levels.h"
 #include "format/triangle_mesh.h"
 #include "kpi_fit.h"
+#include "model/basis.h"
 
 #define KPI_MAX_MESH_KEYS 2500
 

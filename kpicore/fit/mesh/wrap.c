@@ -3,7 +3,7 @@
 #include "fit/mesh/wrap.h"
 
 #include "base/status.h"
-#include "evaluate/outline.h"
+#include "model/outline.h"
 
 enum {
     CELLS = 256,

@@ -2,7 +2,7 @@
 #include "fit/network/key_stations.h"
 
 #include "base/status.h"
-#include "evaluate/outline.h"
+#include "model/outline.h"
 
 typedef struct {
     double x, y;

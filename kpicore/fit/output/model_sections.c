@@ -2,12 +2,12 @@
 #include "fit/output/model_sections.h"
 
 #include "base/status.h"
-#include "evaluate/outline.h"
 #include "fit/output/model_layers.h"
 #include "fit/output/model_metadata.h"
 #include "fit/output/step_records.h"
 #include "format/file_header.h"
 #include "format/packing.h"
+#include "model/outline.h"
 
 #include <string.h>
 

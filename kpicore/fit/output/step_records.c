@@ -4,9 +4,9 @@
 #include "base/order.h"
 #include "base/parallel.h"
 #include "base/status.h"
-#include "evaluate/links.h"
 #include "fit/output/step_surfaces.h"
 #include "format/packing.h"
+#include "model/links.h"
 
 #include <string.h>
 

@@ -3,8 +3,8 @@
 #ifndef KPI_NET_AXIS_H
 #define KPI_NET_AXIS_H
 
-#include "evaluate/basis.h"
 #include "kpi.h"
+#include "model/basis.h"
 
 /* A station's claim for finer knots, spread evenly from at - reach to at + reach. */
 typedef struct {

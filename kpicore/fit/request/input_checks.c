@@ -3,8 +3,8 @@
 
 #include "base/plain_text.h"
 #include "base/status.h"
-#include "evaluate/outline.h"
 #include "format/file_checks.h"
+#include "model/outline.h"
 
 #include <math.h>
 #include <string.h>

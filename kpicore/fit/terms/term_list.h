@@ -2,8 +2,8 @@
 #ifndef KPI_TERM_LIST_H
 #define KPI_TERM_LIST_H
 
-#include "evaluate/term_shape.h"
 #include "fit/terms/station_covariates.h"
+#include "model/term_shape.h"
 
 /* Each covariate, its slope map, and the two coordinates. */
 #define KPI_MOST_FIELD_TERMS (KPI_MAX_LAYERS + 2)

@@ -1,6 +1,6 @@
 /* Rain, logs and directions, under both methods and with every sort of term. */
-#include "evaluate/model.h"
 #include "fit/scene.h"
+#include "model/model.h"
 
 #include <string.h>
 

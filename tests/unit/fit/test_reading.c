@@ -1,6 +1,6 @@
 /* A model read in every way gives the same values, or an error. */
-#include "evaluate/model.h"
 #include "fit/scene.h"
+#include "model/model.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Zones against the C library, which reads the same database in its own way. */
-#include "common/isotime.h"
-#include "common/time_zone.h"
+#include "time/isotime.h"
+#include "time/time_zone.h"
 #include "unit.h"
 
 #include <stdlib.h>

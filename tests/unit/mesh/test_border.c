@@ -1,8 +1,8 @@
 /* The mesh method's simplified border. */
-#include "evaluate/outline.h"
 #include "fit/mesh/features.h"
 #include "fit/mesh/wrap.h"
 #include "layouts.h"
+#include "model/outline.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* The B-spline basis. */
-#include "evaluate/basis.h"
-#include "evaluate/model_geometry.h"
+#include "model/basis.h"
+#include "model/model_geometry.h"
 #include "unit.h"
 
 #define COUNT 11

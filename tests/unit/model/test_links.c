@@ -1,5 +1,5 @@
 /* The vector loops of the links agree with libm, and with each other to the bit. */
-#include "evaluate/links.h"
+#include "model/links.h"
 #include "unit.h"
 
 #define COUNT 4099

@@ -1,5 +1,5 @@
 /* What lies inside a border. */
-#include "evaluate/outline.h"
+#include "model/outline.h"
 #include "unit.h"
 
 #define VERTICES 300

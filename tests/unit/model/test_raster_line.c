@@ -1,5 +1,5 @@
 /* Rasters are interpolated bilinearly, alike along a row and at a point. */
-#include "evaluate/raster_line.h"
+#include "model/raster_line.h"
 #include "unit.h"
 
 #define PLACES 6

@@ -1,5 +1,5 @@
 /* The spline through time. */
-#include "evaluate/time_spline.h"
+#include "model/time_spline.h"
 #include "unit.h"
 
 static double blend(const double *times, const double *values, size_t count, double time,

@@ -1,5 +1,5 @@
 /* ISO 8601 times and durations, beside libc. */
-#include "common/isotime.h"
+#include "time/isotime.h"
 #include "unit.h"
 
 #include <kpi.h>

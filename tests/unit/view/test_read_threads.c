@@ -1,7 +1,7 @@
 /* Reads views on several threads, which must change no bit and, under ThreadSanitizer, not race. */
 #include "base/platform.h"
-#include "common/view/kpi_view.h"
 #include "unit.h"
+#include "view/kpi_view.h"
 
 #include <cpl_conv.h>
 #include <cpl_vsi.h>

@@ -1,0 +1,130 @@
+/* Each link with its inverse, its derivative and its standard error. The values, which every pixel
+ * needs, are in kernel_loops.h. */
+#include "model/links.h"
+
+#include <math.h>
+
+#define DEGREES (180 / M_PI)
+
+/* A place that looks dry can still be under a small shower. With this share the 90% interval
+ * covered about that of the left-out readings of daily and of hourly rain. */
+#define DRY_VARIANCE_SHARE 0.05
+
+static void log_fields(const kpi_field_run *run)
+{
+    for (size_t i = 0; i < run->count; i++)
+        run->fields[0][i] = log(run->fields[0][i]);
+}
+
+static void log_value(const kpi_kernels *kernels, const kpi_rain_ramp *ramp,
+                      const kpi_field_run *run, double *values)
+{
+    (void)ramp;
+    kernels->exponential(values, run->fields[0], run->count);
+}
+
+static double log_change(const kpi_rain_ramp *ramp, const double *fields, const double *changes)
+{
+    (void)ramp;
+    return exp(fields[0]) * changes[0];
+}
+
+static double log_stddev(const double *fields, double stddev)
+{
+    return exp(fields[0]) * stddev;
+}
+
+static void direction_fields(const kpi_field_run *run)
+{
+    for (size_t i = 0; i < run->count; i++) {
+        const double radians = remainder(run->fields[0][i], 360) / DEGREES;
+        run->fields[0][i] = sin(radians);
+        run->fields[1][i] = cos(radians);
+    }
+}
+
+static void direction_value(const kpi_kernels *kernels, const kpi_rain_ramp *ramp,
+                            const kpi_field_run *run, double *values)
+{
+    (void)ramp;
+    kernels->bearing(values, run->fields[0], run->fields[1], run->count);
+}
+
+static double direction_change(const kpi_rain_ramp *ramp, const double *fields,
+                               const double *changes)
+{
+    (void)ramp;
+    const double length2 = fields[0] * fields[0] + fields[1] * fields[1];
+    return length2 == 0 ? 0 : DEGREES * (fields[1] * changes[0] - fields[0] * changes[1]) / length2;
+}
+
+/* No direction is less certain than one drawn evenly from the circle. */
+static double direction_stddev(const double *fields, double stddev)
+{
+    const double length = hypot(fields[0], fields[1]), most = 180 / sqrt(3);
+    return DEGREES * stddev >= most * length ? most : DEGREES * stddev / length;
+}
+
+static void rain_fields(const kpi_field_run *run)
+{
+    for (size_t i = 0; i < run->count; i++) {
+        const double amount = run->fields[0][i];
+        run->fields[0][i] = amount < 0 ? 0 : amount;
+        run->fields[1][i] = isnan(amount) ? NAN : amount > 0;
+    }
+}
+
+static void rain_value(const kpi_kernels *kernels, const kpi_rain_ramp *ramp,
+                       const kpi_field_run *run, double *values)
+{
+    kernels->rainfall(values, run->fields[0], run->fields[1], ramp, run->count);
+}
+
+static double rain_change(const kpi_rain_ramp *ramp, const double *fields, const double *changes)
+{
+    const double amount = fields[0], wetness = fields[1], width = ramp->wet - ramp->dry;
+    if (amount <= 0 || wetness <= ramp->dry)
+        return 0;
+    const double share = fmin((wetness - ramp->dry) / width, 1);
+    const double boost = 1 + ramp->boost * fmax(1 - wetness, 0);
+    const double per_wetness =
+        (wetness < ramp->wet ? boost / width : 0) - (wetness < 1 ? share * ramp->boost : 0);
+    return share * boost * changes[0] + amount * per_wetness * changes[1];
+}
+
+double kpi_rain_variance_share(double wetness)
+{
+    return wetness < DRY_VARIANCE_SHARE ? DRY_VARIANCE_SHARE : wetness > 1 ? 1 : wetness;
+}
+
+static double rain_stddev(const double *fields, double stddev)
+{
+    return stddev * sqrt(kpi_rain_variance_share(fields[1]));
+}
+
+static const kpi_link links[] = {
+    [KPI_KIND_AUTO] = {.name = "auto"},
+    [KPI_KIND_PLAIN] = {.name = "plain"},
+    [KPI_KIND_RAIN] = {"rain", rain_fields, rain_value, rain_change, rain_stddev},
+    [KPI_KIND_LOG] = {"log", log_fields, log_value, log_change, log_stddev},
+    [KPI_KIND_DIRECTION] = {"direction", direction_fields, direction_value, direction_change,
+                            direction_stddev}};
+
+const kpi_link *kpi_link_of(kpi_kind kind)
+{
+    return &links[kind];
+}
+
+const char *kpi_kind_name(kpi_kind kind)
+{
+    return (unsigned)kind <= KPI_KIND_DIRECTION ? links[kind].name : NULL;
+}
+
+double kpi_link_value(kpi_kind kind, const kpi_rain_ramp *ramp, const double fields[KPI_MAX_FIELDS])
+{
+    double first = fields[0], second = fields[1], value = first;
+    const kpi_field_run run = {1, {&first, &second}};
+    if (links[kind].value)
+        links[kind].value(kpi_portable_kernels(), ramp, &run, &value);
+    return value;
+}

@@ -1,0 +1,45 @@
+/* Gives a station's readings back. */
+#include "base/status.h"
+#include "format/step_reader.h"
+#include "model/model.h"
+
+/* The count of keys if the station is none. */
+static size_t key_of(const kpi_model *model, const kpi_station *station)
+{
+    size_t key = 0;
+    for (; key < model->file.header.key_count; key++) {
+        const kpi_patch *patch = model->geometry.keys[key].patch;
+        if (patch && patch->x == station->x && patch->y == station->y)
+            break;
+    }
+    return key;
+}
+
+/* Version 1 holds no readings, but its surface passes through them. */
+static kpi_status read_reading(kpi_model *model, const kpi_station *station, size_t key,
+                               size_t step, double *reading, kpi_error *error)
+{
+    const kpi_point point = {station->x, station->y, model->times[step], station->height};
+    return model->info.format_version == 1
+               ? kpi_model_sample(model, KPI_VALUE, &point, reading, error)
+               : kpi_read_step_keys(&model->file, step, key, 1, reading, error);
+}
+
+kpi_status kpi_model_readings(kpi_model *model, size_t station, double *readings, kpi_error *error)
+{
+    const kpi_station *stations = NULL;
+    if (station >= model->info.station_count)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the model has no station number %zu", station);
+    KPI_TRY(kpi_model_stations(model, &stations, error));
+    KPI_TRY(kpi_model_need_geometry(model, error));
+    const size_t key = key_of(model, &stations[station]);
+    for (size_t step = 0; step < model->info.step_count; step++) {
+        double is_gap = 1;
+        readings[step] = NAN;
+        if (key < model->file.header.key_count)
+            KPI_TRY(kpi_read_step_gaps(&model->file, step, key, 1, &is_gap, error));
+        if (is_gap == 0)
+            KPI_TRY(read_reading(model, &stations[station], key, step, &readings[step], error));
+    }
+    return KPI_OK;
+}

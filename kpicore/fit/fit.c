@@ -14,7 +14,7 @@ static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, s
     kpi_earth_places(&job->earth, x, y, count, job->network.places[0], nodes);
     kpi_kriging_free(&job->kriging);
     const kpi_status status =
-        kpi_kriging_plan(&job->kriging, &job->analysis.field, nodes, count, error);
+        kpi_kriging_plan(&job->kriging, &job->analysis.process, nodes, count, error);
     free(nodes);
     return status;
 }
@@ -38,15 +38,15 @@ static kpi_status fit_variance(kpi_job *job, kpi_error *error)
 static void set_gap_variances(kpi_job *job)
 {
     const kpi_analysis *analysis = &job->analysis;
-    const size_t fields = job->nature.kind == KPI_KIND_DIRECTION ? 2 : 1;
+    const size_t fields = job->response.kind == KPI_KIND_DIRECTION ? 2 : 1;
     for (size_t i = 0; i < job->plane.patch_count; i++) {
         const size_t station = job->region.keys[job->plane.patch_keys[i]];
-        double variance = 0, scale = 0;
+        double variance = 0, sill = 0;
         for (size_t f = 0; f < fields; f++) {
             variance += analysis->fields[f].gap_variances[station];
-            scale += analysis->fields[f].mean_scale;
+            sill += analysis->fields[f].mean_sill;
         }
-        job->plane.patches[i].gap_variance = scale > 0 ? variance / scale : 0;
+        job->plane.patches[i].gap_variance = sill > 0 ? variance / sill : 0;
     }
 }
 
@@ -55,25 +55,25 @@ static kpi_status survey(kpi_job *job, kpi_error *error)
     const kpi_readings *readings = job->input.readings;
     const kpi_fit_options *options = job->input.options;
     const int threads = (int)fmin(fmax(options->threads, 1), KPI_MAX_THREADS);
-    KPI_TRY(kpi_check_input(&job->input, &job->census, error));
+    KPI_TRY(kpi_check_input(&job->input, &job->stats, error));
     KPI_TRY(kpi_earth_open(&job->earth, readings->crs, error));
     KPI_TRY(kpi_region_find(&job->region, readings, &options->border, &job->earth, error));
     if (job->region.period > 0 && job->input.trend == KPI_TREND_LINEAR)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "no plane goes right round the globe; fit without a trend");
     KPI_TRY(kpi_network_build(&job->network, readings, &job->earth, threads, error));
-    job->nature = kpi_choose_nature(&job->input, &job->census, job->network.tree.order);
+    job->response = kpi_choose_response(&job->input, &job->stats, job->network.tree.order);
     return KPI_OK;
 }
 
 static kpi_status analyse(kpi_job *job, const kpi_variogram_request *variogram, kpi_error *error)
 {
-    const kpi_analysis_input given = {&job->input,  job->nature.kind, &job->earth,
-                                      &job->region, &job->network,    variogram};
+    const kpi_analysis_input given = {&job->input,  job->response.kind, &job->earth,
+                                      &job->region, &job->network,      variogram};
     KPI_TRY(kpi_analyse(&job->analysis, &given, error));
     /* A term may well lead below zero where no station is, as on a summit. */
-    if (job->nature.is_positive && job->analysis.fields[0].terms.count > 0)
-        job->nature.lower_bound = -INFINITY;
+    if (job->response.is_positive && job->analysis.fields[0].terms.count > 0)
+        job->response.lower_bound = -INFINITY;
     return KPI_OK;
 }
 

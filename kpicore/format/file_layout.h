@@ -126,7 +126,7 @@ typedef struct {
 
 typedef struct {
     double inner, outer;
-    double doubt; /* the variance that a squared unit beyond the stations adds */
+    double variance; /* what a squared unit beyond the stations adds */
 } kpi_slope;
 
 /* Where the other parts of that record lie, in bytes. */

@@ -80,7 +80,7 @@ static kpi_status blend_heads(kpi_slice *slice, const kpi_blend *blend, kpi_erro
         for (size_t term = 0; term < slice->file->term_count; term++) {
             slice->slopes[term].inner += weight * slice->step_slopes[term].inner;
             slice->slopes[term].outer += weight * slice->step_slopes[term].outer;
-            slice->slopes[term].doubt += weight * slice->step_slopes[term].doubt;
+            slice->slopes[term].variance += weight * slice->step_slopes[term].variance;
         }
     }
     return KPI_OK;

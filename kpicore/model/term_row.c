@@ -100,7 +100,7 @@ static void apply(const row_job *job, const kpi_term *term, const kpi_slope *slo
         const double beyond = u->values[i] - kpi_clamp(u->values[i], term->low, term->high);
         const bool is_beyond = fabs(beyond) > 0; /* and not where it is unknown */
         if (of_variance)
-            out[i] += is_beyond ? slope->doubt * beyond * beyond : 0;
+            out[i] += is_beyond ? slope->variance * beyond * beyond : 0;
         else
             out[i] += (is_beyond ? slope->outer : slope->inner) * u->changes[i];
     }
@@ -108,7 +108,7 @@ static void apply(const row_job *job, const kpi_term *term, const kpi_slope *slo
 
 static bool has_effect(const row_job *job, const kpi_slope *slope)
 {
-    return job->evaluator->slice.of_variance ? slope->doubt != 0
+    return job->evaluator->slice.of_variance ? slope->variance != 0
                                              : slope->inner != 0 || slope->outer != 0;
 }
 
@@ -124,7 +124,7 @@ static kpi_status add_varying(const row_job *job, size_t k, kpi_error *error)
         kpi_step_head head;
         KPI_TRY(kpi_read_step_head(slice->file, slice->blend.first + s, &head, slice->step_slopes,
                                    error));
-        const kpi_slope slope = {weight * own->inner, weight * own->outer, weight * own->doubt};
+        const kpi_slope slope = {weight * own->inner, weight * own->outer, weight * own->variance};
         if (has_effect(job, &slope)) {
             KPI_TRY(find_u(job, term, slice->blend.first + s, &u, error));
             apply(job, term, &slope, &u);

@@ -4,7 +4,7 @@
 
 #include "model/model.h"
 
-/* Adds their effects, or the derivatives of those, or their doubts to a variance: whichever the
+/* Adds their effects, or the derivatives of those, or their errors to a variance: whichever the
  * evaluator holds. `given` is NULL, or has a single point's covariates with NaN for the unknown. */
 kpi_status kpi_add_terms(kpi_model *model, kpi_evaluator *evaluator, const double *given,
                          kpi_row *row, kpi_error *error);

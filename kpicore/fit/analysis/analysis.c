@@ -4,7 +4,7 @@
 #include "base/status.h"
 #include "fit/analysis/link_study.h"
 #include "fit/analysis/step_sample.h"
-#include "fit/kriging/misfits.h"
+#include "fit/kriging/outliers.h"
 #include "fit/kriging/variogram_choice.h"
 #include "fit/terms/slope_map.h"
 #include "fit/terms/slopes.h"
@@ -50,7 +50,7 @@ static kpi_status find_residuals(study *job, size_t f, kpi_error *error)
     kpi_term_list *terms = &job->analysis->fields[f].terms;
     kpi_normal_equations equations;
     const kpi_status status =
-        kpi_find_slopes(&job->analysis->field, &set, terms, &equations, error);
+        kpi_find_slopes(&job->analysis->process, &set, terms, &equations, error);
     kpi_normal_equations_free(&equations);
     KPI_TRY(status);
     kpi_apply_terms(terms, stations, &set, -1, sample->residuals[f]);
@@ -75,7 +75,7 @@ static kpi_status refill_gaps(study *job, size_t f, kpi_error *error)
     for (size_t k = 0; k < list->count; k++)
         varies |= list->terms[k].varies;
     for (int round = 0; varies && job->sample.gap_count > 0 && round < REFILLS; round++) {
-        KPI_TRY(kpi_fill_around_terms(list, &job->analysis->field, &gaps, error));
+        KPI_TRY(kpi_fill_around_terms(list, &job->analysis->process, &gaps, error));
         KPI_TRY(find_residuals(job, f, error));
     }
     return KPI_OK;
@@ -97,7 +97,7 @@ static kpi_status choose_terms(study *job, size_t f, kpi_error *error)
     kpi_term_list *terms = &analysis->fields[f].terms;
     const kpi_step_set set = set_of(job, job->sample.filled[f]);
     const kpi_term_question question = {
-        job->given->input,      analysis->covariates, &analysis->field, (uint32_t)f, &set,
+        job->given->input,      analysis->covariates, &analysis->process, (uint32_t)f, &set,
         job->sample.readings[f]};
     kpi_term_list_clear(terms);
     KPI_TRY(kpi_choose_terms(&question, terms, error));
@@ -130,7 +130,7 @@ static kpi_status choose_variogram(study *job, kpi_error *error)
     KPI_TRY(kpi_select_variogram(job->given->network, job->given->variogram, &job->leading,
                                  job->leading_residuals, &drifts, &analysis->variogram,
                                  &analysis->evidence, error));
-    analysis->field = kpi_field_of(job->given->network, &analysis->variogram);
+    analysis->process = kpi_process_of(job->given->network, &analysis->variogram);
     return KPI_OK;
 }
 
@@ -152,7 +152,7 @@ static kpi_status try_slope_maps(study *job, kpi_error *error)
     const kpi_series readings = {job->sample.count, NULL, job->sample.readings[0]};
     const kpi_filled_series residuals = {&readings, job->sample.residuals[0], NULL};
     const kpi_slope_map_question question = {given->input->readings, given->earth, given->region,
-                                             &analysis->field, &residuals};
+                                             &analysis->process, &residuals};
     if (given->network->count <= KPI_SMALL_NETWORK || job->leading_count > 1)
         return KPI_OK;
     for (size_t k = 0, chosen = list->count; k < chosen; k++) {
@@ -175,7 +175,8 @@ static kpi_status study_sample(study *job, kpi_error *error)
     const kpi_filled_series leading = {&job->leading, job->leading_residuals, NULL};
     KPI_TRY(choose_all_terms(job, error));
     if (free_nugget)
-        KPI_TRY(kpi_find_misfits(&analysis->field, &leading, job->given->network->misfits, error));
+        KPI_TRY(
+            kpi_find_outliers(&analysis->process, &leading, job->given->network->outliers, error));
     KPI_TRY(choose_variogram(job, error));
     if (job->given->input->covariate_count > 0) {
         const double before = fingerprint(&analysis->fields[0].terms);
@@ -186,18 +187,18 @@ static kpi_status study_sample(study *job, kpi_error *error)
     }
     if (!free_nugget)
         return KPI_OK;
-    KPI_TRY(kpi_find_noise_factors(&analysis->field, &leading, analysis->noise_factors, error));
-    analysis->field.noise_factors = analysis->noise_factors;
+    KPI_TRY(kpi_find_noise_factors(&analysis->process, &leading, analysis->noise_factors, error));
+    analysis->process.noise_factors = analysis->noise_factors;
     return KPI_OK;
 }
 
 /* Departures from each station's own level are smoother than the values, and gaps rest on them.
  * This spends the leading residuals. */
-static kpi_status field_for_gaps(study *job, kpi_field *field, kpi_error *error)
+static kpi_status field_for_gaps(study *job, kpi_process *process, kpi_error *error)
 {
     const kpi_network *network = job->given->network;
     const size_t steps = job->sample.count;
-    *field = job->analysis->field;
+    *process = job->analysis->process;
     if (!job->given->input->options->fill_gaps || steps < FEWEST_STEPS_FOR_ANOMALIES)
         return KPI_OK;
     for (size_t i = 0; i < network->count * job->leading_count; i++) {
@@ -213,7 +214,7 @@ static kpi_status field_for_gaps(study *job, kpi_field *field, kpi_error *error)
     KPI_TRY(kpi_variogram_parse("exponential:ratio=1", &request, error));
     KPI_TRY(kpi_select_variogram(network, &request, &job->leading, job->leading_residuals, NULL,
                                  &variogram, &evidence, error));
-    *field = kpi_field_of(network, &variogram);
+    *process = kpi_process_of(network, &variogram);
     return KPI_OK;
 }
 
@@ -225,7 +226,7 @@ static kpi_status take_sample(study *job, kpi_error *error)
     bool varies = false;
     for (size_t i = 0; i < job->given->input->covariate_count; i++)
         varies |= job->given->input->covariates[i].varies;
-    KPI_TRY(kpi_step_sample_take(&job->sample, &analysis->field, fields, analysis->field_count,
+    KPI_TRY(kpi_step_sample_take(&job->sample, &analysis->process, fields, analysis->field_count,
                                  varies, error));
     analysis->gap_count = job->sample.gap_count;
     job->leading_count = job->given->kind == KPI_KIND_DIRECTION ? 2 : 1;
@@ -246,7 +247,7 @@ static kpi_status take_covariates(study *job, kpi_error *error)
         if (job->barred[i]) /* a constant is never chosen */
             memset(column->values, 0, job->given->network->count * column->steps * sizeof(double));
         else if (input->covariates[i].varies)
-            KPI_TRY(kpi_leave_out_holes(&analysis->field, column, &analysis->kept,
+            KPI_TRY(kpi_leave_out_holes(&analysis->process, column, &analysis->kept,
                                         &analysis->lost[i], error));
     }
     return KPI_OK;
@@ -278,7 +279,7 @@ static kpi_status run(study *job, kpi_error *error)
     const kpi_analysis_input *given = job->given;
     const kpi_fit_input *input = given->input;
     kpi_analysis *analysis = job->analysis;
-    kpi_field for_gaps;
+    kpi_process for_gaps;
     KPI_TRY(take_covariates(job, error));
     KPI_TRY(kpi_split_into_fields(&analysis->kept.readings, given->kind, analysis->fields, error));
     KPI_TRY(take_sample(job, error));
@@ -290,11 +291,11 @@ static kpi_status run(study *job, kpi_error *error)
     if (analysis->gap_count > 0)
         KPI_TRY(field_for_gaps(job, &for_gaps, error));
     for (size_t f = 0; f < analysis->field_count; f++)
-        KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->field,
+        KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->process,
                                 analysis->gap_count > 0 ? &for_gaps : NULL,
                                 input->options->fill_gaps, error));
-    return kpi_study_link(input->readings, given->kind, &analysis->field, analysis->fields,
-                          &analysis->ramp, analysis->variances, &analysis->miss, error);
+    return kpi_study_link(input->readings, given->kind, &analysis->process, analysis->fields,
+                          &analysis->ramp, analysis->variances, &analysis->loo_rmse, error);
 }
 
 static kpi_status attempt(study *job, kpi_error *error)
@@ -302,7 +303,7 @@ static kpi_status attempt(study *job, kpi_error *error)
     const kpi_analysis_input *given = job->given;
     const kpi_variogram usual = kpi_usual_variogram(given->network);
     kpi_analysis *analysis = job->analysis;
-    analysis->field = kpi_field_of(given->network, &usual);
+    analysis->process = kpi_process_of(given->network, &usual);
     analysis->field_count = kpi_field_count(given->kind);
     analysis->kept.readings = *given->input->readings;
     analysis->noise_factors = KPI_NEW(double, given->network->count);
@@ -325,7 +326,7 @@ kpi_status kpi_analyse(kpi_analysis *analysis, const kpi_analysis_input *given, 
             return KPI_OK;
         kpi_analysis_free(analysis);
         memset(analysis, 0, sizeof *analysis);
-        memset(given->network->misfits, 0, given->network->count * sizeof(bool));
+        memset(given->network->outliers, 0, given->network->count * sizeof(bool));
     }
 }
 

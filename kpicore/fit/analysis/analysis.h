@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     kpi_variogram variogram;
-    kpi_field field;
+    kpi_process process;
     double evidence; /* log likelihood ratio of the variogram against pure noise */
     double *noise_factors;
 
@@ -31,7 +31,7 @@ typedef struct {
     /* Of the value, and so through the link. */
     kpi_rain_ramp ramp;
     double *variances; /* at each step: the scale of the variance net */
-    double miss;       /* the root mean square at stations left out one at a time */
+    double loo_rmse;   /* the root mean square at stations left out one at a time */
 } kpi_analysis;
 
 /* `analysis` must be zeroed, and can be freed whatever the result. */

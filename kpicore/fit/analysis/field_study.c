@@ -3,7 +3,7 @@
 
 #include "base/status.h"
 #include "fit/gaps/gaps.h"
-#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/leave_one_out.h"
 #include "fit/terms/slopes.h"
 #include "model/links.h"
 
@@ -17,11 +17,11 @@ kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
     for (size_t f = 0; f < kpi_field_count(kind); f++) {
         kpi_field_study *study = &studies[f];
         study->gap_variances = KPI_NEW(double, readings->station_count);
-        study->scales = KPI_NEW(double, readings->step_count);
+        study->sills = KPI_NEW(double, readings->step_count);
         run.fields[f] = study->own_values = link->to_fields ? KPI_NEW(double, run.count) : NULL;
         study->series = (kpi_series){readings->step_count, readings->times,
                                      link->to_fields ? study->own_values : readings->values};
-        if (!study->gap_variances || !study->scales || !study->series.values)
+        if (!study->gap_variances || !study->sills || !study->series.values)
             return KPI_NO_MEMORY(error);
     }
     if (run.fields[0]) {
@@ -35,23 +35,23 @@ void kpi_field_study_free(kpi_field_study *study)
 {
     kpi_term_list_clear(&study->terms);
     free(study->gap_variances);
-    free(study->scales);
+    free(study->sills);
     free(study->own_values);
     free(study->own_residuals);
 }
 
-kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_field *field,
+kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_process *process,
                                  const kpi_gap_filling *gaps, kpi_error *error)
 {
     const kpi_step_set *set = &gaps->readings;
-    const size_t stations = field->network->count;
+    const size_t stations = process->network->count;
     const kpi_series rest = {set->count, gaps->times, gaps->scratch};
     for (kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
         for (size_t k = 0; k < set->count; k++)
             term->slopes[kpi_step_of(set, k)].inner = term->pooled;
     }
     kpi_apply_terms(list, stations, set, -1, gaps->scratch);
-    KPI_TRY(kpi_fill_gaps(field, &rest, gaps->own_history, gaps->filled, gaps->variances, error));
+    KPI_TRY(kpi_fill_gaps(process, &rest, gaps->own_history, gaps->filled, gaps->variances, error));
     kpi_apply_terms(list, stations, &(kpi_step_set){set->count, set->steps, gaps->filled}, 1,
                     gaps->filled);
     for (size_t cell = 0; cell < stations * set->count; cell++) /* free of that rounding */
@@ -59,38 +59,39 @@ kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_field *field,
     return KPI_OK;
 }
 
-static kpi_status find_scales(kpi_field_study *study, const kpi_field *field, bool has_gaps,
-                              kpi_error *error)
+static kpi_status find_sills(kpi_field_study *study, const kpi_process *process, bool has_gaps,
+                             kpi_error *error)
 {
     const kpi_filled_series series = {&study->series, study->residuals,
                                       has_gaps ? study->gap_variances : NULL};
-    KPI_TRY(kpi_find_scales(field, &series, study->scales, &study->miss, error));
-    study->mean_scale = 0;
+    KPI_TRY(kpi_find_sills(process, &series, study->sills, &study->loo_rmse, error));
+    study->mean_sill = 0;
     for (size_t step = 0; step < study->series.steps; step++)
-        study->mean_scale += study->scales[step] / (double)study->series.steps;
+        study->mean_sill += study->sills[step] / (double)study->series.steps;
     return KPI_OK;
 }
 
 /* The sills tell how far to trust each step's slopes, and then follow from the trusted ones. */
-static kpi_status take_out_terms(kpi_field_study *study, const kpi_field *field,
+static kpi_status take_out_terms(kpi_field_study *study, const kpi_process *process,
                                  const kpi_step_set *whole, kpi_normal_equations *equations,
                                  kpi_error *error)
 {
     const bool has_gaps = whole->values != study->series.values;
-    const size_t stations = field->network->count;
-    KPI_TRY(kpi_find_slopes(field, whole, &study->terms, equations, error));
+    const size_t stations = process->network->count;
+    KPI_TRY(kpi_find_slopes(process, whole, &study->terms, equations, error));
     kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
-    KPI_TRY(find_scales(study, field, has_gaps, error));
-    KPI_TRY(kpi_steady_slopes(equations, study->scales, &study->terms, error));
+    KPI_TRY(find_sills(study, process, has_gaps, error));
+    KPI_TRY(kpi_shrink_slopes(equations, study->sills, &study->terms, error));
     kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
-    return find_scales(study, field, has_gaps, error);
+    return find_sills(study, process, has_gaps, error);
 }
 
-static kpi_status study_with_terms(kpi_field_study *study, const kpi_field *field,
-                                   const kpi_field *for_gaps, bool own_history, kpi_error *error)
+static kpi_status study_with_terms(kpi_field_study *study, const kpi_process *process,
+                                   const kpi_process *for_gaps, bool own_history, kpi_error *error)
 {
     const size_t steps = study->series.steps;
-    double *filled = for_gaps ? kpi_allocate(field->network->count * steps, sizeof(double)) : NULL;
+    double *filled =
+        for_gaps ? kpi_allocate(process->network->count * steps, sizeof(double)) : NULL;
     const kpi_step_set whole = {steps, NULL, for_gaps ? filled : study->series.values};
     const kpi_gap_filling gaps = {.readings = {steps, NULL, study->series.values},
                                   .times = study->series.times,
@@ -103,26 +104,26 @@ static kpi_status study_with_terms(kpi_field_study *study, const kpi_field *fiel
     if (status == KPI_OK && for_gaps)
         status = kpi_fill_around_terms(&study->terms, for_gaps, &gaps, error);
     if (status == KPI_OK)
-        status = take_out_terms(study, field, &whole, &equations, error);
+        status = take_out_terms(study, process, &whole, &equations, error);
     kpi_normal_equations_free(&equations);
     free(filled);
     return status;
 }
 
-kpi_status kpi_study_field(kpi_field_study *study, const kpi_field *field,
-                           const kpi_field *for_gaps, bool own_history, kpi_error *error)
+kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
+                           const kpi_process *for_gaps, bool own_history, kpi_error *error)
 {
     study->residuals = study->series.values;
     if (for_gaps || study->terms.count > 0) {
         study->residuals = study->own_residuals =
-            kpi_allocate(field->network->count * study->series.steps, sizeof(double));
+            kpi_allocate(process->network->count * study->series.steps, sizeof(double));
         if (!study->own_residuals)
             return KPI_NO_MEMORY(error);
     }
     if (study->terms.count > 0)
-        return study_with_terms(study, field, for_gaps, own_history, error);
+        return study_with_terms(study, process, for_gaps, own_history, error);
     if (for_gaps)
         KPI_TRY(kpi_fill_gaps(for_gaps, &study->series, own_history, study->own_residuals,
                               study->gap_variances, error));
-    return find_scales(study, field, for_gaps != NULL, error);
+    return find_sills(study, process, for_gaps != NULL, error);
 }

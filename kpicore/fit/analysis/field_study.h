@@ -9,9 +9,9 @@ typedef struct {
     kpi_term_list terms;
     const double *residuals; /* the series with its gaps estimated, less the terms */
     double *gap_variances;   /* of such an estimate, at each station */
-    double *scales;          /* the sill at each step */
-    double mean_scale;
-    double miss; /* the root mean square at stations left out one at a time */
+    double *sills;           /* the sill at each step */
+    double mean_sill;
+    double loo_rmse; /* the root mean square at stations left out one at a time */
 
     double *own_values, *own_residuals; /* where the two above are not the readings themselves */
 } kpi_field_study;
@@ -29,12 +29,12 @@ typedef struct {
 } kpi_gap_filling;
 
 /* The steps' own slopes need a series without gaps, so the gaps make do with the pooled ones. */
-kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_field *field,
+kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_process *process,
                                  const kpi_gap_filling *gaps, kpi_error *error);
 
 /* The terms must have their pooled slopes. `for_gaps` is NULL if there are none. */
-kpi_status kpi_study_field(kpi_field_study *study, const kpi_field *field,
-                           const kpi_field *for_gaps, bool own_history, kpi_error *error);
+kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
+                           const kpi_process *for_gaps, bool own_history, kpi_error *error);
 void kpi_field_study_free(kpi_field_study *study);
 
 #endif

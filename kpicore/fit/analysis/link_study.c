@@ -2,7 +2,7 @@
 #include "fit/analysis/link_study.h"
 
 #include "base/status.h"
-#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/leave_one_out.h"
 #include "model/links.h"
 
 /* A kriged wetness is the chance of rain. Below a quarter nearly all gauges are dry, and from a
@@ -49,13 +49,13 @@ static void add_reading(study *job, size_t station, size_t step)
     job->counts[step]++;
 }
 
-static void add_station(study *job, const kpi_field *field, size_t station)
+static void add_station(study *job, const kpi_process *process, size_t station)
 {
     kpi_others others;
-    kpi_weigh_others(field, station, NULL, 0, &others);
+    kpi_weigh_others(process, station, NULL, 0, &others);
     for (size_t f = 0; f < kpi_field_count(job->kind); f++) {
         const kpi_filled_series series = {&job->studies[f].series, job->studies[f].residuals, NULL};
-        kpi_find_misses(&series, station, &others, job->misses[f]);
+        kpi_loo_residuals(&series, station, &others, job->misses[f]);
     }
     for (size_t step = 0; step < job->readings->step_count; step++) {
         if (!isnan(job->misses[0][step]))
@@ -63,16 +63,16 @@ static void add_station(study *job, const kpi_field *field, size_t station)
     }
 }
 
-kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi_field *field,
+kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi_process *process,
                           const kpi_field_study *studies, kpi_rain_ramp *ramp, double *variances,
                           double *miss, kpi_error *error)
 {
     const size_t steps = readings->step_count;
-    *miss = studies[0].miss;
+    *miss = studies[0].loo_rmse;
     /* A direction errs across its vector, so the errors of its sine and cosine add up to that. */
     for (size_t step = 0; step < steps; step++)
         variances[step] =
-            studies[0].scales[step] + (kind == KPI_KIND_DIRECTION ? studies[1].scales[step] : 0);
+            studies[0].sills[step] + (kind == KPI_KIND_DIRECTION ? studies[1].sills[step] : 0);
     if (kind == KPI_KIND_PLAIN)
         return KPI_OK;
     double *numbers = KPI_NEW(double, 4 * steps);
@@ -85,8 +85,8 @@ kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi
                  .shares = numbers + 2 * steps,
                  .counts = numbers + 3 * steps};
     for (size_t station = 0; station < readings->station_count; station++) {
-        if (!field->network->misfits[station])
-            add_station(&job, field, station);
+        if (!process->network->outliers[station])
+            add_station(&job, process, station);
     }
     const tally *sums = &job.sums;
     const double boost = sums->gain > 0 ? kpi_clamp(-sums->miss / sums->gain, 0, MOST_BOOST) : 0;

@@ -82,24 +82,24 @@ static bool is_thin(const kpi_step_sample *sample, const kpi_network *network,
 }
 
 /* Stations that are read on days of their own can be compared only through the whole series. */
-static kpi_status take_estimates(const kpi_step_sample *sample, const kpi_field *field,
+static kpi_status take_estimates(const kpi_step_sample *sample, const kpi_process *process,
                                  const kpi_series *series, double *readings, kpi_error *error)
 {
-    const size_t stations = field->network->count;
+    const size_t stations = process->network->count;
     double *filled = kpi_allocate(stations * series->steps, sizeof(double));
     const kpi_status status =
-        filled ? kpi_fill_gaps(field, series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
+        filled ? kpi_fill_gaps(process, series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
     if (status == KPI_OK)
         copy_steps(sample, filled, series->steps, stations, readings);
     free(filled);
     return status;
 }
 
-kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
+kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_process *process,
                                 const kpi_series *fields, size_t field_count, bool is_wide,
                                 kpi_error *error)
 {
-    const size_t stations = field->network->count, steps = fields->steps;
+    const size_t stations = process->network->count, steps = fields->steps;
     const size_t affordable = KPI_LESSER(WIDE_CELLS / stations, KPI_MOST_SAMPLED_STEPS);
     const size_t wanted = is_wide ? KPI_GREATER(affordable, USUAL_STEPS) : USUAL_STEPS;
     *sample = (kpi_step_sample){.count = KPI_LESSER(steps, wanted)};
@@ -112,11 +112,11 @@ kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
         sample->filled[f] = readings + cells;
         sample->residuals[f] = readings + 2 * cells;
         copy_steps(sample, fields[f].values, steps, stations, readings);
-        if (is_thin(sample, field->network, readings))
-            KPI_TRY(take_estimates(sample, field, &fields[f], readings, error));
+        if (is_thin(sample, process->network, readings))
+            KPI_TRY(take_estimates(sample, process, &fields[f], readings, error));
         memcpy(sample->filled[f], readings, cells * sizeof *readings);
         if (sample->gap_count > 0)
-            KPI_TRY(kpi_fill_gaps(field, &(kpi_series){sample->count, NULL, readings}, true,
+            KPI_TRY(kpi_fill_gaps(process, &(kpi_series){sample->count, NULL, readings}, true,
                                   sample->filled[f], NULL, error));
     }
     return KPI_OK;

@@ -16,9 +16,9 @@ typedef struct {
     double *residuals[KPI_MAX_FIELDS]; /* less the terms */
 } kpi_step_sample;
 
-/* Fills the gaps under `field`. A wide sample is for judging covariates that vary in time. `sample`
- * can be freed whatever the result. */
-kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_field *field,
+/* Fills the gaps under `process`. A wide sample is for judging covariates that vary in time.
+ * `sample` can be freed whatever the result. */
+kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_process *process,
                                 const kpi_series *fields, size_t field_count, bool is_wide,
                                 kpi_error *error);
 void kpi_step_sample_free(kpi_step_sample *sample);

@@ -18,7 +18,7 @@ typedef struct {
 } station_record;
 
 typedef struct {
-    const kpi_field *field;
+    const kpi_process *process;
     kpi_series series; /* has times only where they may be used */
     bool own_history;
     double *estimates; /* of the anomalies at every step, until they become the result */
@@ -34,7 +34,7 @@ typedef struct {
 
 static kpi_status for_each_station(filling *job, kpi_item_work work, kpi_error *error)
 {
-    return kpi_for_each_station(job->field->network, work, job, error);
+    return kpi_for_each_station(job->process->network, work, job, error);
 }
 
 static double anomaly(const filling *job, size_t station, size_t step)
@@ -50,7 +50,7 @@ static kpi_status krige_station(void *context, size_t station, kpi_error *error)
     double *estimates = job->estimates + station * anomalies.steps;
     for (size_t step = 0; job->series.times && step < anomalies.steps; step++)
         estimates[step] = kpi_level_without(&job->shared, step, anomaly(job, station, step));
-    return kpi_krige_from_others(job->field, station, &anomalies, job->series.times != NULL,
+    return kpi_krige_from_others(job->process, station, &anomalies, job->series.times != NULL,
                                  estimates, job->reliances ? &job->reliances[station] : NULL,
                                  error);
 }
@@ -61,7 +61,7 @@ static double find_gain(const filling *job)
 {
     const size_t steps = job->series.steps;
     double products = 0, squares = 0;
-    for (size_t station = 0, cell = 0; station < job->field->network->count; station++) {
+    for (size_t station = 0, cell = 0; station < job->process->network->count; station++) {
         for (size_t step = 0; step < steps; step++, cell++) {
             if (isnan(job->work[cell]))
                 continue;
@@ -75,7 +75,7 @@ static double find_gain(const filling *job)
 
 static void apply_gain(const filling *job, double gain)
 {
-    const size_t stations = job->field->network->count, steps = job->series.steps;
+    const size_t stations = job->process->network->count, steps = job->series.steps;
     double leverage = 0;
     for (size_t step = 0; step < steps; step++)
         leverage += job->shared.leverages[step] / (double)steps;
@@ -91,7 +91,7 @@ static void apply_gain(const filling *job, double gain)
 
 static kpi_status krige_anomalies(filling *job, kpi_error *error)
 {
-    const size_t stations = job->field->network->count, steps = job->series.steps;
+    const size_t stations = job->process->network->count, steps = job->series.steps;
     if (job->own_history)
         KPI_TRY(kpi_shared_level_fit(&job->shared, &job->series, stations, error));
     for (size_t station = 0; station < stations; station++) {
@@ -108,7 +108,7 @@ static double usual_miss(const filling *job, size_t station, double mean_miss)
 {
     const double *offsets = job->shared.offsets;
     kpi_others others;
-    kpi_weigh_others(job->field, station, &(kpi_series){1, NULL, offsets}, 0, &others);
+    kpi_weigh_others(job->process, station, &(kpi_series){1, NULL, offsets}, 0, &others);
     double usual = (isnan(offsets[station]) ? 0 : offsets[station]) + mean_miss;
     for (size_t i = 0; i < others.count; i++)
         usual -= others.weights[i] * offsets[others.neighbours[i].index];
@@ -143,7 +143,7 @@ static kpi_status study_misses(filling *job, kpi_error *error)
     const kpi_series misses = {job->series.steps, job->series.times, job->work};
     KPI_TRY(for_each_station(job, record_misses, error));
     kpi_history_free(&job->history);
-    return kpi_history_learn(&job->history, &misses, job->field->network->count, error);
+    return kpi_history_learn(&job->history, &misses, job->process->network->count, error);
 }
 
 /* Turns a station's misses back into its anomalies, with first estimates in the gaps. */
@@ -164,7 +164,7 @@ static kpi_status complete_station(void *context, size_t station, kpi_error *err
 
 static kpi_status regress(filling *job, kpi_error *error)
 {
-    const kpi_regression regression = {.network = job->field->network,
+    const kpi_regression regression = {.network = job->process->network,
                                        .readings = &job->series,
                                        .shared = &job->shared,
                                        .reliances = job->reliances,
@@ -183,7 +183,7 @@ static double chance_variance(const filling *job, const station_record *record)
 
 static void pool_records(filling *job)
 {
-    const station_record *end = job->records + job->field->network->count;
+    const station_record *end = job->records + job->process->network->count;
     double freedom = 0, stations = 0;
     for (const station_record *record = job->records; record < end; record++) {
         job->miss_variance += record->variance * fmax(record->count - 1, 0);
@@ -242,13 +242,13 @@ static kpi_status fill(filling *job, kpi_error *error)
     return for_each_station(job, fill_station, error);
 }
 
-kpi_status kpi_fill_gaps(const kpi_field *field, const kpi_series *series, bool own_history,
+kpi_status kpi_fill_gaps(const kpi_process *process, const kpi_series *series, bool own_history,
                          double *filled, double *variances, kpi_error *error)
 {
-    const size_t stations = field->network->count, steps = series->steps;
+    const size_t stations = process->network->count, steps = series->steps;
     const bool has_times = own_history && series->times && steps > 1;
     const bool regresses = has_times && steps >= KPI_FEWEST_STEPS_TO_REGRESS;
-    filling job = {.field = field,
+    filling job = {.process = process,
                    .series = {steps, has_times ? series->times : NULL, series->values},
                    .own_history = own_history,
                    .work = kpi_allocate(stations * steps, sizeof(double)),

@@ -9,7 +9,7 @@
  * `own_history` it also uses all that the station's other readings tell, and, if the series has
  * times, the steps around the gap. `variances`, which may be NULL, gets each station's mean squared
  * error over its gaps. */
-kpi_status kpi_fill_gaps(const kpi_field *field, const kpi_series *series, bool own_history,
+kpi_status kpi_fill_gaps(const kpi_process *process, const kpi_series *series, bool own_history,
                          double *filled, double *variances, kpi_error *error);
 
 #endif

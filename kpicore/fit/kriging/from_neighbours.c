@@ -15,7 +15,7 @@
 
 /* The same few sets of reporting neighbours come up again and again, so their weights are kept. */
 typedef struct {
-    const kpi_field *field;
+    const kpi_process *process;
     size_t station, count;
     bool knows_means;
     double weight_sums[CANDIDATES], reports[CANDIDATES], on_mean, gaps; /* over its gaps */
@@ -27,10 +27,10 @@ typedef struct {
     double weights[1 << PATTERN_BITS][KPI_OTHERS];
 } neighbourhood;
 
-void kpi_weigh_others(const kpi_field *field, size_t station, const kpi_series *gaps, size_t step,
-                      kpi_others *others)
+void kpi_weigh_others(const kpi_process *process, size_t station, const kpi_series *gaps,
+                      size_t step, kpi_others *others)
 {
-    const kpi_network *network = field->network;
+    const kpi_network *network = process->network;
     const kpi_place *place = &network->places[station];
     bool all_report = true;
     others->count = network->nearest_count;
@@ -46,21 +46,23 @@ void kpi_weigh_others(const kpi_field *field, size_t station, const kpi_series *
             kpi_tree_nearest(&network->tree, place, &absent, KPI_OTHERS, others->neighbours);
     }
     kpi_local_system system;
-    kpi_local_fill(&system, field, place, others->neighbours, others->count);
-    others->variance = kpi_local_ordinary(&system, field->covariance.partial_sill, others->weights);
+    kpi_local_fill(&system, process, place, others->neighbours, others->count);
+    others->variance =
+        kpi_local_ordinary(&system, process->covariance.partial_sill, others->weights);
 }
 
 static void learn_up_to(neighbourhood *around, size_t last)
 {
-    const kpi_field *field = around->field;
-    const kpi_place *places = field->network->places;
+    const kpi_process *process = around->process;
+    const kpi_place *places = process->network->places;
     for (; around->known <= last; around->known++) {
         const size_t i = around->known, index = around->candidates[i].index;
         around->places[i] = places[index];
-        kpi_covariances_to(&field->covariance, &places[index], around->places, i,
+        kpi_covariances_to(&process->covariance, &places[index], around->places, i,
                            around->between[i]);
-        around->between[i][i] = field->covariance.partial_sill + kpi_field_noise(field, index);
-        kpi_covariances_to(&field->covariance, &places[index], &places[around->station], 1,
+        around->between[i][i] =
+            process->covariance.partial_sill + kpi_process_noise(process, index);
+        kpi_covariances_to(&process->covariance, &places[index], &places[around->station], 1,
                            &around->to_station[i]);
     }
 }
@@ -70,7 +72,7 @@ static void solve(const neighbourhood *around, kpi_local_system *system, double 
     if (around->knows_means)
         kpi_local_simple(system, weights);
     else
-        kpi_local_ordinary(system, around->field->covariance.partial_sill, weights);
+        kpi_local_ordinary(system, around->process->covariance.partial_sill, weights);
 }
 
 static const double *weights_for(neighbourhood *around, uint64_t pattern, const uint8_t *chosen,
@@ -95,7 +97,7 @@ static const double *weights_for(neighbourhood *around, uint64_t pattern, const 
 static double estimate_from_afar(const neighbourhood *around, const kpi_series *series, size_t step)
 {
     kpi_others others;
-    kpi_weigh_others(around->field, around->station, series, step, &others);
+    kpi_weigh_others(around->process, around->station, series, step, &others);
     double sum = others.count ? 0 : NAN;
     for (size_t i = 0; i < others.count; i++)
         sum +=
@@ -169,19 +171,19 @@ double kpi_reliance_on(const kpi_reliance *reliance, size_t station)
     return reliance->on_any;
 }
 
-kpi_status kpi_krige_from_others(const kpi_field *field, size_t station, const kpi_series *series,
-                                 bool knows_means, double *estimates, kpi_reliance *reliance,
-                                 kpi_error *error)
+kpi_status kpi_krige_from_others(const kpi_process *process, size_t station,
+                                 const kpi_series *series, bool knows_means, double *estimates,
+                                 kpi_reliance *reliance, kpi_error *error)
 {
     neighbourhood *around = malloc(sizeof *around);
     if (!around)
         return KPI_NO_MEMORY(error);
     memset(around, 0, offsetof(neighbourhood, between)); /* the tables after it are large */
     const kpi_exclusion itself = {.index = station};
-    around->field = field;
+    around->process = process;
     around->station = station;
     around->knows_means = knows_means;
-    around->count = kpi_tree_nearest(&field->network->tree, &field->network->places[station],
+    around->count = kpi_tree_nearest(&process->network->tree, &process->network->places[station],
                                      &itself, CANDIDATES, around->candidates);
     for (size_t step = 0; step < series->steps; step++)
         estimates[step] = estimate(around, series, step, knows_means ? estimates[step] : 0);

@@ -23,9 +23,9 @@ double kpi_reliance_on(const kpi_reliance *reliance, size_t station);
 /* Fills one estimate a step. With `knows_means`, `estimates` holds each step's mean on entry, and
  * the kriging is simple; else it is ordinary, and NaN where no other station has a value.
  * `reliance` may be NULL. */
-kpi_status kpi_krige_from_others(const kpi_field *field, size_t station, const kpi_series *series,
-                                 bool knows_means, double *estimates, kpi_reliance *reliance,
-                                 kpi_error *error);
+kpi_status kpi_krige_from_others(const kpi_process *process, size_t station,
+                                 const kpi_series *series, bool knows_means, double *estimates,
+                                 kpi_reliance *reliance, kpi_error *error);
 
 typedef struct {
     size_t count;
@@ -35,7 +35,7 @@ typedef struct {
 } kpi_others;
 
 /* Weighs the nearest stations that have a value at `step` of `gaps`; any, if that is NULL. */
-void kpi_weigh_others(const kpi_field *field, size_t station, const kpi_series *gaps, size_t step,
-                      kpi_others *others);
+void kpi_weigh_others(const kpi_process *process, size_t station, const kpi_series *gaps,
+                      size_t step, kpi_others *others);
 
 #endif

@@ -10,12 +10,13 @@
  * each block is then one step and the stations that reported at it. */
 #define TOLERATED_GAPS 0.25
 
-/* Twins act as their mean, here as in the kriging. */
+/* Collocated stations act as their mean, here as in the kriging. */
 static double value_at(const kpi_network *network, size_t station, const double *values,
                        size_t stride)
 {
-    const size_t twin = network->twins[station];
-    return (values[station * stride] + values[(network->misfits[twin] ? station : twin) * stride]) /
+    const size_t partner = network->collocated[station];
+    return (values[station * stride] +
+            values[(network->outliers[partner] ? station : partner) * stride]) /
            2;
 }
 
@@ -42,7 +43,8 @@ static bool readings_vary(const kpi_block *block, const double *values, size_t s
     return high > low;
 }
 
-/* Takes a group's stations, but for the later of two twins, and any with a gap in `step`. */
+/* Takes a group's stations, but for the later of two collocated stations, and any with a gap in
+ * `step`. */
 static void choose_stations(kpi_block *block, const kpi_network *network, size_t group,
                             const double *step, size_t stride)
 {
@@ -51,7 +53,7 @@ static void choose_stations(kpi_block *block, const kpi_network *network, size_t
         kpi_tree_group(&network->tree, kpi_network_group_count(network), group, &size);
     block->count = 0;
     for (size_t i = 0; i < size; i++) {
-        if (network->twins[members[i]] >= members[i] && !network->misfits[members[i]] &&
+        if (network->collocated[members[i]] >= members[i] && !network->outliers[members[i]] &&
             !(step && isnan(step[members[i] * stride])))
             block->stations[block->count++] = members[i];
     }
@@ -149,11 +151,11 @@ void kpi_likelihood_free(kpi_likelihood *likelihood)
 static double whiten_block(kpi_likelihood *likelihood, const kpi_block *block,
                            const kpi_variogram *variogram, bool with_units)
 {
-    const kpi_field field = kpi_field_of(likelihood->network, variogram);
+    const kpi_process process = kpi_process_of(likelihood->network, variogram);
     const size_t count = block->count, given = block->drifts + block->steps;
     const size_t columns = given + (with_units ? count : 0);
     double *whitened = likelihood->whitened, log_determinant = 0;
-    if (!kpi_field_factor(&field, block->stations, count, likelihood->lower))
+    if (!kpi_process_factor(&process, block->stations, count, likelihood->lower))
         return INFINITY;
     memcpy(whitened, block->vectors, given * count * sizeof *whitened);
     for (size_t i = given * count; i < columns * count; i++)
@@ -186,9 +188,9 @@ double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *vari
     return isfinite(cost) ? cost : INFINITY;
 }
 
-double kpi_likelihood_worth(kpi_likelihood *likelihood, const kpi_variogram *variogram)
+double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_variogram *variogram)
 {
-    double worth = 0;
+    double effective = 0;
     for (size_t k = 0; k < likelihood->block_count; k++) {
         const kpi_block *block = &likelihood->blocks[k];
         const double steps = (double)block->steps, chance = 1 / (double)block->count;
@@ -201,12 +203,12 @@ double kpi_likelihood_worth(kpi_likelihood *likelihood, const kpi_variogram *var
                 likeness += 2 * (shared / own * shared / product(likelihood, block, b, b) - chance);
             }
         }
-        worth += isfinite(likeness) ? steps * steps / fmax(likeness, steps) : 1;
+        effective += isfinite(likeness) ? steps * steps / fmax(likeness, steps) : 1;
     }
-    return worth / (double)likelihood->block_count;
+    return effective / (double)likelihood->block_count;
 }
 
-double kpi_likelihood_misses(kpi_likelihood *likelihood, const kpi_variogram *variogram)
+double kpi_likelihood_press(kpi_likelihood *likelihood, const kpi_variogram *variogram)
 {
     double sum = 0;
     for (size_t k = 0; k < likelihood->block_count; k++) {
@@ -216,8 +218,8 @@ double kpi_likelihood_misses(kpi_likelihood *likelihood, const kpi_variogram *va
         for (size_t unit = block->steps; unit < block->steps + block->count; unit++) {
             const double precision = product(likelihood, block, unit, unit); /* Dubrule, 1983 */
             for (size_t step = 0; precision > 1e-12 && step < block->steps; step++) {
-                const double miss = product(likelihood, block, unit, step) / precision;
-                sum += miss * miss;
+                const double residual = product(likelihood, block, unit, step) / precision;
+                sum += residual * residual;
             }
         }
     }

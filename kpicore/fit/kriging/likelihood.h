@@ -41,9 +41,9 @@ double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *vari
 
 /* How many independent steps the sample is worth. Stations tend to miss in the same way at every
  * step, so this is often far below their number. */
-double kpi_likelihood_worth(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_variogram *variogram);
 
 /* The sum of the squared errors at stations left out one at a time. */
-double kpi_likelihood_misses(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+double kpi_likelihood_press(kpi_likelihood *likelihood, const kpi_variogram *variogram);
 
 #endif

@@ -3,25 +3,25 @@
 
 #include <string.h>
 
-void kpi_local_fill(kpi_local_system *system, const kpi_field *field, const kpi_place *place,
+void kpi_local_fill(kpi_local_system *system, const kpi_process *process, const kpi_place *place,
                     const kpi_neighbour *neighbours, size_t count)
 {
     kpi_place places[KPI_MOST_LOCAL + 1];
     double packed[KPI_MOST_LOCAL * (KPI_MOST_LOCAL + 1) / 2], *next = packed;
     system->count = count;
     for (size_t i = 0; i < count; i++)
-        places[i] = field->network->places[neighbours[i].index];
+        places[i] = process->network->places[neighbours[i].index];
     places[count] = *place;
     for (size_t i = 1; i <= count; i++) {
         for (size_t j = 0; j < i; j++)
-            *next++ = kpi_lag2(&field->covariance, &places[i], &places[j]);
+            *next++ = kpi_lag2(&process->covariance, &places[i], &places[j]);
     }
-    kpi_covariances_at(&field->covariance, packed, (size_t)(next - packed));
+    kpi_covariances_at(&process->covariance, packed, (size_t)(next - packed));
     next = packed;
     for (size_t i = 0; i < count; next += i++) {
         memcpy(system->matrix[i], next, i * sizeof *next);
         system->matrix[i][i] =
-            field->covariance.partial_sill + kpi_field_noise(field, neighbours[i].index);
+            process->covariance.partial_sill + kpi_process_noise(process, neighbours[i].index);
     }
     memcpy(system->right, next, count * sizeof *next);
 }

@@ -13,7 +13,7 @@ typedef struct {
     double right[KPI_MOST_LOCAL];
 } kpi_local_system;
 
-void kpi_local_fill(kpi_local_system *system, const kpi_field *field, const kpi_place *place,
+void kpi_local_fill(kpi_local_system *system, const kpi_process *process, const kpi_place *place,
                     const kpi_neighbour *neighbours, size_t count);
 
 /* Both spend the system. The ordinary kind, whose weights sum to 1, returns the variance of the

@@ -15,7 +15,7 @@
 
 typedef struct {
     kpi_kriging *kriging;
-    const kpi_field *field;
+    const kpi_process *process;
     const kpi_place *nodes;
     uint32_t stations[KPI_SMALL_NETWORK];
     double *lower;
@@ -32,13 +32,13 @@ static kpi_status weigh_all_stations(void *context, size_t batch, kpi_error *err
 {
     (void)error;
     const planning *plan = context;
-    const kpi_field *field = plan->field;
-    const size_t count = field->network->count, first = batch * NODES_AT_ONCE;
+    const kpi_process *process = plan->process;
+    const size_t count = process->network->count, first = batch * NODES_AT_ONCE;
     const size_t nodes = batch_end(plan, batch) - first;
     const int n = (int)count;
     double *weights = plan->kriging->dense + first * count;
     for (size_t k = 0; k < nodes; k++)
-        kpi_covariances_to(&field->covariance, &plan->nodes[first + k], field->network->places,
+        kpi_covariances_to(&process->covariance, &plan->nodes[first + k], process->network->places,
                            count, weights + k * count);
     kpi_whiten(plan->lower, count, weights, nodes);
     const double ones2 = cblas_ddot(n, plan->ones, 1, plan->ones, 1);
@@ -68,15 +68,16 @@ typedef struct {
     kpi_moving_window windows[KPI_LANES];
 } weighing;
 
-static void admit_newcomers(const kpi_field *field, weighing *work, size_t lane)
+static void admit_newcomers(const kpi_process *process, weighing *work, size_t lane)
 {
     const kpi_moving_window *window = &work->windows[lane];
     for (size_t i = 0; i < KPI_WINDOW; i++) {
         if (!(window->newcomers >> i & 1))
             continue;
         double row[KPI_WINDOW];
-        kpi_covariances_to(&field->covariance, &window->places[i], window->places, KPI_WINDOW, row);
-        row[i] = field->covariance.partial_sill + kpi_field_noise(field, window->stations[i]);
+        kpi_covariances_to(&process->covariance, &window->places[i], window->places, KPI_WINDOW,
+                           row);
+        row[i] = process->covariance.partial_sill + kpi_process_noise(process, window->stations[i]);
         for (size_t j = 0; j < KPI_WINDOW; j++)
             work->system.rows[KPI_GREATER(i, j)][KPI_LESSER(i, j)][lane] = row[j];
     }
@@ -87,8 +88,8 @@ static void pose_node(const planning *plan, weighing *work, size_t node, size_t 
     kpi_moving_window *window = &work->windows[lane];
     double right[KPI_WINDOW], noise[KPI_WINDOW];
     kpi_window_move(window, &plan->nodes[node]);
-    admit_newcomers(plan->field, work, lane);
-    kpi_covariances_to(&plan->field->covariance, &plan->nodes[node], window->places, KPI_WINDOW,
+    admit_newcomers(plan->process, work, lane);
+    kpi_covariances_to(&plan->process->covariance, &plan->nodes[node], window->places, KPI_WINDOW,
                        right);
     const double per_rim2 = 1 / (window->rim2 + 1e-30);
     for (size_t i = 0; i < KPI_WINDOW; i++)
@@ -101,8 +102,8 @@ static void pose_node(const planning *plan, weighing *work, size_t node, size_t 
 
 static void keep_node(const planning *plan, const weighing *work, size_t node, size_t lane)
 {
-    const double variance = plan->field->covariance.partial_sill - work->system.explained[lane];
-    plan->kriging->variances[node] = KPI_GREATER(variance, 0) + plan->field->nugget;
+    const double variance = plan->process->covariance.partial_sill - work->system.explained[lane];
+    plan->kriging->variances[node] = KPI_GREATER(variance, 0) + plan->process->nugget;
     for (size_t i = 0; i < KPI_WINDOW; i++) {
         plan->kriging->neighbours[node * KPI_WINDOW + i] = work->windows[lane].stations[i];
         plan->kriging->weights[node * KPI_WINDOW + i] = (float)work->system.weights[i][lane];
@@ -114,7 +115,7 @@ static void weigh_run(const planning *plan, weighing *work, size_t first, size_t
 {
     const size_t part = (end - first + KPI_LANES - 1) / KPI_LANES;
     for (size_t lane = 0; lane < KPI_LANES; lane++)
-        kpi_window_start(&work->windows[lane], &plan->field->network->tree);
+        kpi_window_start(&work->windows[lane], &plan->process->network->tree);
     for (size_t node = first; node < first + part; node++) {
         for (size_t lane = 0; lane < KPI_LANES; lane++)
             pose_node(plan, work, KPI_LESSER(node + lane * part, end - 1), lane);
@@ -137,7 +138,7 @@ static kpi_status weigh_neighbours(void *context, size_t batch, kpi_error *error
 
 static kpi_status plan_dense(planning *plan, size_t batches, kpi_error *error)
 {
-    const kpi_network *network = plan->field->network;
+    const kpi_network *network = plan->process->network;
     for (size_t i = 0; i < network->count; i++) {
         plan->stations[i] = (uint32_t)i;
         plan->ones[i] = 1;
@@ -146,7 +147,7 @@ static kpi_status plan_dense(planning *plan, size_t batches, kpi_error *error)
     plan->lower = KPI_NEW(double, network->count * network->count);
     kpi_status status = plan->lower && plan->kriging->dense ? KPI_OK : KPI_NO_MEMORY(error);
     if (status == KPI_OK &&
-        !kpi_field_factor(plan->field, plan->stations, network->count, plan->lower))
+        !kpi_process_factor(plan->process, plan->stations, network->count, plan->lower))
         status = KPI_FAIL(error, KPI_ERR_DATA,
                           "the variogram makes the stations' covariances singular; give it a "
                           "larger nugget or a shorter range");
@@ -158,23 +159,23 @@ static kpi_status plan_dense(planning *plan, size_t batches, kpi_error *error)
     return status;
 }
 
-kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_field *field, const kpi_place *nodes,
-                            size_t node_count, kpi_error *error)
+kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_process *process,
+                            const kpi_place *nodes, size_t node_count, kpi_error *error)
 {
     const size_t batches = (node_count + NODES_AT_ONCE - 1) / NODES_AT_ONCE;
-    planning plan = {.kriging = kriging, .field = field, .nodes = nodes};
-    *kriging = (kpi_kriging){.station_count = field->network->count,
+    planning plan = {.kriging = kriging, .process = process, .nodes = nodes};
+    *kriging = (kpi_kriging){.station_count = process->network->count,
                              .node_count = node_count,
                              .variances = KPI_NEW(double, node_count)};
     if (!kriging->variances)
         return KPI_NO_MEMORY(error);
-    if (field->network->count <= KPI_SMALL_NETWORK)
+    if (process->network->count <= KPI_SMALL_NETWORK)
         return plan_dense(&plan, batches, error);
     kriging->neighbours = KPI_NEW(uint32_t, node_count * KPI_WINDOW);
     kriging->weights = kpi_allocate(node_count * KPI_WINDOW, sizeof(float));
     if (!kriging->neighbours || !kriging->weights)
         return KPI_NO_MEMORY(error);
-    return kpi_parallel(field->network->threads, batches, weigh_neighbours, &plan, error);
+    return kpi_parallel(process->network->threads, batches, weigh_neighbours, &plan, error);
 }
 
 void kpi_kriging_free(kpi_kriging *kriging)

@@ -14,8 +14,8 @@ typedef struct {
 } kpi_kriging;
 
 /* `kriging` can be freed whatever the result. */
-kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_field *field, const kpi_place *nodes,
-                            size_t node_count, kpi_error *error);
+kpi_status kpi_kriging_plan(kpi_kriging *kriging, const kpi_process *process,
+                            const kpi_place *nodes, size_t node_count, kpi_error *error);
 void kpi_kriging_free(kpi_kriging *kriging);
 
 /* From values[station * steps + step] to nodes[node * steps + step]. */

@@ -32,7 +32,7 @@ enum {
 typedef struct {
     kpi_likelihood likelihood;
     kpi_variogram fixed; /* NaN where free */
-    double worth;
+    double effective_steps;
 
     kpi_family family;
     bool anisotropic;
@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
     kpi_variogram variogram;
     double at[COORDINATES];
-    double cost, misses;
+    double cost, press;
 } candidate;
 
 kpi_variogram kpi_usual_variogram(const kpi_network *network)
@@ -100,7 +100,8 @@ static double cost_of(void *context, const double *point)
     double at[COORDINATES];
     expand(state, point, at);
     const kpi_variogram variogram = variogram_at(state, at);
-    return state->worth * kpi_likelihood_cost(&state->likelihood, &variogram) + prior_cost(at);
+    return state->effective_steps * kpi_likelihood_cost(&state->likelihood, &variogram) +
+           prior_cost(at);
 }
 
 static candidate fit_family(search *state, kpi_family family, bool anisotropic, const double *start)
@@ -123,7 +124,7 @@ static candidate fit_family(search *state, kpi_family family, bool anisotropic, 
                                              anisotropic ? 0.5 : 1, TOLERANCE)};
     expand(state, point, result.at);
     result.variogram = variogram_at(state, result.at);
-    result.misses = kpi_likelihood_misses(&state->likelihood, &result.variogram);
+    result.press = kpi_likelihood_press(&state->likelihood, &result.variogram);
     return result;
 }
 
@@ -147,7 +148,7 @@ static candidate choose(search *state, unsigned families)
         const candidate tried = fit_family(state, family, directed, best.at);
         if (first || (tried.cost + evidence_needed(family) <
                           best.cost + evidence_needed(best.variogram.family) &&
-                      tried.misses < best.misses))
+                      tried.press < best.press))
             best = tried;
         first = false;
     }
@@ -155,7 +156,7 @@ static candidate choose(search *state, unsigned families)
         return best;
     const candidate tried = fit_family(state, best.variogram.family, true, best.at);
     return tried.cost + ANISOTROPY_EVIDENCE < best.cost &&
-                   tried.misses < (1 - ANISOTROPY_GAIN) * best.misses
+                   tried.press < (1 - ANISOTROPY_GAIN) * best.press
                ? tried
                : best;
 }
@@ -174,13 +175,14 @@ static kpi_variogram settle(search *state, unsigned families, double *evidence)
     const kpi_variogram noise = {KPI_EXPONENTIAL, 1, 1, 1, 0};
     kpi_likelihood *likelihood = &state->likelihood;
     const kpi_variogram usual = kpi_usual_variogram(likelihood->network);
-    state->worth = likelihood->block_count ? kpi_likelihood_worth(likelihood, &usual) : 0;
+    state->effective_steps =
+        likelihood->block_count ? kpi_likelihood_effective_steps(likelihood, &usual) : 0;
     kpi_variogram best = choose(state, families).variogram;
     best.range = rounded(state->fixed.range, best.range);
     best.nugget = rounded(state->fixed.nugget, best.nugget);
     best.ratio = rounded(state->fixed.ratio, best.ratio);
     best.azimuth = rounded(NAN, best.azimuth);
-    *evidence = state->worth *
+    *evidence = state->effective_steps *
                 (kpi_likelihood_cost(likelihood, &noise) - kpi_likelihood_cost(likelihood, &best));
     return best;
 }

@@ -13,7 +13,7 @@ typedef struct {
     size_t row_size;    /* the values in one row of control points */
     double *row_curves; /* the first level's control points, row by row */
     double *targets, *column, *work;
-    double *misses; /* at each key */
+    double *residuals; /* at each key */
     double *lowest, *highest;
 } solve;
 
@@ -48,17 +48,17 @@ static void add_columns(const solve *s, double *net)
     }
 }
 
-static void measure_misses(const solve *s, const double *keys, const double *net)
+static void find_residuals(const solve *s, const double *keys, const double *net)
 {
     const kpi_levels *levels = s->levels;
-    memcpy(s->misses, keys, levels->key_count * s->steps * sizeof *keys);
+    memcpy(s->residuals, keys, levels->key_count * s->steps * sizeof *keys);
     for (size_t key = 0; key < levels->key_count; key++) {
         const kpi_node node = levels->key_nodes[key];
         const kpi_line_basis *along_v = &levels->columns.basis[node.row];
         for (size_t j = 0; j < 4; j++)
             kpi_curves_add_value(&levels->rows, node.column, s->steps,
                                  net + (along_v->span + j) * s->row_size, -along_v->weights[j],
-                                 s->misses + key * s->steps);
+                                 s->residuals + key * s->steps);
     }
 }
 
@@ -111,8 +111,8 @@ static void fit_surfaces(const solve *s, const double *nodes, const double *keys
     memset(net, 0, s->levels->columns.control_count * s->row_size * sizeof *net);
     fit_rows(s, nodes, keys);
     add_columns(s, net);
-    measure_misses(s, keys, net);
-    fit_rows(s, NULL, s->misses);
+    find_residuals(s, keys, net);
+    fit_rows(s, NULL, s->residuals);
     add_columns(s, net);
 }
 
@@ -130,11 +130,11 @@ kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const do
                      .targets = kpi_allocate(longest, step_bytes),
                      .column = kpi_allocate(longest, step_bytes),
                      .work = kpi_allocate(longest, step_bytes),
-                     .misses = kpi_allocate(levels->key_count, step_bytes),
+                     .residuals = kpi_allocate(levels->key_count, step_bytes),
                      .lowest = KPI_NEW(double, steps),
                      .highest = KPI_NEW(double, steps)};
     const bool allocated =
-        s.row_curves && s.targets && s.column && s.work && s.misses && s.lowest && s.highest;
+        s.row_curves && s.targets && s.column && s.work && s.residuals && s.lowest && s.highest;
     if (allocated) {
         fit_surfaces(&s, nodes, keys, net);
         measure_demand(&s, nodes, keys);
@@ -144,7 +144,7 @@ kpi_status kpi_mesh_plan_solve(const kpi_mesh_plan *plan, size_t steps, const do
     free(s.targets);
     free(s.column);
     free(s.work);
-    free(s.misses);
+    free(s.residuals);
     free(s.lowest);
     free(s.highest);
     return allocated ? KPI_OK : KPI_NO_MEMORY(error);

@@ -8,13 +8,13 @@
 #include <cblas.h>
 #include <string.h>
 
-#define MOST_RUNS 256      /* enough to keep every thread busy to the end */
-#define SPREAD_NEIGHBOUR 6 /* the ring around a station in an even network */
-#define TWIN_SHARE 0.01    /* of the spread */
+#define MOST_RUNS 256         /* enough to keep every thread busy to the end */
+#define SPREAD_NEIGHBOUR 6    /* the ring around a station in an even network */
+#define COLLOCATED_SHARE 0.01 /* of the spread */
 
 /* Keeps the matrices positive definite in double precision, also for the smoothest family. */
 #define LEAST_NOISE 1e-10
-#define MISFIT_NOISE 100.0 /* sills */
+#define OUTLIER_NOISE 100.0 /* sills */
 
 static void find_compass(kpi_network *network, const kpi_earth *earth)
 {
@@ -76,9 +76,9 @@ static kpi_status find_neighbours(void *context, size_t station, kpi_error *erro
     for (size_t k = 0; k < count; k++)
         network->nearest[station][k] = found[k].index;
     const double spread = sqrt(found[KPI_LESSER(count, SPREAD_NEIGHBOUR) - 1].distance2);
-    const bool has_twin = sqrt(found[0].distance2) < TWIN_SHARE * spread;
+    const bool is_collocated = sqrt(found[0].distance2) < COLLOCATED_SHARE * spread;
     network->spreads[station] = spread;
-    network->twins[station] = has_twin ? found[0].index : (uint32_t)station;
+    network->collocated[station] = is_collocated ? found[0].index : (uint32_t)station;
     return KPI_OK;
 }
 
@@ -109,10 +109,10 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
     *network = (kpi_network){.count = count,
                              .places = KPI_NEW(kpi_place, count),
                              .spreads = KPI_NEW(double, count),
-                             .twins = KPI_NEW(uint32_t, count),
-                             .misfits = KPI_NEW(bool, count),
+                             .collocated = KPI_NEW(uint32_t, count),
+                             .outliers = KPI_NEW(bool, count),
                              .threads = threads};
-    if (!network->places || !network->spreads || !network->twins || !network->misfits)
+    if (!network->places || !network->spreads || !network->collocated || !network->outliers)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++) {
         const double x = readings->x[i], y = readings->y[i];
@@ -137,8 +137,8 @@ void kpi_network_free(kpi_network *network)
     kpi_tree_free(&network->tree);
     free(network->nearest);
     free(network->spreads);
-    free(network->twins);
-    free(network->misfits);
+    free(network->collocated);
+    free(network->outliers);
 }
 
 size_t kpi_network_group_count(const kpi_network *network)
@@ -148,35 +148,37 @@ size_t kpi_network_group_count(const kpi_network *network)
                : kpi_tree_group_count(&network->tree, KPI_GROUP_SIZE);
 }
 
-kpi_field kpi_field_of(const kpi_network *network, const kpi_variogram *variogram)
+kpi_process kpi_process_of(const kpi_network *network, const kpi_variogram *variogram)
 {
-    kpi_field field = {.network = network,
-                       .covariance = kpi_covariance_of(variogram, &network->compass),
-                       .nugget = variogram->nugget};
-    /* Enough for twins to act as their mean. Without it, a small nugget would have kriging carry
-     * the steep slope between them far across the map. */
-    field.twin_noise = 0.05 * kpi_semivariance(&field.covariance, network->spacing);
-    return field;
+    kpi_process process = {.network = network,
+                           .covariance = kpi_covariance_of(variogram, &network->compass),
+                           .nugget = variogram->nugget};
+    /* Enough for collocated stations to act as their mean. Without it, a small nugget would have
+     * kriging carry the steep slope between them far across the map. */
+    process.collocated_noise = 0.05 * kpi_semivariance(&process.covariance, network->spacing);
+    return process;
 }
 
-double kpi_field_noise(const kpi_field *field, size_t station)
+double kpi_process_noise(const kpi_process *process, size_t station)
 {
-    if (field->network->misfits[station])
-        return MISFIT_NOISE;
-    const double least = field->network->twins[station] == station ? 0 : field->twin_noise;
-    const double noise = field->nugget > least ? field->nugget : least;
-    return LEAST_NOISE + noise * (field->noise_factors ? field->noise_factors[station] : 1);
+    if (process->network->outliers[station])
+        return OUTLIER_NOISE;
+    const double least =
+        process->network->collocated[station] == station ? 0 : process->collocated_noise;
+    const double noise = process->nugget > least ? process->nugget : least;
+    return LEAST_NOISE + noise * (process->noise_factors ? process->noise_factors[station] : 1);
 }
 
-bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t count, double *lower)
+bool kpi_process_factor(const kpi_process *process, const uint32_t *stations, size_t count,
+                        double *lower)
 {
-    const kpi_place *places = field->network->places;
+    const kpi_place *places = process->network->places;
     for (size_t j = 0; j < count; j++) {
         double *column = lower + j * count;
         for (size_t i = j + 1; i < count; i++)
-            column[i] = kpi_lag2(&field->covariance, &places[stations[i]], &places[stations[j]]);
-        kpi_covariances_at(&field->covariance, column + j + 1, count - j - 1);
-        column[j] = field->covariance.partial_sill + kpi_field_noise(field, stations[j]);
+            column[i] = kpi_lag2(&process->covariance, &places[stations[i]], &places[stations[j]]);
+        kpi_covariances_at(&process->covariance, column + j + 1, count - j - 1);
+        column[j] = process->covariance.partial_sill + kpi_process_noise(process, stations[j]);
     }
     return kpi_cholesky(kpi_by_columns(lower, count, count));
 }

@@ -23,8 +23,8 @@ typedef struct {
     kpi_compass compass;
     double diameter, spacing; /* km; the spacing is a typical distance between neighbours */
     double *spreads;          /* km from each station to its sixth neighbour */
-    uint32_t *twins;          /* the neighbour that stands all but at the same spot, or itself */
-    bool *misfits;            /* set by the analysis: hit, but given no weight */
+    uint32_t *collocated;     /* the neighbour that stands all but at the same spot, or itself */
+    bool *outliers;           /* set by the analysis: hit, but given no weight */
     int threads;
 } kpi_network;
 
@@ -43,18 +43,18 @@ typedef struct {
     const kpi_network *network;
     kpi_covariance covariance;
     double nugget;
-    double twin_noise;
+    double collocated_noise;
     const double *noise_factors; /* each station's, on the nugget; NULL for all 1 */
-} kpi_field;
+} kpi_process;
 
-kpi_field kpi_field_of(const kpi_network *network, const kpi_variogram *variogram);
+kpi_process kpi_process_of(const kpi_network *network, const kpi_variogram *variogram);
 
 /* What a station adds to the diagonal. */
-double kpi_field_noise(const kpi_field *field, size_t station);
+double kpi_process_noise(const kpi_process *process, size_t station);
 
 /* The lower Cholesky factor of these stations' covariances, by columns; false if there is none. */
-bool kpi_field_factor(const kpi_field *field, const uint32_t *stations, size_t count,
-                      double *lower);
+bool kpi_process_factor(const kpi_process *process, const uint32_t *stations, size_t count,
+                        double *lower);
 
 /* Replaces `columns` vectors of `count` numbers by the inverse factor times them. */
 void kpi_whiten(const double *lower, size_t count, double *vectors, size_t columns);

@@ -18,8 +18,8 @@ typedef struct {
 
 typedef struct {
     kpi_fit_input input;
-    kpi_census census;
-    kpi_nature nature;
+    kpi_reading_stats stats;
+    kpi_response_model response;
     kpi_earth earth;
     kpi_region region;
     kpi_network network;

@@ -73,11 +73,11 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
     metadata->size = 0;
     kpi_strings_add(metadata, "CRS=%s", job->earth.wkt);
     kpi_strings_add(metadata, "METHOD=%s", mesh ? "mesh" : "patch");
-    kpi_strings_add(metadata, "KIND=%s", kpi_kind_name(job->nature.kind));
+    kpi_strings_add(metadata, "KIND=%s", kpi_kind_name(job->response.kind));
     kpi_strings_add(metadata, "TREND=%s", job->analysis.has_trend ? "linear" : "none");
     kpi_strings_add(metadata, "STATIONS=%zu", job->network.count);
     kpi_strings_add(metadata, "STATIONS_INSIDE=%zu", job->region.key_count);
-    kpi_strings_add(metadata, "READINGS=%zu", job->census.count);
+    kpi_strings_add(metadata, "READINGS=%zu", job->stats.count);
     kpi_strings_add(metadata, "GAPS_FILLED=%zu", options->fill_gaps ? job->analysis.gap_count : 0);
     kpi_strings_add(metadata, "VARIOGRAM=%s", variogram);
     if (mesh) {
@@ -89,7 +89,7 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
     if (!mesh)
         kpi_strings_add(metadata, "PATCHES=%zu", job->region.key_count);
     kpi_strings_add(metadata, "MAX_ERROR=%.3g", job->quality.largest_error);
-    kpi_strings_add(metadata, "LEAVE_ONE_OUT_RMSE=%.4g", job->analysis.miss);
+    kpi_strings_add(metadata, "LEAVE_ONE_OUT_RMSE=%.4g", job->analysis.loo_rmse);
     describe_covariates(job, metadata);
     for (const char *const *item = options->metadata; item && *item; item++)
         kpi_strings_add(metadata, "%s", *item);

@@ -118,13 +118,13 @@ static void set_term_sections(kpi_job *job, contents *parts)
 static kpi_reading_code reading_code(const kpi_job *job)
 {
     const kpi_readings *readings = job->input.readings;
-    const kpi_census *census = &job->census;
-    const double room = ESTIMATE_ROOM * (census->highest - census->lowest);
-    double least = census->lowest - room, most = census->highest + room;
-    if (job->nature.kind == KPI_KIND_LOG)
-        least = census->lowest;
-    if (job->nature.kind == KPI_KIND_DIRECTION) {
-        least = fmin(census->lowest, 0);
+    const kpi_reading_stats *stats = &job->stats;
+    const double room = ESTIMATE_ROOM * (stats->highest - stats->lowest);
+    double least = stats->lowest - room, most = stats->highest + room;
+    if (job->response.kind == KPI_KIND_LOG)
+        least = stats->lowest;
+    if (job->response.kind == KPI_KIND_DIRECTION) {
+        least = fmin(stats->lowest, 0);
         most = 360;
     }
     return kpi_choose_reading_code(readings->values, readings->station_count * readings->step_count,
@@ -154,7 +154,7 @@ static void set_properties(kpi_job *job)
     const bool periodic = job->region.period > 0 && options->method == KPI_METHOD_PATCH;
     job->header = (kpi_header){.version = KPI_FORMAT_VERSION,
                                .method = options->method,
-                               .kind = job->nature.kind,
+                               .kind = job->response.kind,
                                .flags = (job->input.readings->times ? 0 : KPI_FLAG_TIMELESS) |
                                         (periodic ? KPI_FLAG_PERIODIC : 0),
                                .key_count = (uint32_t)job->region.key_count,
@@ -163,10 +163,10 @@ static void set_properties(kpi_job *job)
                                .grid = options->grid,
                                .box = job->region.box,
                                .x_period = job->earth.x_period,
-                               .lowest_reading = job->census.lowest,
-                               .highest_reading = job->census.highest,
-                               .lower_bound = job->nature.lower_bound,
-                               .upper_bound = job->nature.upper_bound,
+                               .lowest_reading = job->stats.lowest,
+                               .highest_reading = job->stats.highest,
+                               .lower_bound = job->response.lower_bound,
+                               .upper_bound = job->response.upper_bound,
                                .nugget = noise_of(job),
                                .ramp = job->analysis.ramp};
 }

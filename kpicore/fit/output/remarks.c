@@ -9,19 +9,19 @@
 #define MOST_NAMED 5
 
 /* Each of these is where a look at the map begins to show the fault. */
-#define TERM_DOUBT 3       /* times the error at left-out stations */
-#define TORN_WIDTH 4       /* times the network's diameter on the ground */
-#define RINGING_STRAY 0.25 /* of a step's range of values */
+#define MOST_EXTRAPOLATION 3 /* times the error at left-out stations */
+#define TORN_WIDTH 4         /* times the network's diameter on the ground */
+#define RINGING_STRAY 0.25   /* of a step's range of values */
 
-static void remark_on_misfits(const kpi_job *job)
+static void remark_on_outliers(const kpi_job *job)
 {
     for (size_t i = 0, named = 0; i < job->network.count && named < MOST_NAMED; i++) {
-        if (job->network.misfits[i])
+        if (job->network.outliers[i])
             kpi_say(&job->input, KPI_NOTE, NULL,
                     "Station %.80s disagrees with its neighbours. Its readings are hit, but do not "
                     "sway the map around it.",
                     job->input.readings->ids[i]);
-        named += job->network.misfits[i];
+        named += job->network.outliers[i];
     }
 }
 
@@ -53,13 +53,13 @@ static void remark_on_projection(const kpi_job *job)
 
 /* The standard error, in the field, where the raster leads farthest beyond the stations. One step
  * does not tell how its slope scatters, so there the whole effect is in doubt. */
-static double doubt_of(const kpi_job *job, size_t k)
+static double extrapolation_error(const kpi_job *job, size_t k)
 {
     const size_t steps = job->input.readings->step_count;
     const kpi_slope *slopes = job->fitted[k]->slopes;
     double variance = steps == 1 ? slopes->outer * slopes->outer : 0;
     for (size_t step = 0; step < steps; step++)
-        variance += slopes[step].doubt / (double)steps;
+        variance += slopes[step].variance / (double)steps;
     return job->farthest_beyond[k] * sqrt(variance);
 }
 
@@ -68,20 +68,22 @@ static void remark_on_term(const kpi_job *job, size_t k)
     const kpi_term *term = &job->terms[k];
     const char *name = job->layers[term->layer].name;
     const bool is_height = strcmp(name, KPI_ELEVATION) == 0,
-               plain = job->nature.kind == KPI_KIND_PLAIN;
-    const double doubt = doubt_of(job, k), range = job->census.highest - job->census.lowest;
+               plain = job->response.kind == KPI_KIND_PLAIN;
+    const double stddev = extrapolation_error(job, k),
+                 range = job->stats.highest - job->stats.lowest;
     const char *cause =
         job->input.readings->step_count == 1 ? ", as one step has no usual slope" : "";
     if (is_height && term->low == term->high)
         kpi_say(&job->input, KPI_WARNING, NULL,
                 "all stations have the same height, so elevation has no effect on the map");
-    else if (doubt <= TERM_DOUBT * job->analysis.fields[0].miss || (plain && doubt <= 0.01 * range))
+    else if (stddev <= MOST_EXTRAPOLATION * job->analysis.fields[0].loo_rmse ||
+             (plain && stddev <= 0.01 * range))
         return;
     else if (is_height && plain)
         kpi_say(&job->input, KPI_WARNING, NULL,
                 "the stations' heights say little of terrain %.0f m above or below them, where the "
                 "map may be off by %.2g%s; add stations there, or fit without elevation",
-                job->farthest_beyond[k], doubt, cause);
+                job->farthest_beyond[k], stddev, cause);
     else
         kpi_say(&job->input, KPI_WARNING, NULL,
                 "the raster of %s goes far beyond its values at the stations, where the map is in "
@@ -96,7 +98,7 @@ static void remark_on_signal(const kpi_job *job)
     bool has_effect = false;
     for (size_t k = 0; k < job->term_count; k++)
         has_effect |= job->fitted[k]->pooled != 0;
-    if (analysis->fields[0].miss == 0 && !has_effect)
+    if (analysis->fields[0].loo_rmse == 0 && !has_effect)
         kpi_say(&job->input, KPI_NOTE, NULL,
                 "The data show no spatial signal: all stations agree at each step, so the maps are "
                 "flat.");
@@ -122,7 +124,7 @@ void kpi_remark_on_fit(const kpi_job *job)
                 "The readings lie close to a plane, which is carried on beyond the last station. "
                 "The map can also level off there.");
     remark_on_holes(job);
-    remark_on_misfits(job);
+    remark_on_outliers(job);
     remark_on_signal(job);
     for (size_t k = 0; k < job->term_count; k++) {
         const kpi_term *term = &job->terms[k];

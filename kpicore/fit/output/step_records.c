@@ -43,8 +43,8 @@ static void pack_head(const kpi_job *job, const kpi_batch *batch, size_t s, uint
     record = put_doubles(record, &head, sizeof head);
     for (size_t k = 0; k < job->term_count; k++) {
         kpi_slope slope = job->fitted[k]->slopes[step];
-        if (job->nature.kind == KPI_KIND_RAIN && job->terms[k].field > 0)
-            slope.doubt = 0; /* the variance is the amount's */
+        if (job->response.kind == KPI_KIND_RAIN && job->terms[k].field > 0)
+            slope.variance = 0; /* the variance is the amount's */
         record = put_doubles(record, &slope, sizeof slope);
     }
 }
@@ -79,10 +79,10 @@ static double value_at(const kpi_job *job, const kpi_batch *batch, size_t key, s
         fields[f] = own->ranges[s].level + own->surface[at] + amplitude +
                     kpi_terms_effect(&job->analysis.fields[f].terms, station, batch->first + s);
     }
-    const double value = job->nature.kind == KPI_KIND_PLAIN
+    const double value = job->response.kind == KPI_KIND_PLAIN
                              ? fields[0]
-                             : kpi_link_value(job->nature.kind, &job->header.ramp, fields);
-    return kpi_clamp(value, job->nature.lower_bound, job->nature.upper_bound);
+                             : kpi_link_value(job->response.kind, &job->header.ramp, fields);
+    return kpi_clamp(value, job->response.lower_bound, job->response.upper_bound);
 }
 
 static void pack_key(const kpi_job *job, kpi_batch *batch, size_t key, size_t s, uint8_t *record)
@@ -93,11 +93,11 @@ static void pack_key(const kpi_job *job, kpi_batch *batch, size_t key, size_t s,
     const double reading =
         job->analysis.kept.readings.values[station * job->input.readings->step_count + step];
     const double value = value_at(job, batch, key, s);
-    double miss = value - reading;
-    if (job->nature.kind == KPI_KIND_DIRECTION)
-        miss = remainder(miss, 360);
-    if (fabs(miss) > batch->quality.largest_error)
-        batch->quality.largest_error = fabs(miss);
+    double residual = value - reading;
+    if (job->response.kind == KPI_KIND_DIRECTION)
+        residual = remainder(residual, 360);
+    if (fabs(residual) > batch->quality.largest_error)
+        batch->quality.largest_error = fabs(residual);
     kpi_pack_reading(code, isnan(reading) ? value : reading,
                      record + layout->keys + key * code->width);
     record[layout->gaps + key / 8] |= (uint8_t)((isnan(reading) != 0) << key % 8);
@@ -121,8 +121,8 @@ static bool may_reach_bounds(const kpi_job *job, const kpi_batch *batch, size_t 
         most = KPI_GREATER(most, own->targets[at] - own->surface[at]);
     }
     const double slack = PACKING_SLACK * range->span;
-    return range->level - range->below + least - slack < job->nature.lower_bound ||
-           range->level + range->span + range->above + most + slack > job->nature.upper_bound;
+    return range->level - range->below + least - slack < job->response.lower_bound ||
+           range->level + range->span + range->above + most + slack > job->response.upper_bound;
 }
 
 static kpi_status fit_share(void *context, size_t item, kpi_error *error)
@@ -131,7 +131,7 @@ static kpi_status fit_share(void *context, size_t item, kpi_error *error)
     const kpi_job *job = work->job;
     share *part = &work->shares[item];
     kpi_batch *batch = &part->batch;
-    const bool bounded = isfinite(job->nature.lower_bound) || isfinite(job->nature.upper_bound);
+    const bool bounded = isfinite(job->response.lower_bound) || isfinite(job->response.upper_bound);
     KPI_TRY(kpi_batch_fit(batch, job, error));
     memset(part->records, 0, batch->steps * job->layout.size);
     pack_nets(job, part);

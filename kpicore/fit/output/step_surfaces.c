@@ -15,7 +15,7 @@
 /* An estimate widens that range by what remains of it after this many of its standard errors, so
  * that a summit stays cold while its station is silent. It is less by the share of the stations
  * that are silent, since a few readings say little of a step's range. */
-#define DOUBT 3
+#define STANDARD_ERRORS 3
 
 /* Leaves 0 to `span` alone, and bends the rest to stay within the margins. */
 static double limited(double value, const kpi_step_range *range)
@@ -33,13 +33,13 @@ static kpi_step_range range_of(const kpi_job *job, size_t field, double low, dou
                                double high)
 {
     const bool is_value =
-        job->nature.kind == KPI_KIND_PLAIN || (job->nature.kind == KPI_KIND_RAIN && field == 0);
+        job->response.kind == KPI_KIND_PLAIN || (job->response.kind == KPI_KIND_RAIN && field == 0);
     const double span = high - low, middle = kpi_clamp(mean - low, 0, span);
     kpi_step_range range = {low, span, MARGIN * fmin(span, 2 * middle),
                             MARGIN * fmin(span, 2 * (span - middle))};
     if (is_value && job->analysis.fields[field].terms.count == 0) {
-        range.below = kpi_clamp(low - job->nature.lower_bound, 0, range.below);
-        range.above = kpi_clamp(job->nature.upper_bound - high, 0, range.above);
+        range.below = kpi_clamp(low - job->response.lower_bound, 0, range.below);
+        range.above = kpi_clamp(job->response.upper_bound - high, 0, range.above);
     }
     return range;
 }
@@ -70,10 +70,11 @@ static void find_ranges(const kpi_job *job, size_t field, kpi_batch *batch)
     count_readings(job, &study->series, batch, reporting);
     for (size_t station = 0; station < job->network.count; station++) {
         const size_t start = station * study->series.steps + batch->first;
-        const double doubt = DOUBT * sqrt(study->gap_variances[station]);
+        const double allowance = STANDARD_ERRORS * sqrt(study->gap_variances[station]);
         for (size_t s = 0; s < batch->steps; s++) {
             const double value = study->residuals[start + s];
-            const double slack = isnan(study->series.values[start + s]) ? doubt * reporting[s] : 0;
+            const double slack =
+                isnan(study->series.values[start + s]) ? allowance * reporting[s] : 0;
             lows[s] = value + slack < lows[s] ? value + slack : lows[s];
             highs[s] = value - slack > highs[s] ? value - slack : highs[s];
             sums[s] += value;

@@ -33,9 +33,9 @@ static size_t spans_for(double wanted)
     return (size_t)fmin(fmax(round(wanted), FEWEST_SPANS), MOST_SPANS);
 }
 
-static kpi_status make_rulers(kpi_plane *plane, const kpi_region *region,
-                              const kpi_network *network, const double (*scales)[2], double density,
-                              double squeeze, kpi_error *error)
+static kpi_status make_axes(kpi_plane *plane, const kpi_region *region, const kpi_network *network,
+                            const double (*scales)[2], double density, double squeeze,
+                            kpi_error *error)
 {
     const kpi_box *box = &region->box;
     const double x_max = region->period > 0 ? box->x_min + region->period : box->x_max;
@@ -44,20 +44,21 @@ static kpi_status make_rulers(kpi_plane *plane, const kpi_region *region,
                                 ((box->y_max - box->y_min) * region->scales[1] * squeeze));
     /* Along a thin strip, a few spans a station are plenty. */
     const double most = side * fmax(2, sqrt((double)region->key_count));
-    kpi_claim *claims = KPI_NEW(kpi_claim, region->key_count);
-    kpi_status status = claims ? KPI_OK : KPI_NO_MEMORY(error);
+    kpi_density_kernel *kernels = KPI_NEW(kpi_density_kernel, region->key_count);
+    kpi_status status = kernels ? KPI_OK : KPI_NO_MEMORY(error);
     for (int axis = 0; axis < 2 && status == KPI_OK; axis++) {
         for (size_t key = 0; key < region->key_count; key++)
-            claims[key] = (kpi_claim){axis ? region->key_y[key] : region->key_x[key],
-                                      network->spreads[region->keys[key]] / scales[key][axis]};
-        status = axis ? kpi_ruler_make(&plane->y, box->y_min, box->y_max,
-                                       spans_for(fmin(side / stretch, most)), false, claims,
-                                       region->key_count, error)
-                      : kpi_ruler_make(&plane->x, box->x_min, x_max,
-                                       spans_for(fmin(side * stretch, most)), region->period > 0,
-                                       claims, region->key_count, error);
+            kernels[key] =
+                (kpi_density_kernel){axis ? region->key_y[key] : region->key_x[key],
+                                     network->spreads[region->keys[key]] / scales[key][axis]};
+        status = axis ? kpi_knot_axis_make(&plane->y, box->y_min, box->y_max,
+                                           spans_for(fmin(side / stretch, most)), false, kernels,
+                                           region->key_count, error)
+                      : kpi_knot_axis_make(&plane->x, box->x_min, x_max,
+                                           spans_for(fmin(side * stretch, most)),
+                                           region->period > 0, kernels, region->key_count, error);
     }
-    free(claims);
+    free(kernels);
     return status;
 }
 
@@ -154,7 +155,7 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
         kpi_region_scales(region, earth, region->key_x[key], region->key_y[key], scales[key]);
     if (status == KPI_OK)
         status =
-            make_rulers(plane, region, network, (const double(*)[2])scales, chosen, squeeze, error);
+            make_axes(plane, region, network, (const double(*)[2])scales, chosen, squeeze, error);
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
         status = place_patch(plane, region, key,
                              (double[]){scales[key][0], scales[key][1] * squeeze}, radius, error);
@@ -164,8 +165,8 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
 
 void kpi_plane_free(kpi_plane *plane)
 {
-    kpi_ruler_free(&plane->x);
-    kpi_ruler_free(&plane->y);
+    kpi_knot_axis_free(&plane->x);
+    kpi_knot_axis_free(&plane->y);
     free(plane->node_x);
     free(plane->node_y);
     free(plane->patches);
@@ -182,8 +183,8 @@ kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nod
     if (!rows)
         return KPI_NO_MEMORY(error);
     for (size_t j = 0; j < plane->y.node_count; j++)
-        kpi_ruler_fit(&plane->x, steps, nodes + j * node_row, rows + j * net_row);
-    kpi_ruler_fit(&plane->y, net_row, rows, net);
+        kpi_knot_axis_fit(&plane->x, steps, nodes + j * node_row, rows + j * net_row);
+    kpi_knot_axis_fit(&plane->y, net_row, rows, net);
     free(rows);
     return KPI_OK;
 }

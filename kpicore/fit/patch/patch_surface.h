@@ -5,14 +5,14 @@
 
 #include "fit/network/key_stations.h"
 #include "fit/network/network.h"
-#include "fit/patch/net_axis.h"
+#include "fit/patch/knot_axis.h"
 
 /* The values at a key of `steps` nets, each `columns` wide. */
 void kpi_key_basis_apply(const kpi_key_basis *basis, size_t columns, size_t steps,
                          const double *net, double *values);
 
 typedef struct {
-    kpi_ruler x, y;
+    kpi_knot_axis x, y;
     size_t node_count; /* row by row */
     double *node_x, *node_y;
 

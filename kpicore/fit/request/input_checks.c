@@ -140,40 +140,40 @@ static bool find_fault(const kpi_fit_input *input, double value, char *cause, si
     return true;
 }
 
-static kpi_status count_reading(const kpi_fit_input *input, size_t cell, kpi_census *census,
+static kpi_status count_reading(const kpi_fit_input *input, size_t cell, kpi_reading_stats *stats,
                                 kpi_error *error)
 {
     const double value = input->readings->values[cell];
     char reading[200], cause[160];
-    if ((value < census->lowest || value > census->highest) &&
+    if ((value < stats->lowest || value > stats->highest) &&
         find_fault(input, value, cause, sizeof cause)) {
         kpi_name_reading(input->readings, cell, reading, sizeof reading);
         return KPI_FAIL(error, KPI_ERR_DATA, "%s, %s, or remove the reading", reading, cause);
     }
-    if (value < census->lowest) {
-        census->lowest = value;
-        census->lowest_cell = cell;
+    if (value < stats->lowest) {
+        stats->lowest = value;
+        stats->lowest_cell = cell;
     }
-    census->highest = value > census->highest ? value : census->highest;
-    census->count++;
-    census->zeros += value == 0;
-    census->negatives += value < 0;
+    stats->highest = value > stats->highest ? value : stats->highest;
+    stats->count++;
+    stats->zeros += value == 0;
+    stats->negatives += value < 0;
     return KPI_OK;
 }
 
-static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading, kpi_census *census,
-                              kpi_error *error)
+static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading,
+                              kpi_reading_stats *stats, kpi_error *error)
 {
     const kpi_readings *readings = input->readings;
     for (size_t station = 0, cell = 0; station < readings->station_count; station++) {
-        const size_t before = census->count;
+        const size_t before = stats->count;
         for (size_t step = 0; step < readings->step_count; step++, cell++) {
             if (isnan(readings->values[cell]))
                 continue;
-            KPI_TRY(count_reading(input, cell, census, error));
+            KPI_TRY(count_reading(input, cell, stats, error));
             has_reading[step] = true;
         }
-        if (census->count == before)
+        if (stats->count == before)
             return KPI_FAIL(error, KPI_ERR_ARGUMENT, "station %.80s has no reading; leave it out",
                             readings->ids[station]);
     }
@@ -185,16 +185,16 @@ static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading, kpi
     return KPI_OK;
 }
 
-kpi_status kpi_check_input(const kpi_fit_input *input, kpi_census *census, kpi_error *error)
+kpi_status kpi_check_input(const kpi_fit_input *input, kpi_reading_stats *stats, kpi_error *error)
 {
     KPI_TRY(check_counts(input->readings, error));
     KPI_TRY(check_stations_and_times(input->readings, error));
     KPI_TRY(check_options(input->options, error));
     KPI_TRY(check_model(input, error));
-    *census = (kpi_census){.lowest = INFINITY, .highest = -INFINITY};
+    *stats = (kpi_reading_stats){.lowest = INFINITY, .highest = -INFINITY};
     bool *has_reading = KPI_NEW(bool, input->readings->step_count);
     const kpi_status status =
-        has_reading ? scan_values(input, has_reading, census, error) : KPI_NO_MEMORY(error);
+        has_reading ? scan_values(input, has_reading, stats, error) : KPI_NO_MEMORY(error);
     free(has_reading);
     return status;
 }

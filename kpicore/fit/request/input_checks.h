@@ -8,8 +8,8 @@ typedef struct {
     double lowest, highest;
     size_t count, zeros, negatives;
     size_t lowest_cell; /* of the readings' values */
-} kpi_census;
+} kpi_reading_stats;
 
-kpi_status kpi_check_input(const kpi_fit_input *input, kpi_census *census, kpi_error *error);
+kpi_status kpi_check_input(const kpi_fit_input *input, kpi_reading_stats *stats, kpi_error *error);
 
 #endif

@@ -25,11 +25,11 @@
 
 #define CELLS_LOOKED_AT 100000
 
-static bool looks_like_directions(const kpi_readings *readings, const kpi_census *census,
+static bool looks_like_directions(const kpi_readings *readings, const kpi_reading_stats *stats,
                                   const uint32_t *order)
 {
     const size_t steps = readings->step_count, cells = readings->station_count * steps;
-    kpi_compass_evidence sums = {.lowest = census->lowest, .highest = census->highest};
+    kpi_compass_evidence sums = {.lowest = stats->lowest, .highest = stats->highest};
     for (size_t cell = 0; cell < cells; cell += 1 + cells / CELLS_LOOKED_AT) {
         const size_t rank = cell / steps, step = cell % steps;
         const double *value = readings->values + order[rank] * steps + step;
@@ -41,11 +41,11 @@ static bool looks_like_directions(const kpi_readings *readings, const kpi_census
     return kpi_compass_is_likely(&sums);
 }
 
-static bool spans_powers_of_ten(const kpi_readings *readings, const kpi_census *census)
+static bool spans_powers_of_ten(const kpi_readings *readings, const kpi_reading_stats *stats)
 {
     const size_t cells = readings->station_count * readings->step_count;
     double sum = 0, logs = 0, count = 0;
-    if (census->lowest < 0 || census->highest < LOG_SPAN * census->lowest)
+    if (stats->lowest < 0 || stats->highest < LOG_SPAN * stats->lowest)
         return false;
     for (size_t cell = 0; cell < cells; cell += 1 + cells / CELLS_LOOKED_AT) {
         if (readings->values[cell] > 0) {
@@ -57,34 +57,32 @@ static bool spans_powers_of_ten(const kpi_readings *readings, const kpi_census *
     return count > 0 && sum / count > LOG_SKEW * exp(logs / count);
 }
 
-static bool has_zeros(const kpi_census *census, double share)
+static bool has_zeros(const kpi_reading_stats *stats, double share)
 {
-    return census->zeros >= FEWEST_ZEROS &&
-           (double)census->zeros >= share * (double)census->count &&
-           census->negatives * ZEROS_PER_SLIP <= census->zeros;
+    return stats->zeros >= FEWEST_ZEROS && (double)stats->zeros >= share * (double)stats->count &&
+           stats->negatives * ZEROS_PER_SLIP <= stats->zeros;
 }
 
-static double percent_of_zeros(const kpi_census *census)
+static double percent_of_zeros(const kpi_reading_stats *stats)
 {
-    return 100 * (double)census->zeros / (double)census->count;
+    return 100 * (double)stats->zeros / (double)stats->count;
 }
 
-static kpi_kind choose_kind(const kpi_fit_input *input, const kpi_census *census,
+static kpi_kind choose_kind(const kpi_fit_input *input, const kpi_reading_stats *stats,
                             const uint32_t *order)
 {
     const double bound = input->options->lower_bound;
-    if (looks_like_directions(input->readings, census, order)) {
+    if (looks_like_directions(input->readings, stats, order)) {
         kpi_say(input, KPI_WARNING, "kind=direction",
                 "the readings look like directions, and as plain numbers halfway from 350 to 10 is "
                 "south; if they are, fit them as directions");
-    } else if (has_zeros(census, RAIN_ZERO_SHARE) && (isnan(bound) || bound == 0)) {
+    } else if (has_zeros(stats, RAIN_ZERO_SHARE) && (isnan(bound) || bound == 0)) {
         kpi_say(input, KPI_NOTE, "kind=plain",
                 "%.0f%% of the readings are exactly zero, so they are fitted as rain: bounded at "
                 "zero, and dry between dry stations. They can also be fitted as plain numbers.",
-                percent_of_zeros(census));
+                percent_of_zeros(stats));
         return KPI_KIND_RAIN;
-    } else if (!has_zeros(census, BOUND_ZERO_SHARE) &&
-               spans_powers_of_ten(input->readings, census)) {
+    } else if (!has_zeros(stats, BOUND_ZERO_SHARE) && spans_powers_of_ten(input->readings, stats)) {
         kpi_say(input, KPI_WARNING, "kind=log",
                 "the readings span powers of ten, so the few high ones spread far over the map; "
                 "if they are concentrations, fit their logarithms");
@@ -92,49 +90,49 @@ static kpi_kind choose_kind(const kpi_fit_input *input, const kpi_census *census
     return KPI_KIND_PLAIN;
 }
 
-static void warn_of_negatives(const kpi_fit_input *input, const kpi_census *census,
+static void warn_of_negatives(const kpi_fit_input *input, const kpi_reading_stats *stats,
                               const char *consequence)
 {
     char reading[200];
-    kpi_name_reading(input->readings, census->lowest_cell, reading, sizeof reading);
-    kpi_say(input, KPI_WARNING, NULL, "%zu reading%s below zero (%s), %s", census->negatives,
-            census->negatives == 1 ? " is" : "s are", reading, consequence);
+    kpi_name_reading(input->readings, stats->lowest_cell, reading, sizeof reading);
+    kpi_say(input, KPI_WARNING, NULL, "%zu reading%s below zero (%s), %s", stats->negatives,
+            stats->negatives == 1 ? " is" : "s are", reading, consequence);
 }
 
-static void choose_lower_bound(const kpi_fit_input *input, const kpi_census *census,
-                               kpi_nature *nature)
+static void choose_lower_bound(const kpi_fit_input *input, const kpi_reading_stats *stats,
+                               kpi_response_model *response)
 {
-    nature->lower_bound = -INFINITY;
-    if (nature->kind != KPI_KIND_PLAIN)
+    response->lower_bound = -INFINITY;
+    if (response->kind != KPI_KIND_PLAIN)
         return;
-    if (has_zeros(census, BOUND_ZERO_SHARE) && census->negatives > 0) {
-        warn_of_negatives(input, census, "so values are not bounded at zero; correct that");
-    } else if (has_zeros(census, BOUND_ZERO_SHARE)) {
-        nature->lower_bound = 0;
+    if (has_zeros(stats, BOUND_ZERO_SHARE) && stats->negatives > 0) {
+        warn_of_negatives(input, stats, "so values are not bounded at zero; correct that");
+    } else if (has_zeros(stats, BOUND_ZERO_SHARE)) {
+        response->lower_bound = 0;
         kpi_say(input, KPI_NOTE, "min=none",
                 "No reading is negative and %.0f%% are exactly zero, so values are bounded at "
                 "zero. That bound can be lifted.",
-                percent_of_zeros(census));
-    } else if (census->lowest >= 0 &&
-               census->lowest < STRAY_SHARE * (census->highest - census->lowest)) {
-        nature->lower_bound = 0;
-        nature->is_positive = true;
+                percent_of_zeros(stats));
+    } else if (stats->lowest >= 0 &&
+               stats->lowest < STRAY_SHARE * (stats->highest - stats->lowest)) {
+        response->lower_bound = 0;
+        response->is_positive = true;
     }
 }
 
-kpi_nature kpi_choose_nature(const kpi_fit_input *input, const kpi_census *census,
-                             const uint32_t *order)
+kpi_response_model kpi_choose_response(const kpi_fit_input *input, const kpi_reading_stats *stats,
+                                       const uint32_t *order)
 {
-    kpi_nature nature = {input->kind, input->options->lower_bound, input->options->upper_bound,
-                         false};
-    if (nature.kind == KPI_KIND_AUTO)
-        nature.kind = choose_kind(input, census, order);
-    if (isnan(nature.lower_bound))
-        choose_lower_bound(input, census, &nature);
-    if (nature.kind != KPI_KIND_RAIN)
-        return nature;
-    nature.lower_bound = fmax(nature.lower_bound, 0);
-    if (census->negatives > 0)
-        warn_of_negatives(input, census, "which rain cannot be, and counted as dry; correct that");
-    return nature;
+    kpi_response_model response = {input->kind, input->options->lower_bound,
+                                   input->options->upper_bound, false};
+    if (response.kind == KPI_KIND_AUTO)
+        response.kind = choose_kind(input, stats, order);
+    if (isnan(response.lower_bound))
+        choose_lower_bound(input, stats, &response);
+    if (response.kind != KPI_KIND_RAIN)
+        return response;
+    response.lower_bound = fmax(response.lower_bound, 0);
+    if (stats->negatives > 0)
+        warn_of_negatives(input, stats, "which rain cannot be, and counted as dry; correct that");
+    return response;
 }

@@ -8,10 +8,10 @@ typedef struct {
     kpi_kind kind; /* never KPI_KIND_AUTO */
     double lower_bound, upper_bound;
     bool is_positive; /* the lower bound is 0 only because no reading is negative */
-} kpi_nature;
+} kpi_response_model;
 
 /* `order` lists the stations so that most follow a near one. */
-kpi_nature kpi_choose_nature(const kpi_fit_input *input, const kpi_census *census,
-                             const uint32_t *order);
+kpi_response_model kpi_choose_response(const kpi_fit_input *input, const kpi_reading_stats *stats,
+                                       const uint32_t *order);
 
 #endif

@@ -6,15 +6,16 @@
 
 #include <string.h>
 
-kpi_status kpi_group_make(kpi_group *group, const kpi_field *field, size_t number, kpi_error *error)
+kpi_status kpi_group_make(kpi_group *group, const kpi_process *process, size_t number,
+                          kpi_error *error)
 {
-    const kpi_network *network = field->network;
+    const kpi_network *network = process->network;
     group->stations =
         kpi_tree_group(&network->tree, kpi_network_group_count(network), number, &group->count);
     group->lower = kpi_allocate(group->count * group->count, sizeof(double));
     if (!group->lower)
         return KPI_NO_MEMORY(error);
-    if (!kpi_field_factor(field, group->stations, group->count, group->lower)) {
+    if (!kpi_process_factor(process, group->stations, group->count, group->lower)) {
         group->count = 0;
         return KPI_OK;
     }

@@ -1,5 +1,5 @@
 /* The inverse covariance of a compact group of stations, blind to their common mean. Generalised
- * least squares and the misses of left-out stations both follow from it. */
+ * least squares and the leave-one-out residuals both follow from it. */
 #ifndef KPI_GROUP_PRECISION_H
 #define KPI_GROUP_PRECISION_H
 
@@ -14,7 +14,7 @@ typedef struct {
 
 /* Takes one of the network's groups. `count` is 0 if its covariances are singular. `lower` can be
  * freed whatever the result. */
-kpi_status kpi_group_make(kpi_group *group, const kpi_field *field, size_t number,
+kpi_status kpi_group_make(kpi_group *group, const kpi_process *process, size_t number,
                           kpi_error *error);
 
 /* Replaces `columns` vectors of `count` numbers by the precision times them. */

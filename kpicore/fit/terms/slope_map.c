@@ -1,11 +1,11 @@
-/* Regresses each station's usual miss on how far its covariate stands out from its neighbours',
+/* Regresses each station's usual residual on how far its covariate stands out from its neighbours',
  * locally, with a kernel whose width and shrinkage are cross-validated on clusters of stations. */
 #include "fit/terms/slope_map.h"
 
 #include "base/parallel.h"
 #include "base/status.h"
 
-/* A cluster is about one neighbourhood, whose stations' misses depend on each other. */
+/* A cluster is about one neighbourhood, whose stations' residuals depend on each other. */
 #define CLUSTER_SIZE 16
 #define MOST_CLUSTERS 2048
 
@@ -16,13 +16,13 @@
 #define WEAKEST_PRIOR 0.25
 #define PRIORS 5
 
-#define LEAST_GAIN 0.01  /* of the weighted squared misses */
+#define LEAST_GAIN 0.01  /* of the weighted squared residuals */
 #define CHANCE_GAIN 10.0 /* over the number of stations; the best of 25 tries seldom gains more */
 #define CELLS_PER_RADIUS 4
 #define MOST_SIDE 256
 
 typedef struct {
-    double contrast, miss, variance;
+    double contrast, residual, variance;
 } station_evidence;
 
 typedef struct {
@@ -36,52 +36,53 @@ typedef struct {
     station_evidence *stations;
     size_t cluster_count;
     cluster *clusters;
-    double squares;       /* of all weighted misses */
+    double squares;       /* of all weighted residuals */
     double radius, prior; /* the chosen ones */
 } study;
 
 static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
 {
     const study *job = context;
-    const kpi_field *field = job->question->field;
+    const kpi_process *process = job->question->process;
     const size_t steps = job->question->residuals->readings->steps;
-    double *misses = KPI_NEW(double, steps), count = 0;
-    if (!misses)
+    double *residuals = KPI_NEW(double, steps), count = 0;
+    if (!residuals)
         return KPI_NO_MEMORY(error);
     kpi_others others;
-    kpi_weigh_others(field, station, NULL, 0, &others);
-    kpi_find_misses(job->question->residuals, station, &others, misses);
+    kpi_weigh_others(process, station, NULL, 0, &others);
+    kpi_loo_residuals(job->question->residuals, station, &others, residuals);
     station_evidence *own = &job->stations[station];
     for (size_t k = 0; k < steps; k++) {
-        own->miss += isnan(misses[k]) ? 0 : misses[k];
-        count += !isnan(misses[k]);
+        own->residual += isnan(residuals[k]) ? 0 : residuals[k];
+        count += !isnan(residuals[k]);
     }
-    own->miss /= fmax(count, 1);
-    own->variance = count > 0 ? others.variance + kpi_field_noise(field, station) : INFINITY;
+    own->residual /= fmax(count, 1);
+    own->variance = count > 0 ? others.variance + kpi_process_noise(process, station) : INFINITY;
     own->contrast = kpi_term_u(job->term, station, 0);
     for (size_t i = 0; i < others.count; i++)
         own->contrast -= others.weights[i] * kpi_term_u(job->term, others.neighbours[i].index, 0);
-    free(misses);
+    free(residuals);
     return KPI_OK;
 }
 
 /* Weighed as by Student's t with four degrees of freedom, since some heights are plain wrong. */
 static void sum_clusters(study *job)
 {
-    const kpi_network *network = job->question->field->network;
+    const kpi_network *network = job->question->process->network;
     double scale = 0;
     for (size_t i = 0; i < network->count; i++)
-        scale += pow(job->stations[i].miss, 2) / job->stations[i].variance / (double)network->count;
+        scale +=
+            pow(job->stations[i].residual, 2) / job->stations[i].variance / (double)network->count;
     for (size_t c = 0; c < job->cluster_count; c++) {
         size_t size;
         const uint32_t *members = kpi_tree_group(&network->tree, job->cluster_count, c, &size);
         cluster *sums = &job->clusters[c];
         for (size_t i = 0; i < size; i++) {
             const station_evidence *own = &job->stations[members[i]];
-            const double weight = 1 / (scale * own->variance + own->miss * own->miss / 4);
+            const double weight = 1 / (scale * own->variance + own->residual * own->residual / 4);
             sums->information += weight * own->contrast * own->contrast;
-            sums->product += weight * own->contrast * own->miss;
-            job->squares += weight * own->miss * own->miss;
+            sums->product += weight * own->contrast * own->residual;
+            job->squares += weight * own->residual * own->residual;
             for (int axis = 0; axis < 3; axis++)
                 sums->centre.at[axis] += network->places[members[i]].at[axis] / (double)size;
         }
@@ -103,14 +104,14 @@ static cluster sum_around(const study *job, const kpi_place *place, double radiu
     return sums;
 }
 
-/* Returns the share of the squared misses that the best kernel removes. */
+/* Returns the share of the squared residuals that the best kernel removes. */
 static double choose_kernel(study *job)
 {
     double typical = 0, best = 0;
     for (size_t c = 0; c < job->cluster_count; c++)
         typical += job->clusters[c].information / (double)job->cluster_count;
     for (int w = 0; w < WIDTHS && typical > 0; w++) {
-        const double radius = ldexp(NARROWEST * job->question->field->network->spacing, w);
+        const double radius = ldexp(NARROWEST * job->question->process->network->spacing, w);
         double gains[PRIORS] = {0};
         for (const cluster *own = job->clusters; own < job->clusters + job->cluster_count; own++) {
             const cluster around = sum_around(job, &own->centre, radius, own);
@@ -192,7 +193,7 @@ static kpi_status add_map(const study *job, kpi_term_list *list, const kpi_colum
 kpi_status kpi_try_slope_map(const kpi_slope_map_question *question, kpi_term_list *list,
                              size_t index, const kpi_column *covariate, kpi_error *error)
 {
-    const kpi_network *network = question->field->network;
+    const kpi_network *network = question->process->network;
     const size_t size = CLUSTER_SIZE * (1 + network->count / (CLUSTER_SIZE * MOST_CLUSTERS));
     study job = {.question = question,
                  .term = &list->terms[index],

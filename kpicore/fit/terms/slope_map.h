@@ -3,7 +3,7 @@
 #ifndef KPI_SLOPE_MAP_H
 #define KPI_SLOPE_MAP_H
 
-#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/leave_one_out.h"
 #include "fit/network/key_stations.h"
 #include "fit/terms/term_list.h"
 
@@ -11,7 +11,7 @@ typedef struct {
     const kpi_readings *readings;
     const kpi_earth *earth;
     const kpi_region *region;
-    const kpi_field *field;
+    const kpi_process *process;
     const kpi_filled_series *residuals; /* with all terms taken out */
 } kpi_slope_map_question;
 

@@ -15,7 +15,7 @@
 
 /* Of the mean sill. Gauges that are all dry agree perfectly, yet that says nothing of a shower
  * which a radar sees between them. */
-#define LEAST_VARYING_SCALE 0.05
+#define LEAST_VARYING_SILL 0.05
 
 static double *matrix_of(const kpi_normal_equations *equations, size_t k)
 {
@@ -59,16 +59,16 @@ static void add_group(const kpi_group *group, const kpi_term_list *list, const k
     }
 }
 
-static kpi_status sum_groups(const kpi_field *field, const kpi_step_set *set,
+static kpi_status sum_groups(const kpi_process *process, const kpi_step_set *set,
                              const kpi_term_list *list, kpi_normal_equations *equations,
                              kpi_error *error)
 {
     const size_t at_once = equations->vary ? STEPS_AT_ONCE : 1;
     double *weighed = kpi_allocate(at_once * list->count, KPI_SMALL_NETWORK * sizeof(double));
     kpi_status status = weighed ? KPI_OK : KPI_NO_MEMORY(error);
-    for (size_t g = 0; status == KPI_OK && g < kpi_network_group_count(field->network); g++) {
+    for (size_t g = 0; status == KPI_OK && g < kpi_network_group_count(process->network); g++) {
         kpi_group group;
-        status = kpi_group_make(&group, field, g, error);
+        status = kpi_group_make(&group, process, g, error);
         if (status == KPI_OK)
             add_group(&group, list, set, weighed, equations);
         free(group.lower);
@@ -162,7 +162,7 @@ static void keep_slopes(const solver *with, const kpi_normal_equations *equation
     }
 }
 
-kpi_status kpi_find_slopes(const kpi_field *field, const kpi_step_set *set, kpi_term_list *list,
+kpi_status kpi_find_slopes(const kpi_process *process, const kpi_step_set *set, kpi_term_list *list,
                            kpi_normal_equations *equations, kpi_error *error)
 {
     const size_t terms = list->count;
@@ -176,7 +176,7 @@ kpi_status kpi_find_slopes(const kpi_field *field, const kpi_step_set *set, kpi_
     equations->rights = kpi_allocate(set->count, terms * sizeof(double));
     if (!equations->matrices || !equations->rights)
         return KPI_NO_MEMORY(error);
-    KPI_TRY(sum_groups(field, set, list, equations, error));
+    KPI_TRY(sum_groups(process, set, list, equations, error));
     solver with;
     double *room = solver_room(equations);
     if (!room)
@@ -199,7 +199,7 @@ void kpi_normal_equations_free(kpi_normal_equations *equations)
 }
 
 /* The variance of the true slopes from step to step: that of their estimates, less chance's. */
-static void find_scatter(solver *with, const kpi_normal_equations *equations, const double *scales,
+static void find_scatter(solver *with, const kpi_normal_equations *equations, const double *sills,
                          double *scatters)
 {
     double weights[KPI_MOST_FIELD_TERMS] = {0};
@@ -209,7 +209,7 @@ static void find_scatter(solver *with, const kpi_normal_equations *equations, co
         for (size_t a = 0; a < with->terms; a++) {
             const double off = with->slopes[a] - with->prior[a], weight = 1 / with->variances[a];
             if (weight > 1e3 * with->ridges[a]) {
-                scatters[a] += weight * off * off * steps / (steps - 1) - scales[k];
+                scatters[a] += weight * off * off * steps / (steps - 1) - sills[k];
                 weights[a] += weight;
             }
         }
@@ -238,30 +238,29 @@ static void set_outer_slopes(kpi_fitted_term *term, size_t steps, double *sorted
     }
 }
 
-static void steady(solver *with, const kpi_normal_equations *equations, const double *scales,
+static void shrink(solver *with, const kpi_normal_equations *equations, const double *sills,
                    kpi_term_list *list)
 {
-    double scatters[KPI_MOST_FIELD_TERMS] = {0}, chances[KPI_MOST_FIELD_TERMS], mean_scale = 0;
+    double scatters[KPI_MOST_FIELD_TERMS] = {0}, chances[KPI_MOST_FIELD_TERMS], mean_sill = 0;
     memcpy(chances, with->variances, sizeof chances);
-    find_scatter(with, equations, scales, scatters);
+    find_scatter(with, equations, sills, scatters);
     for (size_t step = 0; step < equations->steps; step++)
-        mean_scale += scales[step] / (double)equations->steps;
+        mean_sill += sills[step] / (double)equations->steps;
     for (size_t step = 0; step < equations->steps; step++) {
         for (size_t a = 0; a < list->count; a++) {
             kpi_fitted_term *term = &list->terms[a];
-            const double scale =
-                fmax(scales[step], term->varies * LEAST_VARYING_SCALE * mean_scale);
+            const double sill = fmax(sills[step], term->varies * LEAST_VARYING_SILL * mean_sill);
             const double certain = with->ridges[a] / RIDGE / RIDGE;
-            with->weights[a] = scale > 0 ? fmin(scale / scatters[a], certain) : 0;
-            term->slopes[step].doubt = (term->term.layer < 0 ? 0 : scatters[a]) +
-                                       (isfinite(chances[a]) ? scales[step] * chances[a] : 0);
+            with->weights[a] = sill > 0 ? fmin(sill / scatters[a], certain) : 0;
+            term->slopes[step].variance = (term->term.layer < 0 ? 0 : scatters[a]) +
+                                          (isfinite(chances[a]) ? sills[step] * chances[a] : 0);
         }
         solve_step(with, equations, step);
         keep_slopes(with, equations, step, step, list);
     }
 }
 
-kpi_status kpi_steady_slopes(const kpi_normal_equations *equations, const double *scales,
+kpi_status kpi_shrink_slopes(const kpi_normal_equations *equations, const double *sills,
                              kpi_term_list *list, kpi_error *error)
 {
     solver with;
@@ -269,7 +268,7 @@ kpi_status kpi_steady_slopes(const kpi_normal_equations *equations, const double
     const kpi_status status = room && sorted ? KPI_OK : KPI_NO_MEMORY(error);
     if (room && sorted) {
         start_solver(&with, equations, room);
-        steady(&with, equations, scales, list);
+        shrink(&with, equations, sills, list);
         for (size_t a = 0; a < list->count; a++)
             set_outer_slopes(&list->terms[a], equations->steps, sorted);
     }

@@ -79,14 +79,14 @@ static bool find_holes(kpi_column *column, kpi_kept_readings *kept, size_t *lost
 }
 
 /* Kriged like the gaps of the readings, the holes add nothing to a slope and take nothing away. */
-static kpi_status fill_holes(const kpi_field *field, const kpi_readings *readings,
+static kpi_status fill_holes(const kpi_process *process, const kpi_readings *readings,
                              kpi_column *column, kpi_error *error)
 {
     const size_t steps = column->steps, cells = readings->station_count * steps;
     double *filled = KPI_NEW(double, cells);
     const kpi_series series = {steps, NULL, column->values};
     const kpi_status status =
-        filled ? kpi_fill_gaps(field, &series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
+        filled ? kpi_fill_gaps(process, &series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
     for (size_t step = 0; status == KPI_OK && step < steps; step++) {
         const bool serves = kpi_column_serves(column, readings, step);
         for (size_t cell = step; serves && cell < cells; cell += steps)
@@ -96,8 +96,8 @@ static kpi_status fill_holes(const kpi_field *field, const kpi_readings *reading
     return status;
 }
 
-kpi_status kpi_leave_out_holes(const kpi_field *field, kpi_column *column, kpi_kept_readings *kept,
-                               size_t *lost, kpi_error *error)
+kpi_status kpi_leave_out_holes(const kpi_process *process, kpi_column *column,
+                               kpi_kept_readings *kept, size_t *lost, kpi_error *error)
 {
     const size_t cells = kept->readings.station_count * kept->readings.step_count;
     size_t cell = 0;
@@ -111,6 +111,6 @@ kpi_status kpi_leave_out_holes(const kpi_field *field, kpi_column *column, kpi_k
         kept->readings.values =
             memcpy(kept->own_values, kept->readings.values, cells * sizeof(double));
     }
-    return find_holes(column, kept, lost) ? fill_holes(field, &kept->readings, column, error)
+    return find_holes(column, kept, lost) ? fill_holes(process, &kept->readings, column, error)
                                           : KPI_OK;
 }

@@ -30,7 +30,7 @@ typedef struct {
 /* For a covariate that varies. A reading without it would pass the covariate's whole effect on to
  * the map around, so it becomes a gap, and counts in `lost`. Afterwards the column is NaN only
  * throughout the steps that it does not serve. */
-kpi_status kpi_leave_out_holes(const kpi_field *field, kpi_column *column, kpi_kept_readings *kept,
-                               size_t *lost, kpi_error *error);
+kpi_status kpi_leave_out_holes(const kpi_process *process, kpi_column *column,
+                               kpi_kept_readings *kept, size_t *lost, kpi_error *error);
 
 #endif

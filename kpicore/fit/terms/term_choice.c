@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-/* Among n independent misses, a useless term cuts the squared ones by more than 2 / n one time in
- * twenty. The best of the curved shapes has more chances, and so must gain more again. */
+/* Among n independent residuals, a useless term cuts the squared ones by more than 2 / n one time
+ * in twenty. The best of the curved shapes has more chances, and so must gain more again. */
 #define CHANCE_GAIN 2.0
 #define CURVED_CHANCE_GAIN 3.0
 #define LEAST_GAIN 0.01 /* below it a raster is not worth its bytes */
@@ -17,8 +17,8 @@
 
 typedef struct {
     kpi_term term;
-    double misses; /* with the handicap of its shape */
-    double true_misses;
+    double press; /* with the handicap of its shape */
+    double true_press;
 } candidate;
 
 typedef struct {
@@ -44,7 +44,7 @@ static extent extent_of(const kpi_column *column, size_t stations)
 
 /* A station misses alike at every step against a static covariate, and less so against one that
  * varies. */
-static double independent_misses(const kpi_trial *trial, const kpi_column *column)
+static double effective_sample_size(const kpi_trial *trial, const kpi_column *column)
 {
     return (double)trial->count * (column->steps > 1 ? sqrt((double)trial->set->count) : 1);
 }
@@ -52,13 +52,13 @@ static double independent_misses(const kpi_trial *trial, const kpi_column *colum
 static void consider(kpi_trial *trial, const kpi_column *column, const kpi_term *term,
                      candidate *best)
 {
-    const double count = independent_misses(trial, column);
+    const double count = effective_sample_size(trial, column);
     const double curved =
         term->shape == KPI_SHAPE_LINEAR ? 0 : CURVED_CHANCE_GAIN / count + LEAST_GAIN;
-    const double misses = kpi_trial_try(trial, term, column);
-    const double handicapped = misses * (1 + fmax(CHANCE_GAIN / count, LEAST_GAIN) + curved);
-    if (handicapped < best->misses)
-        *best = (candidate){*term, handicapped, misses};
+    const double press = kpi_trial_try(trial, term, column);
+    const double handicapped = press * (1 + fmax(CHANCE_GAIN / count, LEAST_GAIN) + curved);
+    if (handicapped < best->press)
+        *best = (candidate){*term, handicapped, press};
 }
 
 static bool is_elevation(const kpi_term_question *question, size_t covariate)
@@ -99,11 +99,11 @@ static kpi_status take(const kpi_term_question *question, kpi_trial *trial, cons
                        kpi_term_list *list, kpi_error *error)
 {
     const kpi_column *column = &question->columns[chosen->term.layer];
-    const double before = kpi_trial_misses(trial);
+    const double before = kpi_trial_press(trial);
     KPI_TRY(kpi_add_term(list, chosen->term, column, NULL, question->input->readings, error));
     kpi_fitted_term *added = &list->terms[list->count - 1];
     added->varies = question->input->covariates[chosen->term.layer].varies;
-    added->gain = before > 0 ? 1 - sqrt(chosen->true_misses / before) : 0;
+    added->gain = before > 0 ? 1 - sqrt(chosen->true_press / before) : 0;
     kpi_trial_take(trial, &chosen->term, column);
     return KPI_OK;
 }
@@ -119,12 +119,12 @@ static kpi_status choose(const kpi_term_question *question, kpi_trial *trial, kp
         taken[i] = is_elevation(question, i);
         if (taken[i]) {
             candidate heights = {.term = straight_term(question, i)};
-            heights.true_misses = kpi_trial_try(trial, &heights.term, &question->columns[i]);
+            heights.true_press = kpi_trial_try(trial, &heights.term, &question->columns[i]);
             KPI_TRY(take(question, trial, &heights, list, error));
         }
     }
     for (;;) {
-        candidate best = {.term.layer = KPI_NO_LAYER, .misses = kpi_trial_misses(trial)};
+        candidate best = {.term.layer = KPI_NO_LAYER, .press = kpi_trial_press(trial)};
         for (size_t i = 0; i < count; i++) {
             if (!taken[i])
                 consider_shapes(question, trial, i, &best);
@@ -146,7 +146,7 @@ kpi_status kpi_choose_terms(const kpi_term_question *question, kpi_term_list *li
     if (!trial)
         return KPI_NO_MEMORY(error);
     kpi_status status =
-        kpi_trial_start(trial, question->field, question->set, question->readings, count, error);
+        kpi_trial_start(trial, question->process, question->set, question->readings, count, error);
     if (status == KPI_OK)
         status = choose(question, trial, list, error);
     kpi_trial_free(trial);

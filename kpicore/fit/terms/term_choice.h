@@ -7,7 +7,7 @@
 typedef struct {
     const kpi_fit_input *input;
     const kpi_column *columns; /* of its covariates */
-    const kpi_field *field;
+    const kpi_process *process;
     uint32_t field_number;
     const kpi_step_set *set;
     const double *readings; /* the set's values, with NaN in the gaps */

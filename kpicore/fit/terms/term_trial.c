@@ -40,22 +40,22 @@ static kpi_status find_diagonal(const kpi_group *group, double *diagonal, kpi_er
     return KPI_OK;
 }
 
-static kpi_status make_groups(kpi_trial *trial, const kpi_field *field, kpi_error *error)
+static kpi_status make_groups(kpi_trial *trial, const kpi_process *process, kpi_error *error)
 {
-    const size_t all = kpi_network_group_count(field->network);
+    const size_t all = kpi_network_group_count(process->network);
     trial->group_count = KPI_LESSER(all, KPI_TRIAL_GROUPS);
     for (size_t g = 0; g < trial->group_count; g++) {
-        KPI_TRY(kpi_group_make(&trial->groups[g], field, g * all / trial->group_count, error));
+        KPI_TRY(kpi_group_make(&trial->groups[g], process, g * all / trial->group_count, error));
         trial->count += trial->groups[g].count;
     }
     return KPI_OK;
 }
 
-kpi_status kpi_trial_start(kpi_trial *trial, const kpi_field *field, const kpi_step_set *set,
+kpi_status kpi_trial_start(kpi_trial *trial, const kpi_process *process, const kpi_step_set *set,
                            const double *readings, size_t most_terms, kpi_error *error)
 {
     *trial = (kpi_trial){.set = set};
-    KPI_TRY(make_groups(trial, field, error));
+    KPI_TRY(make_groups(trial, process, error));
     const size_t count = trial->count, cells = count * set->count;
     trial->stations = KPI_NEW(uint32_t, count);
     trial->is_scored = KPI_NEW(bool, cells);
@@ -77,7 +77,7 @@ kpi_status kpi_trial_start(kpi_trial *trial, const kpi_field *field, const kpi_s
             const size_t station = trial->stations[i], cell = station * set->count + k;
             trial->weighed[k * count + i] = set->values[cell];
             trial->is_scored[k * count + i] =
-                !isnan(readings[cell]) && !field->network->misfits[station];
+                !isnan(readings[cell]) && !process->network->outliers[station];
         }
         weigh(trial, trial->weighed + k * count);
     }
@@ -93,7 +93,7 @@ void kpi_trial_free(kpi_trial *trial)
     free(trial->weighed);
 }
 
-double kpi_trial_misses(const kpi_trial *trial)
+double kpi_trial_press(const kpi_trial *trial)
 {
     double sum = 0;
     for (size_t cell = 0; cell < trial->count * trial->set->count; cell++) {
@@ -133,8 +133,9 @@ static size_t lay_out(kpi_trial *trial, const kpi_term *term, const kpi_column *
     return stride;
 }
 
-/* The squared misses of one station, with the series' slope, with each step's own, and halfway. */
-static void add_misses(const kpi_trial *trial, size_t stride, size_t i, double sums[3])
+/* The squared residuals of one station, with the series' slope, with each step's own, and halfway.
+ */
+static void add_squared_residuals(const kpi_trial *trial, size_t stride, size_t i, double sums[3])
 {
     const double precision = trial->diagonal[i];
     double information = 0, product = 0, whole = 0;
@@ -152,8 +153,8 @@ static void add_misses(const kpi_trial *trial, size_t stride, size_t i, double s
                                ? (trial->sums[2 * k + 1] - z * y / precision) / rest
                                : pooled;
         for (int j = 0; trial->is_scored[k * trial->count + i] && j < 3; j++) {
-            const double miss = (y - z * (pooled + j * (own - pooled) / 2)) / precision;
-            sums[j] += miss * miss;
+            const double residual = (y - z * (pooled + j * (own - pooled) / 2)) / precision;
+            sums[j] += residual * residual;
         }
     }
 }
@@ -164,7 +165,7 @@ double kpi_trial_try(kpi_trial *trial, const kpi_term *term, const kpi_column *c
     double sums[3] = {0};
     for (size_t i = 0; i < trial->count; i++) {
         if (trial->diagonal[i] > 0)
-            add_misses(trial, stride, i, sums);
+            add_squared_residuals(trial, stride, i, sums);
     }
     return fmin(sums[0], fmin(sums[1], sums[2]));
 }

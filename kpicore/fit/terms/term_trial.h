@@ -1,4 +1,4 @@
-/* Tells how much a term would cut the misses at left-out stations, without refitting for each. */
+/* Tells how much a term would cut the leave-one-out residuals, without refitting for each. */
 #ifndef KPI_TERM_TRIAL_H
 #define KPI_TERM_TRIAL_H
 
@@ -13,7 +13,7 @@ typedef struct {
     size_t group_count, count; /* the arrays below run through the groups' `count` stations */
     kpi_group groups[KPI_TRIAL_GROUPS];
     uint32_t *stations;
-    bool *is_scored;  /* [k * count + i]: a reading, and not an estimate or a misfit's */
+    bool *is_scored;  /* [k * count + i]: a reading, and not an estimate or an outlier's */
     double *weighed;  /* [k * count + i]: the precision times the values */
     double *diagonal; /* of the precision */
     double *u, *z;    /* the last term tried, and the precision times it; for each step or once */
@@ -24,12 +24,12 @@ typedef struct {
 
 /* `readings` are the set's values with NaN in the gaps. `trial` can be freed whatever the result.
  */
-kpi_status kpi_trial_start(kpi_trial *trial, const kpi_field *field, const kpi_step_set *set,
+kpi_status kpi_trial_start(kpi_trial *trial, const kpi_process *process, const kpi_step_set *set,
                            const double *readings, size_t most_terms, kpi_error *error);
 void kpi_trial_free(kpi_trial *trial);
 
-/* The sum of the squared misses with the terms taken so far. */
-double kpi_trial_misses(const kpi_trial *trial);
+/* The sum of the squared residuals with the terms taken so far. */
+double kpi_trial_press(const kpi_trial *trial);
 
 /* The same with one more term, whose slope is also fitted without the station left out. */
 double kpi_trial_try(kpi_trial *trial, const kpi_term *term, const kpi_column *covariate);

@@ -16,7 +16,7 @@ typedef struct {
     kpi_fit_input input;
     const kpi_readings *readings;
     kpi_validation *result;
-    kpi_nature nature;
+    kpi_response_model response;
     kpi_column covariates[KPI_MAX_COVARIATES];
     kpi_earth earth;
     kpi_region region;
@@ -27,12 +27,12 @@ typedef struct {
 } validation;
 
 /* Until it is finished, a score holds sums. */
-static void add_miss(kpi_score *score, double miss)
+static void add_residual(kpi_score *score, double residual)
 {
     score->count++;
-    score->rmse += miss * miss;
-    score->mae += fabs(miss);
-    score->bias += miss;
+    score->rmse += residual * residual;
+    score->mae += fabs(residual);
+    score->bias += residual;
 }
 
 static void finish_score(kpi_score *score)
@@ -45,39 +45,39 @@ static void finish_score(kpi_score *score)
 /* Directions differ the short way round. */
 static double difference(const validation *job, double estimate, double reading)
 {
-    return job->nature.kind == KPI_KIND_DIRECTION ? remainder(estimate - reading, 360)
-                                                  : estimate - reading;
+    return job->response.kind == KPI_KIND_DIRECTION ? remainder(estimate - reading, 360)
+                                                    : estimate - reading;
 }
 
-static double size_of(const validation *job, const kpi_miss *miss)
+static double size_of(const validation *job, const kpi_miss *residual)
 {
-    return fabs(difference(job, miss->estimate, miss->reading));
+    return fabs(difference(job, residual->estimate, residual->reading));
 }
 
 /* The interval of a logarithm is one of ratios. */
-static bool is_covered(const validation *job, const kpi_miss *miss)
+static bool is_covered(const validation *job, const kpi_miss *residual)
 {
-    const double size = job->nature.kind == KPI_KIND_LOG
-                            ? miss->estimate * fabs(log(miss->estimate / miss->reading))
-                            : size_of(job, miss);
-    return size <= NORMAL_QUANTILE_95 * miss->stddev;
+    const double size = job->response.kind == KPI_KIND_LOG
+                            ? residual->estimate * fabs(log(residual->estimate / residual->reading))
+                            : size_of(job, residual);
+    return size <= NORMAL_QUANTILE_95 * residual->stddev;
 }
 
-static void rank_miss(const validation *job, kpi_miss miss)
+static void rank_residual(const validation *job, kpi_miss residual)
 {
     kpi_validation *result = job->result;
     if (result->worst_count == KPI_WORST_MISSES &&
-        size_of(job, &miss) <= size_of(job, &result->worst[KPI_WORST_MISSES - 1]))
+        size_of(job, &residual) <= size_of(job, &result->worst[KPI_WORST_MISSES - 1]))
         return;
     size_t rank =
         result->worst_count < KPI_WORST_MISSES ? result->worst_count++ : KPI_WORST_MISSES - 1;
-    for (; rank > 0 && size_of(job, &result->worst[rank - 1]) < size_of(job, &miss); rank--)
+    for (; rank > 0 && size_of(job, &result->worst[rank - 1]) < size_of(job, &residual); rank--)
         result->worst[rank] = result->worst[rank - 1];
-    result->worst[rank] = miss;
+    result->worst[rank] = residual;
 }
 
-/* Deals the keys out in the tree's order, so that each fold thins the network evenly. Twins leave
- * together, since one would give the other away. */
+/* Deals the keys out in the tree's order, so that each fold thins the network evenly. Collocated
+ * stations leave together, since one would give the other away. */
 static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
 {
     const size_t stations = job->network.count, keys = job->region.key_count;
@@ -100,10 +100,12 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
     for (size_t key = 0; key < keys; key++)
         job->groups[job->region.keys[key]] = UNDEALT;
     for (size_t i = 0, dealt = 0; i < stations; i++) {
-        const uint32_t station = job->network.tree.order[i], twin = job->network.twins[station];
+        const uint32_t station = job->network.tree.order[i],
+                       partner = job->network.collocated[station];
         if (job->groups[station] != UNDEALT)
             continue;
-        job->groups[station] = job->groups[twin] >= 0 ? job->groups[twin] : (int)(dealt++ % folds);
+        job->groups[station] =
+            job->groups[partner] >= 0 ? job->groups[partner] : (int)(dealt++ % folds);
     }
     return KPI_OK;
 }
@@ -111,7 +113,7 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
 static void score_peers(validation *job, const kpi_neighbour *near, size_t count, size_t step,
                         double reading)
 {
-    const bool circular = job->nature.kind == KPI_KIND_DIRECTION;
+    const bool circular = job->response.kind == KPI_KIND_DIRECTION;
     double nearest = NAN, sum = 0, cosines = 0, total = 0;
     for (size_t i = 0; i < count; i++) {
         const double value =
@@ -126,8 +128,8 @@ static void score_peers(validation *job, const kpi_neighbour *near, size_t count
     }
     if (total > 0) {
         const double mean = circular ? atan2(sum, cosines) * 180 / M_PI : sum / total;
-        add_miss(&job->result->nearest, difference(job, nearest, reading));
-        add_miss(&job->result->inverse_distance, difference(job, mean, reading));
+        add_residual(&job->result->nearest, difference(job, nearest, reading));
+        add_residual(&job->result->inverse_distance, difference(job, mean, reading));
     }
 }
 
@@ -143,22 +145,22 @@ static bool is_in_hole(const validation *job, const kpi_model *model, size_t sta
     return false;
 }
 
-static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *miss,
+static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *residual,
                            kpi_error *error)
 {
     const kpi_readings *whole = job->readings;
-    const double x = whole->x[miss->station], y = whole->y[miss->station];
+    const double x = whole->x[residual->station], y = whole->y[residual->station];
     double covariates[KPI_MAX_COVARIATES];
     for (size_t i = 0; i < job->input.covariate_count; i++) {
-        const double value = kpi_column_at(&job->covariates[i], miss->station, miss->step);
+        const double value = kpi_column_at(&job->covariates[i], residual->station, residual->step);
         covariates[i] = isnan(value) ? 0 : value; /* at such a step its slope is 0 */
     }
     kpi_query query = {.size = sizeof query,
-                       .time = whole->times ? whole->times[miss->step] : 0,
+                       .time = whole->times ? whole->times[residual->step] : 0,
                        .covariates = covariates};
-    KPI_TRY(kpi_model_query_point(model, &query, x, y, &miss->estimate, error));
+    KPI_TRY(kpi_model_query_point(model, &query, x, y, &residual->estimate, error));
     query.quantity = KPI_STDDEV;
-    return kpi_model_query_point(model, &query, x, y, &miss->stddev, error);
+    return kpi_model_query_point(model, &query, x, y, &residual->stddev, error);
 }
 
 static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model *model,
@@ -170,16 +172,17 @@ static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model
                                           PEER_STATIONS, near);
     for (size_t k = 0; k < fold->readings.step_count; k++) {
         const size_t step = fold->steps[k];
-        kpi_miss miss = {station, step, whole->values[station * whole->step_count + step], NAN,
-                         NAN};
-        if (isnan(miss.reading) || is_in_hole(job, model, station, step))
+        kpi_miss residual = {station, step, whole->values[station * whole->step_count + step], NAN,
+                             NAN};
+        if (isnan(residual.reading) || is_in_hole(job, model, station, step))
             continue;
-        KPI_TRY(estimate(job, model, &miss, error));
-        add_miss(&job->result->spline, difference(job, miss.estimate, miss.reading));
-        add_miss(&job->result->stations[station], difference(job, miss.estimate, miss.reading));
-        job->covered += is_covered(job, &miss);
-        rank_miss(job, miss);
-        score_peers(job, near, count, step, miss.reading);
+        KPI_TRY(estimate(job, model, &residual, error));
+        add_residual(&job->result->spline, difference(job, residual.estimate, residual.reading));
+        add_residual(&job->result->stations[station],
+                     difference(job, residual.estimate, residual.reading));
+        job->covered += is_covered(job, &residual);
+        rank_residual(job, residual);
+        score_peers(job, near, count, step, residual.reading);
     }
     return KPI_OK;
 }
@@ -194,8 +197,8 @@ static bool pass_on_progress(void *context, double done)
 static kpi_status score_fold(validation *job, kpi_error *error)
 {
     kpi_fit_options options = *job->input.options;
-    if (!job->nature.is_positive) /* else each fold sees whether its terms allow that bound */
-        options.lower_bound = job->nature.lower_bound;
+    if (!job->response.is_positive) /* else each fold sees whether its terms allow that bound */
+        options.lower_bound = job->response.lower_bound;
     options.context = job;
     options.progress = pass_on_progress;
     options.message = NULL;
@@ -210,7 +213,7 @@ static kpi_status score_fold(validation *job, kpi_error *error)
     const kpi_fit_request request = {.size = sizeof request,
                                      .readings = &fold.readings,
                                      .options = &options,
-                                     .kind = job->nature.kind,
+                                     .kind = job->response.kind,
                                      .trend = job->input.trend,
                                      .covariate_count = job->input.covariate_count,
                                      .covariates = fold.covariate_list};
@@ -234,17 +237,17 @@ static kpi_status score_fold(validation *job, kpi_error *error)
 static kpi_status run(validation *job, int folds, kpi_error *error)
 {
     kpi_validation *result = job->result;
-    kpi_census census;
+    kpi_reading_stats stats;
     job->readings = job->input.readings;
-    KPI_TRY(kpi_check_input(&job->input, &census, error));
+    KPI_TRY(kpi_check_input(&job->input, &stats, error));
     KPI_TRY(kpi_earth_open(&job->earth, job->readings->crs, error));
     KPI_TRY(kpi_region_find(&job->region, job->readings, &job->input.options->border, &job->earth,
                             error));
     KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
     KPI_TRY(kpi_gather_covariates(&job->input, job->covariates, error));
-    job->nature = kpi_choose_nature(&job->input, &census, job->network.tree.order);
-    if (job->nature.kind == KPI_KIND_RAIN && census.negatives > 0)
-        job->nature.lower_bound = NAN; /* a given bound would refuse those readings */
+    job->response = kpi_choose_response(&job->input, &stats, job->network.tree.order);
+    if (job->response.kind == KPI_KIND_RAIN && stats.negatives > 0)
+        job->response.lower_bound = NAN; /* a given bound would refuse those readings */
     KPI_TRY(deal_folds(job, folds, error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)
         KPI_TRY(score_fold(job, error));

@@ -99,12 +99,12 @@ const kpi_network *scene_network(scene *world)
 void scene_simulate(scene *world, const kpi_variogram *variogram)
 {
     const size_t count = world->stations;
-    const kpi_field field = kpi_field_of(scene_network(world), variogram);
+    const kpi_process process = kpi_process_of(scene_network(world), variogram);
     double *lower = zeroed(count * count, sizeof *lower);
     uint32_t *all = zeroed(count, sizeof *all);
     for (size_t i = 0; i < count; i++)
         all[i] = (uint32_t)i;
-    assert_true(kpi_field_factor(&field, all, count, lower));
+    assert_true(kpi_process_factor(&process, all, count, lower));
     for (size_t i = 0; i < count * world->steps; i++)
         world->values[i] = random_normal(&world->seed);
     for (size_t step = 0; step < world->steps; step++)

@@ -23,9 +23,9 @@ static outcome cut_and_fill(scene *world, double share, size_t run, bool with_ti
         const bool stays = cell / world->steps == 0; /* every step needs a reading */
         cut[cell] = absent && !stays ? NAN : world->values[cell];
     }
-    const kpi_field field = kpi_field_of(scene_network(world), &plain);
+    const kpi_process process = kpi_process_of(scene_network(world), &plain);
     const kpi_series series = {world->steps, with_times ? world->times : NULL, cut};
-    assert_int_equal(kpi_fill_gaps(&field, &series, true, filled, variances, NULL), KPI_OK);
+    assert_int_equal(kpi_fill_gaps(&process, &series, true, filled, variances, NULL), KPI_OK);
     for (size_t cell = 0; cell < cells; cell++) {
         assert_true(isnan(cut[cell]) ? isfinite(filled[cell]) : filled[cell] == cut[cell]);
         squares += pow(filled[cell] - world->values[cell], 2);

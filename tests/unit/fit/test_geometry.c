@@ -1,5 +1,5 @@
 /* Distances, neighbours and the base net's least squares. */
-#include "fit/patch/net_axis.h"
+#include "fit/patch/knot_axis.h"
 #include "fit/scene.h"
 
 #include <geodesic.h>
@@ -99,38 +99,38 @@ static double curve_at(const kpi_knots *axis, const double *points, double t, bo
     return sum;
 }
 
-static void a_ruler_crowds_at_a_cluster_and_reproduces_a_cubic(void **state)
+static void knots_crowd_at_a_cluster_and_reproduce_a_cubic(void **state)
 {
     (void)state;
-    const kpi_claim cluster = {7, 0.5};
-    kpi_ruler ruler;
+    const kpi_density_kernel cluster = {7, 0.5};
+    kpi_knot_axis axis;
     double values[64], points[64];
-    assert_int_equal(kpi_ruler_make(&ruler, 0, 10, 20, false, &cluster, 1, NULL), KPI_OK);
-    assert_between(kpi_span(&ruler.knots, 7.5) - kpi_span(&ruler.knots, 6.5), 10, 12);
-    for (size_t k = 0; k < ruler.node_count; k++)
-        values[k] = pow(ruler.nodes[k] - 4, 3);
-    kpi_ruler_fit(&ruler, 1, values, points);
+    assert_int_equal(kpi_knot_axis_make(&axis, 0, 10, 20, false, &cluster, 1, NULL), KPI_OK);
+    assert_between(kpi_span(&axis.knots, 7.5) - kpi_span(&axis.knots, 6.5), 10, 12);
+    for (size_t k = 0; k < axis.node_count; k++)
+        values[k] = pow(axis.nodes[k] - 4, 3);
+    kpi_knot_axis_fit(&axis, 1, values, points);
     for (int i = 0; i <= 100; i++)
-        assert_close(curve_at(&ruler.knots, points, i / 10.0, false), pow(i / 10.0 - 4, 3), 1e-10);
-    kpi_ruler_free(&ruler);
+        assert_close(curve_at(&axis.knots, points, i / 10.0, false), pow(i / 10.0 - 4, 3), 1e-10);
+    kpi_knot_axis_free(&axis);
 }
 
-static void a_periodic_ruler_has_no_seam(void **state)
+static void a_periodic_axis_has_no_seam(void **state)
 {
     (void)state;
-    const kpi_claim cluster = {-150, 20};
-    kpi_ruler ruler;
+    const kpi_density_kernel cluster = {-150, 20};
+    kpi_knot_axis axis;
     double values[128], points[128];
-    assert_int_equal(kpi_ruler_make(&ruler, -180, 180, 30, true, &cluster, 1, NULL), KPI_OK);
-    for (size_t k = 0; k < ruler.node_count; k++)
-        values[k] = sin(ruler.nodes[k] * M_PI / 180 + 1);
-    kpi_ruler_fit(&ruler, 1, values, points);
+    assert_int_equal(kpi_knot_axis_make(&axis, -180, 180, 30, true, &cluster, 1, NULL), KPI_OK);
+    for (size_t k = 0; k < axis.node_count; k++)
+        values[k] = sin(axis.nodes[k] * M_PI / 180 + 1);
+    kpi_knot_axis_fit(&axis, 1, values, points);
     for (int slope = 0; slope < 2; slope++)
-        assert_close(curve_at(&ruler.knots, points, -180, slope),
-                     curve_at(&ruler.knots, points, 180, slope), 1e-13);
+        assert_close(curve_at(&axis.knots, points, -180, slope),
+                     curve_at(&axis.knots, points, 180, slope), 1e-13);
     for (int x = -180; x <= 180; x += 5)
-        assert_close(curve_at(&ruler.knots, points, x, false), sin(x * M_PI / 180 + 1), 1e-4);
-    kpi_ruler_free(&ruler);
+        assert_close(curve_at(&axis.knots, points, x, false), sin(x * M_PI / 180 + 1), 1e-4);
+    kpi_knot_axis_free(&axis);
 }
 
 int main(void)
@@ -139,7 +139,7 @@ int main(void)
         cmocka_unit_test(short_chords_are_geodesic_distances),
         cmocka_unit_test(the_tree_finds_what_a_full_search_finds),
         cmocka_unit_test(a_row_of_places_is_as_if_each_were_projected),
-        cmocka_unit_test(a_ruler_crowds_at_a_cluster_and_reproduces_a_cubic),
-        cmocka_unit_test(a_periodic_ruler_has_no_seam)};
+        cmocka_unit_test(knots_crowd_at_a_cluster_and_reproduce_a_cubic),
+        cmocka_unit_test(a_periodic_axis_has_no_seam)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,5 @@
 /* Kriging and its covariances, against direct solutions and formulas. */
-#include "fit/kriging/left_out_misses.h"
+#include "fit/kriging/leave_one_out.h"
 #include "fit/kriging/moving_window.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/kriging/variogram_choice.h"
@@ -55,13 +55,13 @@ static void compare_with_the_book(size_t stations, bool two_shores, double toler
         world->values[i] = scene_wave(world->x[i], world->y[i], 0) / 5;
     }
     scene_network(world);
-    const kpi_field field = kpi_field_of(&world->network, &plain);
+    const kpi_process process = kpi_process_of(&world->network, &plain);
     kpi_place nodes[10];
     double values[10], variance;
     for (int i = 0; i < 10; i++)
         nodes[i] = (kpi_place){{5 + 10 * i, 20 + 60 * random_unit(&world->seed), 0}};
     kpi_kriging kriging;
-    assert_int_equal(kpi_kriging_plan(&kriging, &field, nodes, 10, NULL), KPI_OK);
+    assert_int_equal(kpi_kriging_plan(&kriging, &process, nodes, 10, NULL), KPI_OK);
     kpi_kriging_apply(&kriging, 1, world->values, values);
     for (int i = 0; i < 10; i++) {
         assert_close(values[i],
@@ -145,13 +145,13 @@ static void neighbourhoods_leave_no_steps(void **state)
     };
     scene *world = scene_new(400, 1, 5);
     scene_simulate(world, &plain);
-    const kpi_field field = kpi_field_of(&world->network, &plain);
+    const kpi_process process = kpi_process_of(&world->network, &plain);
     static kpi_place nodes[NODES];
     static double values[NODES];
     for (int i = 0; i < NODES; i++)
         nodes[i] = (kpi_place){{30 + i * 0.005, -10, 0}};
     kpi_kriging kriging;
-    assert_int_equal(kpi_kriging_plan(&kriging, &field, nodes, NODES, NULL), KPI_OK);
+    assert_int_equal(kpi_kriging_plan(&kriging, &process, nodes, NODES, NULL), KPI_OK);
     kpi_kriging_apply(&kriging, 1, world->values, values);
     for (int i = 1; i < NODES; i++)
         assert_close(values[i], values[i - 1], 2e-3);
@@ -167,16 +167,16 @@ static void the_slope_is_that_of_kriging_with_drift(void **state)
     scene_simulate(world, &plain);
     for (size_t i = 0; i < 50; i++)
         world->values[i] -= 0.0065 * world->heights[i];
-    const kpi_field field = kpi_field_of(&world->network, &plain);
+    const kpi_process process = kpi_process_of(&world->network, &plain);
     static kpi_term_list terms;
     kpi_normal_equations equations;
     double variance;
     assert_int_equal(kpi_add_term(&terms, (kpi_term){.scale = 1}, &(kpi_column){world->heights, 1},
                                   NULL, &world->readings, NULL),
                      KPI_OK);
-    assert_int_equal(
-        kpi_find_slopes(&field, &(kpi_step_set){1, NULL, world->values}, &terms, &equations, NULL),
-        KPI_OK);
+    assert_int_equal(kpi_find_slopes(&process, &(kpi_step_set){1, NULL, world->values}, &terms,
+                                     &equations, NULL),
+                     KPI_OK);
     const double slope = terms.terms[0].slopes[0].inner;
     kpi_normal_equations_free(&equations);
     kpi_term_list_clear(&terms);

@@ -1,5 +1,5 @@
 /* Shares out the knots, and solves the banded normal equations of the nodes. */
-#include "fit/patch/net_axis.h"
+#include "fit/patch/knot_axis.h"
 
 #include "base/order.h"
 #include "base/status.h"
@@ -19,31 +19,32 @@
 
 #define CURVES_AT_ONCE 64 /* their ranks stay in the fastest cache */
 
-static void share_out(double *masses, size_t bins, double from, double to, const kpi_claim *claims,
-                      size_t claim_count)
+static void share_out(double *masses, size_t bins, double from, double to,
+                      const kpi_density_kernel *kernels, size_t kernel_count)
 {
     const double per_unit = (double)bins / (to - from), last = (double)bins - 1;
-    for (const kpi_claim *claim = claims; claim < claims + claim_count; claim++) {
-        const double low = fmin(fmax((claim->at - claim->reach - from) * per_unit, 0), last);
-        const double high = fmin(fmax((claim->at + claim->reach - from) * per_unit, 0), last);
+    for (const kpi_density_kernel *kernel = kernels; kernel < kernels + kernel_count; kernel++) {
+        const double low = fmin(fmax((kernel->at - kernel->reach - from) * per_unit, 0), last);
+        const double high = fmin(fmax((kernel->at + kernel->reach - from) * per_unit, 0), last);
         const size_t first = (size_t)low, end = (size_t)high + 1;
-        const double mass = 0.5 / (double)claim_count / (double)(end - first);
+        const double mass = 0.5 / (double)kernel_count / (double)(end - first);
         masses[first] += mass; /* as differences, summed below */
         masses[end] -= mass;
     }
-    masses[0] += (claim_count ? 0.5 : 1) / (double)bins;
+    masses[0] += (kernel_count ? 0.5 : 1) / (double)bins;
     for (size_t bin = 1; bin < bins; bin++)
         masses[bin] += masses[bin - 1];
 }
 
 static kpi_status place_breaks(double *breaks, double from, double to, size_t spans,
-                               const kpi_claim *claims, size_t claim_count, kpi_error *error)
+                               const kpi_density_kernel *kernels, size_t kernel_count,
+                               kpi_error *error)
 {
     const size_t bins = spans * BINS_PER_SPAN;
     double *masses = KPI_NEW(double, bins + 1), passed = 0;
     if (!masses)
         return KPI_NO_MEMORY(error);
-    share_out(masses, bins, from, to, claims, claim_count);
+    share_out(masses, bins, from, to, kernels, kernel_count);
     for (size_t k = 0, bin = 0; k < spans; k++) {
         const double wanted = (double)k / (double)spans;
         while (bin + 1 < bins && passed + masses[bin] < wanted)
@@ -56,24 +57,24 @@ static kpi_status place_breaks(double *breaks, double from, double to, size_t sp
     return KPI_OK;
 }
 
-static void extend_knots(kpi_ruler *ruler, size_t spans)
+static void extend_knots(kpi_knot_axis *axis, size_t spans)
 {
-    double *knots = ruler->fitted.knots, *breaks = knots + 3 + ruler->margin;
+    double *knots = axis->fitted.knots, *breaks = knots + 3 + axis->margin;
     const double period = breaks[spans] - breaks[0];
-    for (size_t k = 1; k <= ruler->margin; k++) {
+    for (size_t k = 1; k <= axis->margin; k++) {
         *(breaks - k) = breaks[spans - k] - period;
         breaks[spans + k] = breaks[k] + period;
     }
     for (size_t k = 0; k < 3; k++) {
         knots[k] = knots[3];
-        knots[ruler->fitted.count + 1 + k] = knots[ruler->fitted.count];
+        knots[axis->fitted.count + 1 + k] = knots[axis->fitted.count];
     }
 }
 
-static void place_nodes(kpi_ruler *ruler)
+static void place_nodes(kpi_knot_axis *axis)
 {
-    const size_t spans = ruler->fitted.count - 3, last = ruler->node_count - 1;
-    const double *breaks = ruler->fitted.knots + 3;
+    const size_t spans = axis->fitted.count - 3, last = axis->node_count - 1;
+    const double *breaks = axis->fitted.knots + 3;
     for (size_t k = 0; k <= last; k++) {
         /* The two end spans have more freedom than the others, so each gets a node more. */
         const double rank = k == 0          ? 0
@@ -83,59 +84,60 @@ static void place_nodes(kpi_ruler *ruler)
                                             : (double)k - 1;
         const double place = rank * (double)spans / (double)(last - 2);
         const size_t span = place < (double)spans ? (size_t)place : spans - 1;
-        ruler->nodes[k] = breaks[span] + (place - (double)span) * (breaks[span + 1] - breaks[span]);
-        ruler->node_spans[k] = span;
-        kpi_basis(&ruler->fitted, span, ruler->nodes[k], ruler->node_weights[k]);
+        axis->nodes[k] = breaks[span] + (place - (double)span) * (breaks[span + 1] - breaks[span]);
+        axis->node_spans[k] = span;
+        kpi_basis(&axis->fitted, span, axis->nodes[k], axis->node_weights[k]);
     }
 }
 
-static bool factor_normal_equations(kpi_ruler *ruler)
+static bool factor_normal_equations(kpi_knot_axis *axis)
 {
-    for (size_t k = 0; k < ruler->node_count; k++) {
-        const double *weights = ruler->node_weights[k];
+    for (size_t k = 0; k < axis->node_count; k++) {
+        const double *weights = axis->node_weights[k];
         for (size_t a = 0; a < 4; a++) {
             for (size_t b = a; b < 4; b++)
-                ruler->factor[ruler->node_spans[k] + a][b - a] += weights[a] * weights[b];
+                axis->factor[axis->node_spans[k] + a][b - a] += weights[a] * weights[b];
         }
     }
-    return kpi_band_factor(*ruler->factor, ruler->fitted.count, 4);
+    return kpi_band_factor(*axis->factor, axis->fitted.count, 4);
 }
 
-kpi_status kpi_ruler_make(kpi_ruler *ruler, double from, double to, size_t spans, bool periodic,
-                          const kpi_claim *claims, size_t claim_count, kpi_error *error)
+kpi_status kpi_knot_axis_make(kpi_knot_axis *axis, double from, double to, size_t spans,
+                              bool periodic, const kpi_density_kernel *kernels, size_t kernel_count,
+                              kpi_error *error)
 {
     const size_t margin = periodic ? PERIODIC_MARGIN : 0, count = spans + 2 * margin + 3;
     const size_t nodes = (size_t)ceil(NODES_PER_SPAN * (double)(count - 3)) + 3;
-    *ruler = (kpi_ruler){.fitted = {count, KPI_NEW(double, count + 4)},
-                         .margin = margin,
-                         .node_count = nodes,
-                         .nodes = KPI_NEW(double, nodes),
-                         .node_spans = KPI_NEW(size_t, nodes),
-                         .node_weights = kpi_allocate(nodes, sizeof *ruler->node_weights),
-                         .factor = kpi_allocate(count, sizeof *ruler->factor)};
-    if (!ruler->fitted.knots || !ruler->nodes || !ruler->node_spans || !ruler->node_weights ||
-        !ruler->factor)
+    *axis = (kpi_knot_axis){.fitted = {count, KPI_NEW(double, count + 4)},
+                            .margin = margin,
+                            .node_count = nodes,
+                            .nodes = KPI_NEW(double, nodes),
+                            .node_spans = KPI_NEW(size_t, nodes),
+                            .node_weights = kpi_allocate(nodes, sizeof *axis->node_weights),
+                            .factor = kpi_allocate(count, sizeof *axis->factor)};
+    if (!axis->fitted.knots || !axis->nodes || !axis->node_spans || !axis->node_weights ||
+        !axis->factor)
         return KPI_NO_MEMORY(error);
-    ruler->knots = (kpi_knots){spans + 3, ruler->fitted.knots + margin};
-    KPI_TRY(place_breaks(ruler->knots.knots + 3, from, to, spans, claims, claim_count, error));
-    extend_knots(ruler, spans);
+    axis->knots = (kpi_knots){spans + 3, axis->fitted.knots + margin};
+    KPI_TRY(place_breaks(axis->knots.knots + 3, from, to, spans, kernels, kernel_count, error));
+    extend_knots(axis, spans);
     bool rising = true;
     for (size_t k = 3; k < count; k++)
-        rising &= ruler->fitted.knots[k] < ruler->fitted.knots[k + 1];
-    place_nodes(ruler);
-    if (!rising || !factor_normal_equations(ruler))
+        rising &= axis->fitted.knots[k] < axis->fitted.knots[k + 1];
+    place_nodes(axis);
+    if (!rising || !factor_normal_equations(axis))
         return KPI_FAIL(error, KPI_ERR_DATA,
                         "the border is too thin for its coordinates' precision; give a wider one");
     return KPI_OK;
 }
 
-void kpi_ruler_free(kpi_ruler *ruler)
+void kpi_knot_axis_free(kpi_knot_axis *axis)
 {
-    free(ruler->fitted.knots);
-    free(ruler->nodes);
-    free(ruler->node_spans);
-    free(ruler->node_weights);
-    free(ruler->factor);
+    free(axis->fitted.knots);
+    free(axis->nodes);
+    free(axis->node_spans);
+    free(axis->node_weights);
+    free(axis->factor);
 }
 
 /* Keeps, for each curve, the three least of the values times `sign`. */
@@ -154,7 +156,7 @@ static void rank_in(double least[3][CURVES_AT_ONCE], const double *values, doubl
 /* Least squares ring beside a ridge that the knots cannot resolve. At a smooth trough a control
  * point lies below its lowest node by less than the third lowest lies above that, and likewise at
  * a peak; one that strays farther is ringing, and is brought back. */
-static void calm_point(const double *nodes, size_t node_count, size_t width, double *point)
+static void limit_point(const double *nodes, size_t node_count, size_t width, double *point)
 {
     for (size_t from = 0; node_count >= 3 && from < width; from += CURVES_AT_ONCE) {
         const size_t count = KPI_LESSER(width - from, CURVES_AT_ONCE);
@@ -173,35 +175,36 @@ static void calm_point(const double *nodes, size_t node_count, size_t width, dou
 }
 
 /* The nodes in a control point's four spans, which are about seven. `first` only moves on. */
-static size_t nodes_under(const kpi_ruler *ruler, size_t point, size_t *first)
+static size_t nodes_under(const kpi_knot_axis *axis, size_t point, size_t *first)
 {
-    while (ruler->node_spans[*first] + 3 < point)
+    while (axis->node_spans[*first] + 3 < point)
         ++*first;
     size_t end = *first;
-    while (end < ruler->node_count && ruler->node_spans[end] <= point)
+    while (end < axis->node_count && axis->node_spans[end] <= point)
         end++;
     return end - *first;
 }
 
-void kpi_ruler_fit(const kpi_ruler *ruler, size_t width, const double *values, double *points)
+void kpi_knot_axis_fit(const kpi_knot_axis *axis, size_t width, const double *values,
+                       double *points)
 {
     kpi_summands nodes;
-    for (size_t point = 0, first = 0; point < ruler->fitted.count; point++) {
-        const size_t count = nodes_under(ruler, point, &first);
+    for (size_t point = 0, first = 0; point < axis->fitted.count; point++) {
+        const size_t count = nodes_under(axis, point, &first);
         nodes.count = 0;
         for (size_t k = first; k < first + count; k++)
-            kpi_summands_add(&nodes, ruler->node_weights[k][point - ruler->node_spans[k]],
+            kpi_summands_add(&nodes, axis->node_weights[k][point - axis->node_spans[k]],
                              values + k * width);
         kpi_weighted_sum(&nodes, width, points + point * width);
     }
-    kpi_band_solve(*ruler->factor, ruler->fitted.count, 4, width, points);
-    for (size_t point = 0, first = 0; point < ruler->fitted.count; point++) {
-        const size_t count = nodes_under(ruler, point, &first);
-        calm_point(values + first * width, count, width, points + point * width);
+    kpi_band_solve(*axis->factor, axis->fitted.count, 4, width, points);
+    for (size_t point = 0, first = 0; point < axis->fitted.count; point++) {
+        const size_t count = nodes_under(axis, point, &first);
+        limit_point(values + first * width, count, width, points + point * width);
     }
-    if (ruler->margin > 0) { /* the last three points repeat the first, which closes the seam */
-        const size_t spans = ruler->knots.count - 3;
-        memmove(points, points + ruler->margin * width, spans * width * sizeof *points);
+    if (axis->margin > 0) { /* the last three points repeat the first, which closes the seam */
+        const size_t spans = axis->knots.count - 3;
+        memmove(points, points + axis->margin * width, spans * width * sizeof *points);
         memcpy(points + spans * width, points, 3 * width * sizeof *points);
     }
 }

@@ -1,6 +1,6 @@
 /* What follows from a variogram and a series without gaps. */
-#ifndef KPI_LEFT_OUT_MISSES_H
-#define KPI_LEFT_OUT_MISSES_H
+#ifndef KPI_LEAVE_ONE_OUT_H
+#define KPI_LEAVE_ONE_OUT_H
 
 #include "fit/kriging/from_neighbours.h"
 
@@ -12,17 +12,17 @@ typedef struct {
 } kpi_filled_series;
 
 /* The station's reading less its estimate from `others`, at each step; NaN in its gaps. */
-void kpi_find_misses(const kpi_filled_series *series, size_t station, const kpi_others *others,
-                     double *misses);
+void kpi_loo_residuals(const kpi_filled_series *series, size_t station, const kpi_others *others,
+                       double *residuals);
 
-/* Each step's sill, such that left-out stations miss by as much as kriging expects. `miss` gets
- * the root mean square of those misses. */
-kpi_status kpi_find_scales(const kpi_field *field, const kpi_filled_series *series, double *scales,
-                           double *miss, kpi_error *error);
+/* Each step's sill, such that left-out stations miss by as much as kriging expects. `rmse` gets
+ * the root mean square of those residuals. */
+kpi_status kpi_find_sills(const kpi_process *process, const kpi_filled_series *series,
+                          double *sills, double *rmse, kpi_error *error);
 
 /* Gives a larger nugget to stations that keep disagreeing with their neighbours, so that a summit
  * or a faulty sensor sways the map around it less. */
-kpi_status kpi_find_noise_factors(const kpi_field *field, const kpi_filled_series *series,
+kpi_status kpi_find_noise_factors(const kpi_process *process, const kpi_filled_series *series,
                                   double *factors, kpi_error *error);
 
 #endif

@@ -1,13 +1,14 @@
 /* Suspects the stations that miss by most, and asks whether their neighbours do better without. */
-#include "fit/kriging/misfits.h"
+#include "fit/kriging/outliers.h"
 
 #include "base/status.h"
 
-#define FEWEST_STATIONS 10     /* among fewer, none can be called the odd one */
-#define STATIONS_PER_MISFIT 25 /* more would be a feature of the field */
-#define MOST_TRIED 64          /* bounds the time on a large network */
+#define FEWEST_STATIONS 10      /* among fewer, none can be called the odd one */
+#define STATIONS_PER_OUTLIER 25 /* more would be a feature of the field */
+#define MOST_TRIED 64           /* bounds the time on a large network */
 
-/* Of the median station's mean squared miss: five of its errors, which chance does not reach. */
+/* Of the median station's mean squared residual: five of its errors, which chance does not reach.
+ */
 #define SUSPECT_RATIO 25
 
 /* A true peak also misses by much, but its neighbours are not predicted better without it. A faulty
@@ -29,7 +30,7 @@ static int by_falling_miss(const void *left, const void *right)
 }
 
 typedef struct {
-    const kpi_field *field;
+    const kpi_process *process;
     const kpi_filled_series *series;
     double *misses; /* room for one station's */
     ranked *ranks;
@@ -39,8 +40,8 @@ typedef struct {
 static double mean_miss2(const search *job, size_t station)
 {
     kpi_others others;
-    kpi_weigh_others(job->field, station, NULL, 0, &others);
-    kpi_find_misses(job->series, station, &others, job->misses);
+    kpi_weigh_others(job->process, station, NULL, 0, &others);
+    kpi_loo_residuals(job->series, station, &others, job->misses);
     double sum = 0, count = 0;
     for (size_t step = 0; step < job->series->readings->steps; step++) {
         const double miss = job->misses[step];
@@ -61,54 +62,54 @@ static kpi_status rank_station(void *context, size_t station, kpi_error *error)
     return KPI_OK;
 }
 
-static double misses_around(const search *job, const kpi_others *around, size_t twin)
+static double misses_around(const search *job, const kpi_others *around, size_t partner)
 {
     double sum = 0;
     for (size_t i = 0; i < around->count; i++) {
         const size_t station = around->neighbours[i].index;
-        if (station != twin && !job->field->network->misfits[station])
+        if (station != partner && !job->process->network->outliers[station])
             sum += mean_miss2(job, station);
     }
     return sum;
 }
 
-static bool try_without(const search *job, size_t station, bool *misfits)
+static bool try_without(const search *job, size_t station, bool *outliers)
 {
     kpi_others around;
-    kpi_weigh_others(job->field, station, NULL, 0, &around);
-    const size_t twin =
-        job->field->network->twins[station]; /* cannot say which of the two is wrong */
-    const double with = misses_around(job, &around, twin);
-    misfits[station] = true;
-    misfits[station] = misses_around(job, &around, twin) < (1 - NEIGHBOURS_GAIN) * with;
-    return misfits[station];
+    kpi_weigh_others(job->process, station, NULL, 0, &around);
+    const size_t partner =
+        job->process->network->collocated[station]; /* cannot say which of the two is wrong */
+    const double with = misses_around(job, &around, partner);
+    outliers[station] = true;
+    outliers[station] = misses_around(job, &around, partner) < (1 - NEIGHBOURS_GAIN) * with;
+    return outliers[station];
 }
 
-static void try_the_worst(const search *job, bool *misfits)
+static void try_the_worst(const search *job, bool *outliers)
 {
-    const size_t count = job->field->network->count;
+    const size_t count = job->process->network->count;
     const ranked *ranks = job->ranks;
     qsort(job->ranks, count, sizeof *ranks, by_falling_miss);
     const double bar = SUSPECT_RATIO * ranks[count / 2].miss2;
-    size_t left = 1 + count / STATIONS_PER_MISFIT;
+    size_t left = 1 + count / STATIONS_PER_OUTLIER;
     for (size_t k = 0; bar > 0 && left > 0 && k < MOST_TRIED && ranks[k].miss2 > bar; k++) {
         if (mean_miss2(job, ranks[k].station) > bar)
-            left -= try_without(job, ranks[k].station, misfits);
+            left -= try_without(job, ranks[k].station, outliers);
     }
 }
 
-kpi_status kpi_find_misfits(const kpi_field *field, const kpi_filled_series *series, bool *misfits,
-                            kpi_error *error)
+kpi_status kpi_find_outliers(const kpi_process *process, const kpi_filled_series *series,
+                             bool *outliers, kpi_error *error)
 {
-    if (field->network->count < FEWEST_STATIONS)
+    if (process->network->count < FEWEST_STATIONS)
         return KPI_OK;
-    search job = {field, series, KPI_NEW(double, series->readings->steps),
-                  KPI_NEW(ranked, field->network->count)};
-    const kpi_status status = job.misses && job.ranks
-                                  ? kpi_for_each_station(field->network, rank_station, &job, error)
-                                  : KPI_NO_MEMORY(error);
+    search job = {process, series, KPI_NEW(double, series->readings->steps),
+                  KPI_NEW(ranked, process->network->count)};
+    const kpi_status status =
+        job.misses && job.ranks ? kpi_for_each_station(process->network, rank_station, &job, error)
+                                : KPI_NO_MEMORY(error);
     if (status == KPI_OK)
-        try_the_worst(&job, misfits);
+        try_the_worst(&job, outliers);
     free(job.misses);
     free(job.ranks);
     return status;

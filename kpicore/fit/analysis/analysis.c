@@ -9,7 +9,6 @@
 #include "fit/terms/slope_map.h"
 #include "fit/terms/slopes.h"
 #include "fit/terms/term_choice.h"
-#include "fit/terms/trend.h"
 
 #include <string.h>
 

@@ -5,11 +5,7 @@
 #include "fit/kriging/likelihood.h"
 #include "fit/numerics/simplex.h"
 
-/* The log likelihood that a less plain model must gain over the plainer one, once steps that
- * resemble each other are discounted. Real fields are not stationary, which inflates any gain, and
- * a wrong direction costs more than a missed one; so the bars are higher than a test's 5% level. */
-#define FAMILY_EVIDENCE 1.0
-#define SMOOTHNESS_EVIDENCE 3.0
+/* The log likelihood that anisotropy must gain. A wrong direction costs more than a missed one. */
 #define ANISOTROPY_EVIDENCE 6.0
 
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
@@ -58,7 +54,6 @@ static double given_or(double given, double found)
 /* At the origin this is the usual variogram, or its like in another family. */
 static kpi_variogram variogram_at(const search *state, const double *at)
 {
-    static const double range_factors[KPI_FAMILY_COUNT] = {1, 2, 0.4, 0.3};
     const kpi_network *network = state->likelihood.network;
     const kpi_variogram usual = kpi_usual_variogram(network), *fixed = &state->fixed;
     const double noise = usual.nugget / (1 - usual.nugget) * exp(fmin(at[LOG_NOISE], 8));
@@ -72,8 +67,8 @@ static kpi_variogram variogram_at(const search *state, const double *at)
     }
     const double range = fmin(fmax(usual.range * exp(at[LOG_RANGE]), network->spacing / 4),
                               MOST_DIAMETERS * network->diameter);
-    result.range =
-        given_or(fixed->range, range * range_factors[state->family] * sqrt(result.ratio));
+    result.range = given_or(fixed->range, range * kpi_traits_of(state->family)->range_factor *
+                                              sqrt(result.ratio));
     return result;
 }
 
@@ -128,26 +123,18 @@ static candidate fit_family(search *state, kpi_family family, bool anisotropic, 
     return result;
 }
 
-static double evidence_needed(kpi_family family)
-{
-    return family == KPI_EXPONENTIAL ? 0
-           : family == KPI_SPHERICAL ? FAMILY_EVIDENCE
-                                     : SMOOTHNESS_EVIDENCE;
-}
-
 static candidate choose(search *state, unsigned families)
 {
     const bool directed = state->fixed.ratio > 1 || !isnan(state->fixed.azimuth);
     candidate best = {0};
     bool first = true;
     for (kpi_family family = 0; family < KPI_FAMILY_COUNT; family++) {
-        /* The smoothest family is worth a search only after the one before it has won. */
         if (!(families >> family & 1) ||
-            (family == KPI_MATERN_5_2 && !first && best.variogram.family != KPI_MATERN_3_2))
+            (kpi_traits_of(family)->follows && !first && best.variogram.family != family - 1))
             continue;
         const candidate tried = fit_family(state, family, directed, best.at);
-        if (first || (tried.cost + evidence_needed(family) <
-                          best.cost + evidence_needed(best.variogram.family) &&
+        if (first || (tried.cost + kpi_traits_of(family)->evidence <
+                          best.cost + kpi_traits_of(best.variogram.family)->evidence &&
                       tried.press < best.press))
             best = tried;
         first = false;

@@ -7,7 +7,7 @@
 
 kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compass *compass)
 {
-    kpi_covariance covariance = {.family = variogram->family,
+    kpi_covariance covariance = {.family = kpi_traits_of(variogram->family),
                                  .partial_sill = 1 - variogram->nugget,
                                  .per_range2 = 1 / (variogram->range * variogram->range)};
     const double angle = variogram->azimuth * M_PI / 180;
@@ -40,22 +40,19 @@ static inline double decay(double h)
 
 static void convert(const kpi_covariance *covariance, double *values, size_t count)
 {
-    const kpi_family family = covariance->family;
+    const kpi_family_traits *family = covariance->family;
     const double sill = covariance->partial_sill, per_range2 = covariance->per_range2;
-    /* Beyond 100 ranges nothing is left, and products of such numbers would soon underflow. */
-    const double farthest2 = family == KPI_SPHERICAL ? 1 : 100 * 100;
+    const double farthest2 = family->farthest * family->farthest;
+    const double c1 = family->c1, c2 = family->c2, c3 = family->c3;
+    const bool decays = family->decays;
     for (size_t i = 0; i < count; i++) {
         const double h2 = values[i] * per_range2;
         values[i] = sqrt(h2 < farthest2 ? h2 : farthest2);
     }
-    if (family == KPI_SPHERICAL) {
-        for (size_t i = 0; i < count; i++)
-            values[i] = sill * (1 - values[i] * (1.5 - 0.5 * values[i] * values[i]));
-        return;
+    for (size_t i = 0; i < count; i++) {
+        const double h = values[i];
+        values[i] = sill * (1 + h * (c1 + h * (c2 + h * c3))) * (decays ? decay(h) : 1);
     }
-    const double linear = family != KPI_EXPONENTIAL, square = (family == KPI_MATERN_5_2) / 3.0;
-    for (size_t i = 0; i < count; i++)
-        values[i] = sill * (1 + values[i] * (linear + values[i] * square)) * decay(values[i]);
 }
 
 KPI_WIDE static void convert_wide(const kpi_covariance *covariance, double *values, size_t count)

@@ -13,7 +13,7 @@ typedef struct {
 } kpi_compass;
 
 typedef struct {
-    kpi_family family;
+    const kpi_family_traits *family;
     double partial_sill, per_range2;
     kpi_place stretch; /* the minor axis, times the root of ratio^2 - 1 */
 } kpi_covariance;

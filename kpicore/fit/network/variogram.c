@@ -1,4 +1,4 @@
-/* Reads and prints a variogram as text. */
+/* The table of covariance families, and a variogram as text. */
 #include "fit/network/variogram.h"
 
 #include "base/plain_text.h"
@@ -7,7 +7,20 @@
 #include <math.h>
 #include <string.h>
 
-#define MATERN_FAMILIES (1u << KPI_MATERN_3_2 | 1u << KPI_MATERN_5_2)
+/* Real fields are not stationary, which inflates any gain in likelihood, so the bars of evidence
+ * are higher than a test's 5% level. Products of correlations beyond 100 ranges would underflow. */
+static const kpi_family_traits families[] = {
+    [KPI_EXPONENTIAL] = {"exponential", 0.5, 0, 0, 0, true, 100, 1, 0, false},
+    [KPI_SPHERICAL] = {"spherical", 0, -1.5, 0, 0.5, false, 1, 2, 1, false},
+    [KPI_MATERN_3_2] = {"matern", 1.5, 1, 0, 0, true, 100, 0.4, 3, false},
+    [KPI_MATERN_5_2] = {"matern", 2.5, 1, 1.0 / 3, 0, true, 100, 0.3, 3, true}};
+
+_Static_assert(sizeof families / sizeof *families == KPI_FAMILY_COUNT, "each family needs a row");
+
+const kpi_family_traits *kpi_traits_of(kpi_family family)
+{
+    return &families[family];
+}
 
 static bool is_word(const char *text, size_t length, const char *word)
 {
@@ -20,20 +33,19 @@ static bool is_word(const char *text, size_t length, const char *word)
 
 static unsigned families_named(const char *text, size_t length)
 {
-    return is_word(text, length, "exponential") ? 1u << KPI_EXPONENTIAL
-           : is_word(text, length, "spherical") ? 1u << KPI_SPHERICAL
-           : is_word(text, length, "matern")    ? MATERN_FAMILIES
-                                                : 0;
+    unsigned named = 0;
+    for (unsigned k = 0; k < KPI_FAMILY_COUNT; k++)
+        named |= (unsigned)is_word(text, length, families[k].name) << k;
+    return named;
 }
 
 static bool set_smoothness(kpi_variogram_request *request, double value)
 {
-    if (request->families != MATERN_FAMILIES)
+    if (request->families != families_named("matern", strlen("matern")))
         return false;
-    request->families = value == 0.5   ? 1u << KPI_EXPONENTIAL
-                        : value == 1.5 ? 1u << KPI_MATERN_3_2
-                        : value == 2.5 ? 1u << KPI_MATERN_5_2
-                                       : 0;
+    request->families = 0;
+    for (unsigned k = 0; k < KPI_FAMILY_COUNT; k++)
+        request->families |= (unsigned)(value > 0 && families[k].smoothness == value) << k;
     return request->families != 0;
 }
 
@@ -91,12 +103,13 @@ kpi_status kpi_variogram_parse(const char *text, kpi_variogram_request *request,
 
 void kpi_variogram_print(const kpi_variogram *variogram, char *text, size_t size)
 {
-    static const char *const names[KPI_FAMILY_COUNT] = {
-        "exponential", "spherical", "matern:smoothness=1.5", "matern:smoothness=2.5"};
-    char anisotropy[64] = "";
+    const kpi_family_traits *family = &families[variogram->family];
+    char smoothness[32] = "", anisotropy[64] = "";
+    if (strcmp(family->name, "matern") == 0)
+        kpi_print(smoothness, sizeof smoothness, ":smoothness=%g", family->smoothness);
     if (variogram->ratio > 1)
         kpi_print(anisotropy, sizeof anisotropy, ":ratio=%.6g:azimuth=%.6g", variogram->ratio,
                   variogram->azimuth);
-    kpi_print(text, size, "%s:range=%.6g:nugget=%.6g%s", names[variogram->family], variogram->range,
-              variogram->nugget, anisotropy);
+    kpi_print(text, size, "%s%s:range=%.6g:nugget=%.6g%s", family->name, smoothness,
+              variogram->range, variogram->nugget, anisotropy);
 }

@@ -12,6 +12,20 @@ typedef enum {
     KPI_FAMILY_COUNT
 } kpi_family;
 
+/* At h ranges the correlation is 1 + c1 h + c2 h^2 + c3 h^3, times exp(-h) if it `decays`. */
+typedef struct {
+    const char *name;
+    double smoothness; /* Matern's, by which it also answers to that name; 0 for none */
+    double c1, c2, c3;
+    bool decays;
+    double farthest;     /* ranges, beyond which no correlation is left */
+    double range_factor; /* its range over that of the exponential that it most resembles */
+    double evidence;     /* the log likelihood that it must gain over the exponential */
+    bool follows;        /* it is worth a search only after the family before it has won */
+} kpi_family_traits;
+
+const kpi_family_traits *kpi_traits_of(kpi_family family);
+
 typedef struct {
     kpi_family family;
     double range;   /* km, along the major axis */

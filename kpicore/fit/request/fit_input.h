@@ -3,7 +3,15 @@
 #define KPI_FIT_INPUT_H
 
 #include "base/platform.h"
-#include "fit/request/array_raster.h"
+#include "kpi_fit.h"
+
+typedef struct {
+    kpi_grid grid;
+    const float *cells; /* row by row from the top */
+} kpi_array_raster;
+
+/* `array` must outlive the result. */
+kpi_raster kpi_raster_of_array(const kpi_array_raster *array);
 
 typedef struct {
     const kpi_readings *readings;

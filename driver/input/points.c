@@ -36,7 +36,7 @@ typedef struct {
     time_fields time;
     coordinate_frame frame;
     input_timeline timeline;
-    covariate_set covariates;
+    covariate_columns covariates;
     double *covariate_values; /* [point * their count + covariate] */
     station_position *positions;
     uint32_t *times;
@@ -168,7 +168,7 @@ static bool describe_columns(const input_table *table, input_points *points)
 
 static bool fill_covariates(const point_job *job, input_points *points)
 {
-    const covariate_set *set = &job->covariates;
+    const covariate_columns *set = &job->covariates;
     points->covariates = input_allocate(set->count, sizeof *points->covariates);
     for (size_t c = 0; points->covariates && c < set->count; c++) {
         double *values = input_allocate(points->count, sizeof *values);
@@ -210,7 +210,7 @@ static bool find_joined_positions(point_job *job, const input_options *options)
     char *name = join_own_id_field(options);
     job->id = fields_guess_id(table);
     const bool is_sure =
-        job->id != NO_COLUMN && table->columns[job->id].meaning.sureness == SURE_BEST;
+        job->id != NO_COLUMN && table->columns[job->id].meaning.confidence == SURE_BEST;
     bool ok = join_open(&job->join, options, &job->covariates, &job->catalogue, table->report) &&
               covariates_enter_table(&job->covariates, table, &job->join.table) &&
               (name ? table_require(table, "idfield", name, &job->id)

@@ -5,12 +5,9 @@
 
 #include "base/scan.h"
 #include "input/base/memory.h"
-#include "input/readings/account.h"
 #include "input/readings/collect.h"
 #include "input/readings/collection.h"
-#include "input/readings/emptied.h"
 #include "input/readings/matrix.h"
-#include "input/readings/shedding.h"
 #include "input/readings/time_steps.h"
 #include "input/sources/open_table.h"
 #include "input/sources/paths.h"
@@ -237,7 +234,8 @@ static bool finish(reading_job *job, input_readings *readings)
         collection_find_steps(collection, readings, &steps) &&
         collection_fill_values(collection, steps, readings) &&
         covariates_finish(&collection->covariates, sites, steps, collection->report, readings) &&
-        (!may_empty || emptied_drop(readings, collection->options, collection->report)) &&
+        (!may_empty ||
+         drop_empty_stations_and_steps(readings, collection->options, collection->report)) &&
         describe(job, readings);
     CPLFree(steps);
     return ok;
@@ -272,7 +270,7 @@ static bool read_once(CSLConstList names, const input_options *options, layout_c
     bool ok = paths_expand(names, options, catalogue, &sources);
     reading_job job = {.collection = {.options = options,
                                       .report = report,
-                                      .shed_at = RECORDS_BEFORE_SHEDDING,
+
                                       .paths = sources.paths,
                                       .labels = sources.labels,
                                       .path_count = sources.count},

@@ -114,27 +114,38 @@ static time_zone *open_name(const char *name)
     return zone;
 }
 
-static bool parse_offset(const char *text, double *offset)
+static bool scan_offset(const char **cursor, bool needs_sign, double *offset)
 {
-    const bool is_named =
-        scan_word(&text, "utc") || scan_word(&text, "gmt") || scan_word(&text, "z");
-    const int sign = *text == '-' ? -1 : 1;
+    const char *at = *cursor;
+    const bool named = scan_word(&at, "utc") || scan_word(&at, "gmt") || scan_word(&at, "z");
+    const int sign = *at == '-' ? -1 : 1;
     int hours = 0, minutes = 0;
-    *offset = 0;
-    if (*text == '\0' || (!scan_one_of(&text, "+-") && is_named))
-        return is_named && *text == '\0';
-    if (!scan_integer(&text, count_digits(text) == 3 ? 1 : 2, &hours) ||
-        ((scan_one_of(&text, ":") || is_digit(*text)) &&
-         (count_digits(text) != 2 || !scan_integer(&text, 2, &minutes))))
+    if (scan_one_of(&at, "+-") || (is_digit(*at) && !named && !needs_sign)) {
+        if (!scan_integer(&at, count_digits(at) == 3 ? 1 : 2, &hours))
+            return false;
+        if ((scan_one_of(&at, ":") || is_digit(*at)) &&
+            (count_digits(at) != 2 || !scan_integer(&at, 2, &minutes)))
+            return false;
+    } else if (!named) {
+        return false;
+    }
+    if (hours > 14 || minutes > 59)
         return false;
     *offset = sign * (hours * 3600 + minutes * 60);
-    return *text == '\0' && hours <= 14 && minutes <= 59;
+    *cursor = at;
+    return true;
+}
+
+bool time_zone_scan_offset(const char **cursor, double *offset)
+{
+    return scan_offset(cursor, true, offset);
 }
 
 time_zone *time_zone_open(const char *text)
 {
     zone_rule rule = {0};
-    if (parse_offset(text, &rule.standard)) {
+    const char *rest = text;
+    if (scan_offset(&rest, false, &rule.standard) && *rest == '\0') {
         rule.summer = rule.standard;
         return zone_of_rule(rule, 0);
     }

@@ -3,6 +3,8 @@
 #ifndef KPI_TIME_ZONE_H
 #define KPI_TIME_ZONE_H
 
+#include <stdbool.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -14,6 +16,9 @@ typedef struct time_zone time_zone;
  * for in the folder TZDIR, then in the system's. NULL if it is none of these. */
 time_zone *time_zone_open(const char *text);
 void time_zone_close(time_zone *zone);
+
+/* Passes Z, UTC, +08:00, -3 or UTC+5:30, and gives it in seconds east of UTC. */
+bool time_zone_scan_offset(const char **cursor, double *offset);
 
 /* In seconds east of UTC. */
 double time_zone_offset(const time_zone *zone, double utc);

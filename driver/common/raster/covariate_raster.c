@@ -2,7 +2,7 @@
 #include "common/raster/covariate_raster.h"
 
 #include "common/printable.h"
-#include "common/raster/height_units.h"
+#include "common/raster/length_units.h"
 #include "common/raster/placed_raster.h"
 
 #include <cpl_conv.h>

@@ -4,7 +4,6 @@
 #include "base/scan.h"
 #include "input/base/memory.h"
 #include "input/layouts/pattern.h"
-#include "input/layouts/providers.h"
 #include "input/table/decoder.h"
 
 #include <cpl_conv.h>
@@ -151,7 +150,7 @@ static bool serves_unasked(layout_form form, table_purpose purpose, const input_
            (EQUAL(when, "always") || (STARTS_WITH_CI(when, "unless") && !options->srcnodata));
 }
 
-static bool refuse_misfit(const input_layout *layout, const input_table *table)
+static bool refuse_other_kind(const input_layout *layout, const input_table *table)
 {
     name_list headers = {0};
     for (layout_form form = {layout, 1}; form.number <= layout->form_count; form.number++) {
@@ -174,7 +173,7 @@ bool catalogue_choose(layout_catalogue *catalogue, const input_table *table, con
     const input_layout *asked = catalogue->asked;
     *form = (layout_form){asked, asked ? find_form(asked, true, text, purpose, lines_above) : 0};
     if (form->number > 0 || (asked && purpose == TABLE_OF_READINGS))
-        return form->number > 0 || refuse_misfit(asked, table);
+        return form->number > 0 || refuse_other_kind(asked, table);
     for (size_t i = 0; form->number == 0 && i < catalogue->count; i++) {
         form->layout = &catalogue->layouts[i];
         form->number = find_form(form->layout, false, text, purpose, lines_above);

@@ -5,6 +5,14 @@
 #include "input/layouts/layout.h"
 #include "input/table/table.h"
 
+/* The layouts that are compiled in: the text of each file in layouts/providers. */
+typedef struct {
+    const char *name, *text;
+} provider_layout;
+
+/* Ends with a NULL name. */
+extern const provider_layout provider_layouts[];
+
 typedef struct {
     input_layout *layouts; /* a user's own comes first */
     size_t count;

@@ -82,7 +82,7 @@ char layout_separator(layout_form form)
 static bool is_offset(const char *text)
 {
     double offset = 0;
-    return text && timetext_scan_zone(&text, &offset) && *text == '\0';
+    return text && time_zone_scan_offset(&text, &offset) && *text == '\0';
 }
 
 /* All have a place, or none has. */

@@ -95,7 +95,7 @@ static bool find_offset(stated_source *stated, const table_row *row, const char 
             *offset = strrchr(*zone, ' ') + 1;
     double seconds = 0;
     const char *rest = *offset;
-    return length == 0 || (timetext_scan_zone(&rest, &seconds) && *rest == '\0') ||
+    return length == 0 || (time_zone_scan_offset(&rest, &seconds) && *rest == '\0') ||
            FAIL("%s, %s %" PRId64 ": the layout %s does not know the time zone %s. Give a layout "
                 "with it in its zones.",
                 stated->table->path, stated->table->row_word, row->number,

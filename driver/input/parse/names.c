@@ -14,7 +14,7 @@ enum {
 
 static const struct {
     column_role role;
-    role_sureness sureness;
+    role_confidence confidence;
     int places;
     const char *words;
 } vocabulary[] = {
@@ -139,7 +139,7 @@ static name_meaning look_up(const char *word, int place)
 {
     for (size_t i = 0; i < sizeof vocabulary / sizeof *vocabulary; i++)
         if ((vocabulary[i].places & place) == place && is_listed(word, vocabulary[i].words))
-            return (name_meaning){vocabulary[i].role, place ? SURE_PART : vocabulary[i].sureness};
+            return (name_meaning){vocabulary[i].role, place ? SURE_PART : vocabulary[i].confidence};
     return (name_meaning){ROLE_NONE, SURE_NOT};
 }
 

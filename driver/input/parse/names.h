@@ -33,11 +33,11 @@ typedef enum {
     SURE_PART, /* a word of the name says so, or the name has other meanings */
     SURE_NAME,
     SURE_BEST /* says more than the other names of the role: "station" beside "id" */
-} role_sureness;
+} role_confidence;
 
 typedef struct {
     column_role role;
-    role_sureness sureness;
+    role_confidence confidence;
 } name_meaning;
 
 name_meaning names_meaning(const char *name);

@@ -176,8 +176,9 @@ bool number_is_missing(const char *text)
             return false;
         word[i] = to_lower(text[i]);
     }
-    return is_listed(word, " na n/a n.a. <na> nan -nan nat null none nil \\n m mm mq missing miss "
-                           "nd n/d n.d. nodata \u2013 \u2014 ");
+    return is_listed(word,
+                     " na n/a n.a. <na> nan -nan nat null none nil \\n m mm mq missing distance "
+                     "nd n/d n.d. nodata \u2013 \u2014 ");
 }
 
 bool number_is_code(double value)

@@ -11,6 +11,47 @@
 #define EXCEL_1970 25569    /* the serial number of 1970-01-01 */
 #define EXCEL_MARCH_1900 61 /* Excel counts a 29 February before it */
 
+static int scan_name(const char **cursor, const char *const *names)
+{
+    for (int i = 0; is_letter(**cursor) && names[i]; i++) {
+        const char brief[] = {names[i][0], names[i][1], names[i][2], '\0'};
+        const char *at = *cursor;
+        if ((scan_word(&at, names[i]) || scan_word(&at, brief)) && !is_letter(*at)) {
+            *cursor = at;
+            return i + 1;
+        }
+    }
+    return 0;
+}
+
+bool timetext_scan_month(const char **cursor, int *month)
+{
+    static const char *const names[] = {"january",  "february", "march",  "april",     "may",
+                                        "june",     "july",     "august", "september", "october",
+                                        "november", "december", "sept",   NULL};
+    const int found = scan_name(cursor, names);
+    if (found)
+        *month = found == 13 ? 9 : found;
+    return found != 0;
+}
+
+bool timetext_scan_weekday(const char **cursor)
+{
+    static const char *const names[] = {"monday", "tuesday",  "wednesday", "thursday",
+                                        "friday", "saturday", "sunday",    NULL};
+    return scan_name(cursor, names) != 0;
+}
+
+bool timetext_day_of_year(int year, int day, double *time)
+{
+    double last = 0;
+    if (!isotime_from_date((isotime_date){year, 1, 1}, time) ||
+        !isotime_from_date((isotime_date){year, 12, 31}, &last))
+        return false;
+    *time += (day - 1.0) * DAY;
+    return day >= 1 && *time <= last;
+}
+
 typedef struct {
     isotime_date date;
     int day_of_year; /* -1 if not given */
@@ -68,7 +109,7 @@ static bool scan_piece(const char **cursor, char letter, time_pieces *pieces)
         return scan_word(cursor, "am") || scan_word(cursor, "pm");
     case 'z':
     case 'Z':
-        return timetext_scan_zone(cursor, &pieces->offset);
+        return time_zone_scan_offset(cursor, &pieces->offset);
     default:
         return scan_date_piece(cursor, letter, pieces);
     }

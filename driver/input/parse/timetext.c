@@ -160,7 +160,7 @@ static bool scan_clock(const char **cursor, bool padded, const time_rules *rules
 static bool ends_with_zone(const char *text, parsed_time *time)
 {
     scan_blanks(&text);
-    return *text == '\0' || (timetext_scan_zone(&text, &time->offset) && *text == '\0');
+    return *text == '\0' || (time_zone_scan_offset(&text, &time->offset) && *text == '\0');
 }
 
 static bool scan_date(const char **cursor, const time_rules *rules, parsed_time *time)

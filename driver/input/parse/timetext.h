@@ -2,7 +2,7 @@
 #ifndef KPI_INPUT_TIMETEXT_H
 #define KPI_INPUT_TIMETEXT_H
 
-#include "input/parse/time_parts.h"
+#include "input/parse/timeformat.h"
 
 #include <stddef.h>
 

@@ -35,7 +35,7 @@ typedef struct {
     station_join *join; /* NULL without -stations */
     input_timeline timeline;
     value_reader values;
-    covariate_set covariates;
+    covariate_columns covariates;
 
     record_list records;
     size_t shed_at,
@@ -53,5 +53,15 @@ void collection_find_needed_times(reading_collection *collection);
 
 /* Refuses to average values that are of several variables. */
 bool collection_check_averaging(reading_collection *collection);
+
+/* The error that says why there is no reading. */
+bool account_refuse_no_readings(const reading_collection *collection);
+
+/* The rows that were skipped, and what the columns that are not read show. */
+void account_of_rows(const reading_collection *collection);
+
+/* The first line of the account. `source_word` is "file" or "layer". */
+void account_of_totals(const reading_collection *collection, const char *source_word,
+                       const input_readings *readings);
 
 #endif

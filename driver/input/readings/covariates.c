@@ -13,7 +13,7 @@
 #define METRES_IN_A_FOOT 0.3048
 
 /* "name=column", or a column whose name, without its units, serves. */
-static bool add_covariate(covariate_set *set, const char *text)
+static bool add_covariate(covariate_columns *set, const char *text)
 {
     const char *equals = strchr(text, '=');
     covariate_column *added = &set->list[set->count++];
@@ -34,11 +34,12 @@ static bool add_covariate(covariate_set *set, const char *text)
     return true;
 }
 
-bool covariates_start(covariate_set *set, const input_options *options, const value_reader *codes)
+bool covariates_start(covariate_columns *set, const input_options *options,
+                      const value_reader *codes)
 {
     char **names = CSLTokenizeString2(options->covfield ? options->covfield : "", ",",
                                       CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
-    *set = (covariate_set){.codes = codes};
+    *set = (covariate_columns){.codes = codes};
     set->list = input_allocate((size_t)CSLCount(names) + 1, sizeof *set->list);
     bool ok = set->list != NULL;
     if (ok && options->elevfield)
@@ -51,7 +52,7 @@ bool covariates_start(covariate_set *set, const input_options *options, const va
     return ok;
 }
 
-void covariates_free(covariate_set *set)
+void covariates_free(covariate_columns *set)
 {
     for (size_t i = 0; i < set->count; i++) {
         CPLFree(set->list[i].name);
@@ -61,7 +62,7 @@ void covariates_free(covariate_set *set)
         CPLFree(set->list[i].totals);
     }
     CPLFree(set->list);
-    *set = (covariate_set){0};
+    *set = (covariate_columns){0};
 }
 
 /* A height belongs to the station, while another covariate may vary with the readings. */
@@ -75,7 +76,7 @@ static bool is_joined(const covariate_column *covariate, const input_table *tabl
            (covariate->is_height && table_find(stations, covariate->field) != NO_COLUMN);
 }
 
-bool covariates_enter_table(covariate_set *set, const input_table *table,
+bool covariates_enter_table(covariate_columns *set, const input_table *table,
                             const input_table *stations)
 {
     for (covariate_column *each = set->list; each < set->list + set->count; each++) {
@@ -92,7 +93,7 @@ bool covariates_enter_table(covariate_set *set, const input_table *table,
     return true;
 }
 
-bool covariates_hold_column(const covariate_set *set, size_t column)
+bool covariates_hold_column(const covariate_columns *set, size_t column)
 {
     for (size_t i = 0; i < set->count; i++)
         if (set->list[i].column == column)
@@ -100,7 +101,7 @@ bool covariates_hold_column(const covariate_set *set, size_t column)
     return false;
 }
 
-bool covariates_are_in_rows(const covariate_set *set)
+bool covariates_are_in_rows(const covariate_columns *set)
 {
     for (size_t i = 0; i < set->count; i++)
         if (set->list[i].column != NO_COLUMN)
@@ -115,7 +116,7 @@ static bool is_code(const covariate_column *covariate, double value)
            number_is_code(value);
 }
 
-static bool read_cell(const covariate_set *set, const covariate_column *covariate,
+static bool read_cell(const covariate_columns *set, const covariate_column *covariate,
                       const input_table *table, size_t column, double *value)
 {
     const cell_content content = table_number(table, column, value);
@@ -141,7 +142,7 @@ static double at_site(const covariate_column *covariate, uint32_t site)
     return site < covariate->site_count ? covariate->at_sites[site] : NAN;
 }
 
-static bool add_cell(const covariate_set *set, covariate_column *covariate,
+static bool add_cell(const covariate_columns *set, covariate_column *covariate,
                      const input_table *table, size_t column, reading_record record)
 {
     if (!read_cell(set, covariate, table, column, &record.value) ||
@@ -163,7 +164,8 @@ static bool add_cell(const covariate_set *set, covariate_column *covariate,
     return !is_timed || records_add(&covariate->timed, record);
 }
 
-bool covariates_add_row(covariate_set *set, const input_table *table, uint32_t site, uint32_t time)
+bool covariates_add_row(covariate_columns *set, const input_table *table, uint32_t site,
+                        uint32_t time)
 {
     for (covariate_column *each = set->list; each < set->list + set->count; each++)
         if (each->column != NO_COLUMN &&
@@ -172,7 +174,7 @@ bool covariates_add_row(covariate_set *set, const input_table *table, uint32_t s
     return true;
 }
 
-bool covariates_can_read_station(const covariate_set *set, const input_table *stations)
+bool covariates_can_read_station(const covariate_columns *set, const input_table *stations)
 {
     double value = 0;
     for (const covariate_column *each = set->list; each < set->list + set->count; each++)
@@ -183,7 +185,7 @@ bool covariates_can_read_station(const covariate_set *set, const input_table *st
     return true;
 }
 
-bool covariates_add_station(covariate_set *set, const input_table *stations, uint32_t site)
+bool covariates_add_station(covariate_columns *set, const input_table *stations, uint32_t site)
 {
     for (covariate_column *each = set->list; each < set->list + set->count; each++)
         if (each->is_joined && !add_cell(set, each, stations, each->joined_column,
@@ -192,7 +194,7 @@ bool covariates_add_station(covariate_set *set, const input_table *stations, uin
     return true;
 }
 
-bool covariates_read(const covariate_set *set, size_t index, const input_table *table,
+bool covariates_read(const covariate_columns *set, size_t index, const input_table *table,
                      uint32_t site, double *value)
 {
     const covariate_column *covariate = &set->list[index];
@@ -235,7 +237,7 @@ static double *at_cells(const covariate_column *covariate, const site_list *site
     return values;
 }
 
-bool covariates_finish(covariate_set *set, const site_list *sites, const uint32_t *steps,
+bool covariates_finish(covariate_columns *set, const site_list *sites, const uint32_t *steps,
                        reporter *report, input_readings *readings)
 {
     readings->covariates = input_allocate(set->count, sizeof *readings->covariates);

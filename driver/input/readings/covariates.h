@@ -23,32 +23,34 @@ typedef struct {
     covariate_column *list;
     size_t count;
     const value_reader *codes; /* for -srcnodata; may be NULL */
-} covariate_set;
+} covariate_columns;
 
 /* Can be freed whatever the result. */
-bool covariates_start(covariate_set *set, const input_options *options, const value_reader *codes);
-void covariates_free(covariate_set *set);
+bool covariates_start(covariate_columns *set, const input_options *options,
+                      const value_reader *codes);
+void covariates_free(covariate_columns *set);
 
 /* Finds the columns in a table of readings or points, or else in `stations`, which may be NULL. */
-bool covariates_enter_table(covariate_set *set, const input_table *table,
+bool covariates_enter_table(covariate_columns *set, const input_table *table,
                             const input_table *stations);
-bool covariates_hold_column(const covariate_set *set, size_t column);
+bool covariates_hold_column(const covariate_columns *set, size_t column);
 /* Whether the table that was entered has any. */
-bool covariates_are_in_rows(const covariate_set *set);
+bool covariates_are_in_rows(const covariate_columns *set);
 
 /* Takes the values of the current row of the table that was entered. `time` may be NO_INDEX. */
-bool covariates_add_row(covariate_set *set, const input_table *table, uint32_t site, uint32_t time);
+bool covariates_add_row(covariate_columns *set, const input_table *table, uint32_t site,
+                        uint32_t time);
 /* Whether the current row of the stations' table has no word in place of one. */
-bool covariates_can_read_station(const covariate_set *set, const input_table *stations);
+bool covariates_can_read_station(const covariate_columns *set, const input_table *stations);
 /* Takes those of the current row of the stations' table. */
-bool covariates_add_station(covariate_set *set, const input_table *stations, uint32_t site);
+bool covariates_add_station(covariate_columns *set, const input_table *stations, uint32_t site);
 
 /* The value that the current row of the table has, or else that of its site; NaN for none. */
-bool covariates_read(const covariate_set *set, size_t index, const input_table *table,
+bool covariates_read(const covariate_columns *set, size_t index, const input_table *table,
                      uint32_t site, double *value);
 
 /* Gives `readings`, whose stations and steps are known, its heights and covariates. */
-bool covariates_finish(covariate_set *set, const site_list *sites, const uint32_t *steps,
+bool covariates_finish(covariate_columns *set, const site_list *sites, const uint32_t *steps,
                        reporter *report, input_readings *readings);
 
 void covariates_free_results(input_covariate *covariates, size_t count);

@@ -44,7 +44,7 @@ static bool find_zone(const char *label, double *zone)
     for (const char *at = label; at && *at; at++) {
         const char *rest = at;
         if ((scan_word(&rest, "utc") || scan_word(&rest, "gmt")) && scan_one_of(&rest, "+-") &&
-            timetext_scan_zone(&at, zone))
+            time_zone_scan_offset(&at, zone))
             return true;
     }
     return false;

@@ -5,7 +5,7 @@
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {
-    if (!table->layout || table->columns[column].meaning.sureness < SURE_BEST)
+    if (!table->layout || table->columns[column].meaning.confidence < SURE_BEST)
         report_note(table->report, "Guessed -%s %s.", flag_name,
                     SHOWN(table->columns[column].name));
 }
@@ -14,13 +14,13 @@ void fields_note_guess(const input_table *table, const char *flag_name, size_t c
 static size_t surest_of(const input_table *table, column_role role, size_t *column,
                         name_list *names)
 {
-    role_sureness best = SURE_PART;
+    role_confidence best = SURE_PART;
     for (size_t c = 0; c < table->column_count; c++) {
         const table_column *candidate = &table->columns[c];
-        if (candidate->meaning.role != role || candidate->meaning.sureness < best)
+        if (candidate->meaning.role != role || candidate->meaning.confidence < best)
             continue;
-        if (candidate->meaning.sureness > best || names->count == 0) {
-            best = candidate->meaning.sureness;
+        if (candidate->meaning.confidence > best || names->count == 0) {
+            best = candidate->meaning.confidence;
             *names = (name_list){0};
             *column = c;
         }
@@ -41,7 +41,7 @@ static bool guess_pair(const input_table *table, column_role x_role, column_role
     if (x_count > 1 || y_count > 1)
         return FAIL("%s: the position could be in %s. Choose with -xfield and -yfield.",
                     table->path, x_count > 1 ? x_names.text : y_names.text);
-    if (!table->layout || table->columns[x].meaning.sureness < SURE_BEST)
+    if (!table->layout || table->columns[x].meaning.confidence < SURE_BEST)
         report_note(table->report, "Guessed -xfield %s -yfield %s.", SHOWN(table->columns[x].name),
                     SHOWN(table->columns[y].name));
     fields->x = x;

@@ -24,7 +24,7 @@ char *join_own_id_field(const input_options *options)
     return own;
 }
 
-bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
+bool join_open(station_join *join, const input_options *options, covariate_columns *covariates,
                layout_catalogue *catalogue, reporter *report)
 {
     const char *equals = options->idfield ? strchr(options->idfield, '=') : NULL;
@@ -72,7 +72,7 @@ static size_t score_key(const id_index *index, const table_column *column, CSLCo
                      ? 2
                      : id_index_find_within(index, *name, &start, &length) != NO_INDEX;
     return score * (SURE_BEST + 1) +
-           (column->meaning.role == ROLE_ID ? column->meaning.sureness : 0);
+           (column->meaning.role == ROLE_ID ? column->meaning.confidence : 0);
 }
 
 static bool could_be_key(const station_join *join, size_t column)

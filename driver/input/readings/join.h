@@ -9,7 +9,7 @@
 typedef struct {
     input_table table;
     position_fields fields;
-    covariate_set *covariates;
+    covariate_columns *covariates;
     size_t key; /* the column of ids; NO_COLUMN until it is named or chosen */
     id_index index;
     uint32_t *row_sites; /* NO_INDEX without a position, SEVERAL_ROWS with two */
@@ -25,7 +25,7 @@ char *join_own_id_field(const input_options *options);
 
 /* Unless -idfield names its column of ids, one is chosen later. Can be closed whatever the result.
  */
-bool join_open(station_join *join, const input_options *options, covariate_set *covariates,
+bool join_open(station_join *join, const input_options *options, covariate_columns *covariates,
                layout_catalogue *catalogue, reporter *report);
 void join_close(station_join *join);
 

@@ -113,7 +113,7 @@ static bool has_sure_id(const reading_collection *collection, const input_table 
     if (shape->id == NO_COLUMN)
         return false;
     const table_column *id = &table->columns[shape->id];
-    return (id->origin == COLUMN_OWN && id->meaning.sureness >= SURE_BEST) ||
+    return (id->origin == COLUMN_OWN && id->meaning.confidence >= SURE_BEST) ||
            (collection->id_field && table_find(table, collection->id_field) == shape->id);
 }
 

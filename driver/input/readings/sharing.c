@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     double readings;
     double opened, closed; /* stations whose first or last reading it has */
-} step_census;
+} step_counts;
 
 /* `company` is how many readings share the time of the average reading, and `sharing` that as a
  * share of the stations then at work. */
@@ -21,35 +21,35 @@ static bool measure_sharing(const reading_collection *collection, const input_re
                             const uint32_t *steps, step_span *spans, double *company,
                             double *sharing)
 {
-    step_census *census = input_allocate(readings->step_count, sizeof *census);
-    for (size_t i = 0; census && i < readings->station_count; i++)
+    step_counts *counts = input_allocate(readings->step_count, sizeof *counts);
+    for (size_t i = 0; counts && i < readings->station_count; i++)
         spans[i].first = NO_INDEX;
-    for (size_t i = 0; census && i < collection->records.count; i++) {
+    for (size_t i = 0; counts && i < collection->records.count; i++) {
         const reading_record *record = &collection->records.items[i];
         const uint32_t step = steps[record->time];
         step_span *span = &spans[collection->sites.entries[record->site].station];
         span->first = step < span->first ? step : span->first;
         span->last = step > span->last ? step : span->last;
         span->count++;
-        census[step].readings++;
+        counts[step].readings++;
     }
-    for (size_t i = 0; census && i < readings->station_count; i++) {
-        census[spans[i].first].opened++;
-        census[spans[i].last].closed++;
+    for (size_t i = 0; counts && i < readings->station_count; i++) {
+        counts[spans[i].first].opened++;
+        counts[spans[i].last].closed++;
     }
     double at_work = 0, total = 0, pairs = 0, possible = 0;
-    for (size_t step = 0; census && step < readings->step_count; step++) {
-        at_work += census[step].opened;
-        const double count = fmin(census[step].readings, at_work);
+    for (size_t step = 0; counts && step < readings->step_count; step++) {
+        at_work += counts[step].opened;
+        const double count = fmin(counts[step].readings, at_work);
         total += count;
         pairs += count * (count - 1);
         possible += count * (at_work - 1);
-        at_work -= census[step].closed;
+        at_work -= counts[step].closed;
     }
     *company = total > 0 ? pairs / total : 0;
     *sharing = possible > 0 ? pairs / possible : 0;
-    const bool ok = census != NULL;
-    CPLFree(census);
+    const bool ok = counts != NULL;
+    CPLFree(counts);
     return ok;
 }
 
@@ -84,9 +84,9 @@ static const char *advise_step(const step_span *spans, const input_readings *rea
     for (size_t i = 0; count > 0 && i < sizeof steps / sizeof *steps; i++) {
         isotime_duration step;
         isotime_parse_duration(steps[i], &step);
-        const double miss = fabs(log(isotime_add(0, step, 1)) - logs / count);
-        best = miss < least ? steps[i] : best;
-        least = fmin(miss, least);
+        const double distance = fabs(log(isotime_add(0, step, 1)) - logs / count);
+        best = distance < least ? steps[i] : best;
+        least = fmin(distance, least);
     }
     return best;
 }

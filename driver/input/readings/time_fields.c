@@ -32,7 +32,7 @@ static void sort_by_role(const input_table *table, time_fields *fields)
 {
     for (size_t i = 0; i < fields->count; i++) {
         const name_meaning meaning = table->columns[fields->columns[i]].meaning;
-        if (meaning.role < ROLE_DATE || meaning.sureness < SURE_NAME)
+        if (meaning.role < ROLE_DATE || meaning.confidence < SURE_NAME)
             return;
     }
     for (size_t i = 1; i < fields->count; i++) {
@@ -84,32 +84,32 @@ static bool is_time_of_day(const table_column *column)
            is_whole_within(column, 0, 240000);
 }
 
-/* How strongly a column claims to hold the date; 0 for not at all. */
+/* How likely a column is to hold the date; 0 for not at all. */
 enum {
-    CLAIM_CONTENT = 1,
-    CLAIM_HINTED,
-    CLAIM_NAME_ONLY, /* its cells are unreadable, which must end in an error */
-    CLAIM_NAMED,
-    CLAIM_NAMED_WITH_CLOCK,
-    CLAIM_DECLARED /* by the format itself */
+    RANK_CONTENT = 1,
+    RANK_HINTED,
+    RANK_NAME_ONLY, /* its cells are unreadable, which must end in an error */
+    RANK_NAMED,
+    RANK_NAMED_WITH_CLOCK,
+    RANK_DECLARED /* by the format itself */
 };
 
-static int date_claim(const table_column *column)
+static int date_rank(const table_column *column)
 {
     const column_profile *profile = &column->profile;
     const bool has_dates = column_mostly(column, profile->dates);
     if (column->origin != COLUMN_OWN || profile->filled == 0 || column->meaning.role == ROLE_ID)
         return 0;
-    if (column->meaning.role == ROLE_DATE && column->meaning.sureness == SURE_BEST)
-        return CLAIM_DECLARED;
+    if (column->meaning.role == ROLE_DATE && column->meaning.confidence == SURE_BEST)
+        return RANK_DECLARED;
     if (!is_named_for_time(column))
-        return !has_dates ? 0 : column->meaning.role >= ROLE_DATE ? CLAIM_HINTED : CLAIM_CONTENT;
-    if (column->meaning.sureness < SURE_NAME)
-        return has_dates ? CLAIM_HINTED : 0;
+        return !has_dates ? 0 : column->meaning.role >= ROLE_DATE ? RANK_HINTED : RANK_CONTENT;
+    if (column->meaning.confidence < SURE_NAME)
+        return has_dates ? RANK_HINTED : 0;
     if (has_dates || (column_mostly(column, profile->maybe_dates) &&
                       (column->meaning.role == ROLE_DATE || profile->lowest > 2400)))
-        return has_dates && profile->has_clock ? CLAIM_NAMED_WITH_CLOCK : CLAIM_NAMED;
-    return column->meaning.role == ROLE_TIME && is_time_of_day(column) ? 0 : CLAIM_NAME_ONLY;
+        return has_dates && profile->has_clock ? RANK_NAMED_WITH_CLOCK : RANK_NAMED;
+    return column->meaning.role == ROLE_TIME && is_time_of_day(column) ? 0 : RANK_NAME_ONLY;
 }
 
 static bool fits_part(const input_table *table, const table_column *column, column_role part)
@@ -118,11 +118,11 @@ static bool fits_part(const input_table *table, const table_column *column, colu
     if (column->profile.filled == 0)
         return false;
     if (part == ROLE_HOUR)
-        return (role == ROLE_HOUR && column->meaning.sureness >= SURE_NAME) ||
+        return (role == ROLE_HOUR && column->meaning.confidence >= SURE_NAME) ||
                ((role == ROLE_HOUR || role == ROLE_TIME) && is_time_of_day(column) &&
-                (column->meaning.sureness >= SURE_NAME || role == ROLE_TIME ||
+                (column->meaning.confidence >= SURE_NAME || role == ROLE_TIME ||
                  column->profile.highest <= 24));
-    if (role == part && column->meaning.sureness >= SURE_NAME)
+    if (role == part && column->meaning.confidence >= SURE_NAME)
         return true;
     /* MM is the month or the minute, and "min" beside "max" is neither. */
     if (part == ROLE_MINUTE)
@@ -141,7 +141,7 @@ static bool fits_part(const input_table *table, const table_column *column, colu
 static bool is_needless(const input_table *table, const time_fields *larger,
                         const table_column *column)
 {
-    return column->meaning.sureness < SURE_NAME && strchr(names_fold(column->name).text, ' ') &&
+    return column->meaning.confidence < SURE_NAME && strchr(names_fold(column->name).text, ' ') &&
            repeats_count_distinct(table, larger->columns, larger->count) > 2 &&
            !repeats_within_station(table, larger);
 }
@@ -153,7 +153,7 @@ static bool append_part(const input_table *table, column_role part, time_fields 
         if (!fields_hold_time(fields, c) && fits_part(table, &table->columns[c], part) &&
             (part == ROLE_HOUR || !is_needless(table, fields, &table->columns[c])) &&
             (best == NO_COLUMN ||
-             table->columns[c].meaning.sureness > table->columns[best].meaning.sureness))
+             table->columns[c].meaning.confidence > table->columns[best].meaning.confidence))
             best = c;
     if (best != NO_COLUMN)
         fields->columns[fields->count++] = best;
@@ -184,7 +184,7 @@ static bool is_clock_of_event(const input_table *table, const time_fields *date,
 {
     const size_t clock = with_clock->columns[date->count];
     const table_column *column = &table->columns[clock];
-    return column->meaning.sureness < SURE_NAME &&
+    return column->meaning.confidence < SURE_NAME &&
            (10 * column->profile.filled < 9 * table->head.count ||
             (repeats_count_distinct(table, &clock, 1) > 1 &&
              repeats_count_distinct(table, date->columns, date->count) > 2)) &&
@@ -224,7 +224,7 @@ static void guess_parts(const input_table *table, time_fields *fields)
         (!has_month && append_part(table, ROLE_DAY, &counted))) {
         *fields = counted;
         append_clock(table, fields);
-    } else if (!has_month && table->columns[fields->columns[0]].meaning.sureness < SURE_NAME) {
+    } else if (!has_month && table->columns[fields->columns[0]].meaning.confidence < SURE_NAME) {
         fields->count = 0; /* such as year_built */
     }
 }
@@ -234,7 +234,7 @@ size_t fields_named_time(const input_table *table)
     for (size_t c = 0; c < table->column_count; c++) {
         const table_column *column = &table->columns[c];
         if (column->meaning.role >= ROLE_DATE && column->meaning.role <= ROLE_HOUR &&
-            column->meaning.sureness >= SURE_NAME && column->profile.filled > 0)
+            column->meaning.confidence >= SURE_NAME && column->profile.filled > 0)
             return c;
     }
     return NO_COLUMN;
@@ -290,14 +290,14 @@ static void warn_of_clock_left_out(const input_table *table, const time_fields *
 static void add_contrary_dates(const input_table *table, size_t chosen, name_list *rivals)
 {
     for (size_t c = 0; c < table->column_count; c++)
-        if (date_claim(&table->columns[c]) == CLAIM_NAMED &&
+        if (date_rank(&table->columns[c]) == RANK_NAMED &&
             fabs(first_time(table, c) - first_time(table, chosen)) > 2 * 86400)
             offer(table, c, rivals);
 }
 
 static bool is_stated(const input_table *table, size_t column)
 {
-    return table->layout && table->columns[column].meaning.sureness == SURE_BEST;
+    return table->layout && table->columns[column].meaning.confidence == SURE_BEST;
 }
 
 static bool guess_time(const input_table *table, time_fields *fields)
@@ -307,22 +307,22 @@ static bool guess_time(const input_table *table, time_fields *fields)
     size_t date = fields_named_time(table);
     int best = 0;
     for (size_t c = 0; c < table->column_count; c++) {
-        const int claim = date_claim(&table->columns[c]);
-        if (claim > best) {
-            best = claim;
+        const int rank = date_rank(&table->columns[c]);
+        if (rank > best) {
+            best = rank;
             date = c;
             rivals = (name_list){0};
         }
-        if (claim == best && claim > 0)
+        if (rank == best && rank > 0)
             offer(table, c, &rivals);
     }
-    if (best < CLAIM_NAMED)
+    if (best < RANK_NAMED)
         guess_parts(table, fields);
     if (date == NO_COLUMN || fields->count > 2 || (fields->count > 0 && best == 0))
         return true;
-    if (fields->count > 0 && best == CLAIM_CONTENT)
+    if (fields->count > 0 && best == RANK_CONTENT)
         name_list_add(&rivals, table->columns[fields->columns[0]].name);
-    if (best == CLAIM_NAMED_WITH_CLOCK)
+    if (best == RANK_NAMED_WITH_CLOCK)
         add_contrary_dates(table, date, &rivals);
     if (rivals.count > 1)
         return FAIL("%s: the time could be in %s. Choose with -tfield, or give -tfield none.",

@@ -200,7 +200,7 @@ static bool total_covariate(totalling job, covariate_column *covariate)
 bool totals_fill(reading_collection *collection, const uint32_t *steps, input_readings *readings)
 {
     totalling job = {collection, steps, readings, &collection->records, .totals = readings->values};
-    const covariate_set *covariates = &collection->covariates;
+    const covariate_columns *covariates = &collection->covariates;
     for (size_t i = 0; i < covariates->count; i++)
         if (covariates->list[i].varies && !total_covariate(job, &covariates->list[i]))
             return false;

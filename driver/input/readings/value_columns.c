@@ -48,7 +48,7 @@ bool shape_may_hold_readings(const table_shape *shape, const input_table *table,
     if (candidate->origin != COLUMN_OWN)
         return strcmp(candidate->name, "geometry.z") == 0 && profile->lowest < profile->highest;
     if (meaning.role != ROLE_NONE && meaning.role != ROLE_VALUE &&
-        (meaning.sureness >= SURE_NAME || meaning.role < ROLE_DATE))
+        (meaning.confidence >= SURE_NAME || meaning.role < ROLE_DATE))
         return false;
     /* A column that starts with gaps may hold anything further down. */
     if (profile->filled == 0)

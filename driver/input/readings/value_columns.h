@@ -24,7 +24,7 @@ typedef struct {
     shape_kind kind;
     position_fields position; /* all NO_COLUMN with -stations */
     time_fields time;
-    const covariate_set *covariates;
+    const covariate_columns *covariates;
     size_t id;       /* NO_COLUMN if there is none */
     bool carries_id; /* a row without one belongs to the station above */
     char *file_id;   /* stands in for that column */

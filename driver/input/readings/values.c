@@ -141,16 +141,17 @@ bool values_is_gap_code(const value_reader *reader, const char *text, double val
     return is_among(&reader->gaps, text, value);
 }
 
-static void count_suspect(value_reader *reader, const input_table *table, double code)
+static void count_candidate(value_reader *reader, const input_table *table, double code)
 {
     size_t i = 0;
-    while (i < reader->suspect_count && reader->suspects[i].code != code)
+    while (i < reader->candidate_count && reader->candidates[i].code != code)
         i++;
-    if (i == MAX_SUSPECTS)
+    if (i == MAX_CANDIDATES)
         return;
-    if (i == reader->suspect_count)
-        reader->suspects[reader->suspect_count++] = (suspect_code){code, 0, table_place_of(table)};
-    reader->suspects[i].count++;
+    if (i == reader->candidate_count)
+        reader->candidates[reader->candidate_count++] =
+            (nodata_candidate){code, 0, table_place_of(table)};
+    reader->candidates[i].count++;
 }
 
 bool values_accept(value_reader *reader, const input_table *table, double *value)
@@ -161,9 +162,9 @@ bool values_accept(value_reader *reader, const input_table *table, double *value
     reader->minus_one_count += *value == -1;
     if (*value < reader->lowest || *value > reader->highest) {
         /* Where such numbers are the rule, they are readings. */
-        const bool is_usual = fabs(*value) >= 1e20 && reader->suspect_count == MAX_SUSPECTS;
+        const bool is_usual = fabs(*value) >= 1e20 && reader->candidate_count == MAX_CANDIDATES;
         if (number_is_code(*value) && !is_usual) {
-            count_suspect(reader, table, *value);
+            count_candidate(reader, table, *value);
         } else {
             reader->lowest = fmin(reader->lowest, *value);
             reader->highest = fmax(reader->highest, *value);
@@ -188,29 +189,29 @@ static bool stands_apart(const value_reader *reader, double code)
     return reader->highest < code / 2 && code - reader->highest > reader->highest - reader->lowest;
 }
 
-static bool check_suspects(const value_reader *reader)
+static bool check_candidates(const value_reader *reader)
 {
-    const suspect_code *first = NULL;
-    char codes[MAX_SUSPECTS * sizeof(short_text)] = "";
-    for (size_t i = 0; i < reader->suspect_count; i++) {
-        const suspect_code *suspect = &reader->suspects[i];
-        if (!stands_apart(reader, suspect->code))
+    const nodata_candidate *first = NULL;
+    char codes[MAX_CANDIDATES * sizeof(short_text)] = "";
+    for (size_t i = 0; i < reader->candidate_count; i++) {
+        const nodata_candidate *candidate = &reader->candidates[i];
+        if (!stands_apart(reader, candidate->code))
             continue;
         char code[sizeof(short_text)];
         const bool is_single =
-            fabs(suspect->code) <= FLT_MAX && suspect->code == (float)suspect->code;
-        CPLsnprintf(code, sizeof code, "%.7g", suspect->code);
-        if (!is_single || (float)CPLAtof(code) != suspect->code)
-            CPLStrlcpy(code, text_of_number(suspect->code).text, sizeof code);
+            fabs(candidate->code) <= FLT_MAX && candidate->code == (float)candidate->code;
+        CPLsnprintf(code, sizeof code, "%.7g", candidate->code);
+        if (!is_single || (float)CPLAtof(code) != candidate->code)
+            CPLStrlcpy(code, text_of_number(candidate->code).text, sizeof code);
         /* One gauge can well catch 99 mm while the others stay dry. */
-        if (suspect->code > 0 && suspect->code < 100) {
+        if (candidate->code > 0 && candidate->code < 100) {
             WARN("%s: %s stands apart from the other readings. If it marks a gap, give -srcnodata "
                  "%s.",
-                 suspect->first.text, code, code);
+                 candidate->first.text, code, code);
             continue;
         }
         CPLStrlcat(codes, CPLSPrintf("%s%s", first ? "," : "", code), sizeof codes);
-        first = first ? first : suspect;
+        first = first ? first : candidate;
     }
     return !first ||
            FAIL("%s: %.10g (%zu time%s) stands apart from the readings and looks like a "
@@ -243,5 +244,5 @@ bool values_finish(const value_reader *reader, reporter *report)
         10 * reader->zero_count > reader->reading_count && reader->highest > 5)
         WARN("Many readings are 0 and the only negative one is -1, which may be a code. Give "
              "-srczero -1 if it marks a trace, or -srcnodata -1 if it marks a gap.");
-    return reader->trusts_all || check_suspects(reader);
+    return reader->trusts_all || check_candidates(reader);
 }

@@ -4,13 +4,13 @@
 
 #include "input/table/table.h"
 
-#define MAX_SUSPECTS 16
+#define MAX_CANDIDATES 16
 
 typedef struct {
     double code;
     size_t count;
     table_place first;
-} suspect_code;
+} nodata_candidate;
 
 typedef struct {
     char **texts;
@@ -26,9 +26,9 @@ typedef struct {
 
     size_t gap_count, below_count, marked_count;
     char **markers, **odd_words; /* the first few texts that were taken as gaps */
-    double lowest, highest;      /* of the readings that are no suspects */
-    suspect_code suspects[MAX_SUSPECTS];
-    size_t suspect_count;
+    double lowest, highest;      /* of the readings that are no candidates */
+    nodata_candidate candidates[MAX_CANDIDATES];
+    size_t candidate_count;
     size_t reading_count, zero_count, negative_count, minus_one_count;
 } value_reader;
 

@@ -2,6 +2,7 @@
 #include "input/table/cf.h"
 
 #include "base/scan.h"
+#include "common/raster/length_units.h"
 #include "input/base/memory.h"
 #include "input/table/layer.h"
 #include "input/table/query.h"
@@ -13,7 +14,6 @@
 #include <math.h>
 
 #define MAX_DIMENSIONS 32
-#define EARTH_GIRTH 4e7
 
 bool cf_open(cf_file *file, const char *path)
 {
@@ -233,46 +233,29 @@ static bool read_texts(const cf_file *file, GDALMDArrayH array, cf_values *value
     return true;
 }
 
-static double metres_in(const char *unit)
-{
-    const folded_name name = names_fold(unit);
-    if (is_listed(name.text, " km kilometre kilometres kilometer kilometers "))
-        return 1000;
-    if (EQUAL(name.text, "us survey foot") || EQUAL(name.text, "us survey feet"))
-        return 1200.0 / 3937;
-    return is_listed(name.text, " m metre metres meter meters ") ? 1
-           : is_listed(name.text, " ft foot feet ")              ? 0.3048
-                                                                 : NAN;
-}
-
-/* CF gives the false origin in the unit of the axes, while GDAL takes it for metres. Some writers
- * do too, which shows where it would lie beyond the Earth. */
+/* A CRS that is given as WKT needs no mending. */
 static void scale_false_origin(const cf_file *file, OGRSpatialReferenceH crs, double metres)
 {
     for (size_t i = 0; i < file->array_count; i++)
         if (*cf_attribute(file->arrays[i], "crs_wkt").text ||
             *cf_attribute(file->arrays[i], "spatial_ref").text)
             return;
-    const double east = OSRGetProjParm(crs, SRS_PP_FALSE_EASTING, 0, NULL) * metres;
-    const double north = OSRGetProjParm(crs, SRS_PP_FALSE_NORTHING, 0, NULL) * metres;
-    if (OSRGetLinearUnits(crs, NULL) == 1 && (east != 0 || north != 0) &&
-        fmax(fabs(east), fabs(north)) <= EARTH_GIRTH) {
-        OSRSetProjParm(crs, SRS_PP_FALSE_EASTING, east);
-        OSRSetProjParm(crs, SRS_PP_FALSE_NORTHING, north);
-    }
+    if (OSRGetLinearUnits(crs, NULL) == 1)
+        length_set_false_origin(crs, OSRGetProjParm(crs, SRS_PP_FALSE_EASTING, 0, NULL),
+                                OSRGetProjParm(crs, SRS_PP_FALSE_NORTHING, 0, NULL), metres);
 }
 
 void cf_fit_axis_to_crs(const cf_file *file, GDALMDArrayH axis, bool is_x,
                         OGRSpatialReferenceH own_crs, const char *assigned_crs, cf_values *values)
 {
-    const double metres = metres_in(GDALMDArrayGetUnit(axis));
+    const double metres = length_unit_in_metres(GDALMDArrayGetUnit(axis));
     OGRSpatialReferenceH crs =
         assigned_crs || !own_crs ? OSRNewSpatialReference(NULL) : OSRClone(own_crs);
     if (assigned_crs)
         OSRSetFromUserInput(crs, assigned_crs);
     const double factor = OSRIsProjected(crs) ? metres / OSRGetLinearUnits(crs, NULL) : NAN;
     OSRRelease(crs);
-    if (!(fabs(factor - 1) > 1e-5)) /* the two kinds of foot are one here */
+    if (metres == 0 || !(fabs(factor - 1) > 1e-5)) /* the two kinds of foot are one here */
         return;
     if (is_x && !assigned_crs)
         scale_false_origin(file, own_crs, metres);

@@ -8,12 +8,80 @@
 #include "input/parse/names.h"
 #include "input/parse/number.h"
 #include "input/parse/timetext.h"
-#include "input/parse/value_text.h"
-#include "input/table/row_names.h"
+#include "input/table/rows.h"
 
 #include <cpl_conv.h>
+#include <string.h>
 
 #define NAMES_COMPARED 16
+
+bool text_is_value(const char *text)
+{
+    double number = 0;
+    parsed_time time;
+    angle_axis axis;
+    if (number_parse(text + strspn(text, "< "), ANY_NUMBER_STYLE, &number) == NUMBER_OK)
+        return true;
+    return strpbrk(text, DIGITS) &&
+           (timetext_parse(text, &(time_rules){0}, &time) || timetext_is_clock(text) ||
+            (strlen(text) > 4 && angle_parse(text, &number, &axis)));
+}
+
+static bool contradicts_name(const char *name, const char *cell)
+{
+    const name_meaning meaning = names_meaning(name);
+    parsed_time time;
+    double number = 0;
+    if (number_is_missing(cell))
+        return false;
+    const bool is_time = timetext_parse(cell, &(time_rules){0}, &time);
+    if (meaning.role == ROLE_DATE || meaning.role == ROLE_YEAR)
+        return !is_time;
+    if (is_time && number_parse(cell, ANY_NUMBER_STYLE, &number) != NUMBER_OK)
+        return meaning.role != ROLE_TIME;
+    return meaning.role != ROLE_NONE && meaning.role < ROLE_ID && !text_is_value(cell);
+}
+
+/* How many names contradict their cell, if the header starts over the cell `shift`. */
+static size_t count_contradictions(const table_row *header, const table_row *row, size_t shift)
+{
+    size_t count = 0;
+    for (size_t c = 0; c < header->count; c++)
+        count += contradicts_name(header->cells[c].text, row->cells[c + shift].text);
+    return count;
+}
+
+/* R's write.table names its rows, and leaves their column out of the header. Tells whether rows of
+ * `width` cells stand under such a header; if so, `header` is its index. */
+static bool row_names_find(const row_list *rows, size_t width, size_t *header)
+{
+    size_t first = 0;
+    while (first < rows->count && rows->rows[first].is_comment)
+        first++;
+    if (first + 2 >= rows->count || rows->rows[first].count + 1 != width || width < 3)
+        return false;
+    const table_row *names = &rows->rows[first], *data = names + 1;
+    bool fills_last = false;
+    for (const table_row *row = data; row < rows->rows + rows->count; row++) {
+        if (row->count != width)
+            return false;
+        fills_last |= row->cells[width - 1].text[0] != '\0';
+        for (const table_row *earlier = data; earlier < row; earlier++)
+            if (strcmp(earlier->cells[0].text, row->cells[0].text) == 0)
+                return false;
+    }
+    /* The missing name could also be the last, so the cells must show that it is the first. */
+    const size_t as_is = count_contradictions(names, data, 0),
+                 shifted = count_contradictions(names, data, 1);
+    const column_role role = names_meaning(names->cells[0].text).role;
+    const bool counts_rows = strcmp(data[0].cells[0].text, "1") == 0 &&
+                             strcmp(data[1].cells[0].text, "2") == 0 && role != ROLE_NONE &&
+                             role < ROLE_ID;
+    if (!fills_last || shifted > as_is || (shifted == as_is && !counts_rows))
+        return false;
+    *header = first;
+    return true;
+}
 
 typedef struct {
     size_t values, words;
@@ -40,7 +108,7 @@ static size_t count_known_names(const table_row *row)
 {
     size_t count = 0;
     for (size_t c = 0; c < row->count && c < NAMES_COMPARED; c++)
-        count += names_meaning(row->cells[c].text).sureness >= SURE_NAME;
+        count += names_meaning(row->cells[c].text).confidence >= SURE_NAME;
     return count;
 }
 
@@ -209,7 +277,7 @@ static bool score_header(const table_body *body, const table_row *row, long *sco
         ok = dictionary_add(&distinct, text, strlen(text), &index);
         if (text_is_value(text))
             continue;
-        if (names_meaning(text).sureness >= SURE_NAME)
+        if (names_meaning(text).confidence >= SURE_NAME)
             *score += 2;
         else
             *score -= names_is_unit(text);

@@ -3,6 +3,7 @@
 #define KPI_INPUT_HEADER_H
 
 #include "input/table/rows.h"
+#include <stdbool.h>
 
 /* How many rows, besides comments, to look at. */
 #define HEADER_SEARCH_ROWS 500
@@ -30,5 +31,8 @@ size_t header_count_values(const table_row *row);
 bool header_has_name(const table_row *header, const char *text);
 /* Whether `row` shares so many of them that it is a header too. */
 bool header_is_alike(const table_row *header, const table_row *row);
+
+/* A number, a time or an angle. */
+bool text_is_value(const char *text);
 
 #endif

@@ -85,7 +85,8 @@ static name_meaning meaning_of(GDALMDArrayH array)
         return (name_meaning){ROLE_ID, SURE_BEST};
     const name_meaning named = names_meaning(GDALMDArrayGetName(array));
     if (cf_is_time(array))
-        return (name_meaning){ROLE_DATE, EQUAL(standard.text, "time") ? SURE_BEST : named.sureness};
+        return (name_meaning){ROLE_DATE,
+                              EQUAL(standard.text, "time") ? SURE_BEST : named.confidence};
     return named.role == ROLE_ID ? (name_meaning){ROLE_ID, SURE_NAME} : named;
 }
 
@@ -109,7 +110,7 @@ static GDALMDArrayH find_role(const cf_file *file, column_role role)
     GDALMDArrayH best = NULL;
     for (size_t i = 0; i < file->array_count; i++) {
         const name_meaning meaning = meaning_of(file->arrays[i]);
-        if (meaning.role == role && (!best || meaning.sureness > meaning_of(best).sureness))
+        if (meaning.role == role && (!best || meaning.confidence > meaning_of(best).confidence))
             best = file->arrays[i];
     }
     return best;

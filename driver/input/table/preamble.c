@@ -3,11 +3,67 @@
 
 #include "base/scan.h"
 #include "input/parse/angle.h"
-#include "input/table/notes.h"
+#include "input/parse/names.h"
+#include "input/table/rows.h"
 #include "input/table/table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+
+/* Splits "Latitude: 52.1", in one cell or two. Returns the key, to be freed. */
+static char *split_note(const table_row *row, const char **value)
+{
+    char *key = CPLStrdup(row->cells[0].text);
+    const size_t length = strcspn(key, ":=");
+    *value = row->cells[0].text + length + (key[length] != '\0');
+    key[length] = '\0';
+    scan_blanks(value);
+    for (size_t i = 1; i < row->count && (**value == '\0' || strcmp(*value, "=") == 0); i++)
+        *value = row->cells[i].text;
+    return key;
+}
+
+/* The longest start of the text that is an angle: 52.1, or 52°06' N. */
+static char *copy_angle(const char *text)
+{
+    char angle[40];
+    CPLStrlcpy(angle, text, sizeof angle);
+    double degrees = 0;
+    angle_axis axis;
+    for (size_t length = strlen(angle); length > 0; length--) {
+        const bool ends_word =
+            !is_word_byte(text[length]) &&
+            !(text[length] && strchr(".,", text[length]) && is_digit(text[length + 1]));
+        angle[length] = '\0';
+        if (ends_word && !strchr(" ,.", angle[length - 1]) && angle_parse(angle, &degrees, &axis))
+            return CPLStrdup(angle);
+    }
+    return NULL;
+}
+
+/* The longitude or latitude within a title such as "Oxford, Lat 51.76 Lon -1.26", or NULL. Free it.
+ */
+static char *find_angle(const table_row *row, bool aligned, column_role role)
+{
+    char line[1024] = "", *found = NULL;
+    for (size_t c = 0; c < row->count && c < sizeof line; c++) {
+        CPLStrlcat(line, row->cells[c].text, sizeof line);
+        CPLStrlcat(line, aligned ? " " : " ; ", sizeof line);
+    }
+    for (const char *at = line; *at; at += *at != '\0') {
+        char word[16] = "";
+        for (size_t length = 0; is_letter(*at); at++)
+            word[length < sizeof word - 1 ? length++ : 0] = *at;
+        if (!*word || names_meaning(word).role != role)
+            continue;
+        char *angle = copy_angle(at + strspn(at, " .:=;"));
+        if (angle) { /* of a station that has moved, the last is the present one */
+            CPLFree(found);
+            found = angle;
+        }
+    }
+    return found;
+}
 
 static size_t column_with(const input_table *table, column_role role)
 {
@@ -23,8 +79,8 @@ static bool read_title(preamble_columns *notes, const table_row *row, bool may_a
 {
     static const column_role roles[] = {ROLE_LONGITUDE, ROLE_LATITUDE};
     input_table *table = notes->table;
-    char *angles[] = {notes_find_angle(row, notes->aligned, roles[0]), NULL};
-    angles[1] = angles[0] ? notes_find_angle(row, notes->aligned, roles[1]) : NULL;
+    char *angles[] = {find_angle(row, notes->aligned, roles[0]), NULL};
+    angles[1] = angles[0] ? find_angle(row, notes->aligned, roles[1]) : NULL;
     for (size_t i = 0; angles[1] && i < 2; i++) {
         const size_t column = column_with(table, roles[i]);
         if (column == NO_COLUMN && may_add &&
@@ -44,7 +100,7 @@ static bool read_title(preamble_columns *notes, const table_row *row, bool may_a
 static bool add_note(preamble_columns *notes, const table_row *row)
 {
     const char *value = NULL;
-    char *key = notes_split(row, &value);
+    char *key = split_note(row, &value);
     const column_role role = names_meaning(key).role;
     const bool wanted =
         role == ROLE_LONGITUDE || role == ROLE_LATITUDE || role == ROLE_HEIGHT || role == ROLE_ID;
@@ -77,7 +133,7 @@ bool preamble_renew(preamble_columns *notes, const table_row *row)
     if (row->count != notes->first_column && read_title(notes, row, false))
         return true;
     const char *value = NULL;
-    char *key = notes_split(row, &value);
+    char *key = split_note(row, &value);
     size_t c = notes->first_column;
     while (c < table->column_count && !EQUAL(table->columns[c].name, key))
         c++;

@@ -5,7 +5,6 @@
 #include "input/base/memory.h"
 #include "input/parse/names.h"
 #include "input/parse/number.h"
-#include "input/parse/value_text.h"
 #include "input/table/header.h"
 
 #include <cpl_conv.h>

@@ -38,7 +38,7 @@ bool stack_is_header(const table_stack *stack, const table_row *row)
         if (is_digit(row->cells[c].text[*row->cells[c].text == '-']))
             return false;
     for (size_t c = 0; c < row->count && c < NAMES_LOOKED_AT; c++)
-        known += names_meaning(row->cells[c].text).sureness >= SURE_NAME;
+        known += names_meaning(row->cells[c].text).confidence >= SURE_NAME;
     return row->count >= 3 && known + stack_names_wanted(stack, row) >= 2;
 }
 
@@ -67,7 +67,7 @@ bool stack_enter(table_stack *stack, const table_row *header)
         const char *name = first->cells[c].text;
         stack->sources[c] = find_source(header, name);
         if (stack->sources[c] == NO_COLUMN &&
-            (names_meaning(name).sureness >= SURE_NAME || names_is_variable(name, stack->wanted)))
+            (names_meaning(name).confidence >= SURE_NAME || names_is_variable(name, stack->wanted)))
             return FAIL("%s, %s %" PRId64
                         ": this header has %s, but no column %s as the first has. "
                         "Name them alike, or put each table in a file of its own.",

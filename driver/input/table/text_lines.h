@@ -25,4 +25,7 @@ read_result text_peek_line(text_source *text, size_t *length);
 /* Moves on from that line. */
 void text_pass_line(text_source *text, size_t length);
 
+/* Takes over `text`, also on failure. */
+bool text_guess_table(input_table *table, text_source *text, const char *wanted_field);
+
 #endif

@@ -1,9 +1,12 @@
-/* Tells the unit of a DEM's heights. */
-#include "common/raster/height_units.h"
+/* Units of length: those of a DEM's heights, and of a CF file's axes. */
+#include "common/raster/length_units.h"
 
 #include "base/scan.h"
 
+#include <math.h>
 #include <ogr_srs_api.h>
+
+#define EARTH_GIRTH 4e7
 
 /* As EPSG, ESRI, PROJ and UDUNITS spell them, in lower case and without punctuation. */
 static const struct {
@@ -22,8 +25,7 @@ static const struct {
     {" mm millimetre millimetres millimeter millimeters ", 0.001},
 };
 
-/* 0 if it is unknown. */
-static double metres_by_name(const char *name)
+double length_unit_in_metres(const char *name)
 {
     char folded[32];
     size_t length = 0;
@@ -37,6 +39,15 @@ static double metres_by_name(const char *name)
     return 0;
 }
 
+void length_set_false_origin(OGRSpatialReferenceH crs, double east, double north, double metres)
+{
+    if (east == 0 && north == 0)
+        return;
+    const double unit = fmax(fabs(east), fabs(north)) * metres <= EARTH_GIRTH ? metres : 1;
+    OSRSetNormProjParm(crs, SRS_PP_FALSE_EASTING, east * unit);
+    OSRSetNormProjParm(crs, SRS_PP_FALSE_NORTHING, north * unit);
+}
+
 /* 0 without a vertical axis. A CRS in feet that has none says nothing about heights. */
 static double metres_by_crs(OGRSpatialReferenceH crs, char **name)
 {
@@ -46,7 +57,7 @@ static double metres_by_crs(OGRSpatialReferenceH crs, char **name)
 double height_unit_in_metres(GDALDatasetH dem)
 {
     const char *name = GDALGetRasterUnitType(GDALGetRasterBand(dem, 1));
-    const double named = metres_by_name(name);
+    const double named = length_unit_in_metres(name);
     if (named > 0)
         return named;
     char *crs_unit = NULL;

@@ -48,7 +48,7 @@ void report_begin(reporter *report)
     CPLSetCurrentErrorHandlerCatchDebug(FALSE);
 }
 
-bool report_end(reporter *report, bool succeeded, char ***account)
+bool report_end(reporter *report, bool succeeded, char ***lines)
 {
     CPLPopErrorHandler();
     CPLErrorReset();
@@ -59,7 +59,7 @@ bool report_end(reporter *report, bool succeeded, char ***account)
                  report->failure ? report->failure : "out of memory");
     for (char **warning = report->warnings; succeeded && warning && *warning; warning++)
         WARN("%s", *warning);
-    *account = report->account;
+    *lines = report->account;
     CSLDestroy(report->warnings);
     VSIFree(report->failure);
     *report = (reporter){0};

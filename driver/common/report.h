@@ -1,4 +1,4 @@
-/* What a piece of work tells its user: an account, warnings, progress, and at most one error.
+/* What a piece of work tells its user: a log, warnings, progress, and at most one error.
  * Errors and warnings go through CPLError. A reporter holds back those of its thread until the
  * work ends, so that a failure comes alone and nothing breaks into a progress bar. */
 #ifndef KPI_REPORT_H
@@ -28,10 +28,10 @@ typedef struct {
 
 /* Reporters nest: the outer one hears what the inner one raises as it ends. */
 void report_begin(reporter *report);
-/* Raises the warnings or else the last failure, hands over the account, and returns `succeeded`. */
-bool report_end(reporter *report, bool succeeded, char ***account);
+/* Raises the warnings or else the last failure, hands over the log, and returns `succeeded`. */
+bool report_end(reporter *report, bool succeeded, char ***lines);
 
-/* Adds a line to the account, unless it is there already or there are too many. */
+/* Adds a line to the log, unless it is there already or there are too many. */
 void report_note(reporter *report, const char *format, ...) CPL_PRINT_FUNC_FORMAT(2, 3);
 /* Adds them all. */
 void report_notes(reporter *report, CSLConstList lines);

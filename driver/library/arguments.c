@@ -12,7 +12,7 @@
 
 static const flag general_flags[] = {
     {"overwrite", FLAG_SWITCH, AT(overwrite), NULL, "replace an existing output"},
-    {"q", FLAG_SWITCH, AT(line.quiet), NULL, "print no progress and no account; warnings remain"},
+    {"q", FLAG_SWITCH, AT(line.quiet), NULL, "print no progress and no log; warnings remain"},
     {"quiet", FLAG_SWITCH, AT(line.quiet), NULL, NULL},
     {0}};
 

@@ -3,7 +3,13 @@
 #define KPI_ARGUMENTS_H
 
 #include "library/base/command.h"
-#include "library/for_binary.h"
+
+/* What a command line says beyond the options. Starts zeroed; both lists are for CSLDestroy(). */
+typedef struct {
+    char **names;  /* of the files */
+    char **config; /* a key, its value, the next key, ... */
+    bool quiet, json, help;
+} GDALKPICommandLine;
 
 /* What every command takes. */
 typedef struct {

@@ -1,6 +1,4 @@
 /* The command that fits a model, and writes it. */
-#include "library/fit_command.h"
-
 #include "base/order.h"
 #include "common/crs.h"
 #include "common/local_file.h"
@@ -9,10 +7,10 @@
 #include "common/report.h"
 #include "common/vector_output.h"
 #include "common/vsi_model.h"
-#include "library/results/fit_account.h"
+#include "library/base/command.h"
+#include "library/results/fit_log.h"
 #include "library/results/summary.h"
 #include "library/setup/fit_job.h"
-#include "library/stages.h"
 #include "picture/style_sidecar.h"
 
 #include <cpl_conv.h>
@@ -136,9 +134,45 @@ static bool fit_into(output *out, const fit_job *job)
     return !state.failed && job_fail(&error);
 }
 
-static void on_shape(void *job, const char *layer, const double *xy, size_t count)
+/* The stages of the mesh method, as vector layers. */
+typedef struct {
+    const vector_output *file;
+    OGRSpatialReferenceH crs;
+    bool failed; /* after a CE_Failure */
+} stage_layers;
+
+static OGRGeometryH geometry_of(const double *xy, size_t count)
 {
-    stages_add(((fit_job *)job)->context, layer, xy, count);
+    OGRGeometryH vertices = OGR_G_CreateGeometry(count == 1 ? wkbPoint : wkbLinearRing);
+    for (size_t i = 0; i < count; i++)
+        OGR_G_AddPoint_2D(vertices, xy[2 * i], xy[2 * i + 1]);
+    if (count == 1)
+        return vertices;
+    OGRGeometryH polygon = OGR_G_CreateGeometry(wkbPolygon);
+    OGR_G_CloseRings(vertices);
+    OGR_G_AddGeometryDirectly(polygon, vertices);
+    return polygon;
+}
+
+static void on_shape(void *job, const char *name, const double *xy, size_t count)
+{
+    stage_layers *stages = ((fit_job *)job)->context;
+    if (stages->failed)
+        return;
+    OGRLayerH layer = GDALDatasetGetLayerByName(stages->file->dataset, name);
+    if (!layer)
+        layer = GDALDatasetCreateLayer(stages->file->dataset, name,
+                                       STARTS_WITH(name, "parameter") ? NULL : stages->crs,
+                                       count == 1 ? wkbPoint : wkbPolygon, NULL);
+    if (!layer) {
+        report_failure("%s cannot hold several layers; give -stages a .gpkg file",
+                       stages->file->path);
+        stages->failed = true;
+        return;
+    }
+    OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(layer));
+    OGR_F_SetGeometryDirectly(feature, geometry_of(xy, count));
+    stages->failed = !vector_output_add(stages->file, layer, feature);
 }
 
 static bool fit_with_stages(output *out, fit_job *job, const char *path, bool overwrite)
@@ -178,16 +212,15 @@ static void warn_of_band_limit(size_t steps)
 /* The model is in place by now, so nothing here makes the command fail. */
 static void finish(const char *path, const fit_job *job, GDALKPIResult *result)
 {
-
     warn_of_band_limit(job->readings.step_count);
     VSIStatBufL status;
     kpi_model *model =
         VSIStatL(path, &status) == 0 && VSI_ISREG(status.st_mode) ? vsi_model_open(path) : NULL;
     if (!model)
         return;
-    fit_account_note(model, covariate_set_has_two_sources(&job->covariates) ? &job->readings : NULL,
-                     job->report);
-    fit_account_note_file(model, path, (uint64_t)status.st_size, job->report);
+    fit_log_note(model, covariate_sources_has_two_sources(&job->covariates) ? &job->readings : NULL,
+                 job->report);
+    fit_log_note_file(model, path, (uint64_t)status.st_size, job->report);
     summary_describe(model, path, result);
     style_sidecar_refresh(model, path, job->report);
     kpi_model_close(model);

@@ -1,5 +1,5 @@
 /* The command that checks and describes a model. */
-#include "library/info_command.h"
+#include "library/base/command.h"
 
 #include "common/vsi_model.h"
 #include "library/results/summary.h"

@@ -1,5 +1,5 @@
 /* The command that draws some steps of a model. */
-#include "library/preview_command.h"
+#include "library/base/command.h"
 
 #include "common/output.h"
 #include "common/report.h"

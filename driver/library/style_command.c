@@ -1,5 +1,5 @@
 /* The command that writes files that make QGIS draw and animate a model. */
-#include "library/style_command.h"
+#include "library/base/command.h"
 
 #include "common/local_file.h"
 #include "common/output.h"

@@ -1,5 +1,5 @@
 /* The command that scores the fit at stations that are left out. */
-#include "library/validate_command.h"
+#include "library/base/command.h"
 
 #include "base/order.h"
 #include "common/report.h"

@@ -1,9 +1,10 @@
 /* Colour ramps and their range of values, the same in a QGIS style and in a preview. */
 #include "picture/ramp.h"
 
+#include "base/order.h"
 #include "common/report.h"
-#include "picture/value_survey.h"
 
+#include <cpl_conv.h>
 #include <cpl_string.h>
 #include <math.h>
 
@@ -73,6 +74,43 @@ static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
         return kind == KPI_KIND_LOG ? "viridis" : "cyclic";
     const bool like_rain = info->lower_bound == 0 && info->lowest_reading == 0;
     return kind == KPI_KIND_RAIN || like_rain ? "rain" : "thermal";
+}
+
+/* Enough to place a ramp's ends, and quick even for sums of many steps. */
+#define SURVEYED_MAPS 100
+#define SURVEYED_SIDE 128
+
+static kpi_query query_of(const kpi_info *info, const shown_maps *shown, size_t map)
+{
+    return shown ? shown->maps[map].query
+                 : (kpi_query){.size = sizeof(kpi_query), .time = info->times[map]};
+}
+
+/* Widens `range`, which may start as NaN, to the values of `shown`, or else of the model's steps.
+ */
+static bool value_survey(kpi_model *model, const shown_maps *shown, double range[2])
+{
+    const kpi_info *info = kpi_model_info(model);
+    const kpi_grid grid = shown ? shown->info->grid : info->grid;
+    const kpi_window window = {grid, 0, 0, grid.columns, grid.rows, SURVEYED_SIDE, SURVEYED_SIDE};
+    const size_t total = shown ? shown->count : info->step_count;
+    const size_t count = KPI_LESSER(total, SURVEYED_MAPS);
+    double *values = CPLMalloc(sizeof(double) * SURVEYED_SIDE * SURVEYED_SIDE);
+    const kpi_buffer buffer = {values, KPI_FLOAT64, SURVEYED_SIDE * sizeof(double)};
+    kpi_error error;
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        const kpi_query query = query_of(info, shown, shown_maps_spread(i, count, total));
+        if (kpi_model_check_query(model, &query, NULL) != KPI_OK)
+            break; /* a model that lacks a covariate's raster has no maps of its own */
+        ok = kpi_model_query_window(model, &query, &window, &buffer, &error) == KPI_OK;
+        for (int j = 0; ok && j < SURVEYED_SIDE * SURVEYED_SIDE; j++) {
+            range[0] = fmin(range[0], values[j]);
+            range[1] = fmax(range[1], values[j]);
+        }
+    }
+    CPLFree(values);
+    return ok || FAIL("%s: %s", shown ? shown->path : "the model", error.message);
 }
 
 static bool has_trend(const kpi_model *model)

@@ -1,4 +1,4 @@
-/* The commands of gdal_kpi: their file names, and the call of the library that each makes. */
+/* The commands of gdal_kpi: their file names, their help, and the library call that each makes. */
 #ifndef KPI_COMMANDS_H
 #define KPI_COMMANDS_H
 
@@ -19,5 +19,8 @@ typedef struct {
 
 /* Ends with a NULL name. */
 extern const program_command program_commands[];
+
+void help_print_overview(void);
+void help_print_command(const program_command *verb);
 
 #endif

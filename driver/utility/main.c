@@ -1,8 +1,8 @@
 /* gdal_kpi: finds the command, calls the library, and prints what comes back. */
 #include "common/output.h"
 #include "common/report.h"
-#include "library/for_binary.h"
-#include "utility/help.h"
+#include "library/calls.h"
+#include "utility/commands.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -111,14 +111,14 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
 #endif
     CPLSetErrorHandler(print_message);
-    reporter report; /* so that warnings follow the account */
+    reporter report; /* so that warnings follow the log */
     report_begin(&report);
     const program_command *verb = take_command(argv + 1);
     bool ok = verb ? run(verb, argv + 1) : run_without_command(argv[1]);
     if ((fflush(stdout) != 0 || ferror(stdout)) && ok)
         ok = FAIL("cannot write to standard output");
-    char **no_account = NULL;
-    report_end(&report, ok, &no_account);
+    char **no_log = NULL;
+    report_end(&report, ok, &no_log);
     GDALDestroy();
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -32,4 +32,8 @@ typedef struct {
     bool (*run)(const void *options, const invocation *call);
 } command;
 
+/* Each is in the file of its name. */
+extern const command fit_command, sample_command, validate_command, info_command, style_command,
+    preview_command;
+
 #endif

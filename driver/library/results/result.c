@@ -1,4 +1,4 @@
-/* What a command hands back: its account, its report, and tables. */
+/* What a command hands back: its log, its report, and tables. */
 #include "library/results/result.h"
 
 #include "common/crs.h"
@@ -66,7 +66,7 @@ bool result_add_texts(result_table *table, const char *name, text_of_row *text, 
 const char *const *GDALKPIResultGetAccount(const GDALKPIResult *result)
 {
     static const char *const no_lines[] = {NULL};
-    return result && result->account ? (const char *const *)result->account : no_lines;
+    return result && result->log ? (const char *const *)result->log : no_lines;
 }
 
 const char *GDALKPIResultGetText(const GDALKPIResult *result)
@@ -111,7 +111,7 @@ void GDALKPIResultFree(GDALKPIResult *result)
         next = result->tables->next;
         free_table(result->tables);
     }
-    CSLDestroy(result->account);
+    CSLDestroy(result->log);
     VSIFree(result->text.text);
     VSIFree(result->json.text);
     CPLFree(result);

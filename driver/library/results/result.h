@@ -1,4 +1,4 @@
-/* What a command hands back: its account, its report, and tables. */
+/* What a command hands back: its log, its report, and tables. */
 #ifndef KPI_RESULT_H
 #define KPI_RESULT_H
 
@@ -8,7 +8,7 @@
 typedef struct result_table result_table;
 
 struct GDALKPIResult {
-    char **account;
+    char **log;
     long_text text, json;
     result_table *tables;
 };

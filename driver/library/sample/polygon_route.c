@@ -1,6 +1,7 @@
 /* Mends polygons, settles which way their edges go around the globe, clips and reprojects them. */
 #include "library/sample/polygon_route.h"
 
+#include "base/spot.h"
 #include "common/crs.h"
 #include "library/sample/ground_areas.h"
 #include "library/setup/longitude.h"
@@ -16,7 +17,6 @@
 #define POINTS_A_SIDE 100
 /* An edge over more of a turn than this, but for the whole, is taken to cross 180 degrees. */
 #define LONGEST_EDGE 0.75
-#define LARGEST_COORDINATE 1e15
 
 static bool find_window(polygon_route *route, OGRSpatialReferenceH to, const OGREnvelope *region)
 {

@@ -14,7 +14,7 @@ typedef struct {
     OGRCoordinateTransformationH to_globe; /* NULL if the two CRSs are the same */
     OGRCoordinateTransformationH to_model; /* NULL also if the model's is geographic */
     OGREnvelope window;                    /* around the model, on the globe */
-    size_t mended, unwrapped;              /* counts of polygons, for the account */
+    size_t mended, unwrapped;              /* counts of polygons, for the log */
 } polygon_route;
 
 /* `region` is the box of the model's border. The route needs closing whatever the result. */

@@ -1,5 +1,5 @@
 /* The command that gives a model's values at places. */
-#include "library/sample/sample_command.h"
+#include "library/base/command.h"
 
 #include "common/crs.h"
 #include "common/output.h"

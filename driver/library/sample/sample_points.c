@@ -158,7 +158,7 @@ static bool sample_batch(sampler *job, size_t first, size_t count, sample_table 
     return ok;
 }
 
-static void give_account(const sampler *job, const char *path)
+static void log_counts(const sampler *job, const char *path)
 {
     const kpi_model *model = job->request->model;
     const size_t covariates = kpi_model_covariate_count(model);
@@ -202,7 +202,7 @@ bool sample_points(const sample_request *request, OGRSpatialReferenceH model_crs
     const bool ok = find_covariates(&job) && place_points(&job, layout->crs, model_crs) &&
                     make_table(&job, layout);
     if (ok)
-        give_account(&job, layout->path);
+        log_counts(&job, layout->path);
     CPLFree(job.x);
     return ok;
 }

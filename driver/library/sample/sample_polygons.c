@@ -208,7 +208,7 @@ static bool make_table(averager *job, OGRSpatialReferenceH model_crs, sample_lay
     return sample_table_close(table, ok);
 }
 
-static void give_account(const averager *job, const sample_layout *layout)
+static void log_counts(const averager *job, const sample_layout *layout)
 {
     const size_t rows = layout->row_count, mended = job->route.mended;
     if (mended > 0)
@@ -245,7 +245,7 @@ bool sample_polygons(const sample_request *request, OGRSpatialReferenceH model_c
                     route_open(&job.route, layout->crs, model_crs, &job.region) &&
                     make_table(&job, model_crs, layout);
     if (ok)
-        give_account(&job, layout);
+        log_counts(&job, layout);
     route_close(&job.route);
     CPLFree(job.queries);
     CPLFree((void *)job.query_list);

@@ -13,7 +13,7 @@ typedef struct {
     OGRSpatialReferenceH crs;          /* the model's */
     OGRSpatialReferenceH readings_crs; /* stands in where the file has none */
     double wanted_centre;              /* see region_build() */
-    const station_set *stations;       /* in `crs`; their reporter gets the account */
+    const station_set *stations;       /* in `crs`; their reporter gets the log */
     const lent_source *lent;
 
 } border_context;

@@ -10,7 +10,7 @@
 #include <cpl_string.h>
 #include <math.h>
 
-static bool add_source(covariate_set *set, const char *name, size_t length, const char *path)
+static bool add_source(covariate_sources *set, const char *name, size_t length, const char *path)
 {
     if (set->source_count == KPI_MAX_COVARIATES)
         return FAIL("there are more covariates than the limit of %d", KPI_MAX_COVARIATES);
@@ -27,7 +27,7 @@ static bool add_source(covariate_set *set, const char *name, size_t length, cons
     return true;
 }
 
-static bool parse_sources(const covariate_options *options, covariate_set *set)
+static bool parse_sources(const covariate_options *options, covariate_sources *set)
 {
     if (options->dem)
         add_source(set, KPI_ELEVATION, strlen(KPI_ELEVATION), options->dem);
@@ -47,8 +47,8 @@ static bool parse_sources(const covariate_options *options, covariate_set *set)
     return true;
 }
 
-bool covariate_set_open(const covariate_options *options, const lent_source *lent,
-                        covariate_set *set, char ***files)
+bool covariate_sources_open(const covariate_options *options, const lent_source *lent,
+                            covariate_sources *set, char ***files)
 {
     if (!parse_sources(options, set))
         return false;
@@ -64,7 +64,7 @@ bool covariate_set_open(const covariate_options *options, const lent_source *len
     return true;
 }
 
-static covariate_source *source_of(covariate_set *set, const char *name)
+static covariate_source *source_of(covariate_sources *set, const char *name)
 {
     for (size_t i = 0; i < set->source_count; i++)
         if (EQUAL(set->sources[i].name, name))
@@ -105,7 +105,7 @@ static bool take_raster(covariate_source *source, bool varies, const covariate_c
     return source->raster != NULL;
 }
 
-static bool take_rasters(covariate_set *set, bool varying, const covariate_context *context,
+static bool take_rasters(covariate_sources *set, bool varying, const covariate_context *context,
                          station_set *stations)
 {
     for (covariate_source *source = set->sources; source < set->sources + set->source_count;
@@ -148,8 +148,8 @@ static bool settle_column(const station_column *column, const covariate_source *
 }
 
 /* Static covariates come first, since leaving stations out can take steps away. */
-bool covariate_set_settle(covariate_set *set, const covariate_context *context,
-                          station_set *stations)
+bool covariate_sources_settle(covariate_sources *set, const covariate_context *context,
+                              station_set *stations)
 {
     bool ok = take_rasters(set, false, context, stations);
     for (const station_column *column = stations->columns;
@@ -172,7 +172,7 @@ bool covariate_set_settle(covariate_set *set, const covariate_context *context,
     return true;
 }
 
-bool covariate_set_has_two_sources(const covariate_set *set)
+bool covariate_sources_has_two_sources(const covariate_sources *set)
 {
     for (size_t i = 0; i < set->source_count; i++)
         if (set->sources[i].has_column)
@@ -180,7 +180,7 @@ bool covariate_set_has_two_sources(const covariate_set *set)
     return false;
 }
 
-void covariate_set_free(covariate_set *set)
+void covariate_sources_free(covariate_sources *set)
 {
     for (covariate_source *source = set->sources; source < set->sources + set->source_count;
          source++) {

@@ -27,11 +27,11 @@ typedef struct {
     covariate_source sources[KPI_MAX_COVARIATES];
     kpi_covariate covariates[KPI_MAX_COVARIATES];
     const kpi_covariate *list[KPI_MAX_COVARIATES]; /* for the request */
-} covariate_set;
+} covariate_sources;
 
 /* Checks the options, and opens the files, which it adds to `files`. */
-bool covariate_set_open(const covariate_options *options, const lent_source *lent,
-                        covariate_set *set, char ***files);
+bool covariate_sources_open(const covariate_options *options, const lent_source *lent,
+                            covariate_sources *set, char ***files);
 
 typedef struct {
     const char *crs; /* WKT */
@@ -42,12 +42,12 @@ typedef struct {
 
 /* Fills in the list. A station that lacks a static covariate is an error inside the region, and is
  * left out beyond it. */
-bool covariate_set_settle(covariate_set *set, const covariate_context *context,
-                          station_set *stations);
+bool covariate_sources_settle(covariate_sources *set, const covariate_context *context,
+                              station_set *stations);
 
 /* Whether some station may have one value in its column and another in the raster. */
-bool covariate_set_has_two_sources(const covariate_set *set);
+bool covariate_sources_has_two_sources(const covariate_sources *set);
 
-void covariate_set_free(covariate_set *set);
+void covariate_sources_free(covariate_sources *set);
 
 #endif

@@ -75,7 +75,7 @@ static bool settle_covariates(const fit_settings *settings, fit_job *job)
     job->wkt = crs_to_wkt(job->place.crs);
     const covariate_context context = {job->wkt, &job->place.area, &job->place.grid,
                                        settings->input.tstep, settings->input.tagg};
-    return covariate_set_settle(&job->covariates, &context, &job->stations);
+    return covariate_sources_settle(&job->covariates, &context, &job->stations);
 }
 
 static void hand_over(fit_job *job)
@@ -111,7 +111,7 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
     const bool ok =
         settings_apply(settings, &job->options, &job->request) &&
         resources_claim(&job->options.threads) && placing_begin(&job->place) &&
-        covariate_set_open(&settings->covariates, call->lent, &job->covariates, &job->files) &&
+        covariate_sources_open(&settings->covariates, call->lent, &job->covariates, &job->files) &&
         read_stations(settings, paths, job) &&
         placing_project(&job->place, job->input.crs, stations) &&
         check_station_count(stations, paths) &&
@@ -126,7 +126,7 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
 void job_free(fit_job *job)
 {
     polygons_free_border(&job->options.border);
-    covariate_set_free(&job->covariates);
+    covariate_sources_free(&job->covariates);
     CPLFree(job->wkt);
     placing_free(&job->place);
     stations_free(&job->stations);

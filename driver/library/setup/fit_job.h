@@ -17,7 +17,7 @@ typedef struct {
     station_set stations;
     placing place;
     char *wkt;
-    covariate_set covariates;
+    covariate_sources covariates;
     reporter *report;
 } fit_job;
 

@@ -65,8 +65,8 @@ static bool check_values(const covariate_raster *raster, const covariate_request
     return true;
 }
 
-static void give_account(const covariate_raster *raster, const covariate_request *request,
-                         reporter *report)
+static void log_counts(const covariate_raster *raster, const covariate_request *request,
+                       reporter *report)
 {
     const kpi_grid *grid = &raster->cells.grid;
     if (raster->coarsening > 1)
@@ -203,6 +203,6 @@ covariate_raster *layers_open(covariate_request request, const region *area, con
         covariate_raster_close(raster);
         return NULL;
     }
-    give_account(raster, &request, stations->report);
+    log_counts(raster, &request, stations->report);
     return raster;
 }

@@ -20,6 +20,10 @@ typedef struct {
 bool region_build(OGRGeometryH polygons, double period, double wanted_centre, region *area);
 void region_free(region *area);
 
+/* The stations' convex hull with a margin, as a set of polygons. Stations around a pole give a
+ * cap, and stations around the globe a belt. `period` is 0 in a projected CRS. */
+OGRGeometryH hull_around(const station_set *stations, double period);
+
 /* `x` in the region's turn of longitude. */
 double region_wrap(const region *area, double x);
 

@@ -23,7 +23,7 @@ const flag region_flags[] = {
 const flag method_flags[] = {
     {"kind", FLAG_TEXT, AT(kind), "auto|plain|rain|log|direction",
      "what is measured: rain is often exactly 0, log is positive and spans powers of ten, "
-     "direction is in degrees; the account says what auto (the default) picks"},
+     "direction is in degrees; the log says what auto (the default) picks"},
     {"trend", FLAG_TEXT, AT(trend), "auto|none|linear",
      "a plane that carries on beyond the stations; auto (the default) takes one only on strong "
      "evidence"},

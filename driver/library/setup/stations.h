@@ -39,7 +39,7 @@ station_column *stations_add_column(station_set *stations, station_column column
 /* "3 stations (A, B, C)" for the marked ones, or NULL if there is none. For CPLFree(). */
 char *stations_name_marked(const station_set *stations);
 
-/* Takes the marked stations out, then the steps left empty. The account gives `reason`. */
+/* Takes the marked stations out, then the steps left empty. The log gives `reason`. */
 void stations_leave_out_marked(station_set *stations, const char *reason);
 
 /* Averages stations that have come to share a position. `period` is 0 in a projected CRS. */

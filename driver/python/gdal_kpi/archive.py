@@ -69,7 +69,7 @@ def _collect(futures: dict[str, Any], paths: dict[str, str]) -> dict[str, Model]
                 continue
             future.release()  # or the loss of its worker would have it fitted again
             warn(f"period {name}: {warning}" for warning in result.warnings)
-            models[name] = Model(paths[name], result.account)
+            models[name] = Model(paths[name], result.log)
     except BaseException:
         for future in futures.values():
             future.cancel()

@@ -37,12 +37,17 @@ class Flag:
 
 @dataclass(frozen=True)
 class Result:
-    account: list[str]  # what was read, chosen and written
+    log: list[str]  # what was read, chosen and written
     warnings: list[str]
     text: str  # the report as the command prints it
     report: dict[str, Any]  # and as it prints it with -json
     tables: dict[str, tables.Columns]
     crs: dict[str, str]  # of each table's positions, as WKT
+
+    @property
+    def account(self) -> list[str]:
+        """The older name of `log`."""
+        return self.log
 
 
 @lru_cache(maxsize=None)

@@ -30,7 +30,7 @@ def fit(source: Any, path: str | os.PathLike[str], *, progress: Progress = None,
     """
     result = commands.run("fit", path, source, progress=progress, config=config, **flags)
     warn(result.warnings)
-    return Model(path, result.account)
+    return Model(path, result.log)
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,8 +44,10 @@ class Validation:
         return self._result.report
 
     @property
-    def account(self) -> list[str]:
-        return self._result.account
+    def log(self) -> list[str]:
+        return self._result.log
+
+    account = log  # its older name
 
     @property
     def rmse(self) -> float:

@@ -1,8 +1,12 @@
 """A fitted model, and what can be asked of it."""
 from __future__ import annotations
 
+import base64
 import os
+import tempfile
 from collections.abc import Iterable
+from html import escape
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +22,8 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.figure import Figure
 
+NOTEBOOK_PICTURE_WIDTH = 760
+
 
 class Model:
     """Stands for a .kpi file, and can be given wherever a path can.
@@ -28,7 +34,8 @@ class Model:
 
     def __init__(self, path: str | os.PathLike[str], account: Iterable[str] = ()) -> None:
         self.path = absolute(path)
-        self.account = list(account)  # of the fit that returned it: what was read and chosen
+        # Of the fit that returned it: what was read and chosen. `account` is its older name.
+        self.log = self.account = list(account)
 
     def __fspath__(self) -> str:
         return self.path
@@ -37,8 +44,11 @@ class Model:
         return f"gdal_kpi.Model({self.path!r})"
 
     def _repr_html_(self) -> str:
-        from .notebook import model_html
-        return model_html(self)
+        summary = escape(commands.run("info", self, progress=False).text)
+        log = "".join(f"<li>{escape(line)}</li>" for line in self.log)
+        if log:
+            log = f"<details><summary>Log of the fit</summary><ul>{log}</ul></details>"
+        return f"<div>{_picture(self)}<pre>{summary}</pre>{log}</div>"
 
     def _header(self) -> View:
         return View(Address(self.path), abi.VIEW_POINTS)
@@ -165,6 +175,18 @@ class Model:
     def preview(self, png: str | os.PathLike[str], **flags: Any) -> None:
         """Draws a picture as `gdal_kpi preview` does, which needs no matplotlib."""
         self._run("preview", png, self, **flags)
+
+
+def _picture(model: Model) -> str:
+    """Nothing for a model that cannot be drawn alone, as one that needs a DEM."""
+    with tempfile.TemporaryDirectory() as folder:
+        png = Path(folder, "preview.png")
+        try:
+            commands.run("preview", png, model, width=NOTEBOOK_PICTURE_WIDTH, progress=False)
+        except Error:
+            return ""
+        data = base64.b64encode(png.read_bytes()).decode()
+    return f'<img alt="Some steps" style="max-width:100%" src="data:image/png;base64,{data}">'
 
 
 def _with_column(rows: pandas.DataFrame, name: str, values: NDArray[Any]) -> pandas.DataFrame:

@@ -1,5 +1,5 @@
-/* The last lines of the account of a fit. */
-#include "library/results/fit_account.h"
+/* The last lines of the log of a fit. */
+#include "library/results/fit_log.h"
 
 #include "library/results/summary.h"
 
@@ -29,7 +29,7 @@ static void note_covariates(const kpi_model *model, reporter *report)
     }
 }
 
-static void note_miss_of_raster(kpi_model *model, const kpi_readings *readings, reporter *report)
+static void note_error_of_raster(kpi_model *model, const kpi_readings *readings, reporter *report)
 {
     const bool of_directions = kpi_model_kind(model) == KPI_KIND_DIRECTION;
     double largest = 0;
@@ -59,7 +59,7 @@ static void note_miss_of_raster(kpi_model *model, const kpi_readings *readings, 
             largest, SHOWN(where));
 }
 
-void fit_account_note(kpi_model *model, const kpi_readings *readings, reporter *report)
+void fit_log_note(kpi_model *model, const kpi_readings *readings, reporter *report)
 {
     report_note(report,
                 "Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
@@ -71,11 +71,10 @@ void fit_account_note(kpi_model *model, const kpi_readings *readings, reporter *
     report_note(report, "Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
                 item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
     if (readings)
-        note_miss_of_raster(model, readings, report);
+        note_error_of_raster(model, readings, report);
 }
 
-void fit_account_note_file(const kpi_model *model, const char *path, uint64_t size,
-                           reporter *report)
+void fit_log_note_file(const kpi_model *model, const char *path, uint64_t size, reporter *report)
 {
     const kpi_info *info = kpi_model_info(model);
     const bool large = size >= 1000000;

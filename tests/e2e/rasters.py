@@ -59,16 +59,33 @@ def write_polygon(path, *rings):
     return path
 
 
-def write_dem(path, height, box, cell, epsg=4326, data_type=gdal.GDT_Float32):
-    """A GeoTIFF of height(x, y) over the box (west, south, east, north). It is left open."""
-    columns, rows = round((box[2] - box[0]) / cell), round((box[3] - box[1]) / cell)
-    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, data_type)
-    dataset.SetGeoTransform((box[0], cell, 0, box[3], 0, -cell))
-    crs = osr.SpatialReference()
-    crs.ImportFromEPSG(epsg)
-    dataset.SetSpatialRef(crs)
-    dataset.GetRasterBand(1).WriteArray(height(*np.meshgrid(*centres(dataset))))
+def write_raster(path, cells, transform, crs="EPSG:4326", nodata=None, names=(),
+                 data_type=gdal.GDT_Float32):
+    """A GeoTIFF of cells by (y, x) or (band, y, x). It is on disk, and left open for changes."""
+    cells = np.array(cells, ndmin=3)
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *cells.shape[::-1], data_type)
+    dataset.SetGeoTransform(transform)
+    if crs:
+        reference = osr.SpatialReference()
+        reference.SetFromUserInput(crs)
+        dataset.SetSpatialRef(reference)
+    for band, layer in zip(bands(dataset), cells):
+        if nodata is not None:
+            band.SetNoDataValue(nodata)
+        band.WriteArray(layer)
+    for band, name in zip(bands(dataset), names):
+        band.SetDescription(name)
+    dataset.FlushCache()
     return dataset
+
+
+def write_dem(path, height, box, cell, epsg=4326, **options):
+    """The same of height(x, y), over the box (west, south, east, north)."""
+    west, south, east, north = box
+    x, y = np.meshgrid(np.arange(west + cell / 2, east, cell),
+                       np.arange(north - cell / 2, south, -cell))
+    return write_raster(path, height(x, y), (west, cell, 0, north, 0, -cell), f"EPSG:{epsg}",
+                        **options)
 
 
 def assert_same(actual, expected, tolerance=0):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from maps import box, crs, fit, refused_fit, write_border
+import rasters
+from maps import box, fit, refused_fit, write_border
 from support import (COLUMNS, WGS84, gdal_kpi, hour, info, read_csv, refusal, sample,
                      synthetic_rows, write_csv)
 
@@ -31,15 +32,8 @@ def write_raster(hours=None, path="c.tif", edit=None, dated=hour):
     layers = np.array([pattern(LON, LAT, at) for at in ([0] if hours is None else hours)])
     if edit:
         edit(layers)
-    raster = gdal.GetDriverByName("GTiff").Create(path, *LON.shape[::-1], len(layers),
-                                                  gdal.GDT_Float32)
-    raster.SetGeoTransform((9, 0.02, 0, 49, 0, -0.02))
-    raster.SetSpatialRef(crs("EPSG:4326"))
-    for index, layer in enumerate(layers):
-        band = raster.GetRasterBand(index + 1)
-        band.SetNoDataValue(-9999)
-        band.WriteArray(layer)
-        band.SetDescription(dated(hours[index]) if hours is not None else "")
+    rasters.write_raster(path, layers, (9, 0.02, 0, 49, 0, -0.02), nodata=-9999,
+                         names=() if hours is None else map(dated, hours))
     return path
 
 

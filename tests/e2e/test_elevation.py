@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from osgeo import gdal
 
-from maps import assert_hits, box, crs, fit, raster, refused_fit, series_at, write_border
+import rasters
+from maps import assert_hits, box, fit, raster, refused_fit, series_at, write_border
 from support import COLUMNS, hour, info, refusal, sample, synthetic_rows, write_csv
 
 WITH_HEIGHTS = COLUMNS + ["elev"]
@@ -19,17 +20,9 @@ def temperature(lon, lat, step):
 
 
 def write_dem(cell=0.01, void=None, bounds=(9, 44, 15, 49), lift=0, path="dem.tif"):
-    west, south, east, north = bounds
-    lon, lat = np.meshgrid(np.arange(west + cell / 2, east, cell),
-                           np.arange(north - cell / 2, south, -cell))
-    heights = terrain(lon, lat) + lift
-    if void:
-        heights[void(lon, lat)] = -9999
-    dem = gdal.GetDriverByName("GTiff").Create(path, *heights.shape[::-1], 1, gdal.GDT_Float32)
-    dem.SetGeoTransform((west, cell, 0, north, 0, -cell))
-    dem.SetSpatialRef(crs("EPSG:4326"))
-    dem.GetRasterBand(1).SetNoDataValue(-9999)
-    dem.GetRasterBand(1).WriteArray(heights)
+    def height(lon, lat):
+        return np.where(void(lon, lat) if void else False, -9999, terrain(lon, lat) + lift)
+    rasters.write_dem(path, height, bounds, cell, nodata=-9999)
     return path
 
 

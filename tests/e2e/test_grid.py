@@ -4,16 +4,14 @@ import pytest
 from osgeo import gdal
 
 from maps import assert_hits, box, crs, fit, raster, refused_fit, rows_at, write_border
+from rasters import write_raster
 from support import extent, gdal_kpi, info, refusal, sample, synthetic_rows, write_csv
 
 UTM = (600000, 1250, 0, 5250000, 0, -2500)
 
 
 def write_like(transform=UTM, reference="EPSG:32632", size=(160, 80)):
-    like = gdal.GetDriverByName("GTiff").Create("like.tif", *size)
-    like.SetGeoTransform(transform)
-    if reference:
-        like.SetSpatialRef(crs(reference))
+    write_raster("like.tif", np.zeros(size[::-1]), transform, reference)
     return "like.tif"
 
 
@@ -64,10 +62,7 @@ def test_a_site_has_a_grid_of_its_own_for_its_border_its_dem_and_its_points():
     places = [*np.random.default_rng(1).uniform(-200, 1200, (20, 2)).round(1).tolist(),
               [99, 99], [999, 999], [-99, -99], [99.9, 99.9]]
     rows = rows_at(places, lambda x, y, step: x / 100 + y / 300)
-    dem = gdal.GetDriverByName("GTiff").Create("dem.tif", 20, 20)
-    dem.SetGeoTransform((-500, 100, 0, 1500, 0, -100))
-    dem.GetRasterBand(1).WriteArray(np.arange(400).reshape(20, 20) % 7)
-    dem = None
+    write_raster("dem.tif", np.arange(400).reshape(20, 20) % 7, (-500, 100, 0, 1500, 0, -100), None)
     columns = ["station", "x", "y", "time", "value"]
     fit(rows, "-a_srs", "local", "-dem", "dem.tif", "-border",
         write_border(f"POLYGON({box(-300, -300, 1300, 1300)})"), columns=columns)

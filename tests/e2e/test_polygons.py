@@ -123,15 +123,11 @@ def height(lon, lat):
 
 def write_heights(hours=None):
     """With a lake that has no values, and that drifts if there are several hours."""
-    lon, lat = np.meshgrid(np.arange(9.025, 19, 0.05), np.arange(63.975, 56, -0.05))
-    heights = gdal.GetDriverByName("GTiff").Create("h.tif", 200, 160, hours or 1, gdal.GDT_Float32)
-    heights.SetGeoTransform((9, 0.05, 0, 64, 0, -0.05))
-    heights.SetSpatialRef(crs("EPSG:4326"))
-    for step, band in enumerate(rasters.bands(heights)):
+    def layer(lon, lat, step):
         lake = (abs(lon - 13 - step / 5) < 0.6) & (abs(lat - 58.3) < 0.4)
-        band.SetNoDataValue(-9999)
-        band.SetDescription(hour(step) if hours else "")
-        band.WriteArray(np.where(lake, -9999, height(lon + step, lat)))
+        return np.where(lake, -9999, height(lon + step, lat))
+    rasters.write_dem("h.tif", lambda x, y: [layer(x, y, step) for step in range(hours or 1)],
+                      (9, 56, 19, 64), 0.05, nodata=-9999, names=map(hour, range(hours or 0)))
     return "h.tif"
 
 

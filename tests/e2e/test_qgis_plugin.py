@@ -1,49 +1,33 @@
 """The QGIS plugin, from the build folder, its zip and an installation.
 
-Most of its tests are in qgis_algorithms.py and qgis_window.py. They get processes of their own,
-because QGIS changes GDAL's settings for the whole process.
+Most of its tests are in qgis_algorithms.py and qgis_window.py.
 """
 import json
 import re
 import shutil
-import sys
 import zipfile
 from pathlib import Path
 
 import pytest
 
 import support
+from qgis_launch import HERE, environment, in_window, needs_window, without_window
 from support import BUILD, run, synthetic_rows, write_csv
-from test_style import OFFLINE, needs_window
 
-HERE = Path(__file__).parent
 pytestmark = pytest.mark.skipif(not shutil.which("qgis_process") or support.SANITIZED,
                                 reason="needs qgis, and no sanitizer")
 
 
-def environment(**more):
-    """In a zone that is far from UTC, and with no gdal_kpi but what the plugin finds."""
-    return {"QT_QPA_PLATFORM": "offscreen", "TZ": "NPT-5:45",
-            "PYTHONPATH": support.INHERITED["PYTHONPATH"],
-            "QGIS_CUSTOM_CONFIG_PATH": str(Path.cwd()), **more}
-
-
 def test_the_algorithms_and_layers():
-    run(sys.executable, HERE / "qgis_algorithms.py", env=environment())
+    without_window("qgis_algorithms.py")
 
 
 @needs_window
 def test_the_slider_and_the_series_tool():
-    Path("offline.ini").write_text(OFFLINE)
     Path("start.py").write_text(
         "from qgis.PyQt.QtCore import QTimer\nfrom qgis_support import run_and_exit\n"
         f"QTimer.singleShot(0, lambda: run_and_exit({str(HERE / 'qgis_window.py')!r}))")
-    done = run("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24", "qgis", "--nologo", "--noplugins",
-               "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(), "--code",
-               Path("start.py").resolve(),
-               env=environment(QT_QPA_PLATFORM="xcb",
-                               PYTHONPATH=support.search_path("PYTHONPATH", HERE)))
-    assert " passed" in done.stdout
+    assert " passed" in in_window(Path("start.py").resolve()).stdout
 
 
 def fit_in_qgis_process(**variables):

@@ -5,7 +5,7 @@ import numpy as np
 
 import rasters
 import support
-from rasters import gdal, read
+from rasters import read
 
 GRID = {"EXTENT": "10.5,45.5,13.5,47.5", "SIZE": "60,40"}
 
@@ -69,11 +69,7 @@ def test_lowland_stations_give_a_summit_a_steady_value_and_a_warning():
     random = np.random.default_rng(3)
     heights = random.uniform(100, 140, (30, 40))
     heights[15, 20] = 2000
-    dem = gdal.GetDriverByName("GTiff").Create("dem.tif", 40, 30, 1, gdal.GDT_Float32)
-    dem.SetGeoTransform((10, 0.1, 0, 48, 0, -0.1))
-    dem.SetProjection("EPSG:4326")
-    dem.WriteArray(heights)
-    del dem
+    rasters.write_raster("dem.tif", heights, (10, 0.1, 0, 48, 0, -0.1))
     rows = [[*row[:4], row[1] + random.normal(0, 0.4)] for row in support.synthetic_rows(30, 24)
             if np.hypot(row[1] - 12.05, row[2] - 46.45) > 0.3]
     done = support.gdal_kpi("fit", *support.WGS84, "-dem", "dem.tif",

@@ -1,5 +1,4 @@
 """The files for QGIS, and what QGIS draws from them."""
-import importlib.util
 import json
 import shutil
 import sys
@@ -11,21 +10,12 @@ import pytest
 
 import rasters
 import support
+from qgis_launch import in_window, needs_qgis, needs_window, without_window
 from rasters import assert_same, open_model, read
 from support import gdal_kpi, hour, refusal
 
-needs_qgis = pytest.mark.skipif(not importlib.util.find_spec("qgis"), reason="needs python3-qgis")
-needs_window = pytest.mark.skipif(not (shutil.which("qgis") and shutil.which("xvfb-run")) or
-                                  support.SANITIZED, reason="needs qgis and xvfb, and no sanitizer")
 needs_ranges = pytest.mark.skipif("qgis_version() < 33800", reason="needs QGIS 3.38")
 SIDECAR = Path("model.qml")
-# Left alone, the window fetches news and fonts as it starts.
-OFFLINE = r"""[core]
-NewsFeed\httpsfeedqgisorg\disabled=true
-httpsfeedqgisorg\disabled=true
-[fonts]
-downloadMissingFonts=false
-"""
 
 
 def qgis_version():
@@ -40,10 +30,7 @@ def model(tmp_path):
 
 
 def in_qgis(source, *times):
-    done = support.run(sys.executable, Path(__file__).with_name("qgis_probe.py"), source, *times,
-                       env={"QT_QPA_PLATFORM": "offscreen", "TZ": "NPT-5:45",
-                            "QGIS_CUSTOM_CONFIG_PATH": str(Path("profile").resolve())})
-    return json.loads(done.stdout)
+    return json.loads(without_window("qgis_probe.py", source, *times).stdout)
 
 
 def assert_drawn(seen, index, model, time, **options):
@@ -98,13 +85,7 @@ def test_the_layer_file_animates_after_it_is_moved(model):
 
 def slide(source, style, *frames):
     """What the window of QGIS shows as its time slider moves, an hour a frame."""
-    Path("offline.ini").write_text(OFFLINE)
-    support.run("xvfb-run", "-a", "-s", "-screen 0 1024x768x24", "qgis", "--nologo", "--noplugins",
-                "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(),
-                "--profiles-path", Path("profile").resolve(), "--code",
-                Path(__file__).with_name("qgis_slider.py"),
-                env={"KPI_FILE": str(source), "KPI_FRAMES": ",".join(map(str, frames)),
-                     "QT_QPA_PLATFORM": "xcb", "TZ": "NPT-5:45"})
+    in_window("qgis_slider.py", KPI_FILE=str(source), KPI_FRAMES=",".join(map(str, frames)))
     shown = json.loads(Path("slider.json").read_text())
     assert [frame["time"] for frame in shown] == [hour(frame) for frame in frames]
     return {"boxes": [frame["box"] for frame in shown], "ramp": ramp_items(style)}

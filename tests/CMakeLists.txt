@@ -1,5 +1,9 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+# In seconds. They end a test that hangs, and leave room for a sanitizer on a busy machine.
+set(unit_timeout 900)
+set(e2e_timeout 1800)
+
 add_custom_target(thread_tests) # all that a build for ThreadSanitizer needs
 
 # unit/<part>/test_<name>.c is a cmocka program; the other files there are its part's helpers.
@@ -7,6 +11,7 @@ function(add_unit_tests part)
   file(GLOB tests CONFIGURE_DEPENDS unit/${part}/test_*.c)
   file(GLOB helpers CONFIGURE_DEPENDS unit/${part}/*.c)
   list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
+  add_custom_target(${part}_tests)
   foreach(source IN LISTS tests)
     get_filename_component(name ${source} NAME_WE)
     string(REPLACE test_ ${part}_ name ${name})
@@ -16,7 +21,8 @@ function(add_unit_tests part)
     target_compile_definitions(${name} PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
     target_link_libraries(${name} PRIVATE PkgConfig::CMOCKA ${ARGN})
     add_test(NAME ${name} COMMAND ${name})
-    set_tests_properties(${name} PROPERTIES LABELS unit)
+    set_tests_properties(${name} PROPERTIES LABELS "unit;${part}" TIMEOUT ${unit_timeout})
+    add_dependencies(${part}_tests ${name})
     if(name MATCHES thread)
       add_dependencies(thread_tests ${name})
     endif()
@@ -67,5 +73,6 @@ foreach(script IN LISTS e2e_tests)
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE test_ e2e_ name ${name})
   add_test(NAME ${name} COMMAND ${KPI_PYTHON} -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES LABELS e2e ENVIRONMENT "${e2e_environment}")
+  set_tests_properties(${name} PROPERTIES LABELS e2e TIMEOUT ${e2e_timeout}
+                       ENVIRONMENT "${e2e_environment}")
 endforeach()

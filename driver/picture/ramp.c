@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "common/report.h"
+#include "model/kinds.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -67,13 +68,12 @@ static void reverse(ramp *scale)
 static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
 {
     const kpi_info *info = kpi_model_info(model);
-    const kpi_kind kind = kpi_model_kind(model);
     if (quantity != KPI_VALUE)
         return quantity == KPI_STDDEV ? "magma" : "balance";
-    if (kind == KPI_KIND_DIRECTION || kind == KPI_KIND_LOG)
-        return kind == KPI_KIND_LOG ? "viridis" : "cyclic";
+    if (kpi_model_traits(model)->colours)
+        return kpi_model_traits(model)->colours;
     const bool like_rain = info->lower_bound == 0 && info->lowest_reading == 0;
-    return kind == KPI_KIND_RAIN || like_rain ? "rain" : "thermal";
+    return like_rain ? "rain" : "thermal";
 }
 
 /* Enough to place a ramp's ends, and quick even for sums of many steps. */
@@ -126,7 +126,7 @@ static bool find_range(kpi_model *model, const shown_maps *shown, const kpi_quer
 {
     const kpi_info *info = kpi_model_info(model);
     const bool is_value = query->quantity == KPI_VALUE;
-    const bool is_direction = is_value && kpi_model_kind(model) == KPI_KIND_DIRECTION;
+    const bool is_direction = is_value && kpi_model_traits(model)->is_circular;
     range[0] = is_direction ? 0 : info->lowest_reading;
     range[1] = is_direction ? 360 : info->highest_reading;
     if (!is_direction && (!is_value || query->aggregate != KPI_INSTANT)) {
@@ -141,7 +141,7 @@ static bool find_range(kpi_model *model, const shown_maps *shown, const kpi_quer
     if (!is_value) {
         range[1] = fmax(fabs(range[0]), fabs(range[1]));
         range[0] = query->quantity == KPI_STDDEV ? 0 : -range[1];
-    } else if (kpi_model_kind(model) == KPI_KIND_RAIN) {
+    } else if (kpi_model_traits(model)->has_occurrence) {
         range[0] = 0;
     }
     if (range[1] == range[0])
@@ -164,7 +164,8 @@ bool ramp_choose(const ramp_options *options, kpi_model *model, const shown_maps
                  ramp *result)
 {
     const kpi_query *query = shown ? shown->info->query : &(kpi_query){.quantity = KPI_VALUE};
-    const kpi_kind kind = query->quantity == KPI_VALUE ? kpi_model_kind(model) : KPI_KIND_PLAIN;
+    const kpi_kind_traits *kind =
+        kpi_traits_of_kind(query->quantity == KPI_VALUE ? kpi_model_kind(model) : KPI_KIND_PLAIN);
     const char *name = options->name ? options->name : usual_ramp(model, query->quantity);
     if (!parse_colours(colours_of(name), result))
         return FAIL("unknown ramp '%s'; choose one of " RAMP_NAMES
@@ -181,9 +182,9 @@ bool ramp_choose(const ramp_options *options, kpi_model *model, const shown_maps
             range[0], range[1]);
     result->low = range[0];
     result->high = range[1];
-    result->is_logarithmic = kind == KPI_KIND_LOG && range[0] > 0 && isfinite(range[1] / range[0]);
-    result->is_compass = kind == KPI_KIND_DIRECTION && range[0] == 0 && range[1] == 360;
-    result->leaves_zero_blank = kind == KPI_KIND_RAIN;
+    result->is_logarithmic = kind->errs_by_ratio && range[0] > 0 && isfinite(range[1] / range[0]);
+    result->is_compass = kind->is_circular && range[0] == 0 && range[1] == 360;
+    result->leaves_zero_blank = kind->has_occurrence;
     /* Totals are not mostly light. */
     place_colours(result, EQUAL(name, "rain") && query->aggregate == KPI_INSTANT &&
                               !result->is_logarithmic);

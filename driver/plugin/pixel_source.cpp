@@ -2,6 +2,7 @@
 #include "plugin/pixel_source.h"
 
 #include "common/vsi_model.h"
+#include "model/kinds.h"
 #include "view/window_rows.h"
 
 #include <algorithm>
@@ -161,7 +162,7 @@ double PixelSource::TimeCoordinate(double time) const
 
 bool PixelSource::HoldsDirections() const
 {
-    return kpi_model_kind(kpi_view_model(m_handle.get())) == KPI_KIND_DIRECTION &&
+    return kpi_model_traits(kpi_view_model(m_handle.get()))->is_circular &&
            view.query->quantity == KPI_VALUE;
 }
 

@@ -7,10 +7,15 @@
 
 #include <stdlib.h>
 
-void kpi_describe(kpi_error *error, kpi_status status, const char *format, ...) KPI_PRINTF(3, 4);
+/* `setting` may be NULL; see kpi_error_setting(). */
+void kpi_describe_setting(kpi_error *error, kpi_status status, const char *setting,
+                          const char *format, ...) KPI_PRINTF(4, 5);
+#define kpi_describe(error, status, ...) kpi_describe_setting(error, status, NULL, __VA_ARGS__)
 
-/* A macro, so that static analysis sees which status comes back. */
-#define KPI_FAIL(error, status, ...) (kpi_describe(error, status, __VA_ARGS__), status)
+/* Macros, so that static analysis sees which status comes back. */
+#define KPI_FAIL_OVER(error, status, setting, ...)                                                 \
+    (kpi_describe_setting(error, status, setting, __VA_ARGS__), status)
+#define KPI_FAIL(error, status, ...) KPI_FAIL_OVER(error, status, NULL, __VA_ARGS__)
 #define KPI_NO_MEMORY(error)                                                                       \
     KPI_FAIL(error, KPI_ERR_MEMORY, "out of memory; use fewer stations, steps or pixels at a time")
 

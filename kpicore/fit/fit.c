@@ -38,7 +38,7 @@ static kpi_status fit_variance(kpi_job *job, kpi_error *error)
 static void set_gap_variances(kpi_job *job)
 {
     const kpi_analysis *analysis = &job->analysis;
-    const size_t fields = job->response.kind == KPI_KIND_DIRECTION ? 2 : 1;
+    const size_t fields = kpi_traits_of_kind(job->response.kind)->variance_fields;
     for (size_t i = 0; i < job->plane.patch_count; i++) {
         const size_t station = job->region.keys[job->plane.patch_keys[i]];
         double variance = 0, sill = 0;

@@ -55,11 +55,16 @@ static bool counts_are_valid(const kpi_header *header)
 {
     const uint64_t net_columns = kpi_section_items(header, KPI_SECTION_KNOTS_X) - 4;
     const uint64_t net_rows = kpi_section_items(header, KPI_SECTION_KNOTS_Y) - 4;
+    const bool has_periods =
+        header->sizes[KPI_SECTION_STARTS] > 0 && !(header->flags & KPI_FLAG_TIMELESS);
+    const uint64_t periods = has_periods ? kpi_section_items(header, KPI_SECTION_TIMES) : 0;
     return holds(header, KPI_SECTION_METADATA, 1, KPI_MAX_METADATA) &&
            holds(header, KPI_SECTION_LAYERS, 0, KPI_MAX_LAYERS) &&
            holds(header, KPI_SECTION_TERMS, 0, KPI_MAX_TERMS) &&
            holds(header, KPI_SECTION_TIMES, 1,
                  header->flags & KPI_FLAG_TIMELESS ? 1 : KPI_MAX_STEPS) &&
+           holds_exactly(header, KPI_SECTION_STARTS, periods) &&
+           holds_exactly(header, KPI_SECTION_ENDS, periods) &&
            holds_exactly(header, KPI_SECTION_SCALES,
                          header->x_period > 0 ? 1 : KPI_SCALE_NODES * KPI_SCALE_NODES) &&
            holds(header, KPI_SECTION_RING_ENDS, 1, KPI_MAX_BORDER_VERTICES / 3) &&
@@ -88,17 +93,15 @@ static bool codes_are_valid(const kpi_header *header)
 static bool properties_are_valid(const kpi_header *header)
 {
     const kpi_box *box = &header->box;
-    return header->method <= KPI_METHOD_MESH && header->kind >= KPI_KIND_PLAIN &&
-           header->kind <= KPI_KIND_DIRECTION && header->flags < 2 * KPI_FLAG_WITHIN_BOUNDS &&
+    return header->method <= KPI_METHOD_MESH && header->field_count > 0 &&
+           header->flags < 2 * KPI_FLAG_WITHIN_BOUNDS &&
            kpi_grid_is_valid(&header->grid, KPI_MAX_RASTER_SIDE) && kpi_is_coordinate(box->x_min) &&
            kpi_is_coordinate(box->x_max) && kpi_is_coordinate(box->y_min) &&
            kpi_is_coordinate(box->y_max) && box->x_min < box->x_max && box->y_min < box->y_max &&
            header->x_period >= 0 && kpi_is_coordinate(header->x_period) &&
            isfinite(header->lowest_reading) && isfinite(header->highest_reading) &&
            header->lowest_reading <= header->highest_reading &&
-           header->lower_bound <= header->upper_bound && isfinite(header->nugget) &&
-           (header->kind != KPI_KIND_RAIN ||
-            (header->ramp.dry < header->ramp.wet && isfinite(header->ramp.boost)));
+           header->lower_bound <= header->upper_bound && isfinite(header->nugget);
 }
 
 bool kpi_header_is_valid(const kpi_header *header)
@@ -136,8 +139,7 @@ bool kpi_terms_are_valid(const kpi_header *header, const kpi_layer *layers, size
 {
     for (size_t k = 0; k < count; k++) {
         const kpi_term *term = &terms[k];
-        if (term->field >= kpi_field_count((kpi_kind)header->kind) ||
-            term->shape >= KPI_SHAPE_COUNT ||
+        if (term->field >= header->field_count || term->shape >= KPI_SHAPE_COUNT ||
             !(term->layer == KPI_LAYER_X || term->layer == KPI_LAYER_Y ||
               is_layer(layers, layer_count, term->layer, false)) ||
             !(term->slope_map == KPI_NO_LAYER ||

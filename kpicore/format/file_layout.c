@@ -9,7 +9,8 @@ static const struct {
 } sections[KPI_SECTION_COUNT] = {
     [KPI_SECTION_PROPERTIES] = {"PROP", 1, 1}, [KPI_SECTION_METADATA] = {"META", 1, 1},
     [KPI_SECTION_LAYERS] = {"LAYR", 1, 108},   [KPI_SECTION_TERMS] = {"TERM", 1, 56},
-    [KPI_SECTION_TIMES] = {"TIME", 8, 1},      [KPI_SECTION_SCALES] = {"SCAL", 8, 2},
+    [KPI_SECTION_TIMES] = {"TIME", 8, 1},      [KPI_SECTION_STARTS] = {"tbeg", 8, 1},
+    [KPI_SECTION_ENDS] = {"tend", 8, 1},       [KPI_SECTION_SCALES] = {"SCAL", 8, 2},
     [KPI_SECTION_RING_ENDS] = {"RING", 4, 1},  [KPI_SECTION_BORDER] = {"BORD", 8, 2},
     [KPI_SECTION_KNOTS_X] = {"KNTX", 8, 1},    [KPI_SECTION_KNOTS_Y] = {"KNTY", 8, 1},
     [KPI_SECTION_PATCHES] = {"PTCH", 8, 5},    [KPI_SECTION_PATCH_KEYS] = {"PKEY", 4, 1},
@@ -68,7 +69,7 @@ kpi_step_layout kpi_step_layout_of(const kpi_header *header, const kpi_layer *la
     const bool mesh = header->method == KPI_METHOD_MESH, first_version = header->version == 1;
     const uint64_t keys = header->key_count;
     kpi_step_layout step = {
-        .field_count = kpi_field_count((kpi_kind)header->kind),
+        .field_count = header->field_count,
         .net_columns =
             kpi_section_items(header, mesh ? KPI_SECTION_KNOTS_U : KPI_SECTION_KNOTS_X) - 4,
         .net_rows = kpi_section_items(header, mesh ? KPI_SECTION_KNOTS_V : KPI_SECTION_KNOTS_Y) - 4,

@@ -27,6 +27,8 @@ typedef enum {
     KPI_SECTION_LAYERS,
     KPI_SECTION_TERMS,
     KPI_SECTION_TIMES,
+    KPI_SECTION_STARTS,
+    KPI_SECTION_ENDS,
     KPI_SECTION_SCALES,
     KPI_SECTION_RING_ENDS,
     KPI_SECTION_BORDER,
@@ -77,6 +79,7 @@ typedef struct {
     double x_period, lowest_reading, highest_reading, lower_bound, upper_bound;
     double nugget; /* the part of the variance net that the smooth surface lacks */
     kpi_rain_ramp ramp;
+    size_t field_count; /* follows from the kind; 0 for an unknown one */
 } kpi_header;
 
 enum {
@@ -142,11 +145,6 @@ size_t kpi_section_width(kpi_section section);
 size_t kpi_section_item_size(kpi_section section);
 size_t kpi_section_items(const kpi_header *header, kpi_section section);
 const char *kpi_section_tag(kpi_section section);
-
-static inline size_t kpi_field_count(kpi_kind kind)
-{
-    return kind == KPI_KIND_RAIN || kind == KPI_KIND_DIRECTION ? 2 : 1;
-}
 
 static inline bool kpi_term_varies(const kpi_term *term, const kpi_layer *layers)
 {

@@ -9,7 +9,8 @@
 #define MOST_SECTIONS 1024
 #define CONTRADICTS(error) KPI_DAMAGED(error, "its header contradicts itself")
 
-static kpi_status read_first_version(kpi_file *file, kpi_error *error)
+static kpi_status read_first_version(kpi_file *file, kpi_field_counter count_fields,
+                                     kpi_error *error)
 {
     uint8_t bytes[KPI_FIRST_HEADER_SIZE];
     KPI_TRY(kpi_pages_read(&file->pages, 0, bytes, sizeof bytes, 1, error));
@@ -19,6 +20,7 @@ static kpi_status read_first_version(kpi_file *file, kpi_error *error)
         return KPI_NO_MEMORY(error);
     file->layer_count = file->term_count =
         kpi_first_header_decode(bytes, &file->header, file->layers, file->terms);
+    file->header.field_count = count_fields(file->header.kind);
     return kpi_header_is_valid(&file->header) ? KPI_OK : CONTRADICTS(error);
 }
 
@@ -78,7 +80,8 @@ static kpi_status read_layers_and_terms(kpi_file *file, kpi_error *error)
     return status;
 }
 
-static kpi_status read_second_version(kpi_file *file, kpi_error *error)
+static kpi_status read_second_version(kpi_file *file, kpi_field_counter count_fields,
+                                      kpi_error *error)
 {
     uint8_t bytes[KPI_PROPERTIES_SIZE];
     kpi_header *header = &file->header;
@@ -88,19 +91,21 @@ static kpi_status read_second_version(kpi_file *file, kpi_error *error)
     KPI_TRY(kpi_pages_read(&file->pages, header->offsets[KPI_SECTION_PROPERTIES], bytes,
                            sizeof bytes, 1, error));
     kpi_properties_decode(bytes, header);
+    header->field_count = count_fields(header->kind);
     if (header->page_count != file->pages.count)
         return KPI_DAMAGED(error, "it is cut short or has bytes added");
     return kpi_header_is_valid(header) ? read_layers_and_terms(file, error) : CONTRADICTS(error);
 }
 
-kpi_status kpi_file_open(kpi_file *file, kpi_error *error)
+kpi_status kpi_file_open(kpi_file *file, kpi_field_counter count_fields, kpi_error *error)
 {
     kpi_header *header = &file->header;
     KPI_TRY(kpi_pages_open(&file->pages, error));
     KPI_TRY(kpi_pages_read(&file->pages, KPI_MAGIC_SIZE, &header->version, 1, 4, error));
     if (header->version == 0)
         return CONTRADICTS(error);
-    KPI_TRY((header->version == 1 ? read_first_version : read_second_version)(file, error));
+    KPI_TRY((header->version == 1 ? read_first_version : read_second_version)(file, count_fields,
+                                                                              error));
     if (header->page_count != file->pages.count)
         return KPI_DAMAGED(error, "it is cut short or has bytes added");
     if (!kpi_layers_are_valid(header, file->layers, file->layer_count) ||

@@ -15,8 +15,11 @@ typedef struct {
     uint8_t *row_bytes; /* room for one row of a net */
 } kpi_file;
 
+/* How many fields a kind has; 0 for an unknown one. */
+typedef size_t (*kpi_field_counter)(uint32_t kind);
+
 /* `file` must be zeroed but for its pages' source, and can be closed whatever the result. */
-kpi_status kpi_file_open(kpi_file *file, kpi_error *error);
+kpi_status kpi_file_open(kpi_file *file, kpi_field_counter count_fields, kpi_error *error);
 void kpi_file_close(kpi_file *file);
 
 /* Reads cells of an embedded layer, counted from its first. */

@@ -52,6 +52,10 @@ typedef struct {
     char message[512];
 } kpi_error;
 
+/* NULL, or the choice that a failure's message speaks of, as "name" or "name=value", for the caller
+ * to spell in its own way: "density", "method=patch". It belongs to `error`. */
+KPI_API const char *kpi_error_setting(const kpi_error *error);
+
 typedef enum {
     KPI_METHOD_PATCH = 0,
     KPI_METHOD_MESH = 1
@@ -185,9 +189,10 @@ KPI_API kpi_status kpi_model_render(kpi_model *model, kpi_quantity quantity, dou
 typedef enum {
     KPI_KIND_AUTO = 0, /* only to ask a fit to choose */
     KPI_KIND_PLAIN,
-    KPI_KIND_RAIN,     /* an amount a step, exactly 0 where it is dry */
-    KPI_KIND_LOG,      /* positive; the value is a median */
-    KPI_KIND_DIRECTION /* degrees in [0, 360) */
+    KPI_KIND_RAIN,      /* an amount a step, exactly 0 where it is dry */
+    KPI_KIND_LOG,       /* positive; the value is a median */
+    KPI_KIND_DIRECTION, /* degrees in [0, 360) */
+    KPI_KIND_END        /* no kind; it grows with the list */
 } kpi_kind;
 
 KPI_API kpi_kind kpi_model_kind(const kpi_model *model);
@@ -288,10 +293,14 @@ typedef struct {
 KPI_API kpi_status kpi_model_query_zones(kpi_model *model, const kpi_zonal_query *query,
                                          kpi_zonal_mean *means, kpi_error *error);
 
+/* Whether the steps stand for periods, each from its start up to its end. They belong to the model,
+ * and are NULL where the steps are instants. */
+KPI_API bool kpi_model_periods(const kpi_model *model, const double **starts, const double **ends);
+
 /* The usual seconds from one step to the next; 0 with one step. */
 KPI_API double kpi_model_step_length(kpi_model *model);
 
-/* Whether the model has every step that its rhythm would put in from <= t < until. */
+/* Whether no step is missing in from <= t < until. */
 KPI_API bool kpi_model_has_all_steps(kpi_model *model, double from, double until);
 
 /* A station's reading at each step: NaN in its gaps, and throughout if it lies outside the border.

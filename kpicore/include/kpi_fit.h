@@ -130,6 +130,9 @@ typedef struct {
      * that the text speaks of as "name" or "name=value", for the caller to spell in its own way:
      * "kind=log", "method=patch", "trend=none", "min=none", "variogram", "t_srs". */
     void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
+    /* Each step's period, or both NULL for instants. A step's time lies in its period or at its
+     * end, and no two periods overlap. */
+    const double *starts, *ends;
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

@@ -36,8 +36,7 @@ kpi_status kpi_summarise(kpi_model *model, const kpi_task *task, const kpi_perio
 {
     const kpi_aggregate aggregate = period->aggregate;
     const size_t width = task->columns.count, size = width * rows->count;
-    const bool circular =
-        kpi_model_kind(model) == KPI_KIND_DIRECTION && task->quantity == KPI_VALUE;
+    const bool circular = model->kind->is_circular && task->quantity == KPI_VALUE;
     double *cosines = summaries + size;
     kpi_task one = *task;
     for (size_t i = 0; i < (circular ? 2 * size : size); i++)

@@ -51,7 +51,7 @@ static kpi_status prepare(kpi_model *model, kpi_evaluator *evaluator, kpi_error 
 /* Rain comes in bursts, which a cubic would echo in the dry steps around them. */
 static void blend_for(const kpi_model *model, kpi_quantity quantity, double time, kpi_blend *blend)
 {
-    const bool linear = quantity == KPI_STDDEV || kpi_model_kind(model) == KPI_KIND_RAIN;
+    const bool linear = quantity == KPI_STDDEV || model->kind->has_occurrence;
     const kpi_blend_kind kind = quantity == KPI_RATE
                                     ? (linear ? KPI_BLEND_LINEAR_RATE : KPI_BLEND_RATE)
                                     : (linear ? KPI_BLEND_LINEAR : KPI_BLEND_VALUE);
@@ -77,10 +77,10 @@ static kpi_status start(kpi_model *model, kpi_evaluator *evaluator, const kpi_ta
                             quantity == KPI_STDDEV, error);
 }
 
-/* No link gives a value below 0, so a bound there needs no work. */
+/* A bound that the link keeps by itself needs no work. */
 static bool is_bounded(const kpi_model *model)
 {
-    return model->info.lower_bound > (model->link->value ? 0 : -INFINITY) ||
+    return model->info.lower_bound > (model->kind->is_never_negative ? 0 : -INFINITY) ||
            isfinite(model->info.upper_bound);
 }
 
@@ -91,7 +91,7 @@ bool kpi_model_is_linear(const kpi_model *model)
         if (kpi_term_varies(&model->file.terms[k], model->file.layers))
             return false;
     }
-    return !model->link->value &&
+    return !model->kind->value &&
            (!is_bounded(model) || model->file.header.flags & KPI_FLAG_WITHIN_BOUNDS);
 }
 
@@ -102,7 +102,7 @@ static bool heeds_bounds(const kpi_model *model, const kpi_task *task)
 
 static bool needs_values_beside(const kpi_model *model, const kpi_task *task)
 {
-    return task->quantity != KPI_VALUE && (model->link->value || heeds_bounds(model, task));
+    return task->quantity != KPI_VALUE && (model->kind->value || heeds_bounds(model, task));
 }
 
 kpi_status kpi_evaluate_start(kpi_model *model, const kpi_task *task, kpi_error *error)
@@ -137,11 +137,11 @@ static kpi_status evaluate_fields(kpi_model *model, kpi_evaluator *evaluator, co
 static double *link_fields(const kpi_model *model, const kpi_evaluator *evaluator, kpi_run reach)
 {
     kpi_field_run run = {.count = reach.to - reach.from};
-    if (!model->link->value)
+    if (!model->kind->value)
         return evaluator->fields[0].values;
     for (size_t field = 0; field < model->file.step.field_count; field++)
         run.fields[field] = evaluator->fields[field].values + reach.from;
-    model->link->value(model->kernels, &model->file.header.ramp, &run,
+    model->kind->value(model->kernels, &model->file.header.ramp, &run,
                        evaluator->spare[0] + reach.from);
     return evaluator->spare[0];
 }
@@ -155,8 +155,8 @@ static void pass_through_link(kpi_model *model, kpi_quantity quantity, kpi_run r
         const double fields[] = {at[0].values[i], at[last].values[i]};
         const double changes[] = {own[0].values[i], own[last].values[i]};
         own[0].values[i] = quantity == KPI_STDDEV
-                               ? model->link->stddev(fields, changes[0])
-                               : model->link->change(&model->file.header.ramp, fields, changes);
+                               ? model->kind->stddev(fields, changes[0])
+                               : model->kind->change(&model->file.header.ramp, fields, changes);
     }
 }
 
@@ -190,7 +190,7 @@ static kpi_status finish_other_quantity(kpi_model *model, const kpi_task *task, 
         values[i] = sqrt(values[i]);
     if (needs_values_beside(model, task))
         KPI_TRY(evaluate_fields(model, &model->beside, task, row->y, &same, error));
-    if (model->link->value)
+    if (model->kind->value)
         pass_through_link(model, task->quantity, row->reach);
     if (task->quantity == KPI_GRADIENT_X || task->quantity == KPI_GRADIENT_Y)
         divide_by_ground_length(model, task->quantity == KPI_GRADIENT_Y, row);

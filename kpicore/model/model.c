@@ -19,6 +19,20 @@ static kpi_status load_times(kpi_model *model, kpi_error *error)
     return KPI_OK;
 }
 
+static kpi_status load_periods(kpi_model *model, kpi_error *error)
+{
+    const size_t count = kpi_section_items(&model->file.header, KPI_SECTION_STARTS);
+    kpi_status status = KPI_OK;
+    if (count == 0)
+        return KPI_OK;
+    model->starts = kpi_file_load(&model->file, KPI_SECTION_STARTS, &status, error);
+    model->ends = kpi_file_load(&model->file, KPI_SECTION_ENDS, &status, error);
+    KPI_TRY(status);
+    if (!kpi_periods_are_valid(model->times, model->starts, model->ends, count))
+        return KPI_DAMAGED(error, "its periods do not match its times");
+    return KPI_OK;
+}
+
 static kpi_status load_metadata(kpi_model *model, kpi_error *error)
 {
     kpi_status status = KPI_OK;
@@ -86,9 +100,10 @@ static double nugget_in(const char *variogram)
 
 static kpi_status read_header(kpi_model *model, kpi_error *error)
 {
-    KPI_TRY(kpi_file_open(&model->file, error));
+    KPI_TRY(kpi_file_open(&model->file, kpi_field_count, error));
     KPI_TRY(load_metadata(model, error));
     KPI_TRY(load_times(model, error));
+    KPI_TRY(load_periods(model, error));
     const kpi_header *header = &model->file.header;
     model->info = (kpi_info){.format_version = header->version,
                              .method = (kpi_method)header->method,
@@ -106,7 +121,10 @@ static kpi_status read_header(kpi_model *model, kpi_error *error)
     if (header->version == 1)
         model->file.header.nugget = nugget_in(kpi_model_metadata_item(model, "VARIOGRAM"));
     model->kernels = kpi_fastest_kernels();
-    model->link = kpi_link_of(kpi_model_kind(model));
+    model->kind = kpi_model_traits(model);
+    if (model->kind->has_occurrence &&
+        !(header->ramp.dry < header->ramp.wet && isfinite(header->ramp.boost)))
+        return KPI_DAMAGED(error, "its header contradicts itself");
     return open_layers(model, error);
 }
 
@@ -156,6 +174,9 @@ void kpi_model_close(kpi_model *model)
     kpi_file_close(&model->file);
     free(model->layers);
     free(model->times);
+    free(model->starts);
+    free(model->ends);
+    time_zone_close(model->zone);
     free(model->metadata_text);
     free(model->metadata);
     free(model->ids);
@@ -250,4 +271,33 @@ kpi_status kpi_model_stations(kpi_model *model, const kpi_station **stations, kp
 kpi_kind kpi_model_kind(const kpi_model *model)
 {
     return (kpi_kind)model->file.header.kind;
+}
+
+bool kpi_model_periods(const kpi_model *model, const double **starts, const double **ends)
+{
+    *starts = model->starts;
+    *ends = model->ends;
+    return model->starts != NULL;
+}
+
+const kpi_time_axis *kpi_model_axis(kpi_model *model)
+{
+    if (model->axis.count == 0) {
+        const char *zone = kpi_model_metadata_item(model, "TIME_ZONE");
+        model->zone = zone ? time_zone_open(zone) : NULL;
+        model->axis = kpi_time_axis_of(model->times, model->starts, model->ends,
+                                       model->info.step_count, model->zone);
+    }
+    return &model->axis;
+}
+
+double kpi_model_step_length(kpi_model *model)
+{
+    return kpi_model_axis(model)->usual;
+}
+
+bool kpi_model_has_all_steps(kpi_model *model, double from, double until)
+{
+    return model->info.timeless ||
+           kpi_completeness_of(kpi_model_axis(model), from, until).missing == 0;
 }

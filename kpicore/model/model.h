@@ -2,10 +2,11 @@
 #ifndef KPI_MODEL_H
 #define KPI_MODEL_H
 
-#include "model/links.h"
+#include "model/kinds.h"
 #include "model/raster_line.h"
 #include "model/row_cache.h"
 #include "model/slice.h"
+#include "time/time_axis.h"
 
 #define KPI_CACHED_CELLS 2048
 
@@ -53,12 +54,13 @@ typedef struct {
 struct kpi_model {
     kpi_file file;
     kpi_info info;
-    double *times;
+    double *times, *starts, *ends; /* the last two are NULL where the steps are instants */
     char *metadata_text;
     const char **metadata;
     char *ids;
     kpi_station *stations;
-    double step_length, step_slack; /* 0 until they are asked for */
+    kpi_time_axis axis; /* empty until it is asked for */
+    time_zone *zone;
 
     size_t covariate_count;
     kpi_open_layer *layers;
@@ -67,12 +69,14 @@ struct kpi_model {
     bool has_geometry;
     kpi_geometry geometry;
     const kpi_kernels *kernels;
-    const kpi_link *link;
+    const kpi_kind_traits *kind;
     kpi_evaluator main;
     kpi_evaluator beside; /* the fields' values, where a link or a bound needs them as well */
 };
 
 kpi_status kpi_model_need_geometry(kpi_model *model, kpi_error *error);
+
+const kpi_time_axis *kpi_model_axis(kpi_model *model);
 
 /* Frees all that the evaluators hold. They start afresh when they are next used. */
 void kpi_model_forget(kpi_model *model);

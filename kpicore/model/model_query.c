@@ -8,7 +8,7 @@
 
 static kpi_status check_covariates(const kpi_model *model, const kpi_query *query, kpi_error *error)
 {
-    if (query->quantity == KPI_STDDEV && !model->link->value)
+    if (query->quantity == KPI_STDDEV && !model->kind->value)
         return KPI_OK;
     for (size_t i = 0; i < model->covariate_count; i++) {
         const kpi_covariate_info *info = &model->layers[i].info;
@@ -37,14 +37,13 @@ static kpi_status check(const kpi_model *model, const kpi_query *query, kpi_erro
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "the model has no standard error for a summary of steps, whose errors are "
                         "related; ask for that of each step");
-    if (query->aggregate > KPI_MEAN && query->quantity == KPI_VALUE &&
-        kpi_model_kind(model) == KPI_KIND_DIRECTION)
+    if (query->aggregate > KPI_MEAN && query->quantity == KPI_VALUE && model->kind->is_circular)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "directions have no sum, minimum or maximum; ask for their mean");
     if (query->smooth && model->info.method == KPI_METHOD_MESH)
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
-                        "a mesh model has no smooth surface apart from its exact one; fit it with "
-                        "the method patch");
+        return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "method=patch",
+                             "a mesh model has no smooth surface apart from its exact one; fit it "
+                             "with the method patch");
     return check_covariates(model, query, error);
 }
 

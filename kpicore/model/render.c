@@ -5,7 +5,6 @@
 #include "base/platform.h"
 #include "base/status.h"
 #include "model/aggregate.h"
-#include "model/step_rhythm.h"
 
 #include <string.h>
 
@@ -31,8 +30,11 @@ static bool settle_instant(rendering *job, double time)
 {
     const kpi_info *info = &job->model->info;
     job->task.time = time = info->timeless ? info->times[0] : time;
-    return time >= info->times[0] && time <= info->times[info->step_count - 1] &&
-           !(kpi_model_kind(job->model) == KPI_KIND_RAIN && kpi_lacks_steps_at(job->model, time));
+    if (!(time >= info->times[0] && time <= info->times[info->step_count - 1]))
+        return false;
+    const size_t next = kpi_count_below(info->times, info->step_count, time);
+    return !job->model->kind->has_occurrence || info->times[next] == time ||
+           !kpi_gap_follows(kpi_model_axis(job->model), next - 1);
 }
 
 static bool settle_period(rendering *job, const kpi_query *query)
@@ -104,7 +106,7 @@ static void keep_floats_within_bounds(const kpi_info *info, float *pixels, size_
 static void store_floats(const rendering *job, float *pixels, const double *values, size_t count)
 {
     const kpi_model *model = job->model;
-    if (job->is_bounded_value && kpi_model_kind(model) == KPI_KIND_DIRECTION)
+    if (job->is_bounded_value && model->kind->is_circular)
         model->kernels->narrow_bearings(pixels, values, count);
     else
         model->kernels->narrow(pixels, values, count);

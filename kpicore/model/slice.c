@@ -4,7 +4,7 @@
 #include "base/order.h"
 #include "base/status.h"
 #include "format/step_reader.h"
-#include "model/links.h"
+#include "model/kinds.h"
 #include "model/term_shape.h"
 
 #include <string.h>
@@ -167,12 +167,12 @@ static kpi_status read_keys(kpi_slice *slice, size_t step, size_t first, const k
                             kpi_error *error)
 {
     kpi_file *file = slice->file;
-    const kpi_link *link = kpi_link_of((kpi_kind)file->header.kind);
+    const kpi_kind_traits *traits = kpi_traits_of_kind((kpi_kind)file->header.kind);
     if (slice->of_variance)
         return kpi_read_step_gaps(file, step, first, run->count, run->fields[0], error);
     KPI_TRY(kpi_read_step_keys(file, step, first, run->count, run->fields[0], error));
-    if (link->to_fields)
-        link->to_fields(run);
+    if (traits->to_fields)
+        traits->to_fields(run);
     return file->step.varying_count ? take_out_varying_terms(slice, step, first, run, error)
                                     : KPI_OK;
 }

@@ -90,6 +90,7 @@ static kpi_status find_u(const row_job *job, const kpi_term *term, size_t step, 
 static void apply(const row_job *job, const kpi_term *term, const kpi_slope *slope, const line *u)
 {
     const bool of_variance = job->evaluator->slice.of_variance;
+    const bool has_raster = term->layer >= 0 && job->model->layers[term->layer].raster.read;
     double *out =
         job->evaluator->fields[of_variance ? 0 : term->field].values + job->row->reach.from;
     if (!of_variance && job->derivative == KPI_NO_DERIVATIVE) {
@@ -99,7 +100,9 @@ static void apply(const row_job *job, const kpi_term *term, const kpi_slope *slo
     for (size_t i = 0; i < job->count; i++) {
         const double beyond = u->values[i] - kpi_clamp(u->values[i], term->low, term->high);
         const bool is_beyond = fabs(beyond) > 0; /* and not where it is unknown */
-        if (of_variance)
+        if (of_variance && has_raster && isnan(beyond))
+            out[i] = NAN; /* as the value is */
+        else if (of_variance)
             out[i] += is_beyond ? slope->variance * beyond * beyond : 0;
         else
             out[i] += (is_beyond ? slope->outer : slope->inner) * u->changes[i];
@@ -108,8 +111,8 @@ static void apply(const row_job *job, const kpi_term *term, const kpi_slope *slo
 
 static bool has_effect(const row_job *job, const kpi_slope *slope)
 {
-    return job->evaluator->slice.of_variance ? slope->variance != 0
-                                             : slope->inner != 0 || slope->outer != 0;
+    return slope->inner != 0 || slope->outer != 0 ||
+           (job->evaluator->slice.of_variance && slope->variance != 0);
 }
 
 /* Each step has its own raster. One whose slope is 0 has no need of it, nor of values in it. */

@@ -63,8 +63,7 @@ static kpi_status reserve_pixels(zonal_job *job, size_t count, kpi_error *error)
 static kpi_status mean_of_pixels(zonal_job *job, const kpi_tiles *tiles, const kpi_query *query,
                                  kpi_zonal_mean *mean, kpi_error *error)
 {
-    const bool circular =
-        kpi_model_kind(job->model) == KPI_KIND_DIRECTION && query->quantity == KPI_VALUE;
+    const bool circular = job->model->kind->is_circular && query->quantity == KPI_VALUE;
     tally sums = {0};
     for (const kpi_tile *tile = tiles->tiles; tile < tiles->tiles + tiles->count; tile++) {
         const size_t count = tile->columns.count * tile->rows.count;

@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "base/scan.h"
+#include "model/kinds.h"
 #include "view/window_rows.h"
 
 #include <math.h>
@@ -79,7 +80,7 @@ static bool has_dated_raster(const model_handles *handles)
 
 static bool has_plain_pixels(const shared_read *read, const kpi_model *model)
 {
-    return read->query.quantity == KPI_VALUE && kpi_model_kind(model) == KPI_KIND_PLAIN &&
+    return read->query.quantity == KPI_VALUE && !kpi_model_traits(model)->value &&
            kpi_model_info(model)->method == KPI_METHOD_PATCH &&
            kpi_model_covariate_count(model) == 0;
 }

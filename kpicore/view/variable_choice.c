@@ -2,6 +2,7 @@
 #include "view/variable_choice.h"
 
 #include "base/scan.h"
+#include "model/kinds.h"
 
 #define LONGEST_NAME 200 /* leaves room for a prefix and a suffix */
 
@@ -86,8 +87,7 @@ static void give_names(const kpi_model *model, view_variable *variable)
     const kpi_query *query = &variable->query;
     text_list *attributes = &variable->attributes;
     const char *name = item_or(model, "NAME", "value");
-    const char *units =
-        item_or(model, "UNITS", kpi_model_kind(model) == KPI_KIND_DIRECTION ? "degree" : NULL);
+    const char *units = item_or(model, "UNITS", kpi_model_traits(model)->units);
     make_identifier(name, quantities[query->quantity].in_name, variable->name);
     text_list_add(attributes, "long_name=%s%s%s%s", query->smooth ? "smoothed " : "", name,
                   quantities[query->quantity].in_long_name,

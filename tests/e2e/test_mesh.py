@@ -168,9 +168,9 @@ def test_a_surface_that_cannot_follow_the_kriging_warns():
 
 
 @pytest.mark.parametrize("places, options, words", [
-    (scattered(2501), [], "at most 2500; use -method patch"),
+    (scattered(2501), [], "at most 2500; use the method patch (-method patch)"),
     (along((10, 45), (14, 48), 900), [], "too tightly clustered"),
-    (scattered(700), ["-density", 20], "lower -density"),
+    (scattered(700), ["-density", 20], "lower the density (-density)"),
 ])
 def test_what_is_beyond_the_method_is_refused(tmp_path, places, options, words):
     write_case([[BOX]], places)

@@ -5,6 +5,7 @@
 #include "library/base/flag_spelling.h"
 #include "library/setup/polygons.h"
 #include "library/setup/resources.h"
+#include "model/kinds.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -37,13 +38,14 @@ static void on_remark(void *context, kpi_severity severity, const char *text, co
 bool job_fail(const kpi_error *error)
 {
     const bool is_told = error->status == KPI_ERR_IO && CPLGetLastErrorType() == CE_Failure;
-    return FAIL("%s", is_told ? report_cause() : spell_as_flags(error->message).text);
+    return FAIL("%s", is_told ? report_cause()
+                              : spell_remark(error->message, kpi_error_setting(error)).text);
 }
 
 static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_job *job)
 {
     input_options options = settings->input;
-    options.are_directions = job->request.kind == KPI_KIND_DIRECTION;
+    options.are_directions = kpi_traits_of_kind(job->request.kind)->is_circular;
     options.may_be_directions = job->request.kind == KPI_KIND_AUTO;
     options.lent = job->place.lent;
     options.progress = on_reading_progress;

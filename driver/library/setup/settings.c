@@ -85,8 +85,8 @@ static bool parse_choice(const char *name, const char *text, const char *const *
 static bool apply_choices(const fit_settings *settings, kpi_fit_options *options,
                           kpi_fit_request *request)
 {
-    const char *kinds[KPI_KIND_DIRECTION + 2] = {NULL};
-    for (int i = 0; i <= KPI_KIND_DIRECTION; i++)
+    const char *kinds[KPI_KIND_END + 1] = {NULL};
+    for (int i = 0; i < KPI_KIND_END; i++)
         kinds[i] = kpi_kind_name((kpi_kind)i);
     const char *const trends[] = {
         [KPI_TREND_AUTO] = "auto", [KPI_TREND_NONE] = "none", [KPI_TREND_LINEAR] = "linear", NULL};

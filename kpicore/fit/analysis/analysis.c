@@ -228,7 +228,7 @@ static kpi_status take_sample(study *job, kpi_error *error)
     KPI_TRY(kpi_step_sample_take(&job->sample, &analysis->process, fields, analysis->field_count,
                                  varies, error));
     analysis->gap_count = job->sample.gap_count;
-    job->leading_count = job->given->kind == KPI_KIND_DIRECTION ? 2 : 1;
+    job->leading_count = kpi_traits_of_kind(job->given->kind)->variance_fields;
     const size_t steps = job->leading_count * job->sample.count;
     job->leading_readings = kpi_allocate(job->given->network->count * steps, sizeof(double));
     job->leading_residuals = kpi_allocate(job->given->network->count * steps, sizeof(double));

@@ -5,28 +5,28 @@
 #include "fit/gaps/gaps.h"
 #include "fit/kriging/leave_one_out.h"
 #include "fit/terms/slopes.h"
-#include "model/links.h"
+#include "model/kinds.h"
 
 #include <string.h>
 
 kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
                                  kpi_field_study *studies, kpi_error *error)
 {
-    const kpi_link *link = kpi_link_of(kind);
+    const kpi_kind_traits *traits = kpi_traits_of_kind(kind);
     kpi_field_run run = {.count = readings->station_count * readings->step_count};
     for (size_t f = 0; f < kpi_field_count(kind); f++) {
         kpi_field_study *study = &studies[f];
         study->gap_variances = KPI_NEW(double, readings->station_count);
         study->sills = KPI_NEW(double, readings->step_count);
-        run.fields[f] = study->own_values = link->to_fields ? KPI_NEW(double, run.count) : NULL;
+        run.fields[f] = study->own_values = traits->to_fields ? KPI_NEW(double, run.count) : NULL;
         study->series = (kpi_series){readings->step_count, readings->times,
-                                     link->to_fields ? study->own_values : readings->values};
+                                     traits->to_fields ? study->own_values : readings->values};
         if (!study->gap_variances || !study->sills || !study->series.values)
             return KPI_NO_MEMORY(error);
     }
     if (run.fields[0]) {
         memcpy(run.fields[0], readings->values, run.count * sizeof(double));
-        link->to_fields(&run);
+        traits->to_fields(&run);
     }
     return KPI_OK;
 }

@@ -3,7 +3,7 @@
 
 #include "base/status.h"
 #include "fit/kriging/leave_one_out.h"
-#include "model/links.h"
+#include "model/kinds.h"
 
 /* A kriged wetness is the chance of rain. Below a quarter nearly all gauges are dry, and from a
  * half on most are wet. */
@@ -36,9 +36,10 @@ static void add_reading(study *job, size_t station, size_t step)
     for (size_t f = 0; f < kpi_field_count(job->kind); f++)
         fields[f] = job->studies[f].series.values[cell] - job->misses[f][step];
     const double value = kpi_link_value(job->kind, &bare, fields);
-    const double straight = value - job->readings->values[cell];
-    const double miss = job->kind == KPI_KIND_DIRECTION ? remainder(straight, 360) : straight;
-    const double gain = job->kind == KPI_KIND_RAIN && fields[1] < 1 ? value * (1 - fields[1]) : 0;
+    const double miss = kpi_difference(job->kind, value, job->readings->values[cell]);
+    const double gain = kpi_traits_of_kind(job->kind)->has_occurrence && fields[1] < 1
+                            ? value * (1 - fields[1])
+                            : 0;
     job->sums.count++;
     job->sums.miss += miss;
     job->sums.miss2 += miss * miss;
@@ -69,11 +70,11 @@ kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi
 {
     const size_t steps = readings->step_count;
     *miss = studies[0].loo_rmse;
-    /* A direction errs across its vector, so the errors of its sine and cosine add up to that. */
     for (size_t step = 0; step < steps; step++)
         variances[step] =
-            studies[0].sills[step] + (kind == KPI_KIND_DIRECTION ? studies[1].sills[step] : 0);
-    if (kind == KPI_KIND_PLAIN)
+            studies[0].sills[step] +
+            (kpi_traits_of_kind(kind)->variance_fields > 1 ? studies[1].sills[step] : 0);
+    if (!kpi_traits_of_kind(kind)->value)
         return KPI_OK;
     double *numbers = KPI_NEW(double, 4 * steps);
     if (!numbers)
@@ -92,7 +93,7 @@ kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi
     const double boost = sums->gain > 0 ? kpi_clamp(-sums->miss / sums->gain, 0, MOST_BOOST) : 0;
     const double squares = sums->miss2 + boost * (2 * sums->both + boost * sums->gain2);
     *miss = sqrt(fmax(squares, 0) / fmax(sums->count, 1));
-    if (kind == KPI_KIND_RAIN) {
+    if (kpi_traits_of_kind(kind)->has_occurrence) {
         *ramp = (kpi_rain_ramp){DRY_WETNESS, WET_WETNESS, boost};
         for (size_t step = 0; step < steps; step++)
             variances[step] *= job.counts[step] > 0 ? job.counts[step] / job.shares[step] : 1;

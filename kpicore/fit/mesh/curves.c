@@ -85,8 +85,9 @@ static kpi_status factorize_all(kpi_curves *curves, const kpi_knots *knots, kpi_
         regular = factorize_coupling(curves, curve, keys);
     }
     if (!regular)
-        return KPI_FAIL(error, KPI_ERR_DATA,
-                        "no curve on the mesh method's knots meets all stations" KPI_USE_PATCH);
+        return KPI_FAIL_OVER(
+            error, KPI_ERR_DATA, "method=patch",
+            "no curve on the mesh method's knots meets all stations" KPI_USE_PATCH);
     return KPI_OK;
 }
 

@@ -117,7 +117,8 @@ static kpi_status simplify(GEOSContextHandle_t geos, const kpi_ring *samples, do
         if (kpi_ring_is_simple(geos, &features->polygon))
             return KPI_OK;
     }
-    return KPI_FAIL(error, KPI_ERR_DATA, "the simplified border crosses itself" KPI_USE_PATCH);
+    return KPI_FAIL_OVER(error, KPI_ERR_DATA, "method=patch",
+                         "the simplified border crosses itself" KPI_USE_PATCH);
 }
 
 kpi_status kpi_features_find(GEOSContextHandle_t geos, const kpi_ring *outline, size_t wanted,

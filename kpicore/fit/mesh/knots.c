@@ -105,10 +105,11 @@ kpi_status kpi_knots_separate(size_t spans, size_t across, const kpi_curve_key *
         if (!added)
             return KPI_OK;
         if (!kpi_net_fits(knots->count + added, across) || !halve_marked(knots, halve, added))
-            return KPI_FAIL(error, KPI_ERR_LIMIT,
-                            "the stations are too tightly clustered for the mesh method, which has "
-                            "at most %d control points a side and %d a step" KPI_USE_PATCH,
-                            KPI_MAX_MESH_SIDE, KPI_MAX_MESH_NET);
+            return KPI_FAIL_OVER(
+                error, KPI_ERR_LIMIT, "method=patch",
+                "the stations are too tightly clustered for the mesh method, which has "
+                "at most %d control points a side and %d a step" KPI_USE_PATCH,
+                KPI_MAX_MESH_SIDE, KPI_MAX_MESH_NET);
     }
 }
 

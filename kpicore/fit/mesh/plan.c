@@ -223,10 +223,11 @@ static kpi_status choose_spans(stages *s, double aspect, kpi_error *error)
     s->u_spans = (size_t)fmax(LEAST_SPANS, round(fmin(side * sqrt(aspect), UINT32_MAX)) - 3);
     s->v_spans = (size_t)fmax(LEAST_SPANS, round(fmin(side / sqrt(aspect), UINT32_MAX)) - 3);
     if (!kpi_net_fits(s->u_spans + 3, s->v_spans + 3))
-        return KPI_FAIL(error, KPI_ERR_LIMIT,
-                        "a net of %zu x %zu control points is beyond the mesh method's %d a side "
-                        "and %d a step; lower the density",
-                        s->u_spans + 3, s->v_spans + 3, KPI_MAX_MESH_SIDE, KPI_MAX_MESH_NET);
+        return KPI_FAIL_OVER(
+            error, KPI_ERR_LIMIT, "density",
+            "a net of %zu x %zu control points is beyond the mesh method's %d a side "
+            "and %d a step; lower the density",
+            s->u_spans + 3, s->v_spans + 3, KPI_MAX_MESH_SIDE, KPI_MAX_MESH_NET);
     return KPI_OK;
 }
 
@@ -308,10 +309,11 @@ kpi_status kpi_mesh_plan_make(const kpi_mesh_input *input, kpi_mesh_plan *plan, 
 {
     *plan = (kpi_mesh_plan){0};
     if (input->key_count > KPI_MAX_MESH_KEYS)
-        return KPI_FAIL(error, KPI_ERR_LIMIT,
-                        "%zu stations lie inside the border, and the mesh method takes at most "
-                        "%d" KPI_USE_PATCH,
-                        input->key_count, KPI_MAX_MESH_KEYS);
+        return KPI_FAIL_OVER(
+            error, KPI_ERR_LIMIT, "method=patch",
+            "%zu stations lie inside the border, and the mesh method takes at most "
+            "%d" KPI_USE_PATCH,
+            input->key_count, KPI_MAX_MESH_KEYS);
     stages s = {.input = input, .geos = GEOS_init_r()};
     if (!s.geos)
         return KPI_NO_MEMORY(error);

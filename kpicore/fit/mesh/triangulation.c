@@ -137,7 +137,8 @@ kpi_status kpi_triangulation_insert(kpi_triangulation *triangulation, kpi_xy poi
 {
     if (triangulation->mesh.vertex_count >=
         triangulation->key_count + 2 * triangulation->ring_count)
-        return KPI_FAIL(error, KPI_ERR_LIMIT, "the mesh needs too many vertices" KPI_USE_PATCH);
+        return KPI_FAIL_OVER(error, KPI_ERR_LIMIT, "method=patch",
+                             "the mesh needs too many vertices" KPI_USE_PATCH);
     return insert_vertex(triangulation, triangulation->mesh.vertex_count++, point, error);
 }
 
@@ -211,8 +212,8 @@ kpi_status kpi_triangulate(GEOSContextHandle_t geos, const kpi_ring *polygon, co
         result->mesh.vertices[key_count + i] =
             (kpi_vertex){.x = polygon->points[i].x, .y = polygon->points[i].y};
     if (!triangulate_polygon(result, polygon))
-        return KPI_FAIL(error, KPI_ERR_DATA,
-                        "GEOS could not triangulate the simplified border" KPI_USE_PATCH);
+        return KPI_FAIL_OVER(error, KPI_ERR_DATA, "method=patch",
+                             "GEOS could not triangulate the simplified border" KPI_USE_PATCH);
     pair_all_edges(result);
     restore_delaunay(result);
     for (size_t key = 0; key < key_count; key++)

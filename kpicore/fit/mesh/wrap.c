@@ -193,6 +193,7 @@ kpi_status kpi_wrap_border(GEOSContextHandle_t geos, const kpi_border *border,
         kpi_ring_read(geos, shape, outline);
     replace(geos, shape, NULL);
     if (count == 0)
-        return KPI_FAIL(error, KPI_ERR_DATA, "GEOS could not outline the border" KPI_USE_PATCH);
+        return KPI_FAIL_OVER(error, KPI_ERR_DATA, "method=patch",
+                             "GEOS could not outline the border" KPI_USE_PATCH);
     return outline->points ? KPI_OK : KPI_NO_MEMORY(error);
 }

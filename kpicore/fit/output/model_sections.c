@@ -178,6 +178,10 @@ static void set_input_sections(kpi_job *job, contents *parts)
     }
     set_section(job, parts, KPI_SECTION_TIMES, readings->times ? readings->times : &no_time,
                 readings->step_count);
+    if (job->input.starts) {
+        set_section(job, parts, KPI_SECTION_STARTS, job->input.starts, readings->step_count);
+        set_section(job, parts, KPI_SECTION_ENDS, job->input.ends, readings->step_count);
+    }
     set_section(job, parts, KPI_SECTION_SCALES, parts->scales, measure_scales(job, parts->scales));
     set_section(job, parts, KPI_SECTION_RING_ENDS, border->ring_ends, border->ring_count);
     set_section(job, parts, KPI_SECTION_BORDER, border->xy, kpi_border_vertices(border));
@@ -212,9 +216,9 @@ static kpi_reading_code reading_code(const kpi_job *job)
     const kpi_reading_stats *stats = &job->stats;
     const double room = ESTIMATE_ROOM * (stats->highest - stats->lowest);
     double least = stats->lowest - room, most = stats->highest + room;
-    if (job->response.kind == KPI_KIND_LOG)
+    if (kpi_traits_of_kind(job->response.kind)->errs_by_ratio)
         least = stats->lowest;
-    if (job->response.kind == KPI_KIND_DIRECTION) {
+    if (kpi_traits_of_kind(job->response.kind)->is_circular) {
         least = fmin(stats->lowest, 0);
         most = 360;
     }
@@ -259,7 +263,8 @@ static void set_properties(kpi_job *job)
                                .lower_bound = job->response.lower_bound,
                                .upper_bound = job->response.upper_bound,
                                .nugget = noise_of(job),
-                               .ramp = job->analysis.ramp};
+                               .ramp = job->analysis.ramp,
+                               .field_count = job->analysis.field_count};
 }
 
 /* Different for different fits, yet the same for the same one. */

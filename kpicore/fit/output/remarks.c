@@ -68,7 +68,7 @@ static void remark_on_term(const kpi_job *job, size_t k)
     const kpi_term *term = &job->terms[k];
     const char *name = job->layers[term->layer].name;
     const bool is_height = strcmp(name, KPI_ELEVATION) == 0,
-               plain = job->response.kind == KPI_KIND_PLAIN;
+               plain = !kpi_traits_of_kind(job->response.kind)->value;
     const double stddev = extrapolation_error(job, k),
                  range = job->stats.highest - job->stats.lowest;
     const char *cause =

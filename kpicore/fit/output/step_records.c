@@ -6,7 +6,7 @@
 #include "base/status.h"
 #include "fit/output/step_surfaces.h"
 #include "format/packing.h"
-#include "model/links.h"
+#include "model/kinds.h"
 
 #include <string.h>
 
@@ -43,8 +43,8 @@ static void pack_head(const kpi_job *job, const kpi_batch *batch, size_t s, uint
     record = put_doubles(record, &head, sizeof head);
     for (size_t k = 0; k < job->term_count; k++) {
         kpi_slope slope = job->fitted[k]->slopes[step];
-        if (job->response.kind == KPI_KIND_RAIN && job->terms[k].field > 0)
-            slope.variance = 0; /* the variance is the amount's */
+        if (job->terms[k].field >= kpi_traits_of_kind(job->response.kind)->variance_fields)
+            slope.variance = 0;
         record = put_doubles(record, &slope, sizeof slope);
     }
 }
@@ -79,9 +79,7 @@ static double value_at(const kpi_job *job, const kpi_batch *batch, size_t key, s
         fields[f] = own->ranges[s].level + own->surface[at] + amplitude +
                     kpi_terms_effect(&job->analysis.fields[f].terms, station, batch->first + s);
     }
-    const double value = job->response.kind == KPI_KIND_PLAIN
-                             ? fields[0]
-                             : kpi_link_value(job->response.kind, &job->header.ramp, fields);
+    const double value = kpi_link_value(job->response.kind, &job->header.ramp, fields);
     return kpi_clamp(value, job->response.lower_bound, job->response.upper_bound);
 }
 
@@ -93,9 +91,7 @@ static void pack_key(const kpi_job *job, kpi_batch *batch, size_t key, size_t s,
     const double reading =
         job->analysis.kept.readings.values[station * job->input.readings->step_count + step];
     const double value = value_at(job, batch, key, s);
-    double residual = value - reading;
-    if (job->response.kind == KPI_KIND_DIRECTION)
-        residual = remainder(residual, 360);
+    const double residual = kpi_difference(job->response.kind, value, reading);
     if (fabs(residual) > batch->quality.largest_error)
         batch->quality.largest_error = fabs(residual);
     kpi_pack_reading(code, isnan(reading) ? value : reading,

@@ -32,8 +32,7 @@ static double limited(double value, const kpi_step_range *range)
 static kpi_step_range range_of(const kpi_job *job, size_t field, double low, double mean,
                                double high)
 {
-    const bool is_value =
-        job->response.kind == KPI_KIND_PLAIN || (job->response.kind == KPI_KIND_RAIN && field == 0);
+    const bool is_value = kpi_traits_of_kind(job->response.kind)->keeps_scale && field == 0;
     const double span = high - low, middle = kpi_clamp(mean - low, 0, span);
     kpi_step_range range = {low, span, MARGIN * fmin(span, 2 * middle),
                             MARGIN * fmin(span, 2 * (span - middle))};

@@ -72,6 +72,8 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .options = whole.options,
                              .kind = whole.kind,
                              .trend = whole.trend,
+                             .starts = whole.starts,
+                             .ends = whole.ends,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);

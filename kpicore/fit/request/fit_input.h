@@ -4,6 +4,7 @@
 
 #include "base/platform.h"
 #include "kpi_fit.h"
+#include "model/kinds.h"
 
 typedef struct {
     kpi_grid grid;
@@ -18,6 +19,7 @@ typedef struct {
     const kpi_fit_options *options;
     kpi_kind kind;
     kpi_trend trend;
+    const double *starts, *ends; /* of the steps' periods; NULL for instants */
     size_t covariate_count;
     kpi_covariate covariates[KPI_MAX_COVARIATES];
     void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);

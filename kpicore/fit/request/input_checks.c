@@ -5,6 +5,7 @@
 #include "base/status.h"
 #include "format/file_checks.h"
 #include "model/outline.h"
+#include "time/time_axis.h"
 
 #include <math.h>
 #include <string.h>
@@ -72,8 +73,9 @@ static kpi_status check_options(const kpi_fit_options *options, kpi_error *error
                         "a grid needs positive cell sizes, and 1 to %d cells a side",
                         KPI_MAX_RASTER_SIDE);
     if (!(options->density >= 0 && options->density <= MOST_DENSITY))
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the density is %g; choose one above 0, up to %d",
-                        options->density, MOST_DENSITY);
+        return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "density",
+                             "the density is %g; choose one above 0, up to %d", options->density,
+                             MOST_DENSITY);
     if (isnan(options->upper_bound) || options->lower_bound > options->upper_bound)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "the lower bound %g is above the upper bound %g; swap them",
@@ -110,46 +112,57 @@ static kpi_status check_covariate(const kpi_fit_input *input, size_t index, kpi_
 
 static kpi_status check_model(const kpi_fit_input *input, kpi_error *error)
 {
-    if ((unsigned)input->kind > KPI_KIND_DIRECTION || (unsigned)input->trend > KPI_TREND_LINEAR)
+    if ((unsigned)input->kind >= KPI_KIND_END || (unsigned)input->trend > KPI_TREND_LINEAR)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no kind %d, or no trend %d",
                         (int)input->kind, (int)input->trend);
+    const kpi_readings *readings = input->readings;
+    if ((input->starts || input->ends) &&
+        !(input->starts && input->ends && readings->times &&
+          kpi_periods_are_valid(readings->times, input->starts, input->ends, readings->step_count)))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "each step's period needs a start and a later end, around its time, and "
+                        "must not overlap the next");
     for (size_t i = 0; i < input->covariate_count; i++)
         KPI_TRY(check_covariate(input, i, error));
     return KPI_OK;
 }
 
-/* Says why a reading cannot be fitted, or leaves `cause` alone and returns false. */
-static bool find_fault(const kpi_fit_input *input, double value, char *cause, size_t size)
+static kpi_status check_reading(const kpi_fit_input *input, size_t cell, kpi_error *error)
 {
     const kpi_fit_options *options = input->options;
-    if (fabs(value) > LARGEST_VALUE)
-        kpi_print(cause, size, "too large to be a reading; rescale the values");
-    else if (value < options->lower_bound)
-        kpi_print(cause, size, "below the minimum %.10g; lower that bound", options->lower_bound);
-    else if (value > options->upper_bound)
-        kpi_print(cause, size, "above the maximum %.10g; raise that bound", options->upper_bound);
-    else if (input->kind == KPI_KIND_LOG && value < 1 / LARGEST_VALUE)
-        kpi_print(cause, size,
-                  "which has no logarithm; give a non-detect half its limit, fit the kind plain");
-    else if (input->kind == KPI_KIND_DIRECTION && (value < -180 || value > 360))
-        kpi_print(cause, size,
-                  "which is no direction in degrees; declare a code for calm or variable wind as "
-                  "missing");
-    else
-        return false;
-    return true;
+    const kpi_kind_traits *kind = kpi_traits_of_kind(input->kind);
+    const double value = input->readings->values[cell];
+    const char *setting = NULL;
+    char reading[200], cause[160];
+    if (fabs(value) > LARGEST_VALUE) {
+        kpi_print(cause, sizeof cause,
+                  "too large to be a reading; remove it, or rescale the values");
+    } else if (value < options->lower_bound) {
+        kpi_print(cause, sizeof cause,
+                  "below the minimum %.10g; remove the reading, or lower that bound",
+                  options->lower_bound);
+        setting = "min";
+    } else if (value > options->upper_bound) {
+        kpi_print(cause, sizeof cause,
+                  "above the maximum %.10g; remove the reading, or raise that bound",
+                  options->upper_bound);
+        setting = "max";
+    } else if (kind->refusal && (value < kind->least_reading || value > kind->most_reading)) {
+        kpi_print(cause, sizeof cause, "%s", kind->refusal);
+        setting = kind->refusal_setting;
+    } else {
+        return KPI_OK;
+    }
+    kpi_name_reading(input->readings, cell, reading, sizeof reading);
+    return KPI_FAIL_OVER(error, KPI_ERR_DATA, setting, "%s, %s", reading, cause);
 }
 
 static kpi_status count_reading(const kpi_fit_input *input, size_t cell, kpi_reading_stats *stats,
                                 kpi_error *error)
 {
     const double value = input->readings->values[cell];
-    char reading[200], cause[160];
-    if ((value < stats->lowest || value > stats->highest) &&
-        find_fault(input, value, cause, sizeof cause)) {
-        kpi_name_reading(input->readings, cell, reading, sizeof reading);
-        return KPI_FAIL(error, KPI_ERR_DATA, "%s, %s, or remove the reading", reading, cause);
-    }
+    if (value < stats->lowest || value > stats->highest)
+        KPI_TRY(check_reading(input, cell, error));
     if (value < stats->lowest) {
         stats->lowest = value;
         stats->lowest_cell = cell;

@@ -103,7 +103,7 @@ static void choose_lower_bound(const kpi_fit_input *input, const kpi_reading_sta
                                kpi_response_model *response)
 {
     response->lower_bound = -INFINITY;
-    if (response->kind != KPI_KIND_PLAIN)
+    if (kpi_traits_of_kind(response->kind)->value)
         return;
     if (has_zeros(stats, BOUND_ZERO_SHARE) && stats->negatives > 0) {
         warn_of_negatives(input, stats, "so values are not bounded at zero; correct that");
@@ -129,7 +129,7 @@ kpi_response_model kpi_choose_response(const kpi_fit_input *input, const kpi_rea
         response.kind = choose_kind(input, stats, order);
     if (isnan(response.lower_bound))
         choose_lower_bound(input, stats, &response);
-    if (response.kind != KPI_KIND_RAIN)
+    if (!kpi_traits_of_kind(response.kind)->has_occurrence)
         return response;
     response.lower_bound = fmax(response.lower_bound, 0);
     if (stats->negatives > 0)

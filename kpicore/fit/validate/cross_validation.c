@@ -42,11 +42,9 @@ static void finish_score(kpi_score *score)
                          score->bias / count};
 }
 
-/* Directions differ the short way round. */
 static double difference(const validation *job, double estimate, double reading)
 {
-    return job->response.kind == KPI_KIND_DIRECTION ? remainder(estimate - reading, 360)
-                                                    : estimate - reading;
+    return kpi_difference(job->response.kind, estimate, reading);
 }
 
 static double size_of(const validation *job, const kpi_miss *residual)
@@ -57,7 +55,7 @@ static double size_of(const validation *job, const kpi_miss *residual)
 /* The interval of a logarithm is one of ratios. */
 static bool is_covered(const validation *job, const kpi_miss *residual)
 {
-    const double size = job->response.kind == KPI_KIND_LOG
+    const double size = kpi_traits_of_kind(job->response.kind)->errs_by_ratio
                             ? residual->estimate * fabs(log(residual->estimate / residual->reading))
                             : size_of(job, residual);
     return size <= NORMAL_QUANTILE_95 * residual->stddev;
@@ -113,7 +111,7 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
 static void score_peers(validation *job, const kpi_neighbour *near, size_t count, size_t step,
                         double reading)
 {
-    const bool circular = job->response.kind == KPI_KIND_DIRECTION;
+    const bool circular = kpi_traits_of_kind(job->response.kind)->is_circular;
     double nearest = NAN, sum = 0, cosines = 0, total = 0;
     for (size_t i = 0; i < count; i++) {
         const double value =
@@ -246,7 +244,7 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
     KPI_TRY(kpi_gather_covariates(&job->input, job->covariates, error));
     job->response = kpi_choose_response(&job->input, &stats, job->network.tree.order);
-    if (job->response.kind == KPI_KIND_RAIN && stats.negatives > 0)
+    if (kpi_traits_of_kind(job->response.kind)->has_occurrence && stats.negatives > 0)
         job->response.lower_bound = NAN; /* a given bound would refuse those readings */
     KPI_TRY(deal_folds(job, folds, error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)

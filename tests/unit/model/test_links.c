@@ -1,5 +1,5 @@
 /* The vector loops of the links agree with libm, and with each other to the bit. */
-#include "model/links.h"
+#include "model/kinds.h"
 #include "unit.h"
 
 #define COUNT 4099
@@ -46,7 +46,7 @@ static void each_link_undoes_its_inverse_and_passes_nan_on(void **state)
     for (kpi_kind kind = KPI_KIND_RAIN; kind <= KPI_KIND_DIRECTION; kind++) {
         for (int k = kind == KPI_KIND_LOG; k < 1000; k++) {
             double fields[] = {0.3599 * k, 0};
-            kpi_link_of(kind)->to_fields(&(kpi_field_run){1, {fields, fields + 1}});
+            kpi_traits_of_kind(kind)->to_fields(&(kpi_field_run){1, {fields, fields + 1}});
             assert_close(kpi_link_value(kind, &ramp, fields), 0.3599 * k, 1e-12);
         }
         assert_true(isnan(kpi_link_value(kind, &ramp, (double[]){NAN, 1})));

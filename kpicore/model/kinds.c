@@ -1,6 +1,6 @@
-/* Each link with its inverse, its derivative and its standard error. The values, which every pixel
- * needs, are in kernel_loops.h. */
-#include "model/links.h"
+/* Each kind's link, with its inverse, its derivative and its standard error. The values, which
+ * every pixel needs, are in kernel_loops.h. */
+#include "model/kinds.h"
 
 #include <math.h>
 
@@ -102,29 +102,78 @@ static double rain_stddev(const double *fields, double stddev)
     return stddev * sqrt(kpi_rain_variance_share(fields[1]));
 }
 
-static const kpi_link links[] = {
+static const kpi_kind_traits kinds[] = {
     [KPI_KIND_AUTO] = {.name = "auto"},
-    [KPI_KIND_PLAIN] = {.name = "plain"},
-    [KPI_KIND_RAIN] = {"rain", rain_fields, rain_value, rain_change, rain_stddev},
-    [KPI_KIND_LOG] = {"log", log_fields, log_value, log_change, log_stddev},
-    [KPI_KIND_DIRECTION] = {"direction", direction_fields, direction_value, direction_change,
-                            direction_stddev}};
+    [KPI_KIND_PLAIN] = {.name = "plain",
+                        .field_count = 1,
+                        .variance_fields = 1,
+                        .keeps_scale = true},
+    [KPI_KIND_RAIN] = {.name = "rain",
+                       .field_count = 2,
+                       .variance_fields = 1,
+                       .to_fields = rain_fields,
+                       .value = rain_value,
+                       .change = rain_change,
+                       .stddev = rain_stddev,
+                       .is_never_negative = true,
+                       .keeps_scale = true,
+                       .has_occurrence = true,
+                       .colours = "rain"},
+    [KPI_KIND_LOG] = {.name = "log",
+                      .field_count = 1,
+                      .variance_fields = 1,
+                      .to_fields = log_fields,
+                      .value = log_value,
+                      .change = log_change,
+                      .stddev = log_stddev,
+                      .is_never_negative = true,
+                      .errs_by_ratio = true,
+                      .least_reading = 1e-30,
+                      .most_reading = INFINITY,
+                      .refusal = "which has no logarithm; give a non-detect half its limit, remove "
+                                 "the reading, or fit the readings as plain numbers",
+                      .refusal_setting = "kind=plain",
+                      .colours = "viridis"},
+    /* A direction errs across its vector, so the errors of its sine and its cosine add up. */
+    [KPI_KIND_DIRECTION] = {.name = "direction",
+                            .field_count = 2,
+                            .variance_fields = 2,
+                            .to_fields = direction_fields,
+                            .value = direction_value,
+                            .change = direction_change,
+                            .stddev = direction_stddev,
+                            .is_never_negative = true,
+                            .is_circular = true,
+                            .least_reading = -180,
+                            .most_reading = 360,
+                            .refusal = "which is no direction in degrees; declare a code for calm "
+                                       "or variable wind as missing, or remove the reading",
+                            .units = "degree",
+                            .colours = "cyclic"},
+};
 
-const kpi_link *kpi_link_of(kpi_kind kind)
+_Static_assert(sizeof kinds / sizeof *kinds == KPI_KIND_END, "each kind needs its row");
+
+size_t kpi_field_count(uint32_t kind)
 {
-    return &links[kind];
+    return kind < KPI_KIND_END ? kinds[kind].field_count : 0;
+}
+
+const kpi_kind_traits *kpi_traits_of_kind(kpi_kind kind)
+{
+    return &kinds[kind];
 }
 
 const char *kpi_kind_name(kpi_kind kind)
 {
-    return (unsigned)kind <= KPI_KIND_DIRECTION ? links[kind].name : NULL;
+    return (unsigned)kind < KPI_KIND_END ? kinds[kind].name : NULL;
 }
 
 double kpi_link_value(kpi_kind kind, const kpi_rain_ramp *ramp, const double fields[KPI_MAX_FIELDS])
 {
     double first = fields[0], second = fields[1], value = first;
     const kpi_field_run run = {1, {&first, &second}};
-    if (links[kind].value)
-        links[kind].value(kpi_portable_kernels(), ramp, &run, &value);
+    if (kinds[kind].value)
+        kinds[kind].value(kpi_portable_kernels(), ramp, &run, &value);
     return value;
 }

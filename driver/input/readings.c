@@ -9,6 +9,7 @@
 #include "input/readings/collection.h"
 #include "input/readings/matrix.h"
 #include "input/readings/time_steps.h"
+#include "input/readings/wandering.h"
 #include "input/sources/open_table.h"
 #include "input/sources/paths.h"
 
@@ -229,6 +230,7 @@ static bool finish(reading_job *job, input_readings *readings)
     const bool may_empty = collection->tagg == GATHER_SUM || collection->options->are_directions;
     const bool ok =
         frame_settle(&collection->frame, sites->positions, sites->count, collection->report) &&
+        collection_pin_wandering(collection) &&
         sites_merge(sites, &collection->frame, collection->report, readings) &&
         values_finish(&collection->values, collection->report) &&
         collection_find_steps(collection, readings, &steps) &&

@@ -104,6 +104,37 @@ TARGET static void KERNEL(rainfall)(double *restrict out, const double *amounts,
     }
 }
 
+TARGET static void KERNEL(add_float_lines)(float *restrict sums, const float *const lines[3],
+                                           const float weights[3], size_t count)
+{
+    const float *a = lines[0], *b = lines[1], *c = lines[2];
+    const float wa = weights[0], wb = weights[1], wc = weights[2];
+    for (size_t i = 0; i < count; i++)
+        sums[i] += wa * a[i] + wb * b[i] + wc * c[i];
+}
+
+/* The harmonic mean of the usual spread and s / sqrt(4 amount + s), the one that a standard error s
+ * implies. That alone is too small on quiet days and too large on wet ones. */
+TARGET static void KERNEL(root_spreads)(double *restrict spreads, double *restrict roots,
+                                        const double *amounts, double usual, size_t count)
+{
+    const float held = (float)usual;
+    for (size_t i = 0; i < count; i++) {
+        const float amount = (float)amounts[i], s = (float)spreads[i];
+        roots[i] = sqrtf(amount);
+        spreads[i] = 2 * held * s / (s + held * sqrtf(4 * amount + s) + 1e-37F);
+    }
+}
+
+TARGET static void KERNEL(shift_roots)(double *restrict out, const double *amounts,
+                                       const double *roots, const double *shifts, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double amount = amounts[i] + shifts[i] * (2 * roots[i] + shifts[i]);
+        out[i] = roots[i] + shifts[i] < 0 ? 0 : amount < 0 ? 0 : amount;
+    }
+}
+
 TARGET static void KERNEL(clamp)(double *values, double lower, double upper, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -129,7 +160,8 @@ TARGET static void KERNEL(fill_floats)(float *out, float value, size_t count)
 }
 
 static const kpi_kernels KERNEL(kernels) = {
-    KERNEL(mix_lines),       KERNEL(spread_points), KERNEL(add_scaled), KERNEL(bicubic),
-    KERNEL(between),         KERNEL(shape),         KERNEL(add_term),   KERNEL(exponential),
-    KERNEL(bearing),         KERNEL(rainfall),      KERNEL(clamp),      KERNEL(narrow),
-    KERNEL(narrow_bearings), KERNEL(fill_floats)};
+    KERNEL(mix_lines),   KERNEL(spread_points), KERNEL(add_scaled),      KERNEL(bicubic),
+    KERNEL(between),     KERNEL(shape),         KERNEL(add_term),        KERNEL(exponential),
+    KERNEL(bearing),     KERNEL(rainfall),      KERNEL(add_float_lines), KERNEL(root_spreads),
+    KERNEL(shift_roots), KERNEL(clamp),         KERNEL(narrow),          KERNEL(narrow_bearings),
+    KERNEL(fill_floats)};

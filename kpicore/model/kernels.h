@@ -26,6 +26,15 @@ typedef struct {
     void (*bearing)(double *out, const double *sines, const double *cosines, size_t count);
     void (*rainfall)(double *out, const double *amounts, const double *wetness,
                      const kpi_rain_ramp *ramp, size_t count);
+    /* sums += the weighted sum of three lines */
+    void (*add_float_lines)(float *sums, const float *const lines[3], const float weights[3],
+                            size_t count);
+    /* Turns rain's standard errors into the spreads of its square root, in place. */
+    void (*root_spreads)(double *spreads, double *roots, const double *amounts, double usual,
+                         size_t count);
+    /* out = max(roots + shifts, 0)^2, which is exactly the amount where the shift is 0 */
+    void (*shift_roots)(double *out, const double *amounts, const double *roots,
+                        const double *shifts, size_t count);
     void (*clamp)(double *values, double lower, double upper, size_t count);
     void (*narrow)(float *out, const double *in, size_t count);
     /* Likewise, but what rounds to 360 becomes 0. */

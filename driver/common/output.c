@@ -3,6 +3,7 @@
 
 #include "base/platform.h"
 #include "common/local_file.h"
+#include "common/printable.h"
 #include "common/report.h"
 
 #include <cpl_conv.h>
@@ -117,6 +118,25 @@ bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t siz
         !kpi_stream_seek(out->draft.file, (int64_t)offset, SEEK_SET))
         return fail_to_write(out->path);
     return output_write(out, bytes, size);
+}
+
+bool output_write_text(output *out, const char *text)
+{
+    return output_write(out, text, strlen(text));
+}
+
+/* A spreadsheet would run text that starts like a formula; an apostrophe keeps it text. */
+bool output_write_cell(output *csv, const char *text, const char *ending)
+{
+    double number = 0;
+    const bool like_formula =
+        text[0] && strchr("=+-@\t\r", text[0]) && !text_to_number(text, &number);
+    const char *quote = strpbrk(text, ",;\"\t\r\n") ? "\"" : "";
+    bool ok = output_write_text(csv, quote) && output_write_text(csv, like_formula ? "'" : "");
+    for (const char *inner; ok && (inner = strchr(text, '"')); text = inner + 1)
+        ok = output_write(csv, text, inner - text) && output_write_text(csv, "\"\"");
+    return ok && output_write_text(csv, text) && output_write_text(csv, quote) &&
+           output_write_text(csv, ending);
 }
 
 bool output_flush(output *out)

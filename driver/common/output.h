@@ -21,6 +21,10 @@ typedef struct output output;
 output *output_open(const char *path);
 bool output_write(output *out, const void *bytes, size_t size);
 bool output_write_at(output *out, uint64_t offset, const void *bytes, size_t size);
+bool output_write_text(output *out, const char *text);
+
+/* Users' text as a cell of a CSV, and then `ending`. */
+bool output_write_cell(output *csv, const char *text, const char *ending);
 
 /* Finds a full disk now, for a caller that has several files to put in place together. */
 bool output_flush(output *out);

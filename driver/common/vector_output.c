@@ -1,6 +1,7 @@
 /* Builds a vector dataset in memory, and puts its files in place. */
 #include "common/vector_output.h"
 
+#include "base/scan.h"
 #include "common/output.h"
 #include "common/report.h"
 
@@ -25,6 +26,13 @@ static bool has_extension(GDALDriverH driver, const char *extension)
     const bool found = CSLFindString(extensions, extension) >= 0;
     CSLDestroy(extensions);
     return found;
+}
+
+bool vector_output_is_csv(const char *path, const char *format)
+{
+    const char *extension = CPLGetExtension(path);
+    return format ? EQUAL(format, "CSV")
+                  : EQUAL(extension, "csv") || EQUAL(extension, "txt") || !extension[0];
 }
 
 GDALDriverH vector_output_driver(const char *path, const char *format)
@@ -61,8 +69,56 @@ bool vector_output_open(vector_output *file, GDALDriverH driver, const char *pat
     return file->dataset || fail_to_build(path);
 }
 
+/* XML cannot hold control characters, even escaped, so they become spaces. For CPLFree(). */
+static char *storable_text(const vector_output *file, const char *text)
+{
+    const bool is_xml = is_listed(GDALGetDriverShortName(GDALGetDatasetDriver(file->dataset)),
+                                  " KML LIBKML GML GPX GeoRSS JML MapML ODS XLSX ");
+    char *copy = is_xml && !CPLIsUTF8(text, -1) ? CPLForceToASCII(text, -1, '?') : CPLStrdup(text);
+    for (char *at = copy; is_xml && *at; at++)
+        if ((unsigned char)*at < ' ' && !strchr("\t\n\r", *at))
+            *at = ' ';
+    return copy;
+}
+
+OGRLayerH vector_output_add_layer(const vector_output *file, OGRSpatialReferenceH crs,
+                                  OGRwkbGeometryType type)
+{
+    char *name = storable_text(file, CPLGetBasename(file->path));
+    OGRLayerH layer = GDALDatasetCreateLayer(file->dataset, name, crs, type, NULL);
+    CPLFree(name);
+    if (!layer)
+        fail_to_build(file->path);
+    return layer;
+}
+
+bool vector_output_add_field(const vector_output *file, OGRLayerH layer, const char *name,
+                             OGRFieldType type)
+{
+    /* A shapefile would drop the time of day. */
+    GDALDriverH driver = GDALGetDatasetDriver(file->dataset);
+    const char *offered = GDALGetMetadataItem(driver, GDAL_DMD_CREATIONFIELDDATATYPES, NULL);
+    if (type == OFTDateTime && (EQUAL(GDALGetDriverShortName(driver), "ESRI Shapefile") ||
+                                (offered && !strstr(offered, "DateTime"))))
+        type = OFTString;
+    char *text = storable_text(file, name);
+    OGRFieldDefnH field = OGR_Fld_Create(text, type);
+    const bool ok = OGR_L_CreateField(layer, field, TRUE) == OGRERR_NONE;
+    OGR_Fld_Destroy(field);
+    CPLFree(text);
+    return ok || fail_to_build(file->path);
+}
+
 bool vector_output_add(const vector_output *file, OGRLayerH layer, OGRFeatureH feature)
 {
+    for (int i = 0; i < OGR_F_GetFieldCount(feature); i++) {
+        if (OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, i)) != OFTString ||
+            !OGR_F_IsFieldSetAndNotNull(feature, i))
+            continue;
+        char *text = storable_text(file, OGR_F_GetFieldAsString(feature, i));
+        OGR_F_SetFieldString(feature, i, text);
+        CPLFree(text);
+    }
     const bool ok = OGR_L_CreateFeature(layer, feature) == OGRERR_NONE;
     OGR_F_Destroy(feature);
     return ok || fail_to_build(file->path);

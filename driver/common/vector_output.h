@@ -7,6 +7,9 @@
 #include <ogr_api.h>
 #include <stdbool.h>
 
+/* CSV is not for GDAL's driver, which rounds numbers to 15 digits. `format` may be NULL. */
+bool vector_output_is_csv(const char *path, const char *format);
+
 /* The driver named `format`, or else the one for the extension of `path`. */
 GDALDriverH vector_output_driver(const char *path, const char *format);
 
@@ -19,6 +22,12 @@ typedef struct {
 
 /* `file` needs vector_output_close() whatever the result. */
 bool vector_output_open(vector_output *file, GDALDriverH driver, const char *path);
+
+/* A layer with the file's name, and its fields. */
+OGRLayerH vector_output_add_layer(const vector_output *file, OGRSpatialReferenceH crs,
+                                  OGRwkbGeometryType type);
+bool vector_output_add_field(const vector_output *file, OGRLayerH layer, const char *name,
+                             OGRFieldType type);
 
 /* Adds a feature and destroys it. */
 bool vector_output_add(const vector_output *file, OGRLayerH layer, OGRFeatureH feature);

@@ -1,4 +1,5 @@
-"""fit and info: the model, its default raster, and the account."""
+"""fit and info: the model, its default raster, and the log."""
+import re
 import shutil
 from pathlib import Path
 
@@ -187,3 +188,15 @@ def test_directions_are_noticed_before_they_are_averaged():
     assert "direction" not in fit(north, "-tstep", "P1D", "-kind", "plain").stderr
     sunshine = synthetic_rows(steps=48, field=lambda *at: max(0, 350 * np.sin(at[2] * np.pi / 12)))
     assert "direction" not in fit(sunshine, "-tstep", "P1D").stderr
+
+
+def test_the_log_gives_units():
+    rows = [[*row[:4], round(row[4] - 0.005 * (height := 40 * int(row[0][1:])), 3), height]
+            for row in synthetic_rows()]
+    write_csv("in.csv", rows, ["station", "lon", "lat", "time", "value", "height"])
+    log = gdal_kpi("fit", *WGS84, "-zfield", "value", "-elevfield", "height", "-units", "degC",
+                   "-variogram", "spherical:range=300:nugget=0.02:ratio=2:azimuth=40", "in.csv",
+                   "m.kpi").stdout
+    assert "a range of 300 km along the azimuth 40 and 150 km across it, and a nugget of 2% " in log
+    slope = re.search(r"changes by (\S+) degC per 100 m of height", log)[1]
+    assert float(slope) == pytest.approx(-0.5, abs=0.05)

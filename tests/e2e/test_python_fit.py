@@ -354,3 +354,41 @@ def test_the_package_fits_and_samples_with_numpy_alone():
         model = gdal_kpi.fit(columns, "m.kpi", a_srs="EPSG:4326")
         values = run("sample", None, model, columns).tables["samples"]["value"]
         assert abs(values - columns["value"]).max() < 1e-9 and model.read().ndim == 3""")
+
+
+def test_polygons_without_columns_have_means(small_model):
+    model, shape = gdal_kpi.open(small_model), shapely.geometry.Polygon(TRIANGLE)
+    geopandas.GeoDataFrame(geometry=[shape, shape], crs=4326).to_file("bare.gpkg")
+    rows = model.sample("bare.gpkg")
+    assert list(rows.index) == [0] * 6 + [1] * 6
+    assert_same(rows.value.to_numpy(), np.tile(model.sample(shape).value, 2))
+
+
+def test_a_model_whose_file_is_replaced_says_so():
+    old = gdal_kpi.fit(readings(), "m.kpi", **FLAGS)
+    new = gdal_kpi.fit(readings(steps=3), "m.kpi", overwrite=True, **FLAGS)
+    for ask in (old.read, old.info, old.to_xarray, old.stations, lambda: old.times,
+                lambda: old.sample({"lon": 12, "lat": 46}), lambda: old.preview("m.png")):
+        with pytest.raises(gdal_kpi.Error, match="has changed since it was opened"):
+            ask()
+    assert len(new.read()) == 3 and not Path("m.png").exists()
+
+
+@pytest.mark.parametrize("crs, transform", [("EPSG:4326", (9, 0.02, 0, 49, 0, -0.02)),
+                                            ("EPSG:3857", (1e6, 2500, 0, 63e5, 0, -3200))])
+def test_a_forked_child_fits_after_its_parent(crs, transform):
+    """GDAL's pool of threads does not survive a fork."""
+    support.write_csv("readings.csv", support.synthetic_rows())
+    rasters.write_raster("plain.tif", np.random.default_rng(1).random((6, 250, 300)), transform,
+                         crs, names=map(support.hour, range(6)))
+    gdal.Translate("c.tif", "plain.tif", creationOptions=["COMPRESS=DEFLATE"])
+    support.run(sys.executable, "-c", """if True:
+        import os, signal, gdal_kpi
+        flags = dict(a_srs=4326, covariate={"c": "c.tif"})
+        gdal_kpi.fit("readings.csv", "parent.kpi", **flags)
+        if os.fork() == 0:
+            signal.alarm(60)
+            gdal_kpi.fit("readings.csv", "child.kpi", **flags)
+            os._exit(0)
+        os.wait()""", env={"GDAL_NUM_THREADS": "2"})
+    assert Path("child.kpi").read_bytes() == Path("parent.kpi").read_bytes()

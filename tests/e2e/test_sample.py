@@ -133,3 +133,18 @@ def test_a_rate_needs_two_steps_and_periods_need_places_without_times(small_mode
                                                  "out.csv")
     assert "-tfield none" in refusal("sample", "-aggregate", "max", small_model, "readings.csv",
                                      "out.csv")
+
+
+@pytest.mark.parametrize("extension", ["kml", "gml", "ods", "xlsx"])
+def test_control_characters_leave_xml_readable(small_model, extension):
+    write_csv("in.csv", [["a\x1bb<", *TOWNS[0][1:], hour(1)]], ["to\x07wn", "lon", "lat", "time"])
+    gdal_kpi("sample", small_model, "in.csv", f"out.{extension}")
+    dataset = ogr.Open(f"out.{extension}")
+    assert "a b<" in dataset.GetLayer().GetNextFeature().items().values()
+
+
+def test_a_box_almost_round_the_globe_is_not_a_sliver_in_silence(small_model):
+    box = "POLYGON((-179.9 40,179.9 40,179.9 50,-179.9 50,-179.9 40))"
+    write_csv("in.csv", [["belt", box]], ["name", "WKT"])
+    done = gdal_kpi("sample", "-q", small_model, "in.csv", "out.csv")
+    assert "the short way" in done.stderr and "add a vertex" in done.stderr

@@ -122,9 +122,11 @@ static const char *title_of(const char *name, const char *path)
 
 GDALDatasetH covariate_dataset_open(const char *name, const char *path)
 {
+    char *threads = gdal_pool_avoid();
     /* Internal, or GDAL would close it behind our back at exit. */
     GDALDatasetH dataset = GDALOpenEx(
         path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL, NULL, NULL, NULL);
+    gdal_pool_allow(threads);
     if (!dataset && EQUAL(CPLGetExtension(path), "kpi") && !GDALGetDriverByName("KPI"))
         CPLError(CE_Failure, CPLE_OpenFailed,
                  "%s needs the KPI driver. Install it, or set GDAL_DRIVER_PATH.",

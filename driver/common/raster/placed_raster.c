@@ -20,6 +20,20 @@ typedef struct {
     int column, row, columns, rows;
 } cell_window;
 
+char *gdal_pool_avoid(void)
+{
+    const char *setting = CPLGetThreadLocalConfigOption("GDAL_NUM_THREADS", NULL);
+    char *copy = setting ? CPLStrdup(setting) : NULL;
+    CPLSetThreadLocalConfigOption("GDAL_NUM_THREADS", "1");
+    return copy;
+}
+
+void gdal_pool_allow(char *setting)
+{
+    CPLSetThreadLocalConfigOption("GDAL_NUM_THREADS", setting);
+    CPLFree(setting);
+}
+
 /* Its number, or 0. GDAL takes it for the mask only where it has an unsigned type. */
 static int alpha_band(GDALDatasetH source)
 {
@@ -148,11 +162,13 @@ static bool open_warped_rows(placed_raster *raster)
 bool placed_raster_read_row(placed_raster *raster, int row, int column, int count, float *cells)
 {
     const cell_window at = {column, row, count, 1};
+    char *threads = gdal_pool_avoid();
     const bool ok =
         raster->place.is_window
             ? read_window(raster, 1, at, cells)
             : (raster->warped_rows || open_warped_rows(raster)) &&
                   read_cells(GDALGetRasterBand(raster->warped_rows, 1), at, GDT_Float32, cells);
+    gdal_pool_allow(threads);
     if (ok)
         unpack(raster, 1, (size_t)count, cells);
     return ok;
@@ -192,11 +208,13 @@ static bool warp_layer(placed_raster *raster, int band, cell_window all, float *
 bool placed_raster_read_layer(placed_raster *raster, int band, float *cells)
 {
     const cell_window all = {0, 0, raster->place.grid.columns, raster->place.grid.rows};
-    if (raster->place.is_window ? !read_window(raster, band, all, cells)
-                                : !warp_layer(raster, band, all, cells))
-        return false;
-    unpack(raster, band, (size_t)all.columns * all.rows, cells);
-    return true;
+    char *threads = gdal_pool_avoid();
+    const bool ok = raster->place.is_window ? read_window(raster, band, all, cells)
+                                            : warp_layer(raster, band, all, cells);
+    gdal_pool_allow(threads);
+    if (ok)
+        unpack(raster, band, (size_t)all.columns * all.rows, cells);
+    return ok;
 }
 
 void placed_raster_free(placed_raster *raster)

@@ -25,4 +25,9 @@ bool placed_raster_read_layer(placed_raster *raster, int band, float *cells);
 /* Part of a row of the first band. Little else is read, so the raster may be of any size. */
 bool placed_raster_read_row(placed_raster *raster, int row, int column, int count, float *cells);
 
+/* Keeps this thread's work out of GDAL's pool of threads, which a forked child inherits without its
+ * threads, and would wait on for ever. The second takes what the first returns. */
+char *gdal_pool_avoid(void);
+void gdal_pool_allow(char *setting);
+
 #endif

@@ -3,12 +3,38 @@
 
 #include "library/results/summary.h"
 
+#include <cpl_string.h>
 #include <math.h>
 
 static const char *item_of(const kpi_model *model, const char *key)
 {
     const char *value = kpi_model_metadata_item(model, key);
     return value ? value : "unknown";
+}
+
+/* With a space before it, or nothing. */
+static const char *units_of(const kpi_model *model)
+{
+    const char *units = kpi_model_metadata_item(model, "UNITS");
+    return units ? CPLSPrintf(" %s", SHOWN(units)) : "";
+}
+
+static void note_variogram(const kpi_model *model, reporter *report)
+{
+    const char *text = item_of(model, "VARIOGRAM");
+    char **parts = CSLTokenizeString2(text, ":", 0);
+    const char *ratio = CSLFetchNameValue(parts, "ratio");
+    const double range = CPLAtof(CSLFetchNameValueDef(parts, "range", "0"));
+    const char *direction = ratio ? CPLSPrintf(" along the azimuth %.0f and %.4g km across it",
+                                               CPLAtof(CSLFetchNameValueDef(parts, "azimuth", "0")),
+                                               range / CPLAtof(ratio))
+                                  : "";
+    report_note(report,
+                "Variogram: %s, with a range of %.4g km%s, and a nugget of %.3g%% of the sill. To "
+                "reuse it, give -variogram %s",
+                parts[0], range, direction,
+                100 * CPLAtof(CSLFetchNameValueDef(parts, "nugget", "0")), text);
+    CSLDestroy(parts);
 }
 
 static void note_covariates(const kpi_model *model, reporter *report)
@@ -42,11 +68,12 @@ static void note_error_of_raster(kpi_model *model, const kpi_readings *readings,
             double value = NAN;
             if (!isnan(reading) && kpi_model_query_point(model, &query, readings->x[i],
                                                          readings->y[i], &value, NULL) != KPI_OK)
-                return; /* some covariate has no raster, so there is no raster to miss anything */
-            const double miss =
+                return; /* some covariate has no raster, so there is no raster to difference
+                           anything */
+            const double difference =
                 fabs(of_directions ? remainder(value - reading, 360) : value - reading);
-            if (miss > largest) {
-                largest = miss;
+            if (difference > largest) {
+                largest = difference;
                 where = readings->ids[i];
             }
         }
@@ -54,9 +81,9 @@ static void note_error_of_raster(kpi_model *model, const kpi_readings *readings,
     if (where)
         report_note(
             report,
-            "That error is with the stations' own heights and covariates. With the rasters' "
-            "values, as the driver serves the map, it is %.3g, at %s.",
-            largest, SHOWN(where));
+            "That holds with each station's own height and covariates. The raster takes them from "
+            "its grids instead, and so differs from a reading by up to %.3g%s, at station %s.",
+            largest, units_of(model), SHOWN(where));
 }
 
 void fit_log_note(kpi_model *model, const kpi_readings *readings, reporter *report)
@@ -65,11 +92,16 @@ void fit_log_note(kpi_model *model, const kpi_readings *readings, reporter *repo
                 "Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
                 item_of(model, "READINGS"), item_of(model, "STATIONS"),
                 item_of(model, "STATIONS_INSIDE"), item_of(model, "GAPS_FILLED"));
-    report_note(report, "Kind: %s. Trend: %s. Variogram: %s", kpi_kind_name(kpi_model_kind(model)),
-                item_of(model, "TREND"), item_of(model, "VARIOGRAM"));
+    report_note(report, "Kind: %s. Trend: %s.", kpi_kind_name(kpi_model_kind(model)),
+                item_of(model, "TREND"));
+    note_variogram(model, report);
     note_covariates(model, report);
-    report_note(report, "Largest error at a reading: %s. Leave-one-out RMSE of the kriging: %s.",
-                item_of(model, "MAX_ERROR"), item_of(model, "LEAVE_ONE_OUT_RMSE"));
+    report_note(report,
+                "Kriged from the other stations, a reading is off by about %s%s (the leave-one-out "
+                "RMSE). 'gdal_kpi validate' tests the map itself.",
+                item_of(model, "LEAVE_ONE_OUT_RMSE"), units_of(model));
+    report_note(report, "The model passes through the readings, to within %s%s.",
+                item_of(model, "MAX_ERROR"), units_of(model));
     if (readings)
         note_error_of_raster(model, readings, report);
 }

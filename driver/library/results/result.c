@@ -48,6 +48,18 @@ int64_t *result_add_integers(result_table *table, const char *name)
     return (int64_t *)add_column(table, name, GDAL_KPI_INTEGER, sizeof(int64_t))->values;
 }
 
+int32_t *result_add_labels(result_table *table, const char *name, const char *const *labels,
+                           size_t count)
+{
+    GDALKPIColumn *column = add_column(table, name, GDAL_KPI_TEXT, sizeof(int32_t));
+    const char **copies = column->values ? report_allocate(count, sizeof *copies) : NULL;
+    column->labels = copies;
+    for (size_t i = 0; copies && i < count; i++)
+        if (!(copies[column->label_count++] = VSI_STRDUP_VERBOSE(labels[i])))
+            return NULL;
+    return copies ? (int32_t *)column->values : NULL;
+}
+
 bool result_add_texts(result_table *table, const char *name, text_of_row *text, const void *context)
 {
     GDALKPIColumn *column = add_column(table, name, GDAL_KPI_TEXT, sizeof(int32_t));

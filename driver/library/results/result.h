@@ -21,6 +21,10 @@ result_table *result_add_table(GDALKPIResult *result, const char *name, size_t r
 double *result_add_reals(result_table *table, const char *name, GDALKPIColumnType type);
 int64_t *result_add_integers(result_table *table, const char *name);
 
+/* The same for text that repeats: it copies the labels, and the values are indexes into them. */
+int32_t *result_add_labels(result_table *table, const char *name, const char *const *labels,
+                           size_t count);
+
 /* Copies the text of each row, which is NULL for an empty cell. False after a CE_Failure. */
 typedef const char *text_of_row(const void *context, size_t row);
 bool result_add_texts(result_table *table, const char *name, text_of_row *text,

@@ -105,6 +105,24 @@ static const char *item_of_covariate(const kpi_model *model, const char *name, c
     return kpi_model_metadata_item(model, CPLSPrintf(COVARIATE_PREFIX "%s_%s", name, what));
 }
 
+/* A slope has plain units only where neither the readings nor the covariate are transformed. */
+static const char *describe_effect(const kpi_model *model, const char *name, const char *shape,
+                                   const char *slope)
+{
+    const char *units = kpi_model_metadata_item(model, "UNITS");
+    const bool is_straight = strcmp(shape, "linear") == 0, is_height = EQUAL(name, KPI_ELEVATION);
+    if (is_straight && kpi_model_kind(model) == KPI_KIND_PLAIN)
+        return CPLSPrintf("on average the value changes by %+.4g%s%s %s",
+                          CPLAtof(slope) * (is_height ? 100 : 1), units ? " " : "",
+                          units ? SHOWN(units) : "",
+                          is_height ? "per 100 m of height" : "per unit of it");
+    return CPLSPrintf("a %s effect, with a mean slope of %.40s on the fit's own scale",
+                      is_straight                 ? "linear"
+                      : STARTS_WITH(shape, "log") ? "logarithmic"
+                                                  : "saturating",
+                      slope);
+}
+
 const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_info *covariate)
 {
     if (!covariate->is_used)
@@ -114,12 +132,15 @@ const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_inf
     const char *slope = item_of_covariate(model, covariate->name, "SLOPE");
     if (!shape || !slope || !gain)
         return "linear"; /* as in any model of version 1 */
-    return CPLSPrintf(
-        "%.100s, mean slope %.40s%s; it cuts the error at left-out stations by %.0f%%", shape,
-        slope,
-        item_of_covariate(model, covariate->name, "SLOPE_VARIES") ? ", which varies over the map"
-                                                                  : "",
-        100 * CPLAtof(gain));
+    const bool varies = item_of_covariate(model, covariate->name, "SLOPE_VARIES") != NULL;
+    /* The fit does not seek the best variogram without the covariate, hence the proviso. */
+    const double percent = 100 * CPLAtof(gain);
+    return CPLSPrintf("%s%s; %s", describe_effect(model, covariate->name, shape, slope),
+                      varies ? ", by a slope that varies over the map" : "",
+                      percent < 1 ? "it does not lower the leave-one-out error"
+                                  : CPLSPrintf("under the same variogram, the leave-one-out error "
+                                               "is %.0f%% lower with it than without",
+                                               percent));
 }
 
 static void add_covariates(long_text *out, const kpi_model *model)

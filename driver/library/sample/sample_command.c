@@ -29,11 +29,7 @@ static const flag_group groups[] = {{"Points", input_table_flags, offsetof(sampl
 
 static bool choose_format(const char *format, sample_layout *layout)
 {
-    if (!layout->path)
-        return true;
-    const char *extension = CPLGetExtension(layout->path);
-    const bool is_text = EQUAL(extension, "csv") || EQUAL(extension, "txt") || !extension[0];
-    if (format ? EQUAL(format, "CSV") : is_text)
+    if (!layout->path || vector_output_is_csv(layout->path, format))
         return true;
     layout->driver = vector_output_driver(layout->path, format);
     return layout->driver != NULL;

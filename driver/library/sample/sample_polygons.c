@@ -214,8 +214,10 @@ static void log_counts(const averager *job, const sample_layout *layout)
     if (mended > 0)
         report_note(job->report, "Mended %zu invalid polygon%s.", mended, plural_s(mended));
     if (job->route.unwrapped > 0)
-        report_note(job->report, "Took edges of %zu polygon%s the short way, across 180 degrees.",
-                    job->route.unwrapped, plural_s(job->route.unwrapped));
+        WARN("%zu polygon%s had an edge over more than 270 degrees of longitude, which is taken "
+             "the short way, across 180 degrees; if the long way is meant, add a vertex halfway "
+             "along it",
+             job->route.unwrapped, plural_s(job->route.unwrapped));
     if (layout->path)
         report_note(job->report, "Wrote %zu row%s to %s.", rows, plural_s(rows), layout->path);
     if (rows > 0 && job->empty_rows == rows)

@@ -75,26 +75,10 @@ static char **name_columns(const sample_table *table, CSLConstList reserved)
     return names;
 }
 
-static bool write_text(output *csv, const char *text)
-{
-    return output_write(csv, text, strlen(text));
-}
-
-/* A spreadsheet would run text that starts like a formula; an apostrophe keeps it text. */
-static bool write_cell(output *csv, const char *text, const char *ending)
-{
-    const bool like_formula = text[0] && strchr("=+-@\t\r", text[0]) && !is_number(text);
-    const char *quote = strpbrk(text, ",;\"\t\r\n") ? "\"" : "";
-    bool ok = write_text(csv, quote) && write_text(csv, like_formula ? "'" : "");
-    for (const char *inner; ok && (inner = strchr(text, '"')); text = inner + 1)
-        ok = output_write(csv, text, inner - text) && write_text(csv, "\"\"");
-    return ok && write_text(csv, text) && write_text(csv, quote) && write_text(csv, ending);
-}
-
 static bool write_number(output *csv, double number, const char *ending)
 {
-    return (isnan(number) || write_text(csv, text_of_number(number).text)) &&
-           write_text(csv, ending);
+    return (isnan(number) || output_write_text(csv, text_of_number(number).text)) &&
+           output_write_text(csv, ending);
 }
 
 static bool open_csv(sample_table *table)
@@ -104,7 +88,7 @@ static bool open_csv(sample_table *table)
     char **names = name_columns(table, NULL);
     bool ok = table->csv != NULL;
     for (char **name = names; ok && *name; name++)
-        ok = write_cell(table->csv, *name, name[1] ? "," : "\n");
+        ok = output_write_cell(table->csv, *name, name[1] ? "," : "\n");
     CSLDestroy(names);
     return ok;
 }
@@ -126,33 +110,17 @@ static bool add_csv_row(sample_table *table, size_t point, const double *cells)
     bool ok = true;
     for (int column = 0; ok && column < table->own_count; column++) {
         const char *cell = input_points_cell(points, point, column);
-        ok = write_cell(table->csv, cell ? cell : "", ",");
+        ok = output_write_cell(table->csv, cell ? cell : "", ",");
     }
     if (ok && table->adds_position)
         ok = write_number(table->csv, points->x[point], ",") &&
              write_number(table->csv, points->y[point], ",");
     for (int i = 0; ok && i < table->layout->added_count; i++) {
         const char *ending = i + 1 < table->layout->added_count ? "," : "\n";
-        ok = write_text(table->csv, text_of_added(table, i, cells[i])) &&
-             write_text(table->csv, ending);
+        ok = output_write_text(table->csv, text_of_added(table, i, cells[i])) &&
+             output_write_text(table->csv, ending);
     }
     return ok;
-}
-
-static OGRFieldType type_of_column(const sample_table *table, int column)
-{
-    const sample_layout *layout = table->layout;
-    OGRFieldType type = OFTReal;
-    if (column < table->own_count)
-        type = layout->points->column_types[column];
-    else if (layout->added[column - table->own_count].is_time)
-        type = OFTDateTime;
-    /* A shapefile would drop the time of day. */
-    const char *offered =
-        GDALGetMetadataItem(layout->driver, GDAL_DMD_CREATIONFIELDDATATYPES, NULL);
-    const bool lacking = EQUAL(GDALGetDriverShortName(layout->driver), "ESRI Shapefile") ||
-                         (offered && !strstr(offered, "DateTime"));
-    return type == OFTDateTime && lacking ? OFTString : type;
 }
 
 static bool add_fields(sample_table *table)
@@ -160,12 +128,13 @@ static bool add_fields(sample_table *table)
     char **reserved = CSLAddString(NULL, OGR_L_GetFIDColumn(table->layer));
     reserved = CSLAddString(reserved, OGR_L_GetGeometryColumn(table->layer));
     char **names = name_columns(table, reserved);
-    const int count = CSLCount(names);
+    const sample_layout *layout = table->layout;
     bool ok = true;
-    for (int i = 0; ok && i < count; i++) {
-        OGRFieldDefnH field = OGR_Fld_Create(names[i], type_of_column(table, i));
-        ok = OGR_L_CreateField(table->layer, field, TRUE) == OGRERR_NONE;
-        OGR_Fld_Destroy(field);
+    for (int i = 0; ok && names[i]; i++) {
+        const OGRFieldType type = i < table->own_count ? layout->points->column_types[i]
+                                  : layout->added[i - table->own_count].is_time ? OFTDateTime
+                                                                                : OFTReal;
+        ok = vector_output_add_field(&table->file, table->layer, names[i], type);
     }
     CSLDestroy(names);
     CSLDestroy(reserved);
@@ -177,14 +146,9 @@ static bool open_layer(sample_table *table)
     const sample_layout *layout = table->layout;
     if (!vector_output_open(&table->file, layout->driver, layout->path))
         return false;
-    char *name = CPLStrdup(CPLGetBasename(layout->path));
-    table->layer =
-        GDALDatasetCreateLayer(table->file.dataset, name, layout->crs,
-                               layout->points->polygons ? wkbMultiPolygon : wkbPoint, NULL);
-    CPLFree(name);
-    if (!table->layer || !add_fields(table))
-        return FAIL("cannot write %s: %s; try .csv or .gpkg", layout->path, report_cause());
-    return true;
+    table->layer = vector_output_add_layer(&table->file, layout->crs,
+                                           layout->points->polygons ? wkbMultiPolygon : wkbPoint);
+    return table->layer && add_fields(table);
 }
 
 static bool add_feature(sample_table *table, size_t point, const double *cells)

@@ -4,7 +4,8 @@ from __future__ import annotations
 import base64
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,12 +29,14 @@ NOTEBOOK_PICTURE_WIDTH = 760
 class Model:
     """Stands for a .kpi file, and can be given wherever a path can.
 
-    It keeps nothing open, so it pickles, and threads can share it. The `options` of its methods
-    are the KPI driver's open options, in either case: time, time_step, aggregate, resolution, ...
+    It keeps nothing open, so it pickles, and threads can share it. Once the file is replaced, its
+    methods raise an Error. Their `options` are the KPI driver's open options, in either case:
+    time, time_step, aggregate, resolution, ...
     """
 
     def __init__(self, path: str | os.PathLike[str], account: Iterable[str] = ()) -> None:
         self.path = absolute(path)
+        self._stamp = Address(self.path).stamp()
         # Of the fit that returned it: what was read and chosen. `account` is its older name.
         self.log = self.account = list(account)
 
@@ -44,22 +47,36 @@ class Model:
         return f"gdal_kpi.Model({self.path!r})"
 
     def _repr_html_(self) -> str:
-        summary = escape(commands.run("info", self, progress=False).text)
+        summary = escape(self._run("info", self, progress=False).text)
         log = "".join(f"<li>{escape(line)}</li>" for line in self.log)
         if log:
             log = f"<details><summary>Log of the fit</summary><ul>{log}</ul></details>"
         return f"<div>{_picture(self)}<pre>{summary}</pre>{log}</div>"
 
+    @contextmanager
+    def _unchanged(self) -> Iterator[None]:
+        """Around whatever opens the file."""
+        self._check_stamp()
+        yield
+        self._check_stamp()
+
+    def _check_stamp(self) -> None:
+        if self._stamp and self._stamp != Address(self.path).stamp():
+            raise Error(f"{self.path} has changed since it was opened; open it again")
+
     def _header(self) -> View:
-        return View(Address(self.path), abi.VIEW_POINTS)
+        with self._unchanged():
+            return View(Address(self.path), abi.VIEW_POINTS)
 
     def _view(self, options: dict[str, object]) -> View:
-        view = View(Address.of(self.path, options))
+        with self._unchanged():
+            view = View(Address.of(self.path, options))
         warn(view.warnings())
         return view
 
     def _run(self, command: str, /, *operands: object, **flags: Any) -> commands.Result:
-        result = commands.run(command, *operands, **flags)
+        with self._unchanged():
+            result = commands.run(command, *operands, **flags)
         warn(result.warnings)
         return result
 
@@ -135,7 +152,8 @@ class Model:
         import xarray
         from .backend import KpiBackend
         address: Any = Address.of(self.path, options)
-        dataset = xarray.open_dataset(address, engine=KpiBackend)
+        with self._unchanged():
+            dataset = xarray.open_dataset(address, engine=KpiBackend)
         [maps] = dataset.data_vars.values()
         maps.encoding["source"] = self.path
         if "time" in maps.coords:  # a DataArray has no room for the periods' bounds
@@ -154,10 +172,13 @@ class Model:
         if frame is not None and (flags.get("where") or flags.get("sql")):
             raise Error("where and sql choose rows of a file; filter the frame itself")
         result = self._run("sample", None, self, places if frame is None else frame, **flags)
-        if frame is None:
-            frame = pandas.DataFrame(result.tables["places"])
         samples = dict(result.tables["samples"])
-        rows = frame.take(samples.pop("place"))
+        place = samples.pop("place")
+        if frame is not None:
+            rows = frame.take(place)
+        else:  # a file, whose polygons may have no columns at all
+            rows = pandas.DataFrame({name: values[place] for name, values
+                                     in result.tables["places"].items()}, index=place)
         for name, values in samples.items():
             rows = _with_column(rows, name, values)
         return rows

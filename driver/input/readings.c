@@ -28,7 +28,7 @@ typedef struct {
     layout_catalogue *catalogue;
     name_list empty_files, lacking_files;
     char *lack; /* the error for the first of those that lack the variable */
-    size_t flagged_count;
+    size_t flagged_count, presumed_count;
 } reading_job;
 
 static bool add_files(reading_job *job, const input_table *table)
@@ -157,6 +157,7 @@ static bool read_table(reading_job *job, size_t index, const input_options *opti
     if (!ok)
         table_blame_missing_header(table);
     job->flagged_count += table->flagged_count;
+    job->presumed_count += table->presumed_count;
     return ok;
 }
 
@@ -193,6 +194,12 @@ static void account_of_files(const reading_job *job)
         report_note(collection->report,
                     "Took as gaps %zu reading%s that the provider flags as bad.",
                     job->flagged_count, plural_s(job->flagged_count));
+    if (job->presumed_count > 0)
+        report_note(
+            collection->report,
+            "The provider presumes %zu reading%s that nobody measured, such as no rain where there "
+            "was no report. They are fitted; -where can leave them out by their flag.",
+            job->presumed_count, plural_s(job->presumed_count));
     if (job->catalogue->passed)
         report_note(collection->report,
                     "The files look like those of -layout %s, which knows their "

@@ -70,6 +70,33 @@ def test_a_static_raster_shows_what_the_stations_cannot(warp):
     assert sample("m.kpi", "readings.csv") == pytest.approx([row[4] for row in rows], abs=1e-9)
 
 
+def test_a_cf_grid_is_in_degrees_whatever_its_axes_are_called():
+    xarray = pytest.importorskip("xarray")
+    xarray.Dataset({"c": (("y", "x"), pattern(LON, LAT))}, {
+        "y": ("y", LAT[:, 0], {"units": "degrees_north"}),
+        "x": ("x", LON[0], {"units": "degrees_east"})}).to_netcdf("c.nc")
+    fit(still_rows(1), "-covariate", "c=c.nc")
+    assert between_stations() == pytest.approx(expected([0]), abs=0.05)
+
+
+@pytest.mark.parametrize("false_easting", [500, 500000])
+def test_a_cf_grid_in_km_keeps_its_false_origin(false_easting):
+    xarray = pytest.importorskip("xarray")
+    utm = gdal.Warp("", write_raster(), format="MEM", dstSRS="EPSG:32632", resampleAlg="bilinear")
+    x, y = rasters.centres(utm)
+    mapping = dict(grid_mapping_name="transverse_mercator", longitude_of_central_meridian=9.,
+                   scale_factor_at_central_meridian=0.9996, latitude_of_projection_origin=0.,
+                   false_easting=float(false_easting), false_northing=0.,
+                   semi_major_axis=6378137., inverse_flattening=298.257223563)
+    axes = {name: (name, np.unique(metres) / 1000,
+                   {"units": "km", "standard_name": f"projection_{name}_coordinate"})
+            for name, metres in (("x", x), ("y", y))}
+    xarray.Dataset({"c": (("y", "x"), utm.ReadAsArray()[::-1], {"grid_mapping": "crs"}),
+                    "crs": ((), 0, mapping)}, axes).to_netcdf("c.nc")
+    fit(still_rows(1), "-covariate", "c=c.nc")
+    assert between_stations() == pytest.approx(expected([0]), abs=0.1)
+
+
 def test_a_raster_is_embedded_at_its_own_resolution_and_cropped():
     border = write_border(f"POLYGON({box(10, 45, 14, 48)})")
     fit(still_rows(), "-covariate", f"c={write_raster()}", "-border", border, "-outsize", 10, 0)

@@ -259,3 +259,18 @@ def test_a_long_ragged_border(turns):
     ring = np.column_stack([2 + radii * np.cos(angles), 50 + radii * np.sin(angles)]).tolist()
     write(json.dumps({"type": "Polygon", "coordinates": [ring + ring[:1]]}), "border.geojson")
     assert_fits("-border", "border.geojson", write(table("lon,lat,date,value", "{x},{y},{t},{v}")))
+
+
+def test_an_archive_stands_for_its_parquet_files():
+    write(table("lon,lat,time,value", "{x},{y},{t},{v}"))
+    has_driver = gdal.GetDriverByName("Parquet")
+    if has_driver:
+        gdal.VectorTranslate("a.parquet", "in.csv", format="Parquet")
+    with zipfile.ZipFile("in.zip", "w") as archive:
+        archive.writestr("readme.txt", "Synthetic readings")
+        archive.writestr("E1a/a.parquet",
+                         Path("a.parquet").read_bytes() if has_driver else b"PAR1" + bytes(99))
+    if has_driver:
+        assert_fits("in.zip")
+    else:
+        assert "a.parquet is a Parquet file" in support.refusal("fit", "in.zip", "model.kpi")

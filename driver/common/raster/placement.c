@@ -2,7 +2,10 @@
 #include "common/raster/placement.h"
 
 #include "common/crs_traits.h"
+#include "common/raster/length_units.h"
 
+#include <cpl_conv.h>
+#include <cpl_string.h>
 #include <math.h>
 #include <ogr_srs_api.h>
 
@@ -138,6 +141,46 @@ static const char *lay_out(GDALDatasetH source, double t[6], const raster_area *
     return NULL;
 }
 
+/* An attribute of a netCDF variable; "" if it has none. */
+static const char *cf_item(GDALDatasetH source, const char *variable, const char *attribute)
+{
+    const char *text =
+        GDALGetMetadataItem(source, CPLSPrintf("%.200s#%s", variable, attribute), NULL);
+    return text ? text : "";
+}
+
+/* The units of the variable that CF's attributes, or else its name, make the x axis. */
+static const char *x_units(GDALDatasetH source)
+{
+    static const char *const marks[] = {"#standard_name=projection_x_coordinate",
+                                        "#axis=X",
+                                        "x#units=",
+                                        "#units=degrees_east",
+                                        "#units=degree_east",
+                                        "lon#units=",
+                                        "longitude#units="};
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+        for (CSLConstList item = GDALGetMetadata(source, NULL); item && *item; item++) {
+            const size_t length = strcspn(*item, "#");
+            if (STARTS_WITH_CI(*item + (*marks[i] == '#' ? length : 0), marks[i]))
+                return cf_item(source, CPLSPrintf("%.*s", (int)length % 200, *item), "units");
+        }
+    }
+    return "";
+}
+
+/* Whether GDAL gives a grid in km a CRS in km or in metres depends on its version, so the false
+ * origin is set from the attributes. */
+static void mend_false_origin(GDALDatasetH source, OGRSpatialReferenceH crs)
+{
+    const double metres = length_unit_in_metres(x_units(source));
+    const char *mapping = GDALGetMetadataItem(GDALGetRasterBand(source, 1), "grid_mapping", NULL);
+    if (metres > 0 && metres != 1 && mapping && OSRIsProjected(crs) &&
+        !*cf_item(source, mapping, "crs_wkt") && !*cf_item(source, mapping, "spatial_ref"))
+        length_set_false_origin(crs, CPLAtof(cf_item(source, mapping, "false_easting")),
+                                CPLAtof(cf_item(source, mapping, "false_northing")), metres);
+}
+
 const char *placement_find(GDALDatasetH source, const char *crs, const raster_area *area,
                            double side_limit, raster_placement *place)
 {
@@ -150,17 +193,17 @@ const char *placement_find(GDALDatasetH source, const char *crs, const raster_ar
     if (!place->model_crs)
         return "cannot be placed: GDAL rejects the model's CRS.";
     OGRSpatialReferenceH source_crs = GDALGetSpatialRef(source);
-    const char *x_units = GDALGetMetadataItem(source, "lon#units", NULL);
-    if (!x_units)
-        x_units = GDALGetMetadataItem(source, "longitude#units", NULL);
+
     if (OSRIsLocal(place->model_crs) && (!source_crs || OSRIsLocal(source_crs)))
         place->source_crs = OSRClone(place->model_crs); /* a site has one grid of its own */
     else if (source_crs)
         place->source_crs = make_horizontal(OSRClone(source_crs));
-    else if (x_units && STARTS_WITH_CI(x_units, "degree")) /* CF needs no grid mapping for these */
+    else if (STARTS_WITH_CI(x_units(source), "degree")) /* CF needs no grid mapping for these */
         place->source_crs = make_horizontal(OSRNewSpatialReference(SRS_WKT_WGS84_LAT_LONG));
     else
         return "has no CRS. Give it one with gdal_translate -a_srs.";
+    if (source_crs && place->source_crs)
+        mend_false_origin(source, place->source_crs);
     return lay_out(source, t, area, side_limit, place);
 }
 

@@ -15,11 +15,11 @@
 #define MAX_TIME_PARTS 8
 
 static const char *const key_names[KEY_COUNT + 1] = {
-    "header",    "match", "shows",   "members", "separator", "columns", "repeat",
-    "repeated",  "skip",  "prefix",  "id",      "x",         "y",       "crs",
-    "feet",      "time",  "tformat", "zone",    "zones",     "period",  "variable",
-    "variables", "value", "among",   "units",   "divide",    "carry",   "gaps",
-    "zeros",     "flag",  "bad",     "only",    "unasked",   NULL};
+    "header",    "match", "shows",   "members",  "separator", "columns", "repeat",
+    "repeated",  "skip",  "prefix",  "id",       "x",         "y",       "crs",
+    "feet",      "time",  "tformat", "zone",     "zones",     "period",  "variable",
+    "variables", "value", "among",   "units",    "divide",    "carry",   "gaps",
+    "zeros",     "flag",  "bad",     "presumed", "only",      "unasked", NULL};
 
 #define REFUSE(layout, line, format, ...)                                                          \
     FAIL("The layout %s, line %d: " format, (layout)->name, line, __VA_ARGS__)
@@ -146,6 +146,7 @@ static const char *fault_of(const layout_rule *rule)
                    : "two numbers";
     case KEY_AMONG:
         return count <= MAX_AMONG ? NULL : "up to 8 names";
+    case KEY_PRESUMED:
     case KEY_ONLY:
         return count >= 2 ? NULL : "a column and then patterns";
     case KEY_UNASKED:

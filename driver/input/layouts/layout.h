@@ -38,6 +38,7 @@ typedef enum {
     KEY_ZEROS,
     KEY_FLAG,
     KEY_BAD,
+    KEY_PRESUMED,
     KEY_ONLY,
     KEY_UNASKED,
     KEY_COUNT

@@ -10,9 +10,11 @@ static cell_reference bind_name(const named_rows *rows, char *name)
     cell_reference found = {.column = NO_COLUMN};
     char *colon = strrchr(name, ':');
     const char *part = colon ? colon + 1 : "";
-    int number = 0;
-    if (scan_integer(&part, 3, &number) && *part == '\0') {
+    int number = 0, last = 0;
+    if (scan_integer(&part, 3, &number) &&
+        (!scan_one_of(&part, "-") || scan_integer(&part, 3, &last)) && *part == '\0') {
         found.part = number;
+        found.last = last;
         *colon = '\0';
     }
     const int column = CSLFindString(rows->names, name);
@@ -57,6 +59,12 @@ const char *reference_read(cell_reference *reference, const table_row *row)
     const char *text = row->cells[reference->column].text;
     if (reference->part == 0)
         return text;
+    if (reference->last >= reference->part) {
+        snprintf(reference->text, sizeof reference->text, "%.*s",
+                 reference->last - reference->part + 1,
+                 text + CPLStrnlen(text, (size_t)reference->part - 1));
+        return reference->text;
+    }
     for (int part = 1; part < reference->part && *text; part++) {
         text += strcspn(text, ",");
         text += *text != '\0';

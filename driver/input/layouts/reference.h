@@ -1,5 +1,6 @@
 /* How a layout points to a cell: NAME, ONE|OTHER for the first that there is, NAME:2 for the second
- * of the parts that commas keep apart in it, or 'text' for just that. {} is the variable's name. */
+ * of the parts that commas keep apart in it, NAME:1-2 for its first two bytes, or 'text' for just
+ * that. {} is the variable's name. */
 #ifndef KPI_INPUT_REFERENCE_H
 #define KPI_INPUT_REFERENCE_H
 
@@ -8,6 +9,7 @@
 typedef struct {
     size_t column; /* NO_COLUMN if there is none */
     int part;      /* 0 for the whole cell */
+    int last;      /* above 0 where `part` is the first of some bytes */
     bool is_literal;
     char text[64]; /* the literal, or the part that was last read */
 } cell_reference;

@@ -162,7 +162,7 @@ static read_result next_row(row_source *source, table_row *row)
             break;
     }
     source->done = stated->rows->source.done;
-    stated->table->flagged_count = stated->variable.flagged;
+
     row->cells = stated->cells;
     row->count = stated->table->column_count;
     return result;

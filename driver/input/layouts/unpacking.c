@@ -67,6 +67,9 @@ static void bind_cells(unpacker *variable, const named_rows *rows)
     variable->place_count = bind_places(form, rows, name, variable->places);
     variable->unit = reference_bind(rows, units && *units == '[' ? units : NULL, name);
     variable->kept = only ? only + 1 : NULL;
+    CSLConstList presumed = layout_items(form, KEY_PRESUMED, name);
+    variable->presumption = reference_bind(rows, presumed ? presumed[0] : NULL, name);
+    variable->presumed = presumed ? presumed + 1 : NULL;
     variable->bad = layout_items(form, KEY_BAD, name);
     variable->gaps = read_codes(layout_items(form, KEY_GAPS, name));
     variable->zeros = read_codes(layout_items(form, KEY_ZEROS, name));
@@ -222,7 +225,10 @@ static bool unpack(unpacker *variable, reading_place *place, const table_row *ro
     const bool is_flagged = !is_gap &&
                             pattern_any_fits(variable->bad, reference_read(&place->flag, row)) &&
                             reference_is_bound(&place->flag);
-    variable->flagged += is_flagged;
+    variable->table->flagged_count += is_flagged;
+    variable->table->presumed_count +=
+        !is_gap && !is_flagged &&
+        pattern_any_fits(variable->presumed, reference_read(&variable->presumption, row));
     *cell = (table_cell){is_gap || is_flagged                       ? ""
                          : is_among(&variable->zeros, text, number) ? "0"
                                                                     : text,

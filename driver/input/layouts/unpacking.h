@@ -31,11 +31,11 @@ typedef struct {
     size_t namer_count, chosen_namer;
     reading_place places[MAX_AMONG];
     size_t place_count;
-    cell_reference unit;
-    CSLConstList bad, kept;
+    cell_reference unit, presumption;
+    CSLConstList bad, kept, presumed;
     stated_codes gaps, zeros;
     double divisor, carry_below, carry;
-    size_t flagged;
+
 } unpacker;
 
 void unpacker_free(unpacker *variable);

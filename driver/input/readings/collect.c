@@ -2,6 +2,7 @@
 #include "input/readings/collect.h"
 
 #include "input/base/memory.h"
+#include "input/parse/timetext.h"
 #include "input/readings/collection.h"
 #include "input/readings/shape.h"
 #include "input/readings/time_fields.h"
@@ -224,6 +225,18 @@ static bool add_covariates(table_reading *reading, reading_record row)
                               is_long ? row.time : NO_INDEX);
 }
 
+/* Where empty cells are 0, that of 30 February is not. */
+static bool is_blank_of_no_day(const table_reading *reading, size_t column, uint32_t time)
+{
+    const reading_collection *collection = reading->collection;
+    const char *text = reading->table->row.cells[column].text;
+    parsed_time parsed;
+    return collection->values.blank_is_zero && text && !*text && time != NO_INDEX &&
+           reading->shape.value_count == 31 &&
+           !timetext_parse(dictionary_key(&collection->timeline.texts, time), &(time_rules){0},
+                           &parsed);
+}
+
 static bool add_row(table_reading *reading)
 {
     reading_collection *collection = reading->collection;
@@ -247,6 +260,8 @@ static bool add_row(table_reading *reading)
         if (has_parts && !timeline_add_row(&collection->timeline, reading->table, &shape->time,
                                            value->key, &record.time))
             return false;
+        if (has_parts && is_blank_of_no_day(reading, value->column, record.time))
+            continue;
         if (shape->kind == SHAPE_COLUMN_A_TIME)
             record.time = value->index;
         if (shape->kind == SHAPE_COLUMN_A_STATION)

@@ -37,6 +37,9 @@ static bool tells_quality(const input_table *table, size_t column, const char *v
 {
     const char *name = table->columns[column].name;
     const folded_name words = names_fold(name);
+    /* AirQualityStation names a place. */
+    if (strstr(words.text, "station") || strstr(words.text, "network"))
+        return false;
     if (!strstr(words.text, "flag") && !strstr(words.text, "qualit") &&
         !strstr(words.text, "kvalit") &&
         !names_has_word(name, " qc qa qn q qualifier calidad validity valid status attributes "))
@@ -73,10 +76,11 @@ void labels_consider(label_watch *watch, input_table *table, size_t column, cons
         return;
     }
     const bool is_named = about->meaning.role == ROLE_VARIABLE;
-    /* The last place is kept for the column that matters most. */
-    if (about->origin != COLUMN_OWN || watch->count + !is_named >= MAX_LABEL_COLUMNS)
-        return;
     const bool is_quality = !is_named && tells_quality(table, column, variable);
+    /* The last places are kept for the columns that matter most. */
+    const size_t kept = is_named ? 0 : is_quality ? 1 : 4;
+    if (about->origin != COLUMN_OWN || watch->count + kept >= MAX_LABEL_COLUMNS)
+        return;
     if (is_named || is_quality || about->is_period || may_name_variables(table, column))
         watch->columns[watch->count++] = (label_column){CPLStrdup(about->name),
                                                         CPLStrdup(table->path),

@@ -7,7 +7,7 @@
 #include "input/readings/records.h"
 #include "input/table/table.h"
 
-#define MAX_LABEL_COLUMNS 12
+#define MAX_LABEL_COLUMNS 15
 #define MARKS_COUNTED 6
 
 typedef struct {

@@ -110,18 +110,24 @@ static int compare_crowded(const void *first, const void *second)
 }
 
 /* The readings come by rising value, so the sum does not depend on the order of the rows. */
-static double average(const crowded_reading *group, size_t count, bool gathered,
-                      bool are_directions, merge_tally *tally)
+static double average(const reading_collection *collection, const crowded_reading *group,
+                      size_t count, merge_tally *tally)
 {
+    const input_options *options = collection->options;
+    const bool gathered = options->tstep != NULL;
+    /* Rows with equal values are not repeats if they may differ in a column that is not read. */
+    const bool may_differ = !gathered && (collection->has_spare_columns || options->tfield);
     const double low = group[0].value, high = group[count - 1].value;
-    running_mean mean = {.of_directions = are_directions};
+    running_mean mean = {.of_directions = options->are_directions};
+    size_t distinct = 0;
     for (size_t i = 0; i < count; i++) {
-        if (i > 0 && compare_crowded(&group[i - 1], &group[i]) == 0)
+        const bool is_equal = i > 0 && compare_crowded(&group[i - 1], &group[i]) == 0;
+        distinct += !is_equal;
+        if (is_equal && (low == high || !may_differ))
             tally->repeats++;
         else
             mean_add(&mean, group[i].value);
     }
-    const size_t distinct = mean.count;
     if (gathered) {
         tally->gathered += distinct > 1;
     } else if (low != high) {
@@ -203,8 +209,8 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && crowded[end].cell == crowded[first].cell)
             end++;
-        readings->values[crowded[first].cell] = average(
-            crowded + first, end - first, gathered, collection->options->are_directions, &tally);
+        readings->values[crowded[first].cell] =
+            average(collection, crowded + first, end - first, &tally);
     }
     if (tally.conflicts + tally.gathered > 0 && !collection_check_averaging(collection))
         return false;

@@ -130,6 +130,13 @@ static bool fits_part(const input_table *table, const table_column *column, colu
                is_whole_within(column, 0, 59) && table_find(table, "max") == NO_COLUMN &&
                (role == ROLE_MINUTE ||
                 (column > table->columns && column[-1].meaning.role == ROLE_HOUR));
+    /* Whatever its name, a column between the month and the hour is the day. */
+    const bool is_between =
+        column > table->columns && column + 1 < table->columns + table->column_count &&
+        column[-1].meaning.role == ROLE_MONTH &&
+        (column[1].meaning.role == ROLE_HOUR || column[1].meaning.role == ROLE_TIME);
+    if (part == ROLE_DAY && role == ROLE_NONE && is_between)
+        return is_whole_within(column, 1, 31);
     /* Beside a year and a month, "date" may be just the day. */
     if (role != part && !(part == ROLE_DAY && role == ROLE_DATE))
         return false;

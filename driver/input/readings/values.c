@@ -39,6 +39,10 @@ bool values_start(value_reader *reader, const input_options *options)
         return FAIL("-below takes half, zero or limit, not \"%s\".", SHOWN(below));
     reader->gaps = read_codes(options->srcnodata);
     reader->zeros = read_codes(options->srczero);
+    const char *zeros = options->srczero;
+    reader->blank_is_zero = zeros && (!*zeros || *zeros == ',' || strstr(zeros, ",,") ||
+                                      zeros[strlen(zeros) - 1] == ',');
+    reader->are_directions = options->are_directions;
     reader->trusts_all = CSLFindString(reader->gaps.texts, "none") >= 0;
     return true;
 }
@@ -94,10 +98,36 @@ static bool read_non_detect(value_reader *reader, const input_table *table, size
     return true;
 }
 
+/* Degrees clockwise from north, or NaN. */
+static double compass_point(const char *text)
+{
+    static const char *const points[] = {"N",  "NNE", "NE", "ENE", "E",  "ESE",
+                                         "SE", "SSE", "S",  "SSW", "SW", "WSW",
+                                         "W",  "WNW", "NW", "NNW", NULL};
+    char letters[5] = "";
+    for (size_t count = 0; *text && count + 1 < sizeof letters; count++) {
+        letters[count] = *text;
+        if (!scan_word(&text, "north") && !scan_word(&text, "east") && !scan_word(&text, "south") &&
+            !scan_word(&text, "west"))
+            text++;
+        text += strspn(text, " -");
+    }
+    const int index = CSLFindString((CSLConstList)points, letters);
+    return index < 0 ? NAN : 22.5 * index;
+}
+
 /* A cell that is no number, and is in no list. */
 static bool read_other(value_reader *reader, const input_table *table, size_t column, double *value)
 {
     const char *text = table->row.cells[column].text, *rest = text;
+    const double direction = compass_point(text);
+    if (!isnan(direction) && reader->are_directions) {
+        *value = direction;
+        return true;
+    }
+    if (!isnan(direction) && table->columns[column].profile.numbers == 0)
+        return FAIL("%s: \"%s\" in %s is a point of the compass. Give -kind direction.",
+                    HERE(table), SHOWN(text), SHOWN(table->columns[column].name));
     /* EF BC is how full-width digits start. */
     const bool has_digits = strpbrk(text, DIGITS) || strstr(text, "\xEF\xBC");
     if ((scan_one_of(&rest, "<") || scan_word(&rest, "≤") || scan_word(&rest, "＜")) &&
@@ -118,7 +148,10 @@ bool values_read(value_reader *reader, const input_table *table, size_t column, 
     if (content == CELL_AMBIGUOUS)
         return false;
     const char *text = table->row.cells[column].text;
-    if (is_among(&reader->zeros, text, *value)) {
+    /* A layout empties the cells that it knows to be gaps. */
+    const bool is_blank_zero = reader->blank_is_zero && text && !*text && !table->layout;
+    if (is_blank_zero || is_among(&reader->zeros, text, *value)) {
+        reader->blank_count += is_blank_zero;
         *value = 0;
         return true;
     }
@@ -226,6 +259,9 @@ bool values_finish(const value_reader *reader, reporter *report)
         report_note(report, "Skipped %zu missing reading%s%s%s.", reader->gap_count,
                     plural_s(reader->gap_count), reader->markers ? ", marked " : "",
                     name_list_of(reader->markers).text);
+    if (reader->blank_count > 0)
+        report_note(report, "Read %zu empty cell%s as 0.", reader->blank_count,
+                    plural_s(reader->blank_count));
     if (reader->marked_count > 0)
         report_note(report, "Read %zu reading%s with a mark, * or #, like the others.",
                     reader->marked_count, plural_s(reader->marked_count));

@@ -21,10 +21,12 @@ typedef struct {
 typedef struct {
     code_list gaps, zeros; /* -srcnodata and -srczero */
     bool trusts_all;       /* -srcnodata none */
+    bool blank_is_zero;    /* -srczero has an empty item */
+    bool are_directions;
     double increase, factor;
     double below_share; /* of the limit in <0.2; NaN without -below */
 
-    size_t gap_count, below_count, marked_count;
+    size_t gap_count, below_count, marked_count, blank_count;
     char **markers, **odd_words; /* the first few texts that were taken as gaps */
     double lowest, highest;      /* of the readings that are no candidates */
     nodata_candidate candidates[MAX_CANDIDATES];

@@ -60,8 +60,13 @@ static const char *archive_prefix(const char *name)
  * is a readme. */
 static char **tables_within(const char *name, const layout_catalogue *catalogue)
 {
-    const char *const kinds[] = {
-        catalogue->asked ? NULL : "", " csv tsv psv ", NULL, " txt rdb ", " gz ", " zip "};
+    const char *const kinds[] = {catalogue->asked ? NULL : "",
+                                 " csv tsv psv ",
+                                 NULL,
+                                 " parquet ",
+                                 " txt rdb ",
+                                 " gz ",
+                                 " zip "};
     char *folder =
         CPLStrdup(*archive_prefix(name) ? CPLSPrintf("%s%s", archive_prefix(name), name) : name);
     VSIStatBufL status;

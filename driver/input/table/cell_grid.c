@@ -31,6 +31,7 @@ typedef struct {
     size_t width; /* the grid's own columns; those of the preamble follow */
     row_pattern pattern;
     preamble_columns preamble;
+    row_list station_table; /* the last that was passed on the way to the header */
     table_stack stack;
     table_cell *cells; /* of the row that is passed on */
     bool follows_date; /* the last row of data started with what looks like one */
@@ -115,12 +116,22 @@ static read_result pass_other_tables(grid_source *grid, int64_t last, row_list *
 {
     table_row row;
     read_result result;
+    bool in_station_table = false;
     for (size_t count_above = 0;
          (result = grid_next_raw(grid, &row)) == READ_ROW && row.number < last;
          count_above = row.count) {
         const size_t values = header_count_values(&row);
         const bool is_data = values > 0 && row.count == count_above;
         grid->stack.skipped += is_data;
+        if (values == 0 && preamble_is_station_header(&row)) {
+            row_list_free(&grid->station_table);
+            in_station_table = true;
+        } else if (values == 0 && row_first_text(&row)) {
+            in_station_table = false;
+        }
+        if (in_station_table && grid->station_table.count < HEADER_SEARCH_ROWS &&
+            !row_list_add(&grid->station_table, &row))
+            return READ_FAILED;
         if (is_data || kept->count == HEADER_SEARCH_ROWS / 2)
             row_list_free(kept);
         if (!is_data && !row_list_add(kept, &row))
@@ -251,9 +262,10 @@ static bool grid_read_header(grid_source *grid)
         return false;
     const table_row *rows = grid->first_rows.rows;
     grid->stack.header = grid->header;
-    grid->preamble = (preamble_columns){table, grid->width, grid->separator == ' ', NULL};
+    grid->preamble = (preamble_columns){table, grid->width, grid->separator == ' ', .cells = NULL};
     if (!preamble_add(&grid->preamble, rows,
                       place.row < HEADER_SEARCH_ROWS ? place.row : HEADER_SEARCH_ROWS) ||
+        !preamble_add_table(&grid->preamble, &grid->station_table) ||
         !check_rows_above(grid, &place))
         return false;
     if (place.row > 0 || place.body > 1)
@@ -365,6 +377,7 @@ static read_result next_data_row(row_source *source, table_row *row)
         if (!label && (!grid->table->keeps_empty_rows || row->count < 2 || row->is_comment))
             continue;
         if (label && stack_is_header(&grid->stack, row)) {
+            preamble_enter_table(&grid->preamble, row);
             if (!stack_enter(&grid->stack, row))
                 return READ_FAILED;
             continue;
@@ -374,8 +387,10 @@ static read_result next_data_row(row_source *source, table_row *row)
         bool is_skipped = false;
         if (grid->stack.other_header && !stack_take_row(&grid->stack, row, &is_skipped))
             return READ_FAILED;
-        if (is_skipped)
+        if (is_skipped) {
+            preamble_take_row(&grid->preamble, row);
             continue;
+        }
         label = row_first_text(row);
         if (!label || !is_prose(grid, row, label)) {
             grid->follows_date = label && is_digit(*label) &&
@@ -397,6 +412,7 @@ static void close_grid(row_source *source)
     grid_source *grid = (grid_source *)source;
     grid->raw->close(grid->raw);
     row_list_free(&grid->first_rows);
+    row_list_free(&grid->station_table);
     CSLDestroy(grid->preamble.cells);
     row_pattern_free(&grid->pattern);
     stack_free(&grid->stack);

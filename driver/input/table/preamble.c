@@ -4,6 +4,7 @@
 #include "base/scan.h"
 #include "input/parse/angle.h"
 #include "input/parse/names.h"
+#include "input/table/header.h"
 #include "input/table/rows.h"
 #include "input/table/table.h"
 
@@ -114,13 +115,17 @@ static bool add_note(preamble_columns *notes, const table_row *row)
     return ok;
 }
 
+static bool has_position(const input_table *table)
+{
+    return column_with(table, ROLE_X) != NO_COLUMN ||
+           column_with(table, ROLE_LONGITUDE) != NO_COLUMN;
+}
+
 bool preamble_add(preamble_columns *notes, const table_row *rows, size_t count)
 {
-    const input_table *table = notes->table;
-    const bool has_position =
-        column_with(table, ROLE_X) != NO_COLUMN || column_with(table, ROLE_LONGITUDE) != NO_COLUMN;
+    const bool is_placed = has_position(notes->table);
     for (const table_row *row = rows; row < rows + count; row++)
-        if ((has_position || !read_title(notes, row, true)) && !add_note(notes, row))
+        if ((is_placed || !read_title(notes, row, true)) && !add_note(notes, row))
             return false;
     return true;
 }
@@ -142,5 +147,63 @@ bool preamble_renew(preamble_columns *notes, const table_row *row)
         return false;
     CPLFree(notes->cells[c - notes->first_column]);
     notes->cells[c - notes->first_column] = CPLStrdup(value);
+    return true;
+}
+
+bool preamble_is_station_header(const table_row *header)
+{
+    bool has_x = false, has_y = false;
+    for (size_t c = 0; c < header->count && c < 64; c++) {
+        const column_role role = names_meaning(header->cells[c].text).role;
+        has_x |= role == ROLE_X || role == ROLE_LONGITUDE;
+        has_y |= role == ROLE_Y || role == ROLE_LATITUDE;
+    }
+    return has_x && has_y;
+}
+
+void preamble_enter_table(preamble_columns *notes, const table_row *header)
+{
+    notes->rows_taken = 0;
+    for (size_t i = 0; notes->cells && notes->cells[i] && i < MAX_NOTES; i++) {
+        const char *name = notes->table->columns[notes->first_column + i].name;
+        notes->sources[i] = NO_COLUMN;
+        for (size_t c = 0; c < header->count; c++)
+            if (EQUAL(header->cells[c].text, name))
+                notes->sources[i] = c;
+    }
+}
+
+void preamble_take_row(preamble_columns *notes, const table_row *row)
+{
+    if (row->is_comment || header_count_values(row) < 2)
+        return;
+    for (size_t i = 0; notes->cells && notes->cells[i] && i < MAX_NOTES; i++) {
+        if (notes->sources[i] >= row->count)
+            continue;
+        const char *text = row->cells[notes->sources[i]].text;
+        const bool agrees = notes->rows_taken == 0 || strcmp(text, notes->cells[i]) == 0;
+        CPLFree(notes->cells[i]);
+        notes->cells[i] = CPLStrdup(agrees ? text : "");
+    }
+    notes->rows_taken++;
+}
+
+bool preamble_add_table(preamble_columns *notes, const row_list *rows)
+{
+    if (rows->count < 2 || has_position(notes->table))
+        return true;
+    for (size_t c = 0; c < rows->rows->count; c++) {
+        const char *name = rows->rows->cells[c].text;
+        const column_role role = names_meaning(name).role;
+        if (role == ROLE_NONE || role > ROLE_HEIGHT || column_with(notes->table, role) != NO_COLUMN)
+            continue;
+        if (!table_add_column(notes->table, name, COLUMN_PREAMBLE))
+            return false;
+        notes->cells = CSLAddString(notes->cells, "");
+    }
+    preamble_enter_table(notes, rows->rows);
+    for (size_t i = 1; i < rows->count; i++)
+        preamble_take_row(notes, &rows->rows[i]);
+    report_note(notes->table->report, "Took the position from the table above the readings.");
     return true;
 }

@@ -53,10 +53,11 @@ typedef struct input_table {
     size_t column_count, column_capacity;
     OGRSpatialReferenceH crs; /* NULL if it has none */
     char **files;
-    char *value_name;     /* the column of readings, where the source itself knows it */
-    const char *layout;   /* the name of the one that it is read by, or NULL */
-    char *lack;           /* the error to give if it lacks the variable and no other file has it */
-    size_t flagged_count; /* of the readings so far that the layout has made gaps */
+    char *value_name;      /* the column of readings, where the source itself knows it */
+    const char *layout;    /* the name of the one that it is read by, or NULL */
+    char *lack;            /* the error to give if it lacks the variable and no other file has it */
+    size_t flagged_count;  /* of the readings so far that the layout has made gaps */
+    size_t presumed_count; /* of those that it says were not measured */
     int64_t
         data_as_header;    /* the row that serves as its header although it looks like data, or 0 */
     bool is_no_table;      /* its text could not be read as one, and does not mention -zfield */

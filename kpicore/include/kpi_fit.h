@@ -118,6 +118,13 @@ typedef struct {
     kpi_raster raster; /* to embed; none if `read` is NULL. Read on the calling thread only. */
 } kpi_covariate;
 
+/* A class of distances in an empirical variogram. This keeps its size for ever. */
+typedef struct {
+    double distance;          /* km, the mean of its pairs */
+    double empirical, fitted; /* half their mean squared difference, and what the model expects */
+    double pairs;             /* of readings at one step; a large network gives a sample */
+} kpi_lag;
+
 typedef struct {
     size_t size;
     const kpi_readings *readings;   /* its heights become the covariate KPI_ELEVATION */
@@ -133,6 +140,11 @@ typedef struct {
     /* Each step's period, or both NULL for instants. A step's time lies in its period or at its
      * end, and no two periods overlap. */
     const double *starts, *ends;
+    /* Optional, and with the options' `context`. A fit gives the variogram of what it kriges: the
+     * readings on their kind's scale, less the terms. A validation gives each left-out reading;
+     * `level` is that of the narrowest interval that holds it, from 0 to 1. */
+    void (*variogram)(void *context, const kpi_lag *lags, size_t count);
+    void (*prediction)(void *context, const kpi_miss *left_out, double level);
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

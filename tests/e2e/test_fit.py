@@ -121,7 +121,7 @@ def test_cell_size_is_kept_and_the_extent_grows(options, size, bounds):
     ("-te 500000 5000000 600000 5100000", "misses the border"),
     ("-tr 1e-9 1e-9", "limit is 10000000"),
     ("-outsize 1e300 1", "limit is 10000000"),
-    ("-max 5", "raise -max"),
+    ("-max 5", "raise that bound (-max)"),
 ])
 def test_impossible_requests_are_refused(options, words):
     assert words in refused_fit(None, *options.split())

@@ -1,6 +1,8 @@
 /* The notes and warnings with which a fit ends. */
 #include "fit/output/remarks.h"
 
+#include "fit/kriging/empirical_variogram.h"
+
 #include <string.h>
 
 /* A log likelihood ratio that chance reaches about one time in ten. */
@@ -18,8 +20,8 @@ static void remark_on_outliers(const kpi_job *job)
     for (size_t i = 0, named = 0; i < job->network.count && named < MOST_NAMED; i++) {
         if (job->network.outliers[i])
             kpi_say(&job->input, KPI_NOTE, NULL,
-                    "Station %.80s disagrees with its neighbours. Its readings are hit, but do not "
-                    "sway the map around it.",
+                    "Station %.80s disagrees with its neighbours. The map passes through its "
+                    "readings, but they do not affect the map around it.",
                     job->input.readings->ids[i]);
         named += job->network.outliers[i];
     }
@@ -104,12 +106,13 @@ static void remark_on_signal(const kpi_job *job)
                 "flat.");
     else if (unsupported && has_effect)
         kpi_say(&job->input, KPI_NOTE, NULL,
-                "The data show no spatial signal beyond %s, so the maps follow that alone.",
+                "Apart from the effect of %s, the data show no spatial signal: near stations are "
+                "hardly more alike than far ones. The map's other detail is uncertain.",
                 job->terms[0].layer < 0 ? "the trend" : job->layers[job->terms[0].layer].name);
     else if (unsupported && job->network.count < FEWEST_TO_TELL)
         kpi_say(&job->input, KPI_NOTE, "variogram",
-                "So few stations show no spatial signal either way; the variogram is mostly a "
-                "default, which can be replaced.");
+                "With so few stations the data show no spatial signal either way, so the variogram "
+                "is mostly a default. You can give your own.");
     else if (unsupported)
         kpi_say(&job->input, KPI_WARNING, "variogram",
                 "the data show no spatial signal: near stations are hardly more alike than far "
@@ -117,12 +120,23 @@ static void remark_on_signal(const kpi_job *job)
                 "or give a variogram");
 }
 
+static void show_variogram(const kpi_job *job)
+{
+    const kpi_field_study *field = &job->analysis.fields[0];
+    kpi_lag lags[KPI_MOST_LAGS];
+    const size_t count = kpi_empirical_variogram(&job->analysis.process, &field->series,
+                                                 field->residuals, field->sills, lags);
+    job->input.variogram(job->input.options->context, lags, count);
+}
+
 void kpi_remark_on_fit(const kpi_job *job)
 {
+    if (job->input.variogram)
+        show_variogram(job);
     if (job->analysis.has_trend && job->input.trend == KPI_TREND_AUTO)
         kpi_say(&job->input, KPI_NOTE, "trend=none",
-                "The readings lie close to a plane, which is carried on beyond the last station. "
-                "The map can also level off there.");
+                "The readings lie close to a tilted plane, so the map keeps sloping beyond the "
+                "last station. It can be made to level off there instead.");
     remark_on_holes(job);
     remark_on_outliers(job);
     remark_on_signal(job);

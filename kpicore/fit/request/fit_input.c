@@ -74,6 +74,8 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .trend = whole.trend,
                              .starts = whole.starts,
                              .ends = whole.ends,
+                             .variogram = whole.variogram,
+                             .prediction = whole.prediction,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);

@@ -23,6 +23,8 @@ typedef struct {
     size_t covariate_count;
     kpi_covariate covariates[KPI_MAX_COVARIATES];
     void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
+    void (*variogram)(void *context, const kpi_lag *lags, size_t count);
+    void (*prediction)(void *context, const kpi_miss *left_out, double level);
     kpi_array_raster heights;
 } kpi_fit_input;
 

@@ -2,12 +2,12 @@
 #include "base/status.h"
 #include "fit/network/key_stations.h"
 #include "fit/request/kind_choice.h"
+#include "fit/validate/diagnostics.h"
 #include "fit/validate/fold.h"
 #include "format/memory_file.h"
 
 #define USUAL_FOLDS 10
 #define USUAL_FOLDS_OF_LARGE 5
-#define NORMAL_QUANTILE_95 1.6448536269514722
 #define PEER_STATIONS 512 /* the nearest that inverse distance weighs */
 #define NO_FOLD (-1)
 #define UNDEALT (-2)
@@ -26,22 +26,6 @@ typedef struct {
     size_t covered;
 } validation;
 
-/* Until it is finished, a score holds sums. */
-static void add_residual(kpi_score *score, double residual)
-{
-    score->count++;
-    score->rmse += residual * residual;
-    score->mae += fabs(residual);
-    score->bias += residual;
-}
-
-static void finish_score(kpi_score *score)
-{
-    const double count = score->count ? (double)score->count : NAN;
-    *score = (kpi_score){score->count, sqrt(score->rmse / count), score->mae / count,
-                         score->bias / count};
-}
-
 static double difference(const validation *job, double estimate, double reading)
 {
     return kpi_difference(job->response.kind, estimate, reading);
@@ -52,13 +36,13 @@ static double size_of(const validation *job, const kpi_miss *residual)
     return fabs(difference(job, residual->estimate, residual->reading));
 }
 
-/* The interval of a logarithm is one of ratios. */
-static bool is_covered(const validation *job, const kpi_miss *residual)
+/* Of the narrowest central interval that holds the reading. A logarithm's is one of ratios. */
+static double interval_level(const validation *job, const kpi_miss *residual)
 {
     const double size = kpi_traits_of_kind(job->response.kind)->errs_by_ratio
                             ? residual->estimate * fabs(log(residual->estimate / residual->reading))
                             : size_of(job, residual);
-    return size <= NORMAL_QUANTILE_95 * residual->stddev;
+    return size == 0 ? 0 : erf(size / (M_SQRT2 * residual->stddev));
 }
 
 static void rank_residual(const validation *job, kpi_miss residual)
@@ -126,8 +110,8 @@ static void score_peers(validation *job, const kpi_neighbour *near, size_t count
     }
     if (total > 0) {
         const double mean = circular ? atan2(sum, cosines) * 180 / M_PI : sum / total;
-        add_residual(&job->result->nearest, difference(job, nearest, reading));
-        add_residual(&job->result->inverse_distance, difference(job, mean, reading));
+        kpi_score_add(&job->result->nearest, difference(job, nearest, reading));
+        kpi_score_add(&job->result->inverse_distance, difference(job, mean, reading));
     }
 }
 
@@ -175,10 +159,13 @@ static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model
         if (isnan(residual.reading) || is_in_hole(job, model, station, step))
             continue;
         KPI_TRY(estimate(job, model, &residual, error));
-        add_residual(&job->result->spline, difference(job, residual.estimate, residual.reading));
-        add_residual(&job->result->stations[station],
-                     difference(job, residual.estimate, residual.reading));
-        job->covered += is_covered(job, &residual);
+        kpi_score_add(&job->result->spline, difference(job, residual.estimate, residual.reading));
+        kpi_score_add(&job->result->stations[station],
+                      difference(job, residual.estimate, residual.reading));
+        const double level = interval_level(job, &residual);
+        job->covered += level <= 0.9;
+        if (job->input.prediction)
+            job->input.prediction(job->input.options->context, &residual, level);
         rank_residual(job, residual);
         score_peers(job, near, count, step, residual.reading);
     }
@@ -254,11 +241,11 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
                         "no left-out reading shares its time with another station's; gather the "
                         "times into steps");
     result->coverage90 = (double)job->covered / (double)result->spline.count;
-    finish_score(&result->spline);
-    finish_score(&result->inverse_distance);
-    finish_score(&result->nearest);
+    kpi_score_finish(&result->spline);
+    kpi_score_finish(&result->inverse_distance);
+    kpi_score_finish(&result->nearest);
     for (size_t station = 0; station < job->network.count; station++)
-        finish_score(&result->stations[station]);
+        kpi_score_finish(&result->stations[station]);
     return KPI_OK;
 }
 

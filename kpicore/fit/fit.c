@@ -112,6 +112,7 @@ kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
         status = run(job, sink, error);
     kpi_writer_free(&job->writer);
     free(job->variance_net);
+    kpi_variance_nets_free(&job->step_variances);
     kpi_kriging_free(&job->kriging);
     kpi_mesh_plan_free(&job->mesh);
     kpi_plane_free(&job->plane);

@@ -51,6 +51,21 @@ static bool mesh_counts_are_valid(const kpi_header *header)
            holds(header, KPI_SECTION_TRIANGLES, 1, 8 * KPI_MAX_STATIONS);
 }
 
+/* Steps with patches of their own have their own variance nets too, and need no common one. */
+static bool own_parts_are_valid(const kpi_header *header, uint64_t net_columns, uint64_t net_rows)
+{
+    const uint64_t steps = kpi_section_items(header, KPI_SECTION_TIMES);
+    const uint64_t net_size = net_rows * kpi_net_row_size(net_columns, KPI_VARIANCE_WIDTH);
+    const bool moves = kpi_has_moving_patches(header);
+    const bool has_nets = moves || header->sizes[KPI_SECTION_VARIANCE_RUNS] > 0;
+    return holds_exactly(header, KPI_SECTION_VARIANCE, moves ? 0 : net_columns * net_rows) &&
+           holds_exactly(header, KPI_SECTION_VARIANCE_RUNS, has_nets ? steps : 0) &&
+           header->sizes[KPI_SECTION_VARIANCE_NETS] % net_size == 0 &&
+           holds_exactly(header, KPI_SECTION_MOVING_ENDS, moves ? steps : 0) &&
+           header->sizes[KPI_SECTION_MOVING_PATCHES] % kpi_moving_patch_size(header) == 0 &&
+           (!moves || header->method == KPI_METHOD_PATCH);
+}
+
 static bool counts_are_valid(const kpi_header *header)
 {
     const uint64_t net_columns = kpi_section_items(header, KPI_SECTION_KNOTS_X) - 4;
@@ -71,11 +86,12 @@ static bool counts_are_valid(const kpi_header *header)
            holds(header, KPI_SECTION_BORDER, 3, KPI_MAX_BORDER_VERTICES) &&
            holds(header, KPI_SECTION_KNOTS_X, 8, KPI_MAX_NET_SIDE + 4) &&
            holds(header, KPI_SECTION_KNOTS_Y, 8, KPI_MAX_NET_SIDE + 4) &&
-           holds(header, KPI_SECTION_STATIONS, header->key_count, KPI_MAX_STATIONS) &&
+           holds(header, KPI_SECTION_STATIONS, header->key_count,
+                 kpi_has_moving_patches(header) ? KPI_MAX_LISTED : KPI_MAX_STATIONS) &&
            holds(header, KPI_SECTION_PATCHES, 0, 3 * (uint64_t)header->key_count) &&
            holds_exactly(header, KPI_SECTION_PATCH_KEYS,
                          kpi_section_items(header, KPI_SECTION_PATCHES)) &&
-           holds_exactly(header, KPI_SECTION_VARIANCE, net_columns * net_rows) &&
+           own_parts_are_valid(header, net_columns, net_rows) &&
            (header->method != KPI_METHOD_MESH || mesh_counts_are_valid(header));
 }
 

@@ -37,6 +37,13 @@ static const member term_members[] = {
     {offsetof(kpi_term, field), 4, 4},
     {offsetof(kpi_term, origin), 8, 5},
     {0}};
+
+static const member moving_patch_members[] = {
+    {offsetof(kpi_moving_patch, x), 8, 1},
+    {offsetof(kpi_moving_patch, y), 8, 1},
+    {offsetof(kpi_moving_patch, x_radius), 4, 3},
+    {offsetof(kpi_moving_patch, reading), 8, 1},
+    {0}};
 /* clang-format on */
 
 /* The sections of version 1, in its order. */
@@ -183,4 +190,14 @@ bool kpi_first_header_decode(const uint8_t bytes[KPI_FIRST_HEADER_SIZE], kpi_hea
                        .low = -INFINITY,
                        .high = INFINITY};
     return old.flags & uses_elevation;
+}
+
+void kpi_moving_patch_encode(const kpi_moving_patch *patch, size_t field_count, uint8_t *bytes)
+{
+    copy_numbers(encode(moving_patch_members, patch, bytes), patch->amplitudes, field_count, 8);
+}
+
+void kpi_moving_patch_decode(const uint8_t *bytes, size_t field_count, kpi_moving_patch *patch)
+{
+    copy_numbers(patch->amplitudes, decode(moving_patch_members, bytes, patch), field_count, 8);
 }

@@ -27,4 +27,7 @@ void kpi_term_decode(const uint8_t *bytes, kpi_term *term);
 bool kpi_first_header_decode(const uint8_t bytes[KPI_FIRST_HEADER_SIZE], kpi_header *header,
                              kpi_layer *layer, kpi_term *term);
 
+void kpi_moving_patch_encode(const kpi_moving_patch *patch, size_t field_count, uint8_t *bytes);
+void kpi_moving_patch_decode(const uint8_t *bytes, size_t field_count, kpi_moving_patch *patch);
+
 #endif

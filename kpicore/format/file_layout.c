@@ -7,18 +7,20 @@ static const struct {
     char tag[5];
     size_t width, numbers;
 } sections[KPI_SECTION_COUNT] = {
-    [KPI_SECTION_PROPERTIES] = {"PROP", 1, 1}, [KPI_SECTION_METADATA] = {"META", 1, 1},
-    [KPI_SECTION_LAYERS] = {"LAYR", 1, 108},   [KPI_SECTION_TERMS] = {"TERM", 1, 56},
-    [KPI_SECTION_TIMES] = {"TIME", 8, 1},      [KPI_SECTION_STARTS] = {"tbeg", 8, 1},
-    [KPI_SECTION_ENDS] = {"tend", 8, 1},       [KPI_SECTION_SCALES] = {"SCAL", 8, 2},
-    [KPI_SECTION_RING_ENDS] = {"RING", 4, 1},  [KPI_SECTION_BORDER] = {"BORD", 8, 2},
-    [KPI_SECTION_KNOTS_X] = {"KNTX", 8, 1},    [KPI_SECTION_KNOTS_Y] = {"KNTY", 8, 1},
-    [KPI_SECTION_PATCHES] = {"PTCH", 8, 5},    [KPI_SECTION_PATCH_KEYS] = {"PKEY", 4, 1},
-    [KPI_SECTION_KEY_TERMS] = {"KTRM", 8, 1},  [KPI_SECTION_KNOTS_U] = {"KNTU", 8, 1},
-    [KPI_SECTION_KNOTS_V] = {"KNTV", 8, 1},    [KPI_SECTION_VERTICES] = {"VERT", 8, 4},
-    [KPI_SECTION_TRIANGLES] = {"TRIA", 4, 3},  [KPI_SECTION_STATIONS] = {"STAT", 8, 3},
-    [KPI_SECTION_IDS] = {"NAME", 1, 1},        [KPI_SECTION_VARIANCE] = {"VARI", 4, 1},
-    [KPI_SECTION_CELLS] = {"CELL", 4, 1},      [KPI_SECTION_STEPS] = {"STEP", 1, 1},
+    [KPI_SECTION_PROPERTIES] = {"PROP", 1, 1},    [KPI_SECTION_METADATA] = {"META", 1, 1},
+    [KPI_SECTION_LAYERS] = {"LAYR", 1, 108},      [KPI_SECTION_TERMS] = {"TERM", 1, 56},
+    [KPI_SECTION_TIMES] = {"TIME", 8, 1},         [KPI_SECTION_STARTS] = {"tbeg", 8, 1},
+    [KPI_SECTION_ENDS] = {"tend", 8, 1},          [KPI_SECTION_SCALES] = {"SCAL", 8, 2},
+    [KPI_SECTION_RING_ENDS] = {"RING", 4, 1},     [KPI_SECTION_BORDER] = {"BORD", 8, 2},
+    [KPI_SECTION_KNOTS_X] = {"KNTX", 8, 1},       [KPI_SECTION_KNOTS_Y] = {"KNTY", 8, 1},
+    [KPI_SECTION_PATCHES] = {"PTCH", 8, 5},       [KPI_SECTION_PATCH_KEYS] = {"PKEY", 4, 1},
+    [KPI_SECTION_KEY_TERMS] = {"KTRM", 8, 1},     [KPI_SECTION_KNOTS_U] = {"KNTU", 8, 1},
+    [KPI_SECTION_KNOTS_V] = {"KNTV", 8, 1},       [KPI_SECTION_VERTICES] = {"VERT", 8, 4},
+    [KPI_SECTION_TRIANGLES] = {"TRIA", 4, 3},     [KPI_SECTION_STATIONS] = {"STAT", 8, 3},
+    [KPI_SECTION_IDS] = {"NAME", 1, 1},           [KPI_SECTION_VARIANCE] = {"VARI", 4, 1},
+    [KPI_SECTION_CELLS] = {"CELL", 4, 1},         [KPI_SECTION_STEPS] = {"STEP", 1, 1},
+    [KPI_SECTION_VARIANCE_RUNS] = {"vrun", 4, 1}, [KPI_SECTION_VARIANCE_NETS] = {"vnet", 1, 1},
+    [KPI_SECTION_MOVING_ENDS] = {"MEND", 4, 1},   [KPI_SECTION_MOVING_PATCHES] = {"MOVE", 1, 1},
 };
 
 void kpi_little_endian(void *numbers, size_t count, size_t width)

@@ -46,6 +46,10 @@ typedef enum {
     KPI_SECTION_VARIANCE,
     KPI_SECTION_CELLS,
     KPI_SECTION_STEPS,
+    KPI_SECTION_VARIANCE_RUNS,
+    KPI_SECTION_VARIANCE_NETS,
+    KPI_SECTION_MOVING_ENDS,
+    KPI_SECTION_MOVING_PATCHES,
     KPI_SECTION_COUNT
 } kpi_section;
 
@@ -122,6 +126,25 @@ typedef struct {
     double gap_variance; /* of a filled value there, on the scale of the variance net */
 } kpi_patch;
 
+/* A bump on one reading, which only that reading's step has. */
+typedef struct {
+    double y, x, reading;
+    float x_radius, y_radius;
+    uint32_t station;
+    double amplitudes[KPI_MAX_FIELDS];
+} kpi_moving_patch;
+
+static inline size_t kpi_moving_patch_size(const kpi_header *header)
+{
+    return 36 + header->field_count * sizeof(double);
+}
+
+/* Whether the steps have patches of their own. */
+static inline bool kpi_has_moving_patches(const kpi_header *header)
+{
+    return header->sizes[KPI_SECTION_MOVING_ENDS] > 0;
+}
+
 /* How a step's record starts; a kpi_slope follows for each term. */
 typedef struct {
     double variance, levels[KPI_MAX_FIELDS];
@@ -150,6 +173,8 @@ static inline bool kpi_term_varies(const kpi_term *term, const kpi_layer *layers
 {
     return term->layer >= 0 && layers[term->layer].flags & KPI_LAYER_VARIES;
 }
+
+#define KPI_VARIANCE_WIDTH 2 /* bytes of a control point in a step's own variance net */
 
 /* A packed row starts with its quantum and its first two points. */
 #define KPI_PACKED_ROW_START 12

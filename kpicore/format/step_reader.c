@@ -2,6 +2,7 @@
 #include "format/step_reader.h"
 
 #include "base/status.h"
+#include "format/file_header.h"
 #include "format/packing.h"
 
 #define KEYS_AT_ONCE 512
@@ -76,4 +77,87 @@ kpi_status kpi_read_step_gaps(kpi_file *file, size_t step, size_t first, size_t 
         *gaps++ = (bits >> key % 8) & 1;
     }
     return KPI_OK;
+}
+
+static kpi_status read_words(kpi_file *file, kpi_section section, size_t first, size_t count,
+                             uint32_t *words, kpi_error *error)
+{
+    return kpi_pages_read(&file->pages, file->header.offsets[section] + first * sizeof *words,
+                          words, count, sizeof *words, error);
+}
+
+kpi_status kpi_add_variance_row(kpi_file *file, size_t step, size_t row, double weight,
+                                void *scratch, double *sums, kpi_error *error)
+{
+    const kpi_header *header = &file->header;
+    const bool is_own = header->sizes[KPI_SECTION_VARIANCE_RUNS] > 0;
+    const kpi_section section = is_own ? KPI_SECTION_VARIANCE_NETS : KPI_SECTION_VARIANCE;
+    const size_t width = is_own ? KPI_VARIANCE_WIDTH : sizeof(float);
+    const size_t columns = kpi_section_items(header, KPI_SECTION_KNOTS_X) - 4;
+    const uint64_t rows = kpi_section_items(header, KPI_SECTION_KNOTS_Y) - 4;
+    const size_t size = kpi_net_row_size(columns, width);
+    uint32_t net = 0;
+    if (is_own)
+        KPI_TRY(read_words(file, KPI_SECTION_VARIANCE_RUNS, step, 1, &net, error));
+    if (net >= header->sizes[section] / (rows * size))
+        return KPI_DAMAGED(error, "a step lacks its variance");
+    KPI_TRY(kpi_pages_read(&file->pages, header->offsets[section] + (net * rows + row) * size,
+                           scratch, size, 1, error));
+    kpi_add_net_row(scratch, columns, width, weight, sums);
+    return KPI_OK;
+}
+
+static kpi_status read_moving_patches(kpi_file *file, uint64_t first, size_t count,
+                                      kpi_moving_run *run, kpi_error *error)
+{
+    const kpi_header *header = &file->header;
+    const size_t size = kpi_moving_patch_size(header);
+    uint8_t bytes[sizeof(kpi_moving_patch)];
+    if (!(run->items = KPI_NEW(kpi_moving_patch, count)))
+        return KPI_NO_MEMORY(error);
+    for (kpi_moving_patch *patch = run->items; patch < run->items + count; patch++, first++) {
+        KPI_TRY(kpi_pages_read(&file->pages,
+                               header->offsets[KPI_SECTION_MOVING_PATCHES] + first * size, bytes,
+                               size, 1, error));
+        kpi_moving_patch_decode(bytes, header->field_count, patch);
+        if (!kpi_is_coordinate(patch->x) || !kpi_is_coordinate(patch->y) ||
+            !(patch->x_radius > 0 && patch->y_radius > 0))
+            return KPI_DAMAGED(error, "a patch is malformed");
+        run->tallest = patch->y_radius > run->tallest ? patch->y_radius : run->tallest;
+    }
+    return KPI_OK;
+}
+
+kpi_status kpi_read_moving_run(kpi_file *file, size_t first, size_t count, kpi_moving_run *run,
+                               kpi_error *error)
+{
+    const kpi_header *header = &file->header;
+    if (first >= run->first && first + count <= run->first + run->count)
+        return KPI_OK;
+    kpi_moving_run_free(run);
+    uint32_t *starts = run->starts = KPI_NEW(uint32_t, count + 1);
+    if (!starts)
+        return KPI_NO_MEMORY(error);
+    const size_t before = first > 0; /* the end of the step before is this one's start */
+    KPI_TRY(read_words(file, KPI_SECTION_MOVING_ENDS, first - before, count + before,
+                       starts + 1 - before, error));
+    const uint32_t start = starts[0];
+    for (size_t k = count; k > 0; k--) {
+        if (starts[k] < starts[k - 1] || (uint64_t)starts[k] * kpi_moving_patch_size(header) >
+                                             header->sizes[KPI_SECTION_MOVING_PATCHES])
+            return KPI_DAMAGED(error, "its patches do not match its steps");
+        starts[k] -= start;
+    }
+    starts[0] = 0;
+    KPI_TRY(read_moving_patches(file, start, starts[count], run, error));
+    run->first = first;
+    run->count = count;
+    return KPI_OK;
+}
+
+void kpi_moving_run_free(kpi_moving_run *run)
+{
+    free(run->starts);
+    free(run->items);
+    *run = (kpi_moving_run){0};
 }

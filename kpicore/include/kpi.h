@@ -28,6 +28,7 @@ extern "C" {
 #define KPI_MAX_STATIONS 500000
 #define KPI_MAX_STEPS 2000000
 #define KPI_MAX_CELLS 2000000000 /* stations x steps */
+#define KPI_MAX_LISTED 20000000  /* readings that each have a place of their own */
 #define KPI_MAX_BORDER_VERTICES 20000000
 #define KPI_MAX_RASTER_SIDE 10000000
 #define KPI_MAX_HEIGHTS_SIDE 8192
@@ -303,7 +304,8 @@ KPI_API double kpi_model_step_length(kpi_model *model);
 /* Whether no step is missing in from <= t < until. */
 KPI_API bool kpi_model_has_all_steps(kpi_model *model, double from, double until);
 
-/* A station's reading at each step: NaN in its gaps, and throughout if it lies outside the border.
+/* A station's reading at each step: NaN in its gaps, and wherever it lies outside the border. A
+ * sensor that moves is one station, at its first place; of several readings in a step it gives one.
  */
 KPI_API kpi_status kpi_model_readings(kpi_model *model, size_t station, double *readings,
                                       kpi_error *error);

@@ -91,7 +91,7 @@ bool kpi_model_is_linear(const kpi_model *model)
         if (kpi_term_varies(&model->file.terms[k], model->file.layers))
             return false;
     }
-    return !model->kind->value &&
+    return !model->kind->value && !kpi_has_moving_patches(&model->file.header) &&
            (!is_bounded(model) || model->file.header.flags & KPI_FLAG_WITHIN_BOUNDS);
 }
 

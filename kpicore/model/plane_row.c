@@ -107,6 +107,62 @@ static inline void add_patch(const kpi_model *model, kpi_evaluator *evaluator,
                                    amplitudes[field] * cut->down, cut->count);
 }
 
+/* For a variance, it adds the patch's nearness. */
+static void add_moving_patch(kpi_evaluator *evaluator, const kpi_moving_patch *patch, double weight,
+                             const kpi_row *row)
+{
+    const kpi_columns *columns = &evaluator->columns;
+    const double t = (row->y - patch->y) / patch->y_radius;
+    const double down =
+        columns->derivative == KPI_ALONG_Y ? kpi_bump_slope(t) / patch->y_radius : kpi_bump(t);
+    if (down == 0)
+        return;
+    const kpi_run run =
+        kpi_columns_between(columns, patch->x - patch->x_radius, patch->x + patch->x_radius);
+    for (size_t i = KPI_GREATER(run.from, row->reach.from); i < KPI_LESSER(run.to, row->reach.to);
+         i++) {
+        const double s = (columns->x[i] - patch->x) / patch->x_radius;
+        const double profile =
+            down * (columns->derivative == KPI_ALONG_X ? kpi_bump_slope(s) / patch->x_radius
+                                                       : kpi_bump(s));
+        if (evaluator->slice.of_variance) {
+            evaluator->spare[0][i] += weight * (profile * profile) * (profile * profile);
+            continue;
+        }
+        for (size_t field = 0; field < evaluator->slice.file->step.field_count; field++)
+            evaluator->fields[field].values[i] += weight * profile * patch->amplitudes[field];
+    }
+}
+
+/* The first of a step's patches, which lie by rising y, that is not below `y`. */
+static size_t first_from(const kpi_moving_patch *patches, size_t low, size_t high, double y)
+{
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (patches[middle].y < y)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Each step's own patches count by that step's weight in the blend, as its net does. */
+static kpi_status add_moving_patches(kpi_evaluator *evaluator, const kpi_row *row, kpi_error *error)
+{
+    kpi_slice *slice = &evaluator->slice;
+    const kpi_blend *blend = &slice->blend;
+    const kpi_moving_run *run = &slice->moving;
+    KPI_TRY(kpi_read_moving_run(slice->file, blend->first, blend->count, &slice->moving, error));
+    for (size_t k = 0; k < blend->count; k++) {
+        const uint32_t *starts = run->starts + (blend->first + k - run->first);
+        for (size_t i = first_from(run->items, starts[0], starts[1], row->y - run->tallest);
+             i < starts[1] && run->items[i].y <= row->y + run->tallest; i++)
+            add_moving_patch(evaluator, &run->items[i], kpi_blend_weight(blend, k), row);
+    }
+    return KPI_OK;
+}
+
 kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row *row, bool smooth,
                             kpi_error *error)
 {
@@ -114,6 +170,8 @@ kpi_status kpi_plane_values(kpi_model *model, kpi_evaluator *evaluator, kpi_row 
     for (size_t field = 0; field < model->file.step.field_count; field++)
         KPI_TRY(evaluate_net(model, evaluator, field, row,
                              derivative ? 0 : evaluator->slice.head.levels[field], error));
+    if (!smooth && kpi_has_moving_patches(&model->file.header))
+        return add_moving_patches(evaluator, row, error);
     return smooth ? KPI_OK : for_each_patch(model, evaluator, row, add_patch, error);
 }
 
@@ -144,7 +202,9 @@ kpi_status kpi_plane_variance(kpi_model *model, kpi_evaluator *evaluator, kpi_ro
     for (size_t i = row->reach.from; i < row->reach.to; i++)
         nearness[i] = own[i] = 0;
     if (!smooth)
-        KPI_TRY(for_each_patch(model, evaluator, row, add_nearness, error));
+        KPI_TRY(kpi_has_moving_patches(&model->file.header)
+                    ? add_moving_patches(evaluator, row, error)
+                    : for_each_patch(model, evaluator, row, add_nearness, error));
     for (size_t i = row->reach.from; i < row->reach.to; i++)
         values[i] = evaluator->slice.head.variance *
                     (at_least_zero(values[i]) * at_least_zero(1 - nearness[i]) + own[i]);

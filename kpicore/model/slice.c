@@ -25,8 +25,8 @@ kpi_status kpi_slice_init(kpi_slice *slice, kpi_file *file, kpi_geometry *geomet
 {
     const kpi_step_layout *step = &file->step;
     const size_t keys = file->header.key_count, step_rows = step->field_count * step->net_rows;
-    const size_t variance_size = kpi_section_items(&file->header, KPI_SECTION_VARIANCE);
-    const size_t variance_rows = variance_size / variance_columns(file);
+    const size_t variance_rows = kpi_section_items(&file->header, KPI_SECTION_KNOTS_Y) - 4;
+    const size_t variance_size = variance_rows * variance_columns(file);
     const size_t scratch = (KPI_MAX_FIELDS + 1) * KPI_LESSER(keys, MANY_KEYS);
     *slice = (kpi_slice){
         .file = file,
@@ -54,6 +54,7 @@ void kpi_slice_free(kpi_slice *slice)
     free(slice->block_stamps);
     free(slice->key_stamps);
     free(slice->scratch);
+    kpi_moving_run_free(&slice->moving);
     *slice = (kpi_slice){0};
 }
 
@@ -107,14 +108,16 @@ kpi_status kpi_slice_select(kpi_slice *slice, const kpi_blend *blend, bool of_va
 
 static kpi_status load_variance_row(kpi_slice *slice, size_t row, kpi_error *error)
 {
-    const size_t count = slice->net_columns;
-    const uint64_t start = slice->file->header.offsets[KPI_SECTION_VARIANCE];
-    void *room = slice->scratch;
-    const float *points = room;
-    KPI_TRY(kpi_pages_read(&slice->file->pages, start + row * count * sizeof(float), room, count,
-                           sizeof(float), error));
-    for (size_t i = 0; i < count; i++)
-        slice->net[row * count + i] = points[i];
+    const kpi_blend *blend = &slice->blend;
+    const bool is_common = slice->file->header.sizes[KPI_SECTION_VARIANCE_RUNS] == 0;
+    double *sums = slice->net + row * slice->net_columns, total = 0;
+    memset(sums, 0, slice->net_columns * sizeof *sums);
+    for (size_t k = 0; k < blend->count; k++)
+        total += kpi_blend_weight(blend, k);
+    for (size_t k = 0; k < (is_common ? 1 : blend->count); k++)
+        KPI_TRY(kpi_add_variance_row(slice->file, blend->first + k, row,
+                                     is_common ? 1 : kpi_blend_weight(blend, k) / total,
+                                     slice->scratch, sums, error));
     slice->row_stamps[row] = slice->stamp;
     return KPI_OK;
 }

@@ -3,6 +3,7 @@
 #ifndef KPI_SLICE_H
 #define KPI_SLICE_H
 
+#include "format/step_reader.h"
 #include "model/model_geometry.h"
 #include "model/time_spline.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     double (*keys)[KPI_MAX_FIELDS]; /* the patches' amplitudes */
     uint64_t *row_stamps, *block_stamps, *key_stamps;
     double *scratch;
+    kpi_moving_run moving; /* read when it is needed */
 } kpi_slice;
 
 /* `slice` can be freed whatever the result. */

@@ -25,11 +25,29 @@ static kpi_status read_reading(kpi_model *model, const kpi_station *station, siz
                : kpi_read_step_keys(&model->file, step, key, 1, reading, error);
 }
 
+static kpi_status read_moving_sensor(kpi_model *model, size_t station, double *readings,
+                                     kpi_error *error)
+{
+    kpi_moving_run run = {0};
+    kpi_status status = KPI_OK;
+    for (size_t step = 0; status == KPI_OK && step < model->info.step_count; step++) {
+        readings[step] = NAN;
+        status = kpi_read_moving_run(&model->file, step, 1, &run, error);
+        for (size_t i = 0; status == KPI_OK && i < run.starts[1]; i++)
+            readings[step] =
+                run.items[i].station == station ? run.items[i].reading : readings[step];
+    }
+    kpi_moving_run_free(&run);
+    return status;
+}
+
 kpi_status kpi_model_readings(kpi_model *model, size_t station, double *readings, kpi_error *error)
 {
     const kpi_station *stations = NULL;
     if (station >= model->info.station_count)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the model has no station number %zu", station);
+    if (kpi_has_moving_patches(&model->file.header))
+        return read_moving_sensor(model, station, readings, error);
     KPI_TRY(kpi_model_stations(model, &stations, error));
     KPI_TRY(kpi_model_need_geometry(model, error));
     const size_t key = key_of(model, &stations[station]);

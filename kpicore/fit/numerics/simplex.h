@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#define KPI_MOST_DIMENSIONS 4
+#define KPI_MOST_DIMENSIONS 8
 
 typedef double (*kpi_objective)(void *context, const double *point);
 

@@ -5,6 +5,7 @@
 #include "fit/analysis/analysis.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/mesh/plan.h"
+#include "fit/output/variance_nets.h"
 #include "fit/patch/patch_surface.h"
 #include "fit/request/kind_choice.h"
 #include "format/page_writer.h"
@@ -28,6 +29,7 @@ typedef struct {
     kpi_mesh_plan mesh;
     kpi_kriging kriging; /* to the method's nodes */
     float *variance_net;
+    kpi_variance_nets step_variances; /* if there are any, a reader takes them in its place */
 
     /* The model as the file has it, with the fields' terms in one list. */
     kpi_header header;

@@ -155,6 +155,10 @@ static void set_surface_sections(kpi_job *job, contents *parts)
     set_section(job, parts, KPI_SECTION_PATCHES, plane->patches, plane->patch_count);
     set_section(job, parts, KPI_SECTION_PATCH_KEYS, plane->patch_keys, plane->patch_count);
     set_section(job, parts, KPI_SECTION_VARIANCE, job->variance_net, x->count * y->count);
+    set_section(job, parts, KPI_SECTION_VARIANCE_RUNS, job->step_variances.of_step,
+                job->input.readings->step_count);
+    set_section(job, parts, KPI_SECTION_VARIANCE_NETS, job->step_variances.bytes,
+                job->step_variances.count * job->step_variances.net_size);
     set_section(job, parts, KPI_SECTION_KNOTS_U, job->mesh.u.knots, job->mesh.u.count + 4);
     set_section(job, parts, KPI_SECTION_KNOTS_V, job->mesh.v.knots, job->mesh.v.count + 4);
     set_section(job, parts, KPI_SECTION_VERTICES, mesh->vertices, mesh->vertex_count);
@@ -303,18 +307,26 @@ static kpi_status lay_out(kpi_job *job, contents *parts, kpi_error *error)
     return KPI_OK;
 }
 
+static kpi_status write_sections(kpi_job *job, const contents *parts, kpi_section first,
+                                 kpi_section end, kpi_error *error)
+{
+    for (kpi_section section = first; section < end; section++) {
+        const size_t width = kpi_section_width(section);
+        KPI_TRY(kpi_writer_add(&job->writer, parts->sections[section],
+                               job->header.sizes[section] / width, width, error));
+    }
+    return KPI_OK;
+}
+
 static kpi_status write_contents(kpi_job *job, contents *parts, const kpi_sink *sink,
                                  kpi_error *error)
 {
     KPI_TRY(lay_out(job, parts, error));
     KPI_TRY(kpi_writer_open(&job->writer, sink, &job->header, error));
-    for (kpi_section section = KPI_SECTION_LAYERS; section < KPI_SECTION_CELLS; section++) {
-        const size_t width = kpi_section_width(section);
-        KPI_TRY(kpi_writer_add(&job->writer, parts->sections[section],
-                               job->header.sizes[section] / width, width, error));
-    }
+    KPI_TRY(write_sections(job, parts, KPI_SECTION_LAYERS, KPI_SECTION_CELLS, error));
     KPI_TRY(write_cells(job, error));
     KPI_TRY(kpi_write_steps(job, error));
+    KPI_TRY(write_sections(job, parts, KPI_SECTION_STEPS + 1, KPI_SECTION_COUNT, error));
     if (!job->quality.may_reach_bounds && job->term_count == 0 &&
         job->header.method == KPI_METHOD_PATCH)
         job->header.flags |= KPI_FLAG_WITHIN_BOUNDS;

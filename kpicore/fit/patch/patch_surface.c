@@ -101,8 +101,9 @@ static void add_patch(kpi_plane *plane, kpi_patch patch, size_t key)
 }
 
 static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t key,
-                              const double scales[2], double spans, kpi_error *error)
+                              const double ground[2], kpi_error *error)
 {
+    const double scales[2] = {ground[0], ground[1] * plane->squeeze};
     const double x = region->key_x[key], y = region->key_y[key];
     kpi_key_basis *basis = &plane->key_bases[key];
     *basis = kpi_key_basis_at(&plane->x.knots, &plane->y.knots, x, y);
@@ -110,7 +111,7 @@ static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t
     const double span = (kpi_span_length(&plane->x.knots, basis->x_span) * scales[0] +
                          kpi_span_length(&plane->y.knots, basis->y_span) * scales[1]) /
                         2;
-    const double radius = free_radius(region, key, scales, spans * span);
+    const double radius = free_radius(region, key, scales, plane->patch_spans * span);
     if (!(radius > 0))
         return KPI_FAIL(error, KPI_ERR_DATA,
                         "two stations share the position (%.10g, %.10g) across the seam of the "
@@ -125,6 +126,18 @@ static kpi_status place_patch(kpi_plane *plane, const kpi_region *region, size_t
         patch.x = x - region->period;
     if (patch.x != x)
         add_patch(plane, patch, key);
+    return KPI_OK;
+}
+
+kpi_status kpi_plane_place_patches(kpi_plane *plane, const kpi_region *region,
+                                   const kpi_earth *earth, kpi_error *error)
+{
+    plane->patch_count = 0;
+    for (size_t key = 0; key < region->key_count; key++) {
+        double scales[2];
+        kpi_region_scales(region, earth, region->key_x[key], region->key_y[key], scales);
+        KPI_TRY(place_patch(plane, region, key, scales, error));
+    }
     return KPI_OK;
 }
 
@@ -144,7 +157,9 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
     const double squeeze = squeeze_of(variogram);
     const double chosen = density > 0 ? density : default_density(region, network);
     const double radius = PATCH_RADIUS_IN_SPANS * (density > 0 ? 1 : chosen / USUAL_DENSITY);
-    *plane = (kpi_plane){.patches = KPI_NEW(kpi_patch, 2 * keys),
+    *plane = (kpi_plane){.patch_spans = radius,
+                         .squeeze = squeeze,
+                         .patches = KPI_NEW(kpi_patch, 2 * keys),
                          .patch_keys = KPI_NEW(uint32_t, 2 * keys),
                          .key_bases = KPI_NEW(kpi_key_basis, keys)};
     double(*scales)[2] = kpi_allocate(keys, sizeof *scales);
@@ -157,8 +172,7 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
         status =
             make_axes(plane, region, network, (const double(*)[2])scales, chosen, squeeze, error);
     for (size_t key = 0; key < keys && status == KPI_OK; key++)
-        status = place_patch(plane, region, key,
-                             (double[]){scales[key][0], scales[key][1] * squeeze}, radius, error);
+        status = place_patch(plane, region, key, scales[key], error);
     free(scales);
     return status == KPI_OK ? list_nodes(plane, error) : status;
 }

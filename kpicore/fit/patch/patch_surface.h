@@ -16,7 +16,8 @@ typedef struct {
     size_t node_count; /* row by row */
     double *node_x, *node_y;
 
-    size_t patch_count; /* a patch on the seam of a full turn stands twice */
+    double patch_spans, squeeze; /* a patch's radius, and its width over its height on the ground */
+    size_t patch_count;          /* a patch on the seam of a full turn stands twice */
     kpi_patch *patches;
     uint32_t *patch_keys;
     kpi_key_basis *key_bases;
@@ -28,6 +29,10 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
                           const kpi_earth *earth, const kpi_variogram *variogram, double density,
                           kpi_error *error);
 void kpi_plane_free(kpi_plane *plane);
+
+/* Replaces the patches by those of the region's keys. The plane's arrays must have room. */
+kpi_status kpi_plane_place_patches(kpi_plane *plane, const kpi_region *region,
+                                   const kpi_earth *earth, kpi_error *error);
 
 /* Fits `steps` base nets, from nodes[node * steps + s] to net[(j * x.count + i) * steps + s]. */
 kpi_status kpi_plane_fit(const kpi_plane *plane, size_t steps, const double *nodes, double *net,

@@ -8,6 +8,11 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+try:
+    from setuptools.command.bdist_wheel import bdist_wheel
+except ImportError:  # before setuptools 70.1
+    from wheel.bdist_wheel import bdist_wheel
+
 
 class BuildLibraries(build_ext):  # type: ignore[misc]
     """CMAKE_ARGS holds further options, such as where GDAL is."""
@@ -23,14 +28,22 @@ class BuildLibraries(build_ext):  # type: ignore[misc]
         shutil.rmtree(build, ignore_errors=True)  # it may have found another environment's GDAL
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count() or 1))
         subprocess.run(["cmake", "-S", ".", "-B", build, "-DBUILD_TESTING=OFF",
+                        "-DCMAKE_BUILD_RPATH_USE_ORIGIN=ON",
                         *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)
         subprocess.run(["cmake", "--build", build, "--config", "Release", "--parallel", jobs,
                         "--target", "wheel_libraries"], check=True)
         package = Path(self.build_lib, "gdal_kpi")
         shutil.copytree(build / "wheel", package, dirs_exist_ok=True)
-        (package / "library_folder.txt").write_text("lib\n", encoding="utf-8")
+
+
+class ForAnyPython(bdist_wheel):  # type: ignore[misc]
+    """The libraries are loaded through ctypes, so they depend only on the system."""
+
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
 
 
 # The extension only marks the wheel as compiled. The folder build/ is left to CMake's users.
-setup(ext_modules=[Extension("gdal_kpi.lib", [])], cmdclass={"build_ext": BuildLibraries},
+setup(ext_modules=[Extension("gdal_kpi.lib", [])],
+      cmdclass={"build_ext": BuildLibraries, "bdist_wheel": ForAnyPython},
       options={"build": {"build_base": "build-wheel"}})

@@ -2,7 +2,7 @@
 #include "plugin/band.h"
 
 #include "plugin/direction_mean.h"
-#include "time/isotime.h"
+#include "view/gdal_labels.h"
 
 #include <algorithm>
 #include <cmath>
@@ -18,11 +18,6 @@ constexpr int WIDEST_CACHED = 1 << 14;  // a row of blocks then fits even a smal
 constexpr int SURVEY_PIXELS = 1 << 15;  // at a time, which stay in the processor's cache
 constexpr int SUMMARY_PIXELS = 1 << 20; // more, as a summary loads all of its steps for each
 
-int Halve(int side, int times)
-{
-    return ((side - 1) >> times) + 1;
-}
-
 // The same extent in another number of cells.
 kpi_grid Resize(const kpi_grid &grid, int columns, int rows)
 {
@@ -32,29 +27,6 @@ kpi_grid Resize(const kpi_grid &grid, int columns, int rows)
             grid.cell_height * grid.rows / rows,
             columns,
             rows};
-}
-
-std::string FormatTime(double time)
-{
-    char text[ISOTIME_SIZE];
-    isotime_format(time, text);
-    return text;
-}
-
-// Whole numbers are far quicker to write, and a long model has thousands.
-std::string FormatCoordinate(double value)
-{
-    return value == std::floor(value) ? std::to_string(static_cast<int64_t>(value))
-                                      : CPLSPrintf("%.15g", value);
-}
-
-// GDAL's netCDF writer makes a number of any item that reads as one, such as the unit "1". A space
-// after it prevents that, and means nothing to UDUNITS.
-std::string AsText(const std::string &value)
-{
-    char *end = nullptr;
-    CPLStrtod(value.c_str(), &end);
-    return *end == '\0' ? value + " " : value;
 }
 
 // The other methods estimate the value at a pixel's centre, which the model gives exactly.
@@ -91,7 +63,7 @@ kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns,
             rows};
 }
 
-Band::Band(PixelSource &source, size_t index, const kpi_grid &grid, const CPLStringList &metadata)
+Band::Band(PixelSource &source, size_t index, const kpi_grid &grid)
     : GDALRasterBand(/* bForceCachedIO = */ FALSE), m_source(source), m_index(index), m_grid(grid)
 {
     eDataType = source.dataType;
@@ -99,32 +71,15 @@ Band::Band(PixelSource &source, size_t index, const kpi_grid &grid, const CPLStr
     nRasterYSize = grid.rows;
     nBlockXSize = std::min(nRasterXSize, BLOCK_SIDE);
     nBlockYSize = std::min(nRasterYSize, BLOCK_SIDE);
-    Describe(metadata);
-}
-
-CPLStringList Band::CommonMetadata(const kpi_view_info &view)
-{
-    CPLStringList items;
-    items.AddNameValue("NETCDF_VARNAME", view.name);
-    for (const auto &[key, value] : SplitAttributes(view.attributes))
-        items.AddNameValue(key.c_str(), AsText(value).c_str());
-    return items;
-}
-
-void Band::Describe(CPLStringList metadata)
-{
-    const kpi_view_info &view = m_source.view;
-    const double time = view.times[m_index];
-    if (view.has_time)
-        metadata.AddNameValue("NETCDF_DIM_time",
-                              FormatCoordinate(m_source.TimeCoordinate(time)).c_str());
-    GDALRasterBand::SetMetadata(metadata.List());
-    // Apart, or a netCDF export would give the first band's period to the whole variable.
-    if (view.ends)
-        GDALRasterBand::SetMetadataItem(
-            "PERIOD", (FormatTime(time) + "/" + FormatTime(view.ends[m_index])).c_str(), "KPI");
-    if (view.labels_bands)
-        sDescription = view.has_time ? FormatTime(time) : view.long_name;
+    gdal_labels labels;
+    const std::unique_ptr<gdal_labels, decltype(&gdal_labels_free)> owner(&labels,
+                                                                          gdal_labels_free);
+    if (!gdal_labels_of_band(&source.view, index, &labels))
+        throw std::bad_alloc();
+    GDALRasterBand::SetMetadata(labels.items.items);
+    if (labels.kpi_domain.items)
+        GDALRasterBand::SetMetadata(labels.kpi_domain.items, "KPI");
+    sDescription = labels.description;
 }
 
 bool Band::Read(const kpi_window &window, const Destination &destination)
@@ -164,8 +119,8 @@ int Band::HasArbitraryOverviews()
 int Band::GetOverviewCount()
 {
     int count = 0;
-    while (!m_isOverview && Halve(std::max(nRasterXSize, nRasterYSize), count) > BLOCK_SIDE)
-        count++;
+    for (kpi_grid grid = m_grid; !m_isOverview && std::max(grid.columns, grid.rows) > BLOCK_SIDE;)
+        grid = gdal_labels_overview(&m_grid, ++count);
     return count;
 }
 
@@ -177,10 +132,8 @@ GDALRasterBand *Band::GetOverview(int index)
     m_overviews.resize(static_cast<size_t>(count));
     auto &overview = m_overviews[static_cast<size_t>(index)];
     if (!overview) {
-        overview = std::make_unique<Band>(
-            m_source, m_index,
-            Resize(m_grid, Halve(nRasterXSize, index + 1), Halve(nRasterYSize, index + 1)),
-            CommonMetadata(m_source.view));
+        overview =
+            std::make_unique<Band>(m_source, m_index, gdal_labels_overview(&m_grid, index + 1));
         overview->m_isOverview = true;
     }
     return overview.get();

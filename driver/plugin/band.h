@@ -16,9 +16,8 @@ kpi_window WindowOfCells(const kpi_grid &grid, int column, int row, int columns,
 class Band final : public GDALRasterBand
 {
   public:
-    Band(PixelSource &source, size_t index, const kpi_grid &grid, const CPLStringList &metadata);
+    Band(PixelSource &source, size_t index, const kpi_grid &grid);
 
-    static CPLStringList CommonMetadata(const kpi_view_info &view);
     // Whether a read of this size had better go through GDAL's block cache.
     static bool PrefersBlocks(const kpi_view_info &view, int columns, int rows);
 
@@ -39,7 +38,6 @@ class Band final : public GDALRasterBand
                      GSpacing lineSpacing, GDALRasterIOExtraArg *extra) override;
 
   private:
-    void Describe(CPLStringList metadata);
     bool Read(const kpi_window &window, const Destination &destination);
     template <class Pixel>
     std::optional<Statistics> Survey(const kpi_grid &grid, GDALProgressFunc progress,

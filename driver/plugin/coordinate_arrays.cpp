@@ -1,6 +1,8 @@
 // The dimensions of a view, with their coordinates.
 #include "plugin/coordinate_arrays.h"
 
+#include "view/gdal_labels.h"
+
 #include <functional>
 
 namespace kpi
@@ -83,8 +85,9 @@ Dimensions MakeDimensions(const std::shared_ptr<PixelSource> &source)
         if (view.ends)
             labels.attributes.emplace_back("bounds", TIME_BOUNDS);
         dimensions.push_back(std::make_shared<Axis>(
-            labels, GDAL_DIM_TYPE_TEMPORAL, view.band_count,
-            [source](size_t band) { return source->TimeCoordinate(source->view.times[band]); }));
+            labels, GDAL_DIM_TYPE_TEMPORAL, view.band_count, [source](size_t band) {
+                return gdal_labels_time_coordinate(&source->view, source->view.times[band]);
+            }));
     }
     const kpi_grid &grid = view.grid;
     dimensions.push_back(std::make_shared<Axis>(
@@ -102,7 +105,7 @@ std::shared_ptr<GDALMDArray> MakeTimeBounds(const std::shared_ptr<PixelSource> &
     const Dimensions axes{time, std::make_shared<GDALDimension>("/", "bnds", "", "", 2)};
     return Array::Create<Coordinates>(ArrayLabels(TIME_BOUNDS, {}), axes, [source](size_t end) {
         const double *times = end % 2 ? source->view.ends : source->view.times;
-        return source->TimeCoordinate(times[end / 2]);
+        return gdal_labels_time_coordinate(&source->view, times[end / 2]);
     });
 }
 

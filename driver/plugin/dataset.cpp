@@ -3,6 +3,7 @@
 
 #include "plugin/band.h"
 #include "plugin/multidim.h"
+#include "view/gdal_labels.h"
 
 namespace kpi
 {
@@ -11,36 +12,23 @@ Dataset::Dataset(std::shared_ptr<PixelSource> source, kpi_view_use use)
     : GDALDataset(/* bForceCachedIO = */ FALSE), m_source(std::move(source))
 {
     const kpi_view_info &view = m_source->view;
-    // In a domain of its own, the account of the fit stays out of exports.
-    GDALDataset::SetMetadata(m_source->FitMetadata().List(), "KPI");
+    gdal_labels labels;
+    const std::unique_ptr<gdal_labels, decltype(&gdal_labels_free)> owner(&labels,
+                                                                          gdal_labels_free);
+    if (!gdal_labels_of_dataset(m_source->View(), &labels))
+        throw std::bad_alloc();
+    GDALDataset::SetMetadata(labels.kpi_domain.items, "KPI");
     nRasterXSize = view.grid.columns;
     nRasterYSize = view.grid.rows;
     if (use == KPI_VIEW_ARRAY)
         return;
 
-    const CPLStringList items = Band::CommonMetadata(view);
     // From the last band down, so that GDAL sizes its list once.
     for (int number = static_cast<int>(view.band_count); number > 0; number--)
-        SetBand(number, new Band(*m_source, static_cast<size_t>(number - 1), view.grid, items));
+        SetBand(number, new Band(*m_source, static_cast<size_t>(number - 1), view.grid));
     GDALDataset::SetMetadataItem("INTERLEAVE", "BAND", "IMAGE_STRUCTURE");
-    if (view.has_time)
-        DescribeTimeAxis();
-}
-
-// In the keys from which GDAL's netCDF writer and rioxarray build a time dimension.
-void Dataset::DescribeTimeAxis()
-{
-    std::string values;
-    for (int number = 1; number <= nBands; number++)
-        (values += number > 1 ? "," : "{") +=
-            papoBands[number - 1]->GetMetadataItem("NETCDF_DIM_time");
-    constexpr int netcdfDouble = 6;
-    GDALDataset::SetMetadataItem("NETCDF_DIM_EXTRA", "{time}");
-    GDALDataset::SetMetadataItem("NETCDF_DIM_time_DEF",
-                                 CPLSPrintf("{%d,%d}", nBands, netcdfDouble));
-    GDALDataset::SetMetadataItem("NETCDF_DIM_time_VALUES", (values + "}").c_str());
-    for (const auto &[key, value] : SplitAttributes(m_source->view.time_attributes))
-        GDALDataset::SetMetadataItem(("time#" + key).c_str(), value.c_str());
+    if (labels.items.items)
+        GDALDataset::SetMetadata(labels.items.items);
 }
 
 #if GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 12, 0)

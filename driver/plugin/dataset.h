@@ -31,8 +31,6 @@ class Dataset final : public GDALDataset
                      GDALRasterIOExtraArg *extra) override;
 
   private:
-    void DescribeTimeAxis();
-
     std::shared_ptr<PixelSource> m_source;
 };
 

@@ -147,19 +147,6 @@ const OGRSpatialReference *PixelSource::Crs()
     return &m_crs;
 }
 
-CPLStringList PixelSource::FitMetadata() const
-{
-    const kpi_model *model = kpi_view_model(m_handle.get());
-    CPLStringList items(CSLDuplicate(kpi_model_metadata(model)), TRUE);
-    items.SetNameValue("KIND", kpi_kind_name(kpi_model_kind(model)));
-    return items;
-}
-
-double PixelSource::TimeCoordinate(double time) const
-{
-    return std::round((time - view.time_origin) * 1000) / (1000 * view.time_unit);
-}
-
 bool PixelSource::HoldsDirections() const
 {
     return kpi_model_traits(kpi_view_model(m_handle.get()))->is_circular &&

@@ -40,10 +40,12 @@ class PixelSource
     bool Read(const size_t *bands, size_t count, const kpi_window &window,
               const Destination &destination);
 
+    kpi_view *View() const
+    {
+        return m_handle.get();
+    }
     // Null where GDAL cannot read the model's CRS.
     const OGRSpatialReference *Crs();
-    CPLStringList FitMetadata() const;
-    double TimeCoordinate(double time) const;
     bool HoldsDirections() const;
 
     const std::string path;

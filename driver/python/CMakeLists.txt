@@ -19,19 +19,3 @@ set(KPI_PYTHON_INSTALL_DIR "" CACHE STRING "Where the Python package goes; by de
 find_program(KPI_INSTALL_PYTHON python3 HINTS /usr/bin DOC "The Python to install the package for")
 configure_file(install_package.cmake.in install_package.cmake @ONLY)
 install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install_package.cmake)
-
-# What setup.py adds to the modules in a wheel, which cannot hold links.
-foreach(library kpi_view gdal_kpi_library)
-  if(WIN32)
-    set(name $<TARGET_FILE_NAME:${library}>)
-  else()
-    set(name $<TARGET_SONAME_FILE_NAME:${library}>)
-  endif()
-  list(APPEND wheel_commands
-       COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:${library}> wheel/lib/${name})
-endforeach()
-add_custom_target(wheel_libraries ${wheel_commands}
-  COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_FILE:gdal_KPI>
-          wheel/lib/gdalplugins/$<TARGET_FILE_NAME:gdal_KPI>
-  DEPENDS kpi_view gdal_kpi_library gdal_KPI
-  WORKING_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -5,6 +5,7 @@ Most of its tests are in qgis_algorithms.py and qgis_window.py.
 import json
 import re
 import shutil
+import sysconfig
 import zipfile
 from pathlib import Path
 
@@ -51,14 +52,17 @@ def assert_fitted(done):
 
 @pytest.fixture
 def from_zip():
+    if not Path("/usr/lib", sysconfig.get_config_var("MULTIARCH"), "libopenblas.a").exists():
+        pytest.skip("the zip holds Debian's static OpenBLAS")
+    run("cmake", "--build", BUILD, "--target", "qgis_zip")
     [path] = (BUILD / "qgis").glob("*.zip")
     with zipfile.ZipFile(path) as archive:
         assert {name.split("/")[0] for name in archive.namelist()} == {"gdal_kpi_qgis"}
         archive.extractall("profiles/default/python/plugins")
-    return {"GDAL_KPI_LIBRARY_PATH": str(BUILD / "lib")}
+    return {}
 
 
-def test_the_zip_needs_only_the_library_and_the_driver(from_zip):
+def test_the_zip_holds_its_libraries(from_zip):
     assert_fitted(fit_in_qgis_process(**from_zip))
 
 

@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING
 from .archive import fit_periods
 from .errors import Cancelled, Error, KpiWarning, LibraryError
 from .fitting import Validation, fit, validate
+from .gdal_names import address
 from .model import Model, open
 
 if TYPE_CHECKING:
     from .backend import KpiBackend as KpiBackend  # noqa: F401
 
 __version__ = "0.2.0"
-__all__ = ["Cancelled", "Error", "KpiWarning", "LibraryError", "Model", "Validation", "fit",
-           "fit_periods", "open", "validate"]
+__all__ = ["Cancelled", "Error", "KpiWarning", "LibraryError", "Model", "Validation", "address",
+           "fit", "fit_periods", "open", "validate"]
 
 if not TYPE_CHECKING:
     def __getattr__(name):

@@ -12,6 +12,7 @@ from .errors import Error
 Strings = POINTER(c_char_p)
 Doubles = POINTER(c_double)
 ProgressFunction = CFUNCTYPE(c_int, c_double, c_char_p, c_void_p)
+Finder = CFUNCTYPE(c_void_p, c_char_p)
 ErrorHandler = CFUNCTYPE(None, c_int, c_int, c_char_p)
 
 REAL, INTEGER, TEXT, TIME, LOCAL_TIME, WKT = range(6)  # GDALKPIColumnType
@@ -91,6 +92,7 @@ READING: Prototypes = {
     "kpi_view_model": [c_void_p, c_void_p],
     "kpi_view_read": [c_int, c_void_p, c_void_p, c_size_t, POINTER(Window), POINTER(Buffer),
                       c_ssize_t, POINTER(Failure)],
+    "kpi_vsi_install": [c_int, Finder, POINTER(Failure)],
     "kpi_model_info": [POINTER(ModelInfo), c_void_p],
     "kpi_model_metadata": [Strings, c_void_p],
     "kpi_model_kind": [c_int, c_void_p],

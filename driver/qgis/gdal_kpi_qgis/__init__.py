@@ -2,16 +2,16 @@
 from __future__ import annotations
 
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 
 def _find_package() -> None:
-    """One that Python finds by itself comes first, since it knows where its libraries are."""
+    """The plugin's own comes first: another may be older, or only able to read."""
     note = Path(__file__).with_name("package_folder.txt")
-    if not find_spec("gdal_kpi") and note.exists():
-        sys.path.append(str((note.parent / note.read_text("utf-8").strip()).resolve()))
+    folder = note.exists() and str((note.parent / note.read_text("utf-8").strip()).resolve())
+    if folder and folder not in sys.path:
+        sys.path.insert(0, folder)
 
 
 _find_package()

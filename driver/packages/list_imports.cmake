@@ -1,0 +1,10 @@
+# Writes imports.inc: the functions of GDAL, PROJ and GEOS that OBJECTS use and do not define.
+foreach(kind undefined defined)
+  execute_process(COMMAND ${NM} --${kind}-only ${OBJECTS} OUTPUT_VARIABLE listing)
+  string(REPLACE " __imp_" " " listing "${listing}")
+  string(REGEX MATCHALL " (GDAL|OGR|OSR|OCT|CPL|CSL|VSI|GEOS|proj_)[A-Za-z0-9_]*\n" ${kind} "${listing}")
+endforeach()
+list(REMOVE_DUPLICATES undefined)
+list(REMOVE_ITEM undefined ${defined})
+string(REGEX REPLACE " ([^\n]*)\n;?" "IMPORT(\\1)\n" lines "${undefined}")
+file(WRITE imports.inc "${lines}")

@@ -1,6 +1,7 @@
 """The plugin's algorithms and layers, in QGIS without a window. test_qgis_plugin.py runs this."""
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -16,8 +17,8 @@ from osgeo import gdal
 from qgis.core import (NULL, Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsProcessing,
                        QgsProcessingException, QgsProcessingFeatureSourceDefinition,
                        QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm,
-                       QgsProcessingModelChildParameterSource, QgsProcessingModelOutput, QgsProject,
-                       QgsRasterLayer, QgsRasterRange, QgsVectorLayer)
+                       QgsProcessingModelChildParameterSource, QgsProcessingModelOutput, QgsPointXY,
+                       QgsProject, QgsRasterLayer, QgsRasterRange, QgsVectorLayer)
 
 ROWS = synthetic_rows()
 FIELDS = {"ZFIELD": "reading", "TFIELD": "when"}
@@ -96,6 +97,15 @@ def test_a_csv_of_text_without_geometry_needs_no_setting():
     table = QgsVectorLayer(os.path.abspath(write_csv("r.csv", ROWS)))
     assert not table.isSpatial()
     assert_equals_the_command(process("kpi:fit", INPUT=table)["OUTPUT"], ROWS)
+
+
+def test_a_csv_in_projected_coordinates_has_fields_for_them():
+    rows = [[name, 5e5 + 1e4 * lon, 5e6 + 1e4 * lat, *rest] for name, lon, lat, *rest in ROWS]
+    table = write_csv("r.csv", rows, ["station", "a", "b", "time", "value"])
+    model = process("kpi:fit", INPUT=os.path.abspath(table), XFIELD="a", YFIELD="b",
+                    A_SRS="EPSG:32632")["OUTPUT"]
+    assert QgsRasterLayer(model).crs().authid() == "EPSG:32632"
+    assert QgsRasterLayer(model).extent().contains(QgsPointXY(*rows[0][1:3]))
 
 
 def test_border_rasters_kind_and_further_flags_reach_the_fit():
@@ -264,7 +274,8 @@ def test_a_processing_model_chains_them(small_model):
 
 def test_each_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("kpi").algorithms()
-    assert {algorithm.name() for algorithm in algorithms} == {"fit", "validate", "sample", "export"}
+    assert {algorithm.name() for algorithm in algorithms} == {"fit", "validate", "sample", "export",
+                                                              "layer"}
     assert all(parameter.help() for each in algorithms for parameter in each.parameterDefinitions())
 
 
@@ -298,6 +309,15 @@ def test_a_layer_under_open_options_gets_their_scale_and_times(small_model, spel
     assert layer.renderer().classificationMax() == pytest.approx(np.nanmax(sums), rel=0.05)
     assert span_of(layer) == (instant(hour(0)), instant(hour(6)))
     assert span_of(add_raster(f"{small_model}|option:AGGREGATE=mean")) is None
+
+
+def test_the_tools_of_gdal_get_the_open_options_of_a_layer(small_model):
+    folder = Path("a b & c")
+    folder.mkdir()
+    model = shutil.copy(small_model, folder.resolve())
+    layer = add_raster(f"{model}|option:AGGREGATE=sum|option:TIME={hour(2)}/{hour(4)}")
+    copy = process("gdal:translate", INPUT=layer)["OUTPUT"]
+    np.testing.assert_allclose(pixels(copy), pixels(small_model)[2:5].sum(0), 1e-6)
 
 
 def test_a_saved_project_keeps_the_choices_of_its_user(small_model):

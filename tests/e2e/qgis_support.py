@@ -70,4 +70,5 @@ def process_and_load(algorithm, **parameters):
     before = set(project.mapLayers())
     processing.runAndLoadResults(algorithm, {"OUTPUT": "TEMPORARY_OUTPUT", **parameters},
                                  context=context)
-    return next(map(project.mapLayer, set(project.mapLayers()) - before), None)
+    added = map(project.mapLayer, set(project.mapLayers()) - before)
+    return next((layer for layer in added if not layer.customProperty("gdal_kpi/recipe")), None)

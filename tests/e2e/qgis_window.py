@@ -1,4 +1,5 @@
-"""The slider and the series tool, in the window of QGIS. test_qgis_plugin.py runs this."""
+"""The slider, the menu and the series tool, in QGIS's window. test_qgis_plugin.py runs this."""
+import shutil
 import sys
 import time
 import traceback
@@ -7,13 +8,15 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis import utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
+from qgis.core import (QgsApplication, QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsPointXY,
+                       QgsProject, QgsVectorLayerTemporalContext)
+from qgis.PyQt.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QImage, QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QSlider
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QFileDialog, QInputDialog, QSlider
 
 from qgis_support import instant, process, process_and_load, readings_layer
-from support import box_around, hour, synthetic_rows
+from support import WGS84, box_around, gdal_kpi, hour, read_csv, synthetic_rows, write_csv
 
 FIELDS = {"ZFIELD": "reading", "TFIELD": "when"}
 PLACE = QgsPointXY(12, 46.5)
@@ -27,7 +30,7 @@ def plugin():
         assert utils.loadPlugin(name) and utils.startPlugin(name)
     yield utils.plugins["gdal_kpi_qgis"]
     utils.plugins["gdal_kpi_qgis"].unload()
-    assert not iface.mainWindow().findChild(QDockWidget, "KpiSeries").isVisible()
+    assert not iface.mainWindow().findChild(QDockWidget, "KpiSeries")
 
 
 @pytest.fixture(autouse=True)
@@ -69,6 +72,7 @@ def assert_frames_show(layer, path, options, frames):
     settle()
     panel = iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
     [slider] = filter(QSlider.isVisible, panel.findChildren(QSlider))
+    QgsProject.instance().setCrs(layer.crs())
     canvas.setExtent(layer.extent())
     canvas.setCenter(PLACE)
     assert slider.maximum() >= len(values) - 1
@@ -147,3 +151,154 @@ def test_a_click_plots_the_series_and_the_nearest_station(plugin, kind, steps):
     assert "#e6670a" in colours and len(colours) > 20
     plot = click(plugin, layer, QgsPointXY(layer.extent().xMaximum() + 0.1, 46.5))
     assert not plot.series and "no value here" in plot.text
+
+
+def test_the_plot_zooms_moves_the_slider_and_is_saved(plugin, monkeypatch, tmp_path):
+    rows = synthetic_rows(steps=24)
+    layer = process_and_load("kpi:fit", INPUT=readings(rows), **FIELDS)
+    trigger("Plot the Series at a Place")
+    canvas.zoomToFullExtent()
+    settle()
+    plot = click(plugin, layer, QgsPointXY(*rows[0][1:3]))
+    plot.grab()
+
+    def hour_under(x):
+        QTest.mouseClick(plot, Qt.MouseButton.LeftButton, pos=QPoint(x, 80))
+        return canvas.temporalRange().begin().toUTC().time().hour()
+    left, right = 60, plot.width() - 12
+    assert hour_under(left) <= 1 and hour_under(right) == 23
+    where = QPointF(right, 80)
+    QgsApplication.sendEvent(plot, QWheelEvent(where, where, QPoint(), QPoint(0, 720), Qt.NoButton,
+                                               Qt.NoModifier, Qt.NoScrollPhase, False))
+    assert hour_under(left) in (17, 18) and hour_under(right) == 23
+    trigger("Show the Whole Series")
+    assert hour_under(left) <= 1
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *a: (str(tmp_path / a[2]), ""))
+    trigger("Save as CSV…")
+    trigger("Save as PNG…")
+    table = read_csv(tmp_path / "series.csv")
+    assert [(row["time"], float(row["nearest_reading"])) for row in table] == \
+        [tuple(row[3:]) for row in rows[:24]]
+    assert all(float(row["low90"]) <= float(row["value"]) <= float(row["high90"]) for row in table)
+    assert QImage(str(tmp_path / "series.png")).width() == plot.width()
+
+
+def named(ending):
+    [layer] = [layer for layer in QgsProject.instance().mapLayers().values()
+               if layer.name().endswith(ending)]
+    return layer
+
+
+def in_frame(layer):
+    """The features that the slider lets through."""
+    context = QgsVectorLayerTemporalContext()
+    context.setLayer(layer)
+    return list(layer.getFeatures(QgsFeatureRequest().setFilterExpression(
+        layer.temporalProperties().createFilterString(context, canvas.temporalRange()))))
+
+
+def from_menu(layer, text):
+    iface.setActiveLayer(layer)
+    trigger(text)
+
+
+def test_the_stations_follow_the_slider():
+    rows = [row for row in synthetic_rows() if (row[0], row[3]) != ("S3", hour(2))]
+    process_and_load("kpi:fit", INPUT=readings(rows), **FIELDS)
+    for step in (2, 5):
+        canvas.temporalController().setCurrentFrameNumber(step)
+        assert {row["station"]: row["value"] for row in in_frame(named("stations"))} == \
+            {row[0]: row[4] for row in rows if row[3] == hour(step)}
+
+
+def test_rain_opens_on_a_wet_step_with_its_outline():
+    rows = synthetic_rows(field=lambda lon, lat, step: max(0, lon - 12) * (0, 0, 1, 5, 0, 2)[step])
+    layer = process_and_load("kpi:fit", INPUT=readings(rows), KIND="rain", **FIELDS)
+    assert canvas.temporalRange().begin() == instant(hour(3))
+    assert named("outline").extent().width() == pytest.approx(layer.extent().width(), rel=0.01)
+
+
+@pytest.mark.parametrize("options", [[], ["AGGREGATE=mean", "TIME_STEP=PT2H"]])
+def test_the_menu_adds_the_frame_its_contours_and_other_quantities(monkeypatch, small_model,
+                                                                   options):
+    def pixels(source, *more):
+        return gdal.OpenEx(source, open_options=["SIZE=30,20", *more]).ReadAsArray()
+    layer = iface.addRasterLayer("|option:".join([str(small_model), *options]), "t")
+    trigger("Set the Time Slider to the Model")
+    canvas.temporalController().setCurrentFrameNumber(2)
+    from_menu(layer, "This Frame as a Layer")
+    frame = named("04:00" if options else "02:00")
+    np.testing.assert_array_equal(pixels(frame.source()), pixels(str(small_model), *options)[2])
+    assert not frame.temporalProperties().isActive()
+
+    monkeypatch.setattr(QInputDialog, "getDouble", lambda *_: (0.25, True))
+    from_menu(layer, "Contours of This Frame…")
+    lines = list(named("contours").getFeatures())
+    assert len(lines) > 8 and all(line["value"] % 0.25 == 0 for line in lines)
+    for line in lines[::4]:
+        vertices = line.geometry().asPolyline()
+        there = f"EXTENT={box_around(*vertices[len(vertices) // 2])}"
+        value = gdal.OpenEx(frame.source(), open_options=[there, "SIZE=1,1", "EXACT=NO"])
+        assert value.ReadAsArray().item() == pytest.approx(line["value"], abs=0.02)
+
+    whole = layer.renderer().classificationMax() - layer.renderer().classificationMin()
+    from_menu(layer, "Scale the Colours to This Frame")
+    assert layer.renderer().classificationMax() - layer.renderer().classificationMin() < whole
+    assert layer.renderer().usesBands() == [3]
+    from_menu(layer, "Smooth Surface as a Layer")
+    np.testing.assert_array_equal(pixels(named("smooth").source()),
+                                  pixels(str(small_model), *options, "EXACT=NO"))
+    if not options:
+        from_menu(layer, "Standard Error as a Layer")
+        assert named("standard error").renderer().classificationMax() < 4
+
+
+def test_the_legend_has_the_variable_and_no_date(small_model):
+    layer = iface.addRasterLayer(str(small_model), "t")
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+    first = iface.layerTreeView().layerTreeModel().layerLegendNodes(node)[0]
+    assert first.data(Qt.ItemDataRole.DisplayRole) == "temperature (degC)"
+
+
+def later_rows():
+    return [[*row[:3], hour(48 + index % 4), row[4] + 50]
+            for index, row in enumerate(synthetic_rows(steps=4))]
+
+
+@pytest.mark.parametrize("is_in_terminal", [True, False])
+def test_after_a_refit_the_slider_and_the_map_agree(tmp_path, is_in_terminal):
+    path = str(tmp_path / "m.kpi")
+    layer = process_and_load("kpi:fit", INPUT=readings(synthetic_rows()), OUTPUT=path, **FIELDS)
+    sums = iface.addRasterLayer(f"{path}|option:AGGREGATE=sum", "sums")
+    QgsProject.instance().layerTreeRoot().findLayer(sums).setItemVisibilityChecked(False)
+    settle()
+    if is_in_terminal:
+        gdal_kpi("fit", "-overwrite", *WGS84, write_csv(tmp_path / "r.csv", later_rows()), path)
+        canvas.refreshAllLayers()
+    else:
+        process_and_load("kpi:fit", INPUT=readings(later_rows()), OUTPUT=path, **FIELDS)
+    settle(lambda: layer.bandCount() == 4)
+    assert layer.renderer().classificationMin() > 50 and sums.renderer().classificationMin() > 200
+    assert_frames_show(layer, path, [], {3: hour(51), 0: hour(48)})
+    assert min(row["value"] for row in in_frame(named("stations"))) > 50
+
+
+def test_a_saved_project_opens_as_it_was_after_it_is_moved(tmp_path):
+    project, folder = QgsProject.instance(), tmp_path / "here"
+    folder.mkdir()
+    path = str(folder / "m.kpi")
+    process_and_load("kpi:fit", INPUT=readings(synthetic_rows()), OUTPUT=path, **FIELDS)
+    project.removeMapLayer(named("readings"))
+    process_and_load("kpi:layer", MODEL=path, AGGREGATE="max", TSTEP="PT2H")
+    canvas.temporalController().setCurrentFrameNumber(4)
+    assert project.write(str(folder / "p.qgz"))
+    iface.newProject(False)
+    canvas.temporalController().setNavigationMode(canvas.temporalController().NavigationOff)
+    shutil.move(folder, tmp_path / "there")
+    assert iface.addProject(str(tmp_path / "there" / "p.qgz"))
+    settle()
+    assert canvas.mapSettings().isTemporal() and canvas.temporalRange().begin() == instant(hour(4))
+    assert canvas.temporalRange().end() == instant(hour(5))
+    assert len(in_frame(named("stations"))) == 30
+    assert gdal.Open(named("PT2H").source()).RasterCount == 3

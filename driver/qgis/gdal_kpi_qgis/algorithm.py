@@ -99,6 +99,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self.waiting.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self.waiting.remove(self)
         self._finish(layer)
 
 

@@ -12,10 +12,13 @@ TIME_STEPS = (("s", 1, (1, 5, 15, 30)), ("m", 60, (1, 5, 15, 30)), ("h", 3600, (
               ("Y", 31556952, (1, 2, 5, 10, 20, 50, 100, 1000, 10000)))
 
 
-def value_ticks(low: float, high: float, most: int) -> Ticks:
-    least = (high - low) / max(most, 2)
+def round_step(least: float) -> float:
     power = 10.0 ** math.floor(math.log10(least))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def value_ticks(low: float, high: float, most: int) -> Ticks:
+    step = round_step((high - low) / max(most, 2))
     return [(index * step, f"{index * step:.10g}")
             for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 

@@ -20,6 +20,7 @@ class BandTimes:
     """As in the library's styles, a band lasts until the next one starts."""
     starts: NDArray[np.datetime64]
     ends: NDArray[np.datetime64]
+    has_periods: bool  # or else instants
 
     @staticmethod
     def of(address: Address) -> BandTimes | None:
@@ -28,9 +29,10 @@ class BandTimes:
             starts, ends = view.times(), view.ends()
         if starts is None or len(starts) < 2:
             return None
-        if ends is None:
-            ends = np.append(starts[1:], starts[-1] + (starts[-1] - starts[-2]))
-        return BandTimes(starts, ends)
+        if ends is not None:
+            return BandTimes(starts, ends, True)
+        return BandTimes(starts, np.append(starts[1:], starts[-1] + (starts[-1] - starts[-2])),
+                         False)
 
     def span(self) -> Any:
         return QgsDateTimeRange(as_instant(self.starts[0]), as_instant(self.ends[-1]), True, False)
@@ -38,6 +40,10 @@ class BandTimes:
     def ranges(self) -> list[Any]:
         return [QgsDateTimeRange(as_instant(start), as_instant(end), True, False)
                 for start, end in zip(self.starts, self.ends)]
+
+    def band_of(self, time: np.datetime64) -> int:
+        """The last band that has started by then, or else the first; from 0."""
+        return max(0, int(np.searchsorted(self.starts, time, "right")) - 1)
 
     def band_at(self, shown: Any) -> int:
         """The last band that starts within or before the range, as QGIS 3.38 chooses; from 1."""

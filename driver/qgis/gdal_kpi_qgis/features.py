@@ -88,15 +88,19 @@ def cells_of(column: NDArray[Any]) -> list[Any]:
     return [cell if cell == cell else None for cell in column.tolist()]
 
 
+def feature(geometry: Any, attributes: list[Any]) -> Any:
+    made = QgsFeature()
+    made.setGeometry(geometry)
+    made.setAttributes(attributes)
+    return made
+
+
 def write(sink: Any, rows: Iterable[tuple[Any, list[Any]]], count: int,
           progress: Callable[[float], bool]) -> None:
     """Each row is a geometry and its attributes."""
     for index, (geometry, attributes) in enumerate(rows):
         if index % PROGRESS_ROWS == 0 and not progress(index / count):
             raise gdal_kpi.Cancelled
-        feature = QgsFeature()
-        feature.setGeometry(geometry)
-        feature.setAttributes(attributes)
-        if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+        if not sink.addFeature(feature(geometry, attributes), QgsFeatureSink.Flag.FastInsert):
             raise gdal_kpi.Error(f"cannot write row {index + 1} of the output: {sink.lastError()}")
     progress(1)

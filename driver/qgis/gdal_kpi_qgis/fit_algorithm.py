@@ -1,15 +1,18 @@
 """The algorithm kpi:fit, which makes a model from a layer of readings."""
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import gdal_kpi
+from gdal_kpi.tables import Columns
 from qgis.core import QgsProcessingParameterNumber
 
-from . import fit_parameters
+from . import companions, fit_parameters
 from .algorithm import Algorithm, Job, RasterFile
 from .fit_parameters import text
-from .layer_keeper import welcome
+from .layer_keeper import LayerKeeper
 
 
 class Fit(Algorithm):
@@ -20,8 +23,8 @@ class Fit(Algorithm):
         "The readings need a row for each station and time, and may have gaps. Fields that you "
         "leave unset are found by their names; the log says which were taken.",
         "The result is a .kpi file: a raster with a band for each time, which passes through the "
-        "readings and follows the time slider. Click on it with Raster ▸ KPI station maps ▸ Plot "
-        "the Series at a Place.",
+        "readings and follows the time slider. A layer of the stations comes with it. Right-click "
+        "the model in the Layers panel for contours, the standard error and summaries.",
         "For temperature in hills, give an elevation raster. To see how good the map is between "
         "the stations, run “Validate a fit” with the same settings.")
 
@@ -40,13 +43,36 @@ class Fit(Algorithm):
         asked = job.get("OutputLayer", "OUTPUT")
         path = asked if asked.lower().endswith(".kpi") else _rename_output(job, asked)
         flags = {**fit_parameters.flags_of(job), **job.texts("NAME", "UNITS")}
-        job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
-                tr=job.get("Double", "TR") or None, **flags)
-        job.when_loaded(path, welcome)
-        # A temporary file has the parameter's name.
-        if job.context.willLoadLayerOnCompletion(path) and Path(path).stem != "OUTPUT":
-            job.context.layerToLoadOnCompletionDetails(path).name = Path(path).stem
+        result = job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
+                         tr=job.get("Double", "TR") or None, **flags)
+        job.when_loaded(path, partial(_present, "", result.tables.get("suspects", {})))
+        if job.context.willLoadLayerOnCompletion(path):
+            details = job.context.layerToLoadOnCompletionDetails(path)
+            details.name, details.forceName = _layer_name(job, path), True
         return {"OUTPUT": path}
+
+
+def _layer_name(job: Job, path: str) -> str:
+    """The file's, unless it is temporary; then the variable's, unless that says nothing."""
+    if Path(path).stem != "OUTPUT":
+        return Path(path).stem
+    variable = gdal_kpi.Model(path).name
+    return variable if variable.lower() not in ("value", "z") else \
+        f"{job.source('INPUT').sourceName()} map"
+
+
+def _present(report: str, suspects: Columns, layer: Any) -> None:
+    """The layer is a new one, or one of that file which the project has already."""
+    if not (keeper := LayerKeeper.current):
+        return
+    companions.note_findings(layer, report, suspects)
+    keeper.notice_refits()
+    layer.loadDefaultStyle()
+    keeper.keep(layer)
+    companions.add_stations(layer, with_outline=gdal_kpi.Model(layer.source()).kind == "rain")
+    keeper.fitted.emit(layer)
+    if report:
+        keeper.reported.emit(report, len(suspects.get("station", ())))
 
 
 def _rename_output(job: Job, asked: str) -> str:

@@ -54,21 +54,32 @@ def add_extra(algorithm: Algorithm, example: str) -> None:
                   f"the command line, such as: {example}", True)
 
 
+def add_position(algorithm: Algorithm) -> None:
+    algorithm.add(field("XFIELD", "X field, for a table without geometry"),
+                  "Longitude or easting. If not set, a field named like lon or x.")
+    algorithm.add(field("YFIELD", "Y field, for a table without geometry"),
+                  "Latitude or northing. If not set, a field named like lat or y.")
+    algorithm.add(QgsProcessingParameterCrs("A_SRS", "CRS of X and Y", optional=True),
+                  "If not set, the layer's own, or WGS 84 for fields named like lon and lat.")
+
+
 def field_flags(job: Job) -> dict[str, Any]:
     names = job.get("Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields", "COVFIELD")
     columns = [f"{covariate_name(name)}={name}" for name in names]
-    return {**job.texts("TFIELD", "ELEVFIELD", "TZ"), "covfield": columns or None}
+    return {**job.texts("TFIELD", "XFIELD", "YFIELD", "ELEVFIELD", "TZ"),
+            "a_srs": wkt_of(job.get("Crs", "A_SRS")), "covfield": columns or None}
 
 
 def add_all(algorithm: Algorithm) -> None:
     add = algorithm.add
     add(QgsProcessingParameterFeatureSource("INPUT", "Readings", ANY_TABLE),
         "Points with a row for each station and time. A table without geometry serves too, if it "
-        "has fields named like lon and lat.")
+        "has fields with the coordinates.")
     add(field("ZFIELD", "Value field"),
         "If not set, the field named value, or else the only other field of numbers.")
     add(field("TFIELD", "Time field"), "Dates, times, or text such as 2024-03-01T12:00. If not "
         "set, fields named like date, time or year are used; without any, there is one map.")
+    add_position(algorithm)
     add(choice("KIND", "Kind of reading", "auto plain rain log direction", "auto"),
         "rain: amounts that are often 0. log: positive values over powers of ten. direction: "
         "degrees. plain: any other. auto chooses from the readings, and the log says which.")

@@ -1,13 +1,14 @@
-"""What QGIS loads: the provider, the care of model layers and, in the window, the series tool."""
+"""What QGIS loads: the provider, the care of model layers and, in the window, the tools."""
 from __future__ import annotations
 
 from contextlib import ExitStack
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
-from . import installation
+from . import companions, installation
 from .layer_keeper import LayerKeeper
 from .provider import TITLE, KpiProvider, icon
 
@@ -27,8 +28,8 @@ class KpiPlugin:
         QgsApplication.processingRegistry().addProvider(self.provider)
         self._undo.callback(QgsApplication.processingRegistry().removeProvider, self.provider.id())
         if not installation.trouble():
-            self.keeper = LayerKeeper(QgsProject.instance())
-            self._undo.callback(self.keeper.close)
+            self.keeper = LayerKeeper(QgsProject.instance(), self._undo)
+            companions.look_after(self.keeper, self._undo)
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -36,11 +37,12 @@ class KpiPlugin:
             self._iface.messageBar().pushMessage(TITLE, installation.trouble(),
                                                  Qgis.MessageLevel.Critical, 0)
             return
+        from .layer_menu import LayerMenu
         from .series_tool import SeriesTool
         from .time_slider import TimeSlider
-        self.slider = TimeSlider(self._iface, self.keeper)
-        self._undo.callback(self.slider.close)
-        self.tool = SeriesTool(self._iface)
+        self.slider = TimeSlider(self._iface, self.keeper, self._undo)
+        self.menu = LayerMenu(self._iface, self.keeper, self._undo)
+        self.tool = SeriesTool(self._iface, self.slider)
         self._undo.callback(self.tool.close)
         fit = self._add_action("Fit a Model to Stations…", icon("model"), self._open_fit)
         self._add_action("Set the Time Slider to the Model", QgsApplication.getThemeIcon(
@@ -60,7 +62,7 @@ class KpiPlugin:
         action = QAction(picture, text, self._iface.mainWindow())
         action.triggered.connect(lambda: function())
         self._iface.addPluginToRasterMenu(TITLE, action)
-        self._undo.callback(action.deleteLater)
+        self._undo.callback(sip.delete, action)
         self._undo.callback(self._iface.removePluginRasterMenu, TITLE, action)
         return action
 

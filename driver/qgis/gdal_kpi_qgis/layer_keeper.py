@@ -1,7 +1,9 @@
-"""Gives each model layer of a project the colours and the times that suit its open options."""
+"""Keeps each model layer of a project true to its file and its open options."""
 # mypy: allow-subclassing-any
 from __future__ import annotations
 
+import zlib
+from contextlib import ExitStack
 from typing import Any
 
 import gdal_kpi
@@ -10,36 +12,47 @@ from qgis.core import Qgis, QgsMessageLog, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .band_times import BandTimes
-from .raster_layers import model_address, options_of, reopen
-from .styles import style_maps
+from .raster_layers import model_address, options_of, reopen, saved_source, source_of, title_of
+from .styles import copy_colours, label_legend, style_maps
 
-# Saved in the project: the view that the layer was first dressed for. After that, its kind of
-# renderer and whether it follows the time are the user's choice.
-DRESSED_FOR = "gdal_kpi/dressed_for"
+# Saved in the project: the view that the layer was first dressed for, and the colours that it last
+# got by itself. Other colours, and whether it follows the time, are the user's choice.
+DRESSED_FOR, DRESSED_AS = "gdal_kpi/dressed_for", "gdal_kpi/dressed_as"
 QGIS_RENDERERS = ("multibandcolor", "singlebandgray")  # what a raster gets without a style
 RESCALING_OPTIONS = {"AGGREGATE", "QUANTITY"}
 
 
+def connect(undo: ExitStack, signal: Any, function: Any) -> None:
+    signal.connect(function)
+    undo.callback(signal.disconnect, function)
+
+
 class LayerKeeper(QObject):
-    kept = pyqtSignal(object)  # a layer has got its times
-    fitted = pyqtSignal(object)  # a layer has come from a fit
+    kept = pyqtSignal(object)  # a model layer has got its colours and times
+    fitted = pyqtSignal(object)  # its file has come from a fit, here or elsewhere
+    lost = pyqtSignal(object)  # its open options do not suit the new file
+    reported = pyqtSignal(str, int)  # a fit has written this report, and found so many suspects
     current: LayerKeeper | None = None
 
-    def __init__(self, project: Any) -> None:
+    def __init__(self, project: Any, undo: ExitStack) -> None:
         super().__init__()
         self._project = project
         self._watched: set[str] = set()
         self._is_busy = False
-        self.times: dict[str, BandTimes] = {}  # by layer id
-        project.layersAdded.connect(self._watch)
-        project.layersRemoved.connect(self._forget)
+        # These three are by layer id.
+        self._files: dict[str, tuple[Address, object]] = {}  # with the file's stamp
+        self._titles: dict[str, str] = {}
+        self.times: dict[str, BandTimes] = {}
+        connect(undo, project.layersAdded, self._watch)
+        connect(undo, project.layersRemoved, self._forget)
+        connect(undo, project.writeMapLayer, self._save_source)
+        connect(undo, project.layerTreeRoot().addedChildren, self._label_legends)
+        undo.callback(self._close)
         self._watch(project.mapLayers().values())
         LayerKeeper.current = self
 
-    def close(self) -> None:
+    def _close(self) -> None:
         LayerKeeper.current = None
-        self._project.layersAdded.disconnect(self._watch)
-        self._project.layersRemoved.disconnect(self._forget)
         for layer in map(self._project.mapLayer, self._watched):
             layer.styleChanged.disconnect(self._renew)
             layer.dataSourceChanged.disconnect(self._renew)
@@ -56,52 +69,89 @@ class LayerKeeper(QObject):
     def _forget(self, ids: list[str]) -> None:
         self._watched.difference_update(ids)
         for removed in ids:
+            self._files.pop(removed, None)
+            self._titles.pop(removed, None)
             self.times.pop(removed, None)
 
     def _renew(self, *_: object) -> None:
         self.keep(self.sender())
 
-    def keep(self, layer: Any) -> None:
+    def keep(self, layer: Any, is_refit: bool = False) -> None:
         if self._is_busy:
             return
         self._is_busy = True
-        self.times.pop(layer.id(), None)
         try:
-            address = model_address(layer)
-            if address and (times := _dress(layer, address)):
-                self.times[layer.id()] = times
-                self.kept.emit(layer)
+            if is_refit:
+                reopen(layer, source_of(self._files[layer.id()][0]))
+            self.times.pop(layer.id(), None)
+            self._titles.pop(layer.id(), None)
+            if address := model_address(layer):
+                self._keep_model(layer, address, is_refit)
+            elif layer.isValid():
+                self._files.pop(layer.id(), None)
         except gdal_kpi.Error as error:
             QgsMessageLog.logMessage(str(error), "KPI", Qgis.MessageLevel.Warning)
         finally:
             self._is_busy = False
 
-    def reopen_all_like(self, fresh: Any) -> None:
-        """Layers that were in the project still hold the file that a refit has replaced."""
-        address = model_address(fresh)
-        for layer in map(self._project.mapLayer, self._watched):
-            other = model_address(layer)
-            if address and other and other.path == address.path:
-                reopen(layer)
+    def _keep_model(self, layer: Any, address: Address, is_refit: bool) -> None:
+        if self._files.get(layer.id(), [None])[0] != address:
+            self._files[layer.id()] = address, address.stamp()
+        if address.options and layer.source() != source_of(address):
+            reopen(layer, source_of(address))
+        if times := _dress(layer, address, is_refit):
+            self.times[layer.id()] = times
+        self._titles[layer.id()] = title_of(address)
+        self._label_legends()
+        self.kept.emit(layer)
+
+    def _label_legends(self, *_: object) -> None:
+        for node in self._project.layerTreeRoot().findLayers():
+            if node.layerId() in self._titles:
+                label_legend(node, self._titles[node.layerId()])
+
+    def _save_source(self, layer: Any, element: Any, _document: Any) -> None:
+        if layer.id() in self._files and self._files[layer.id()][0].options:
+            source = saved_source(self._files[layer.id()][0], self._project)
+            element.firstChildElement("datasource").firstChild().setNodeValue(source)
+
+    def notice_refits(self) -> None:
+        """QGIS would draw a replaced file's bands under the old file's dates."""
+        for layer_id, (address, stamp) in list(self._files.items()):
+            if address.stamp() not in (stamp, None):
+                self._files[layer_id] = address, address.stamp()
+                layer = self._project.mapLayer(layer_id)
+                self.keep(layer, is_refit=True)
+                (self.fitted if layer.isValid() else self.lost).emit(layer)
 
 
-def welcome(layer: Any) -> None:
-    """For the layer of a fit: a new one, or one of that file which the project has already."""
-    if keeper := LayerKeeper.current:
-        keeper.reopen_all_like(layer)
-        layer.loadDefaultStyle()
-        keeper.keep(layer)
-        keeper.fitted.emit(layer)
+def _look(layer: Any) -> str:
+    renderer = layer.renderer()
+    items = [(label, colour.name()) for label, colour in renderer.legendSymbologyItems()]
+    return f"{renderer.type()} {zlib.crc32(repr(items).encode())}"
 
 
-def _dress(layer: Any, address: Address) -> BandTimes | None:
+def _colour(layer: Any, address: Address, is_new: bool, is_refit: bool) -> None:
+    """Only while the layer looks as it was opened, so that no choice of the user's is lost."""
+    own = QgsRasterLayer(address.path)  # with the model's .qml
+    is_bare = is_new and layer.renderer().type() in QGIS_RENDERERS
+    is_stale = is_refit and _look(layer) == layer.customProperty(DRESSED_AS)
+    if not (is_bare or is_stale or own.isValid() and _look(layer) == _look(own)):
+        return
+    if RESCALING_OPTIONS & set(options_of(address)) or not own.isValid() \
+            or own.renderer().type() in QGIS_RENDERERS:
+        if is_new or is_stale or layer.renderer().type() not in QGIS_RENDERERS:
+            style_maps(address, layer)
+    elif is_bare or is_stale:
+        copy_colours(own, layer)
+    layer.setCustomProperty(DRESSED_AS, _look(layer))
+
+
+def _dress(layer: Any, address: Address, is_refit: bool) -> BandTimes | None:
     times = BandTimes.of(address)
     view = "|".join(["timed" if times else "still", *address.options])
     is_new = layer.customProperty(DRESSED_FOR) != view
-    is_bare = is_new and layer.renderer().type() in QGIS_RENDERERS
-    if is_bare and not layer.loadDefaultStyle()[1] or \
-            RESCALING_OPTIONS & set(options_of(address)) and _has_default_style(layer):
-        style_maps(address, layer)
+    _colour(layer, address, is_new, is_refit)
     properties = layer.temporalProperties()
     if times:
         times.give_to(layer)
@@ -110,11 +160,3 @@ def _dress(layer: Any, address: Address) -> BandTimes | None:
         properties.setIsActive(False)
     layer.setCustomProperty(DRESSED_FOR, view)
     return times
-
-
-def _has_default_style(layer: Any) -> bool:
-    """Whether it looks as QGIS opens it, so that no choice of the user's would be lost."""
-    def look(raster: Any) -> object:
-        renderer = raster.renderer()
-        return renderer.type(), renderer.legendSymbologyItems()
-    return look(layer) == look(QgsRasterLayer(layer.source()))

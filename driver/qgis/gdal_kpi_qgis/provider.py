@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from . import installation
 from .export_algorithm import FORMATS, Export
 from .fit_algorithm import Fit
+from .layer_algorithm import Layer
 from .sample_algorithm import Sample
 from .validate_algorithm import Validate
 
@@ -39,7 +40,7 @@ class KpiProvider(QgsProcessingProvider):
         return installation.trouble() or ""
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Fit, Validate, Sample, Export):
+        for algorithm in (Fit, Validate, Sample, Export, Layer):
             self.addAlgorithm(algorithm())
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:

@@ -1,23 +1,24 @@
 """Turns raster layers into what GDAL and the library can open."""
 from __future__ import annotations
 
-import csv
 import os
 import re
 import unicodedata
 from typing import Any
+from xml.etree import ElementTree
 
 import gdal_kpi
-from gdal_kpi.view import Address
+from gdal_kpi import abi, commands
+from gdal_kpi.view import Address, View
 from osgeo import gdal
 from qgis.core import QgsDataProvider, QgsProcessingUtils, QgsProviderRegistry, QgsRasterLayer
 
 from .features import wkt_of
 from .gdal_calls import checked
 
-# The open options that `sample` has flags for. The others shape only the grid.
-SAMPLE_FLAGS = {"TIME": "time", "TIME_STEP": "tstep", "AGGREGATE": "aggregate",
-                "QUANTITY": "quantity", "DEM": "dem"}
+# Any other open option that `sample` takes is a flag of its own name.
+FLAG_NAMES = {"TIME_STEP": "tstep", "COVARIATES": "covariate", "EXACT": "smooth"}
+ADDRESS_PART = re.compile(r':((?:"(?:\\.|[^"\\])*"|[^:"])*)')
 
 
 def _source(layer: Any) -> tuple[str, list[str]]:
@@ -36,17 +37,45 @@ def model_address(layer: Any) -> Address | None:
         return None
     path, options = _source(layer)
     if path.upper().startswith("KPI:"):
-        _, path, *named = next(csv.reader([path], delimiter=":"))
+        path, *named = (re.sub(r'\\(["\\])|"', r"\1", part) for part in ADDRESS_PART.findall(path))
         options = named + options
+    elif path.lower().endswith(".vrt") and (wrapped := _wrapped_model(path)):
+        path, options = wrapped
     elif not (path.lower().endswith(".kpi") or os.path.isfile(path)
               and gdal.IdentifyDriverEx(path, allowed_drivers=["KPI"])):
         return None
     return Address.of(path, dict(option.partition("=")[::2] for option in options))
 
 
-def reopen(layer: Any) -> None:
+def _wrapped_model(path: str) -> tuple[str, list[str]] | None:
+    """The model and the options of a VRT that `gdal_kpi style` wrote for a layer file."""
+    try:
+        root = ElementTree.parse(path).getroot()
+    except (OSError, ElementTree.ParseError):
+        return None
+    source = root.find("VRTRasterBand/SimpleSource")
+    if source is None or root.find("Metadata[@domain='KPI_STYLE']") is None:
+        return None
+    return (os.path.join(os.path.dirname(path), source.findtext("SourceFilename", "")),
+            [f"{item.get('key')}={item.text}" for item in source.iter("OOI")])
+
+
+def source_of(address: Address) -> str:
+    """With the options in the name, since QGIS's GDAL tools drop those that follow `|option:`."""
+    parts = (re.sub(r'["\\]', r"\\\g<0>", part) for part in (address.path, *address.options))
+    return "KPI:" + ":".join(f'"{part}"' for part in parts) if address.options else address.path
+
+
+def saved_source(address: Address, project: Any) -> str:
+    """In QGIS's own spelling, whose path can be relative to the project."""
+    if any("|" in part for part in (address.path, *address.options)):
+        return source_of(address)
+    return "|option:".join([project.writePath(address.path), *address.options])
+
+
+def reopen(layer: Any, source: str) -> None:
     """Unlike reload(), this notices another number of bands."""
-    layer.setDataSource(layer.source(), layer.name(), "gdal", QgsDataProvider.ProviderOptions())
+    layer.setDataSource(source, layer.name(), "gdal", QgsDataProvider.ProviderOptions())
     layer.triggerRepaint()
 
 
@@ -54,14 +83,28 @@ def options_of(address: Address) -> dict[str, str]:
     return dict(option.partition("=")[::2] for option in address.options)
 
 
+def changed(address: Address, **options: object) -> Address:
+    """An option that is None is taken away. Raises gdal_kpi.Error if there is no such view."""
+    other = Address.of(address.path, {**options_of(address), **options})
+    View(other, abi.VIEW_POINTS).close()
+    return other
+
+
+def title_of(address: Address) -> str:
+    with View(address, abi.VIEW_POINTS) as view:
+        name, units = abi.decode(view.info.long_name), abi.decode(view.info.units).strip()
+    return f"{name} ({units})" if units else name
+
+
 def sample_flags(address: Address) -> dict[str, Any]:
-    """With these, `sample` gives what the address shows."""
-    options = options_of(address)
-    flags: dict[str, Any] = {flag: options[name] for name, flag in SAMPLE_FLAGS.items()
-                             if name in options}
-    flags["smooth"] = options.get("EXACT", "").upper() in ("NO", "FALSE", "OFF", "0")
-    if "COVARIATES" in options:  # a comma that no name follows is part of a path
-        flags["covariate"] = re.split(r", *(?=\w+=)", options["COVARIATES"])
+    """With these, `sample` gives what the address shows. The other options shape only the grid."""
+    given = {FLAG_NAMES.get(name, name.lower()): value
+             for name, value in options_of(address).items() if name != "NODATA"}
+    flags: dict[str, Any] = {name: text for name, text in given.items()
+                             if name in commands.flags("sample")}
+    flags["smooth"] = given.get("smooth", "").upper() in ("NO", "FALSE", "OFF", "0")
+    if "covariate" in flags:  # a comma that no name follows is part of a path
+        flags["covariate"] = re.split(r", *(?=\w+=)", flags["covariate"])
     return flags
 
 

@@ -32,6 +32,7 @@ class Sample(Algorithm):
         self.add(fit_parameters.field("TFIELD", "Time field"),
                  "The time at which each feature is sampled. If not set, it is sampled at all.")
         view_parameters.add_all(self)
+        fit_parameters.add_position(self)
         fit_parameters.add_fields(self)
         fit_parameters.add_extra(self, "-tformat %d/%m/%Y")
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Samples"),

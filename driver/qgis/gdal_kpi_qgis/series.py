@@ -1,6 +1,7 @@
 """The series of a model at one place, with its 90% band and the nearest station's readings."""
 from __future__ import annotations
 
+import csv
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from gdal_kpi.tables import Columns, Table
 from gdal_kpi.view import Address, View
 from numpy.typing import NDArray
 
-from .raster_layers import sample_flags
+from .raster_layers import sample_flags, title_of
 
 Numbers = NDArray[np.float64]
 NORMAL_95 = 1.645  # the normal distribution's 95th percentile
@@ -36,6 +37,22 @@ class Series:
     band: tuple[Numbers, Numbers] | None
     station: Station | None
     wraps: bool  # at 360; the band is left to reach beyond
+
+    def save(self, path: str) -> None:
+        """As CSV, with the station's readings at the same times."""
+        columns: dict[str, Any] = {"value": self.values}
+        if self.band:
+            low, high = (edge % 360 if self.wraps else edge for edge in self.band)
+            columns.update(low90=low, high90=high)
+        if self.times is not None:
+            columns = {"time": np.datetime_as_string(self.times, "s", "UTC"), **columns}
+        if self.station:
+            readings = dict(zip(self.station.times, self.station.readings))
+            columns["nearest_reading"] = self.station.readings if self.times is None else \
+                [readings.get(time, np.nan) for time in self.times]
+        with open(path, "w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([list(columns), *(
+                [cell if cell == cell else "" for cell in row] for row in zip(*columns.values()))])
 
 
 def band_of(kind: str, values: Numbers, stddevs: Numbers,
@@ -71,8 +88,7 @@ def series_at(address: Address, x: float, y: float,
         if is_value and "aggregate" not in flags:
             band = band_of(view.kind(), values, sample(quantity="stddev")["value"], view.bounds())
             station = _nearest_station(address.path, x, y)
-        name, units = abi.decode(view.info.long_name), abi.decode(view.info.units).strip()
-        return Series(f"{name} ({units})" if units else name, times, values, band, station,
+        return Series(title_of(address), times, values, band, station,
                       is_value and view.kind() == "direction")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt
+from qgis.PyQt.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPalette, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QToolTip, QWidget
 
@@ -18,6 +18,7 @@ BAND_COLOUR, GRID_COLOUR = QColor(43, 123, 186, 70), QColor(128, 128, 128, 60)
 COMPASS: Ticks = [(0, "0 N"), (90, "90 E"), (180, "180 S"), (270, "270 W"), (360, "360 N")]
 HOUR = 3_600_000
 GAP = 8  # pixels between things
+WHEEL_CLICKS_TO_HALVE = 3
 Align = Qt.AlignmentFlag
 
 
@@ -32,6 +33,9 @@ def _runs(values: Numbers) -> list[NDArray[np.intp]]:
 
 
 class SeriesPlot(QWidget):
+    """The wheel zooms in time, a drag pans, and a click picks a time."""
+    picked = pyqtSignal(object)
+
     def __init__(self) -> None:
         super().__init__()
         self.setMouseTracking(True)
@@ -40,6 +44,7 @@ class SeriesPlot(QWidget):
         self.text = ""  # the station's entry in the legend, or what stands in place of a series
         self._now: float | None = None
         self._frame = QRectF()
+        self._grip: tuple[float, float] | None = None  # the x and the time where a button went down
 
     def sizeHint(self) -> Any:
         return QSize(600, 190)
@@ -57,11 +62,26 @@ class SeriesPlot(QWidget):
             dots = np.array([_milliseconds(series.station.times), series.station.readings])
             self._dots = dots[:, (dots[0] >= first) & (dots[0] <= last) & np.isfinite(dots[1])]
         margin = (last - first) / 100 or HOUR
-        self._span = first - margin, last + margin
-        drawn = np.concatenate([series.values, *(series.band or ()), self._dots[1]])
-        low, high = drawn[np.isfinite(drawn)].min(), drawn[np.isfinite(drawn)].max()
-        margin = max((high - low) / 20, abs(high) * 1e-6) or 1
-        self._range = (0, 360) if series.wraps else (low - margin, high + margin)
+        self._whole = first - margin, last + margin
+        self.show_all()
+
+    def show_all(self) -> None:
+        if self.series:
+            self._show_span(self.series, self._whole[0], self._whole[1] - self._whole[0])
+
+    def _show_span(self, series: Series, start: float, length: float) -> None:
+        """The axis of the values follows what is in sight."""
+        start = min(max(start, self._whole[0]), self._whole[1] - length)
+        self._span = start, start + length
+        first, last = np.searchsorted(self._times, self._span)
+        self._seen = slice(max(first - 1, 0), last + 1)
+        dots = self._dots[1, (self._dots[0] >= start) & (self._dots[0] <= start + length)]
+        lines = series.values, *(series.band or ())
+        drawn = np.concatenate([dots, *(line[self._seen] for line in lines)])
+        if np.isfinite(drawn).any():
+            low, high = drawn[np.isfinite(drawn)].min(), drawn[np.isfinite(drawn)].max()
+            margin = max((high - low) / 20, abs(high) * 1e-6) or 1
+            self._range = (0, 360) if series.wraps else (low - margin, high + margin)
         self.update()
 
     def mark_time(self, milliseconds: float | None) -> None:
@@ -71,6 +91,10 @@ class SeriesPlot(QWidget):
     def _x(self, time: Any) -> Any:
         first, last = self._span
         return self._frame.left() + self._frame.width() * (time - first) / (last - first)
+
+    def _time_at(self, x: float) -> float:
+        first, last = self._span
+        return float(first + (last - first) * (x - self._frame.left()) / self._frame.width())
 
     def _y(self, value: Any) -> Any:
         low, high = self._range
@@ -131,7 +155,8 @@ class SeriesPlot(QWidget):
 
     def _draw_model(self, painter: Any, series: Series) -> None:
         """A direction goes the short way round: out at one edge, and in at the other."""
-        for run in _runs(series.values):
+        for run in _runs(series.values[self._seen]):
+            run = run + self._seen.start
             times, values = self._times[run], series.values[run]
             if len(run) == 1:  # a short level stretch
                 reach = (self._span[1] - self._span[0]) * GAP / self._frame.width()
@@ -163,10 +188,34 @@ class SeriesPlot(QWidget):
         painter.setPen(QPen(STATION_COLOUR, size, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
         painter.drawPoints(QPolygonF(points))
 
+    def wheelEvent(self, event: Any) -> None:
+        if self.series and len(self._times) > 2:
+            (first, last), fixed = self._span, self._time_at(event.position().x())
+            length = (last - first) * 0.5 ** (event.angleDelta().y() / 120 / WHEEL_CLICKS_TO_HALVE)
+            length = min(max(length, 2 * np.diff(self._times).min()), np.ptp(self._whole))
+            self._show_span(self.series, fixed - (fixed - first) * length / (last - first), length)
+
+    def mousePressEvent(self, event: Any) -> None:
+        if self.series and event.button() == Qt.MouseButton.LeftButton:
+            self._grip = event.pos().x(), self._time_at(event.pos().x())
+
+    def mouseReleaseEvent(self, event: Any) -> None:
+        grip, self._grip = self._grip, None
+        if grip and abs(event.pos().x() - grip[0]) < GAP / 2 and self.series \
+                and self.series.times is not None:
+            self.picked.emit(self.series.times[self._nearest(event)])
+
     def mouseMoveEvent(self, event: Any) -> None:
-        if self.series:
-            index = int(np.argmin(abs(self._x(self._times) - event.pos().x())))
-            QToolTip.showText(self.mapToGlobal(event.pos()), self._describe(self.series, index))
+        if self.series and self._grip:
+            first, last = self._span
+            self._show_span(self.series, first + self._grip[1] - self._time_at(event.pos().x()),
+                            last - first)
+        elif self.series:
+            QToolTip.showText(self.mapToGlobal(event.pos()),
+                              self._describe(self.series, self._nearest(event)))
+
+    def _nearest(self, event: Any) -> int:
+        return int(np.argmin(abs(self._x(self._times) - event.pos().x())))
 
     def _describe(self, series: Series, index: int) -> str:
         lines = [f"Model: {series.values[index]:.4g}"]

@@ -2,6 +2,7 @@
 # mypy: allow-subclassing-any
 from __future__ import annotations
 
+from html import escape
 from typing import Any
 
 import gdal_kpi
@@ -9,13 +10,16 @@ from gdal_kpi.view import Address
 from qgis.core import (QgsApplication, QgsCsException, QgsDistanceArea, QgsPointXY, QgsProject,
                        QgsTask, QgsUnitTypes)
 from qgis.gui import QgsDockWidget, QgsMapToolEmitPoint, QgsVertexMarker
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QToolBar, QWidget
 
+from .provider import TITLE
 from .raster_layers import model_address
 from .series import Series, Station, series_at
 from .series_plot import STATION_COLOUR, SeriesPlot
-from .time_slider import chosen_layer, show_panel
+from .time_slider import TimeSlider, chosen_layer, show_panel
 
 
 class _Sampling(QgsTask):
@@ -37,15 +41,16 @@ class _Sampling(QgsTask):
 
 
 class SeriesTool(QgsMapToolEmitPoint):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, slider: TimeSlider) -> None:
         super().__init__(iface.mapCanvas())
-        self._iface = iface
+        self._iface, self._slider, self._layer_id = iface, slider, ""
         self._tasks: list[_Sampling] = []  # that run; the last is the one to show
         self._marks: list[Any] = []
         self.plot = SeriesPlot()
         self.panel = QgsDockWidget("Series")
         self.panel.setObjectName("KpiSeries")
-        self.panel.setWidget(self.plot)
+        self.panel.setWidget(self._plot_with_buttons())
+        self.plot.picked.connect(self._move_slider)
         self.panel.closed.connect(self._clear)
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.panel)
         self.panel.hide()
@@ -61,7 +66,42 @@ class SeriesTool(QgsMapToolEmitPoint):
         self.canvas().unsetMapTool(self)
         self._clear()
         self._iface.removeDockWidget(self.panel)
-        self.panel.deleteLater()
+        for task in self._tasks:
+            task.waitForFinished()
+        # Now, while Python still runs. QGIS would delete them after it has ended Python.
+        sip.delete(self.panel)
+        sip.delete(self)
+
+    def _plot_with_buttons(self) -> Any:
+        buttons, both = QToolBar(orientation=Qt.Orientation.Vertical), QWidget()
+        buttons.setIconSize(QSize(16, 16))
+        for picture, text, function in (
+                ("mActionZoomFullExtent", "Show the Whole Series", self.plot.show_all),
+                ("mActionFileSave", "Save as CSV…", lambda: self._save("csv")),
+                ("mActionSaveMapAsImage", "Save as PNG…", lambda: self._save("png"))):
+            buttons.addAction(QgsApplication.getThemeIcon(f"/{picture}.svg"), text, function)
+        layout = QHBoxLayout(both)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(buttons)
+        layout.addWidget(self.plot, 1)
+        return both
+
+    def _save(self, suffix: str) -> None:
+        series = self.plot.series
+        path = series and QFileDialog.getSaveFileName(
+            self.panel, "Save the Series", f"series.{suffix}", f"{suffix.upper()} (*.{suffix})")[0]
+        try:
+            if series and path and suffix == "csv":
+                series.save(path)
+            elif path and not self.plot.grab().save(path, "PNG"):
+                raise OSError(0, "check the folder and its permissions")
+        except OSError as error:
+            self._iface.messageBar().pushWarning(
+                TITLE, escape(f"Cannot write {path}: {error.strerror}"))
+
+    def _move_slider(self, time: Any) -> None:
+        if layer := QgsProject.instance().mapLayer(self._layer_id):
+            self._slider.move_to(layer, time)
 
     def start(self) -> None:
         self.canvas().setMapTool(self)
@@ -75,7 +115,8 @@ class SeriesTool(QgsMapToolEmitPoint):
         while self._marks:
             self.canvas().scene().removeItem(self._marks.pop())
         self.panel.setWindowTitle("Series")
-        self.plot.show_text("Click on a model's map to plot its series.")
+        self.plot.show_text("Click on a model's map to plot its series. In the plot, the wheel "
+                            "zooms, a drag pans, and a click moves the time slider.")
 
     def _plot_at(self, point: Any, _button: Any = None) -> None:
         layer = chosen_layer(self._iface)
@@ -106,7 +147,7 @@ class SeriesTool(QgsMapToolEmitPoint):
         if isinstance(task.outcome, str):
             self.plot.show_text(task.outcome)
             return
-        station = task.outcome.station
+        self._layer_id, station = layer_id, task.outcome.station
         if station:
             self._mark(self.toMapCoordinates(layer, QgsPointXY(station.x, station.y)),
                        QgsVertexMarker.IconType.ICON_CIRCLE, STATION_COLOUR)
@@ -131,11 +172,11 @@ class SeriesTool(QgsMapToolEmitPoint):
 
 
 def _describe(station: Station, crs: Any, place: Any) -> str:
-    ruler = QgsDistanceArea()
-    ruler.setSourceCrs(crs, QgsProject.instance().transformContext())
+    meter = QgsDistanceArea()
+    meter.setSourceCrs(crs, QgsProject.instance().transformContext())
     if crs.isGeographic():
-        ruler.setEllipsoid(crs.ellipsoidAcronym())
-    km = ruler.convertLengthMeasurement(ruler.measureLine(place, QgsPointXY(station.x, station.y)),
+        meter.setEllipsoid(crs.ellipsoidAcronym())
+    km = meter.convertLengthMeasurement(meter.measureLine(place, QgsPointXY(station.x, station.y)),
                                         QgsUnitTypes.DistanceUnit.DistanceKilometers)
     distance = f"{1000 * km:.0f} m" if km < 1 else f"{km:,.1f} km"
     return f"nearest station, {station.name}, {distance} away"

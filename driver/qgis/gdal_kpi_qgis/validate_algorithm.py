@@ -1,4 +1,5 @@
 """The algorithm kpi:validate, which scores a fit at each station."""
+# mypy: allow-subclassing-any
 from __future__ import annotations
 
 from typing import Any
@@ -13,6 +14,13 @@ from .styles import style_errors
 
 SCORES = {"RMSE": "Root mean square error", "MAE": "Mean absolute error", "BIAS": "Mean error",
           "COVERAGE90": "Share of the readings within the 90% band"}
+
+
+class _Tables(QgsProcessingOutputString):
+    """The log has them already, and would run their lines together among the results."""
+
+    def valueAsFormattedString(self, value: Any, context: Any) -> tuple[str, bool]:
+        return "the tables above", True
 
 
 class Validate(Algorithm):
@@ -38,7 +46,7 @@ class Validate(Algorithm):
                  "With the fields station, count, rmse, mae and bias, worst first.")
         for name, label in SCORES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
-        self.addOutput(QgsProcessingOutputString("REPORT", "Report"))
+        self.addOutput(_Tables("REPORT", "Scores as text"))
 
     def work(self, job: Job) -> dict[str, Any]:
         flags = fit_parameters.flags_of(job)

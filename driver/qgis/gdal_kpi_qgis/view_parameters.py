@@ -9,6 +9,8 @@ from . import raster_layers
 from .algorithm import Algorithm, Job
 from .fit_parameters import add_rasters, choice, text
 
+OPTION_PARAMETERS = "TIME", "TSTEP", "AGGREGATE", "QUANTITY"
+
 
 def add_model(algorithm: Algorithm) -> None:
     algorithm.add(QgsProcessingParameterRasterLayer("MODEL", "Model"),
@@ -40,11 +42,11 @@ def address_of(job: Job, **more: object) -> Address:
     if model is None:
         raise gdal_kpi.Error(f"the layer '{layer.name()}' is no model; choose a .kpi file, as "
                              "“Fit a model to stations” makes them")
-    flags = {**job.texts("TIME", "TSTEP", "AGGREGATE", "QUANTITY"), **job.rasters()}
-    options: dict[str, object] = {option: flags.get(flag)
-                                  for option, flag in raster_layers.SAMPLE_FLAGS.items()}
-    options.update(COVARIATES=flags.get("covariate"), **more,
-                   EXACT="NO" if job.get("Boolean", "SMOOTH") else None)
+    flags = {**job.texts(*OPTION_PARAMETERS), **job.rasters(),
+             "smooth": "NO" if job.get("Boolean", "SMOOTH") else None}
+    names = {flag: option for option, flag in raster_layers.FLAG_NAMES.items()}
+    options: dict[str, object] = {names.get(flag, flag.upper()): flags[flag] for flag in flags}
+    options.update(more)
     given = {name: value for name, value in options.items() if value is not None}
     own = {name: value for name, value in raster_layers.options_of(model).items()
            if not (name == "SIZE" and "RESOLUTION" in given)}

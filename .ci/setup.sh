@@ -45,7 +45,7 @@ require_to_test() {
         python3-numpy python3-scipy python3-netcdf4 python3-xarray python3-pyproj \
         python3-openpyxl python3-rasterio python3-rioxarray python3-dask python3-distributed \
         python3-pandas python3-geopandas python3-matplotlib \
-        python3-qgis qgis-providers qgis xvfb xauth
+        python3-qgis qgis-providers qgis xvfb xauth chromium
 }
 
 # Takes options for cmake. A folder that is configured already keeps its generator.

@@ -115,24 +115,34 @@ static GDALDatasetH copy_to_dataset(const canvas *image)
     return dataset;
 }
 
-bool canvas_save_png(const canvas *image, const char *path)
+GByte *png_encode(GDALDatasetH source, size_t *size)
 {
     char in_memory[64]; /* the whole process shares these names */
-    snprintf(in_memory, sizeof in_memory, "/vsimem/gdal_kpi_preview_%p.png", (const void *)image);
+    snprintf(in_memory, sizeof in_memory, "/vsimem/gdal_kpi_picture_%p.png", source);
     GDALDriverH driver = GDALGetDriverByName("PNG");
-    if (!driver)
-        return FAIL("cannot write %s: this GDAL has no PNG driver", path);
+    GDALDatasetH png =
+        driver ? GDALCreateCopy(driver, in_memory, source, FALSE, NULL, NULL, NULL) : NULL;
+    if (!png) {
+        report_failure("cannot encode a picture: %s",
+                       driver ? report_cause() : "this GDAL has no PNG driver");
+        return NULL;
+    }
+    GDALClose(png);
+    vsi_l_offset length = 0;
+    GByte *bytes = VSIGetMemFileBuffer(in_memory, &length, TRUE);
+    *size = (size_t)length;
+    return bytes;
+}
+
+bool canvas_save_png(const canvas *image, const char *path)
+{
     GDALDatasetH source = copy_to_dataset(image);
     if (!source)
         return false;
-    GDALDatasetH png = GDALCreateCopy(driver, in_memory, source, FALSE, NULL, NULL, NULL);
+    size_t size = 0;
+    GByte *bytes = png_encode(source, &size);
     GDALClose(source);
-    if (!png)
-        return FAIL("cannot encode %s: %s", path, report_cause());
-    GDALClose(png);
-    vsi_l_offset size = 0;
-    GByte *bytes = VSIGetMemFileBuffer(in_memory, &size, TRUE);
-    const bool saved = output_save(path, bytes, (size_t)size);
+    const bool saved = bytes && output_save(path, bytes, size);
     CPLFree(bytes);
     return saved;
 }

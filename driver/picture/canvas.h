@@ -5,6 +5,8 @@
 
 #include "picture/ramp.h"
 
+#include <gdal.h>
+
 typedef struct {
     double x, y; /* in pixels, from the top left corner */
 } position;
@@ -25,6 +27,9 @@ typedef struct {
 bool canvas_create(canvas *image, int width, int height, colour background);
 void canvas_free(canvas *image);
 bool canvas_save_png(const canvas *image, const char *path);
+
+/* Any raster as a PNG, for CPLFree(). NULL after a CE_Failure. */
+GByte *png_encode(GDALDatasetH source, size_t *size);
 
 /* NULL lifts the clip. */
 void canvas_clip(canvas *image, const rectangle *area);

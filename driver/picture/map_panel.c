@@ -12,10 +12,8 @@
 #define STRIP_ROWS 256   /* few strips, since a summary loads all of its steps for each */
 #define USUAL_SIDE 440.0 /* marks have their nominal size in a panel of this many pixels a side */
 
-double map_panel_aspect(const shown_maps *shown)
+double map_panel_aspect(const kpi_grid *grid, const kpi_info *model)
 {
-    const kpi_info *model = kpi_model_info(shown->model);
-    const kpi_grid *grid = &shown->info->grid;
     const double height = grid->cell_height * grid->rows;
     const double latitude =
         model->x_period > 0 ? (grid->top - height / 2) * 2 * M_PI / model->x_period : 0;

@@ -4,8 +4,8 @@
 
 #include "picture/canvas.h"
 
-/* The width of the view's extent over its height, as on the ground. */
-double map_panel_aspect(const shown_maps *shown);
+/* The width of a grid over its height, as on the ground. */
+double map_panel_aspect(const kpi_grid *grid, const kpi_info *model);
 
 /* `area` shows the view's extent. `is_empty` tells whether no pixel has a value. */
 kpi_status map_panel_draw(canvas *image, rectangle area, const shown_maps *shown, size_t index,

@@ -39,7 +39,8 @@ static layout lay_out_in(const sheet *page, int columns)
     plan.rows = ((int)page->shown.count + columns - 1) / columns;
     const double gap = GAP * plan.unit / fmax(1, columns / 4.0);
     plan.cell_width = (page->width - 2 * MARGIN * plan.unit + gap) / columns;
-    const double aspect = map_panel_aspect(&page->shown);
+    const double aspect =
+        map_panel_aspect(&page->shown.info->grid, kpi_model_info(page->shown.model));
     const double width = fmin(plan.cell_width - gap, TALLEST_MAP * plan.unit * aspect);
     plan.map_width = (int)fmax(width, 1);
     plan.map_height = (int)fmax(round(width / aspect), 1);

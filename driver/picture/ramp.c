@@ -17,8 +17,7 @@ const flag ramp_flags[] = {
      "model and the quantity)"},
     {"reverse", FLAG_SWITCH, offsetof(ramp_options, reverse), NULL, "turn the ramp around"},
     {"range", FLAG_PAIR, offsetof(ramp_options, range), "<min> <max>",
-     "the values at the ramp's ends (default: the lowest and highest reading, or of a summary or "
-     "another quantity, value)"},
+     "the values at the ramp's ends (default: the lowest and highest, leaving out rare spikes)"},
     {0}};
 
 /* viridis and magma are sampled from the CC0 maps by Smith, van der Walt and Firing. */
@@ -79,6 +78,18 @@ static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
 /* Enough to place a ramp's ends, and quick even for sums of many steps. */
 #define SURVEYED_MAPS 100
 #define SURVEYED_SIDE 128
+#define RANKED_PIXELS 4096 /* of each map */
+#define QUICK_PIXELS 40000 /* of all maps together, where the readings tell the range */
+
+/* Spikes are cut off where the whole range is this many times as wide as its bulk. */
+#define SPIKY_RATIO 1.75
+#define BULK_MARGIN 0.25 /* of its width, at each end */
+
+/* Each starts as NaN. */
+typedef struct {
+    double whole[2];
+    double bulk[2]; /* from the lowest 1st percentile of any map to the highest 99th */
+} value_ranges;
 
 static kpi_query query_of(const kpi_info *info, const shown_maps *shown, size_t map)
 {
@@ -86,17 +97,36 @@ static kpi_query query_of(const kpi_info *info, const shown_maps *shown, size_t 
                  : (kpi_query){.size = sizeof(kpi_query), .time = info->times[map]};
 }
 
-/* Widens `range`, which may start as NaN, to the values of `shown`, or else of the model's steps.
- */
-static bool value_survey(kpi_model *model, const shown_maps *shown, double range[2])
+/* Spoils the values. */
+static void widen_ranges(value_ranges *seen, double *values, size_t count)
+{
+    size_t ranked = 0;
+    for (size_t i = 0; i < count; i++) {
+        seen->whole[0] = fmin(seen->whole[0], values[i]);
+        seen->whole[1] = fmax(seen->whole[1], values[i]);
+        if (!isnan(values[i]) && i % (1 + count / RANKED_PIXELS) == 0)
+            values[ranked++] = values[i];
+    }
+    if (ranked == 0)
+        return;
+    qsort(values, ranked, sizeof *values, kpi_by_number);
+    seen->bulk[0] = fmin(seen->bulk[0], values[ranked / 100]);
+    seen->bulk[1] = fmax(seen->bulk[1], values[ranked - 1 - ranked / 100]);
+}
+
+/* Reads `shown` coarsely, or else the model's own steps. */
+static bool survey_values(kpi_model *model, const shown_maps *shown, bool is_quick,
+                          value_ranges *seen)
 {
     const kpi_info *info = kpi_model_info(model);
     const kpi_grid grid = shown ? shown->info->grid : info->grid;
-    const kpi_window window = {grid, 0, 0, grid.columns, grid.rows, SURVEYED_SIDE, SURVEYED_SIDE};
     const size_t total = shown ? shown->count : info->step_count;
     const size_t count = KPI_LESSER(total, SURVEYED_MAPS);
-    double *values = CPLMalloc(sizeof(double) * SURVEYED_SIDE * SURVEYED_SIDE);
-    const kpi_buffer buffer = {values, KPI_FLOAT64, SURVEYED_SIDE * sizeof(double)};
+    const int32_t side =
+        (int32_t)fmin(SURVEYED_SIDE, is_quick ? sqrt(QUICK_PIXELS / (double)count) : INFINITY);
+    const kpi_window window = {grid, 0, 0, grid.columns, grid.rows, side, side};
+    double *values = CPLMalloc(sizeof(double) * side * side);
+    const kpi_buffer buffer = {values, KPI_FLOAT64, (ptrdiff_t)(side * sizeof(double))};
     kpi_error error;
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
@@ -104,13 +134,20 @@ static bool value_survey(kpi_model *model, const shown_maps *shown, double range
         if (kpi_model_check_query(model, &query, NULL) != KPI_OK)
             break; /* a model that lacks a covariate's raster has no maps of its own */
         ok = kpi_model_query_window(model, &query, &window, &buffer, &error) == KPI_OK;
-        for (int j = 0; ok && j < SURVEYED_SIDE * SURVEYED_SIDE; j++) {
-            range[0] = fmin(range[0], values[j]);
-            range[1] = fmax(range[1], values[j]);
-        }
+        if (ok)
+            widen_ranges(seen, values, (size_t)side * side);
     }
     CPLFree(values);
     return ok || FAIL("%s: %s", shown ? shown->path : "the model", error.message);
+}
+
+static void cut_off_spikes(double range[2], const double bulk[2])
+{
+    const double width = bulk[1] - bulk[0];
+    if (!(width > 1e-6 * (range[1] - range[0]) && range[1] - range[0] > SPIKY_RATIO * width))
+        return;
+    range[0] = fmax(range[0], bulk[0] - BULK_MARGIN * width);
+    range[1] = fmin(range[1], bulk[1] + BULK_MARGIN * width);
 }
 
 static bool has_trend(const kpi_model *model)
@@ -129,15 +166,23 @@ static bool find_range(kpi_model *model, const shown_maps *shown, const kpi_quer
     const bool is_direction = is_value && kpi_model_traits(model)->is_circular;
     range[0] = is_direction ? 0 : info->lowest_reading;
     range[1] = is_direction ? 360 : info->highest_reading;
-    if (!is_direction && (!is_value || query->aggregate != KPI_INSTANT)) {
-        double seen[2] = {NAN, NAN};
-        if (!value_survey(model, shown, seen))
-            return false;
-        if (!isnan(seen[0]))
-            memcpy(range, seen, sizeof seen);
-    } else if (!is_direction && has_trend(model) && !value_survey(model, shown, range)) {
+    if (is_direction)
+        return true;
+    const bool are_readings = is_value && query->aggregate == KPI_INSTANT;
+    const bool follows_readings = are_readings && !has_trend(model);
+    /* The ramps of rain and of logarithms already leave most colours to the low values. */
+    const bool keeps_spikes = are_readings && (kpi_model_traits(model)->errs_by_ratio ||
+                                               EQUAL(usual_ramp(model, query->quantity), "rain"));
+    value_ranges seen = {{NAN, NAN}, {NAN, NAN}};
+    if (!(follows_readings && keeps_spikes) &&
+        !survey_values(model, shown, follows_readings, &seen))
         return false;
+    if (!follows_readings && !isnan(seen.whole[0])) {
+        range[0] = fmin(are_readings ? range[0] : NAN, seen.whole[0]);
+        range[1] = fmax(are_readings ? range[1] : NAN, seen.whole[1]);
     }
+    if (!keeps_spikes)
+        cut_off_spikes(range, seen.bulk);
     if (!is_value) {
         range[1] = fmax(fabs(range[0]), fabs(range[1]));
         range[0] = query->quantity == KPI_STDDEV ? 0 : -range[1];

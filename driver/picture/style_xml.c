@@ -66,8 +66,13 @@ static void add_colours(CPLXMLNode *shader, const ramp *scale, const char *suffi
     for (int i = 0; !scale->is_logarithmic && i < scale->count; i++)
         add_colour(shader, scale, scale->values[i],
                    rounded(scale->values[i], scale->values[1] - scale->values[0]), suffix);
-    ELEMENT(shader, "rampLegendSettings", "useContinuousLegend", scale->is_logarithmic ? "0" : "1",
-            "orientation", "2", "direction", "0", "suffix", suffix);
+    CPLXMLNode *legend = ELEMENT(shader, "rampLegendSettings", "useContinuousLegend",
+                                 scale->is_logarithmic ? "0" : "1", "orientation", "2", "direction",
+                                 "0", "suffix", suffix);
+    /* The ends of a continuous legend, to three digits of the range. */
+    const int decimals = (int)fmax(0, 2 - floor(log10(scale->high - scale->low)));
+    ELEMENT(ELEMENT(ELEMENT(legend, "numericFormat", "id", "basic"), "Option", "type", "Map"),
+            "Option", "name", "decimals", "type", "int", "value", CPLSPrintf("%d", decimals));
 }
 
 static void add_renderer(CPLXMLNode *layer, const char *units, const ramp *scale)

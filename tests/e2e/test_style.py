@@ -207,3 +207,20 @@ def test_the_style_never_replaces_the_model(small_model):
     shutil.copy(small_model, "model.qml")
     assert "would replace" in refusal("style", "-overwrite", "model.qml")
     assert SIDECAR.read_bytes() == small_model.read_bytes()
+
+
+@pytest.mark.parametrize("spike", [90, -90])
+def test_a_few_spikes_do_not_use_up_the_colours(tmp_path, spike):
+    rows = support.synthetic_rows(stations=1500, steps=1)
+    usual = [row[4] for row in rows]
+    rows[7][4] = rows[700][4] = spike
+    rasters.fit(tmp_path, rows)
+    low, high = ramp_items()[0][0], ramp_items()[-1][0]
+    assert low < np.percentile(usual, 1) and np.percentile(usual, 99) < high
+    assert high - low < 2 * np.ptp(usual)
+
+
+def test_one_extreme_step_keeps_its_colours(tmp_path):
+    rows = support.synthetic_rows(steps=40, field=lambda lon, _, step: lon + 100 * (step == 17))
+    rasters.fit(tmp_path, rows)
+    assert ramp_items()[-1][0] >= max(row[4] for row in rows)

@@ -19,7 +19,7 @@ static void put_quoted(json_writer *json, const char *text)
         const unsigned char byte = (unsigned char)*text;
         if (byte == '"' || byte == '\\')
             put(json, "\\");
-        if (byte < ' ' || (byte > '~' && !is_utf8))
+        if (byte < ' ' || (byte == '<' && json->is_for_page) || (byte > '~' && !is_utf8))
             long_text_format(json->out, "\\u%04x", byte);
         else
             long_text_add(json->out, text, 1);
@@ -29,6 +29,8 @@ static void put_quoted(json_writer *json, const char *text)
 
 static void start_line(json_writer *json)
 {
+    if (json->is_for_page)
+        return;
     put(json, "\n");
     long_text_pad(json->out, "", 2 * json->depth);
 }
@@ -75,7 +77,18 @@ void json_text(json_writer *json, const char *key, const char *text)
 void json_number(json_writer *json, const char *key, double number)
 {
     begin_item(json, key);
-    put(json, isfinite(number) ? text_of_number(number).text : "null");
+    if (json->is_for_page && isfinite(number) && number != floor(number))
+        long_text_format(json->out, "%.6g", number);
+    else
+        put(json, isfinite(number) ? text_of_number(number).text : "null");
+}
+
+void json_row(json_writer *json, const char *key, const double *numbers, size_t count)
+{
+    json_open(json, key, '[');
+    for (size_t i = 0; i < count; i++)
+        json_number(json, NULL, numbers[i]);
+    json_close(json, ']');
 }
 
 void json_bool(json_writer *json, const char *key, bool value)

@@ -93,8 +93,9 @@ kpi_status kpi_writer_finish(kpi_writer *writer, const char *metadata, size_t si
                              kpi_error *error)
 {
     const kpi_header *header = writer->header;
+    const kpi_section last = KPI_SECTION_COUNT - 1;
     if (size > header->sizes[KPI_SECTION_METADATA] ||
-        writer->position != header->offsets[KPI_SECTION_STEPS] + header->sizes[KPI_SECTION_STEPS])
+        writer->position != header->offsets[last] + header->sizes[last])
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the model's parts do not match its header");
     KPI_TRY(seal_and_send(writer, writer->batch_start, writer->batch,
                           header->page_count - writer->batch_start, error));

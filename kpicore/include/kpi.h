@@ -67,7 +67,8 @@ typedef enum {
     KPI_RATE,       /* per hour */
     KPI_GRADIENT_X, /* per km on the ground, toward growing x */
     KPI_GRADIENT_Y,
-    KPI_STDDEV
+    KPI_STDDEV,
+    KPI_QUANTITY_END /* no quantity; it grows with the list */
 } kpi_quantity;
 
 /* A north-up raster. Both cell sizes are positive. */
@@ -240,21 +241,44 @@ typedef enum {
     KPI_MEAN,
     KPI_SUM,
     KPI_MIN,
-    KPI_MAX
+    KPI_MAX,
+    KPI_COUNT,        /* of the steps that pass the query's threshold */
+    KPI_AGGREGATE_END /* no aggregate; it grows with the list */
 } kpi_aggregate;
+
+typedef enum {
+    KPI_NO_THRESHOLD = 0,
+    KPI_ABOVE,
+    KPI_AT_LEAST,
+    KPI_BELOW,
+    KPI_AT_MOST
+} kpi_comparison;
+
+/* This keeps its size for ever. */
+typedef struct {
+    kpi_comparison comparison;
+    double value;
+} kpi_threshold;
 
 /* What to evaluate, and when. */
 typedef struct {
     size_t size;
     kpi_quantity quantity;
-    /* Other than an instant, summarises the steps with time <= t < until. The result is NaN
-     * where there is none, and for a sum over a period that lacks steps. */
+    /* Other than an instant, summarises the steps with time <= t < until. A step that has a period
+     * counts by the share of it that lies in there. The result is NaN where there is no step, and
+     * for a sum or a count where some are missing. */
     kpi_aggregate aggregate;
     double time, until;
     bool smooth; /* without the patches, which carry the stations' own noise */
     /* For a point: a value for each of the model's covariates. NULL, or a NaN, takes it from the
      * covariate's raster. */
     const double *covariates;
+    kpi_threshold threshold;
+    double complete; /* if above 0, the share of its steps that a period needs, for any aggregate */
+    /* In place of `time` and `until`, several such pairs, as all Januaries are. Those with enough
+     * steps are summarised together; of their sums or counts, the result is the mean. */
+    size_t period_count;
+    const double *periods;
 } kpi_query;
 
 /* Refuses what has no meaning or cannot be served, such as a sum of directions, as the two calls

@@ -49,32 +49,31 @@ static kpi_status prepare(kpi_model *model, kpi_evaluator *evaluator, kpi_error 
 }
 
 /* Rain comes in bursts, which a cubic would echo in the dry steps around them. */
-static void blend_for(const kpi_model *model, kpi_quantity quantity, double time, kpi_blend *blend)
+static void blend_for(const kpi_model *model, const kpi_quantity_traits *quantity, double time,
+                      kpi_blend *blend)
 {
-    const bool linear = quantity == KPI_STDDEV || model->kind->has_occurrence;
-    const kpi_blend_kind kind = quantity == KPI_RATE
+    const bool linear = quantity->of_variance || model->kind->has_occurrence;
+    const kpi_blend_kind kind = quantity->is_rate
                                     ? (linear ? KPI_BLEND_LINEAR_RATE : KPI_BLEND_RATE)
                                     : (linear ? KPI_BLEND_LINEAR : KPI_BLEND_VALUE);
     kpi_blend_at(model->times, model->info.step_count, time, kind, blend);
-    for (size_t k = 0; quantity == KPI_RATE && k < blend->count; k++)
+    for (size_t k = 0; quantity->is_rate && k < blend->count; k++)
         blend->weights[k] *= SECONDS_PER_HOUR;
 }
 
 static kpi_status start(kpi_model *model, kpi_evaluator *evaluator, const kpi_task *task,
-                        kpi_quantity quantity, kpi_error *error)
+                        kpi_quantity asked, kpi_error *error)
 {
-    const kpi_derivative derivative = quantity == KPI_GRADIENT_X   ? KPI_ALONG_X
-                                      : quantity == KPI_GRADIENT_Y ? KPI_ALONG_Y
-                                                                   : KPI_NO_DERIVATIVE;
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(asked);
     kpi_blend instant;
     if (!evaluator->layers)
         KPI_TRY(prepare(model, evaluator, error));
-    KPI_TRY(kpi_columns_select(&evaluator->columns, &task->columns, derivative, error));
+    KPI_TRY(kpi_columns_select(&evaluator->columns, &task->columns, quantity->along, error));
     KPI_TRY(reserve_rows(evaluator, model->file.step.field_count, task->columns.count, error));
     if (!task->steps)
         blend_for(model, quantity, task->time, &instant);
     return kpi_slice_select(&evaluator->slice, task->steps ? task->steps : &instant,
-                            quantity == KPI_STDDEV, error);
+                            quantity->of_variance, error);
 }
 
 /* A bound that the link keeps by itself needs no work. */
@@ -97,7 +96,8 @@ bool kpi_model_is_linear(const kpi_model *model)
 
 static bool heeds_bounds(const kpi_model *model, const kpi_task *task)
 {
-    return is_bounded(model) && !task->steps && task->quantity != KPI_STDDEV;
+    return is_bounded(model) && !task->steps &&
+           !kpi_traits_of_quantity(task->quantity)->of_variance;
 }
 
 static bool needs_values_beside(const kpi_model *model, const kpi_task *task)
@@ -147,14 +147,14 @@ static double *link_fields(const kpi_model *model, const kpi_evaluator *evaluato
 }
 
 /* Turns the fields' changes, or their standard error, into the value's. */
-static void pass_through_link(kpi_model *model, kpi_quantity quantity, kpi_run reach)
+static void pass_through_link(kpi_model *model, bool is_stddev, kpi_run reach)
 {
     const size_t last = model->file.step.field_count - 1;
     const kpi_field_cache *at = model->beside.fields, *own = model->main.fields;
     for (size_t i = reach.from; i < reach.to; i++) {
         const double fields[] = {at[0].values[i], at[last].values[i]};
         const double changes[] = {own[0].values[i], own[last].values[i]};
-        own[0].values[i] = quantity == KPI_STDDEV
+        own[0].values[i] = is_stddev
                                ? model->kind->stddev(fields, changes[0])
                                : model->kind->change(&model->file.header.ramp, fields, changes);
     }
@@ -185,15 +185,16 @@ static kpi_status finish_other_quantity(kpi_model *model, const kpi_task *task, 
                                         kpi_error *error)
 {
     double *values = model->main.fields[0].values;
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(task->quantity);
     const kpi_row *same = NULL;
-    for (size_t i = row->reach.from; task->quantity == KPI_STDDEV && i < row->reach.to; i++)
+    for (size_t i = row->reach.from; quantity->of_variance && i < row->reach.to; i++)
         values[i] = sqrt(values[i]);
     if (needs_values_beside(model, task))
         KPI_TRY(evaluate_fields(model, &model->beside, task, row->y, &same, error));
     if (model->kind->value)
-        pass_through_link(model, task->quantity, row->reach);
-    if (task->quantity == KPI_GRADIENT_X || task->quantity == KPI_GRADIENT_Y)
-        divide_by_ground_length(model, task->quantity == KPI_GRADIENT_Y, row);
+        pass_through_link(model, quantity->of_variance, row->reach);
+    if (quantity->along != KPI_NO_DERIVATIVE)
+        divide_by_ground_length(model, quantity->along == KPI_ALONG_Y, row);
     if (heeds_bounds(model, task))
         flatten_where_clamped(model, row->reach);
     return KPI_OK;

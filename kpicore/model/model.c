@@ -122,6 +122,10 @@ static kpi_status read_header(kpi_model *model, kpi_error *error)
         model->file.header.nugget = nugget_in(kpi_model_metadata_item(model, "VARIOGRAM"));
     model->kernels = kpi_fastest_kernels();
     model->kind = kpi_model_traits(model);
+    const char *method = kpi_model_metadata_item(model, "CELL_METHOD");
+    model->holds_amounts = method ? strcmp(method, "sum") == 0 : model->kind->has_occurrence;
+    model->is_stepwise =
+        model->starts && (model->holds_amounts || kpi_model_metadata_item(model, "STAMP"));
     if (model->kind->has_occurrence &&
         !(header->ramp.dry < header->ramp.wet && isfinite(header->ramp.boost)))
         return KPI_DAMAGED(error, "its header contradicts itself");
@@ -174,6 +178,7 @@ void kpi_model_close(kpi_model *model)
     kpi_file_close(&model->file);
     free(model->layers);
     free(model->times);
+    free(model->selection.steps);
     free(model->starts);
     free(model->ends);
     time_zone_close(model->zone);

@@ -3,6 +3,7 @@
 #define KPI_MODEL_H
 
 #include "model/kinds.h"
+#include "model/quantities.h"
 #include "model/raster_line.h"
 #include "model/row_cache.h"
 #include "model/slice.h"
@@ -61,6 +62,9 @@ struct kpi_model {
     kpi_station *stations;
     kpi_time_axis axis; /* empty until it is asked for */
     time_zone *zone;
+    bool holds_amounts;      /* each step is the total of its period */
+    bool is_stepwise;        /* any time within a period has that step's value */
+    kpi_selection selection; /* of the last summary */
 
     size_t covariate_count;
     kpi_open_layer *layers;

@@ -1,7 +1,7 @@
 /* The public ways to evaluate a model, and what they refuse. */
 #include "base/growable.h"
 #include "base/status.h"
-#include "model/model.h"
+#include "model/aggregate.h"
 #include "model/render.h"
 
 #include <string.h>
@@ -29,15 +29,26 @@ static kpi_status check_covariates(const kpi_model *model, const kpi_query *quer
 
 static kpi_status check(const kpi_model *model, const kpi_query *query, kpi_error *error)
 {
-    if ((unsigned)query->quantity > KPI_STDDEV)
+    if ((unsigned)query->quantity >= KPI_QUANTITY_END)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no quantity %d", (int)query->quantity);
-    if ((unsigned)query->aggregate > KPI_MAX)
+    if ((unsigned)query->aggregate >= KPI_AGGREGATE_END)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "there is no aggregate %d", (int)query->aggregate);
+    const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(query->aggregate);
+    if ((unsigned)query->threshold.comparison > KPI_AT_MOST || !isfinite(query->threshold.value) ||
+        !(query->complete >= 0 && query->complete <= 1) ||
+        (query->period_count > 0 && !query->periods))
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "a query needs a finite threshold, a share from 0 to 1, and the periods "
+                        "that it counts");
+    if (aggregate->counts && query->threshold.comparison == KPI_NO_THRESHOLD)
+        return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "threshold",
+                             "a count needs a threshold for the steps to pass");
     if (query->aggregate != KPI_INSTANT && query->quantity == KPI_STDDEV)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "the model has no standard error for a summary of steps, whose errors are "
                         "related; ask for that of each step");
-    if (query->aggregate > KPI_MEAN && query->quantity == KPI_VALUE && model->kind->is_circular)
+    if (aggregate->gather && !aggregate->is_mean && !aggregate->counts &&
+        kpi_traits_of_quantity(query->quantity)->is_value && model->kind->is_circular)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "directions have no sum, minimum or maximum; ask for their mean");
     if (query->smooth && model->info.method == KPI_METHOD_MESH)

@@ -19,56 +19,67 @@
 
 typedef struct {
     kpi_model *model;
+    const kpi_query *query;
     kpi_task task;
-    kpi_period period; /* an instant, unless the values must be summarised step by step */
     kpi_blend steps;
-    bool has_values, is_bounded_value;
+    bool has_values, goes_step_by_step, is_bounded_value;
     const kpi_buffer *buffer;
 } rendering;
 
-static bool settle_instant(rendering *job, double time)
+/* The time at which to evaluate the spline, or NaN. An amount has no value while steps are missing.
+ */
+static double spline_time(kpi_model *model, const kpi_query *query)
 {
-    const kpi_info *info = &job->model->info;
-    job->task.time = time = info->timeless ? info->times[0] : time;
-    if (!(time >= info->times[0] && time <= info->times[info->step_count - 1]))
-        return false;
-    const size_t next = kpi_count_below(info->times, info->step_count, time);
-    return !job->model->kind->has_occurrence || info->times[next] == time ||
-           !kpi_gap_follows(kpi_model_axis(job->model), next - 1);
+    const size_t count = model->info.step_count;
+    const double time = query->time, first = model->times[0], last = model->times[count - 1];
+    if (model->info.timeless)
+        return first;
+    const size_t step = model->starts ? kpi_step_at(kpi_model_axis(model), time) : count;
+    if (step < count)
+        return model->is_stepwise && !kpi_traits_of_quantity(query->quantity)->is_rate
+                   ? model->times[step]
+                   : fmin(fmax(time, first), last);
+    if (!(time >= first && time <= last))
+        return NAN;
+    if (!model->holds_amounts && !model->kind->has_occurrence)
+        return time;
+    const size_t next = kpi_count_below(model->times, count, time);
+    return model->times[next] != time && kpi_gap_follows(kpi_model_axis(model), next - 1) ? NAN
+                                                                                          : time;
 }
 
-static bool settle_period(rendering *job, const kpi_query *query)
+/* A linear summary of a linear model needs only the sum of its steps' coefficients. */
+static kpi_status settle(rendering *job, kpi_error *error)
 {
     kpi_model *model = job->model;
-    const kpi_info *info = &model->info;
-    const size_t count = info->step_count;
-    const size_t first = info->timeless ? 0 : kpi_count_below(info->times, count, query->time);
-    const size_t end = info->timeless ? 1 : kpi_count_below(info->times, count, query->until);
-    const bool sum = query->aggregate == KPI_SUM;
-    if (first >= end || (sum && !kpi_model_has_all_steps(model, query->time, query->until)))
-        return false;
-    if ((sum || query->aggregate == KPI_MEAN) && query->quantity != KPI_RATE &&
-        kpi_model_is_linear(model)) {
-        job->steps = (kpi_blend){first, end - first, true, {sum ? 1 : 1 / (double)(end - first)}};
-        job->task.steps = &job->steps;
-    } else {
-        job->period = (kpi_period){query->aggregate, first, end - first};
+    const kpi_query *query = job->query;
+    job->goes_step_by_step = false;
+    if (query->aggregate == KPI_INSTANT) {
+        job->task.time = spline_time(model, query);
+        job->has_values = !isnan(job->task.time);
+        return KPI_OK;
     }
-    return true;
-}
-
-/* Whether the query has values. */
-static bool settle(rendering *job, const kpi_query *query)
-{
-    return query->aggregate == KPI_INSTANT ? settle_instant(job, query->time)
-                                           : settle_period(job, query);
+    KPI_TRY(kpi_select_steps(model, query, error));
+    const kpi_selection *selection = &model->selection;
+    job->has_values = selection->count > 0;
+    job->goes_step_by_step = !kpi_traits_of_aggregate(query->aggregate)->is_linear ||
+                             kpi_traits_of_quantity(query->quantity)->is_rate ||
+                             !kpi_model_is_linear(model);
+    if (!job->goes_step_by_step) {
+        job->steps = (kpi_blend){
+            .count = selection->count, .selection = selection, .serial = selection->serial};
+        job->task.steps = &job->steps;
+    }
+    return KPI_OK;
 }
 
 kpi_status kpi_select_coefficients(kpi_model *model, const kpi_query *query, bool *has_values,
                                    kpi_error *error)
 {
-    rendering job = {.model = model, .task = {.quantity = query->quantity, .columns.count = 1}};
-    *has_values = settle(&job, query);
+    rendering job = {
+        .model = model, .query = query, .task = {.quantity = query->quantity, .columns.count = 1}};
+    KPI_TRY(settle(&job, error));
+    *has_values = job.has_values;
     return *has_values ? kpi_evaluate_start(model, &job.task, error) : KPI_OK;
 }
 
@@ -170,7 +181,7 @@ static kpi_status summarise_strip(const rendering *job, const kpi_axis *strip, d
                                   kpi_error *error)
 {
     kpi_evaluator *evaluator = &job->model->main;
-    KPI_TRY(kpi_summarise(job->model, &job->task, &job->period, strip, summaries, error));
+    KPI_TRY(kpi_summarise(job->model, &job->task, job->query, strip, summaries, error));
     for (size_t j = 0; j < strip->count; j++) {
         kpi_row *row = NULL;
         KPI_TRY(kpi_rows_get(&evaluator->rows, &evaluator->columns, &job->model->geometry,
@@ -203,7 +214,7 @@ static kpi_status render_part(const rendering *job, const kpi_axis *rows, kpi_er
     const double slack = 1e-9 * (box->x_max - box->x_min);
     if (job->has_values && kpi_axis_place(columns, 0) <= box->x_max + slack &&
         kpi_axis_place(columns, columns->count - 1) >= box->x_min - slack)
-        return (job->period.count ? summarise_rows : render_rows)(job, rows, error);
+        return (job->goes_step_by_step ? summarise_rows : render_rows)(job, rows, error);
     for (size_t j = 0; j < rows->count; j++)
         fill_nan(job->model, job->buffer->type, line_of(job, j), 0, columns->count);
     return KPI_OK;
@@ -233,10 +244,10 @@ kpi_status kpi_render(kpi_model *model, const kpi_query *query, const kpi_axis *
     job.model = model;
     job.task = (kpi_task){
         .quantity = query->quantity, .smooth = query->smooth, .covariates = query->covariates};
-    job.period = (kpi_period){0};
-    job.is_bounded_value = query->quantity == KPI_VALUE && query->aggregate != KPI_SUM;
+    job.query = query;
+    job.is_bounded_value = kpi_query_is_bounded(query);
     job.buffer = buffer;
-    job.has_values = settle(&job, query);
+    KPI_TRY(settle(&job, error));
     for (size_t first = 0; first < columns->count; first += job.task.columns.count) {
         job.task.columns = part_from(&model->file.header, *columns, first);
         KPI_TRY(render_part(&job, rows, error));

@@ -60,8 +60,10 @@ void kpi_slice_free(kpi_slice *slice)
 
 static bool same_blend(const kpi_blend *a, const kpi_blend *b)
 {
-    bool same = a->first == b->first && a->count == b->count && a->is_even == b->is_even;
-    for (size_t k = 0; same && k < (a->is_even ? 1 : a->count); k++)
+    bool same = a->first == b->first && a->count == b->count && a->selection == b->selection;
+    if (same && a->selection)
+        return a->serial == b->serial;
+    for (size_t k = 0; same && k < a->count; k++)
         same = a->weights[k] == b->weights[k];
     return same;
 }
@@ -73,8 +75,8 @@ static kpi_status blend_heads(kpi_slice *slice, const kpi_blend *blend, kpi_erro
     for (size_t k = 0; k < blend->count; k++) {
         const double weight = kpi_blend_weight(blend, k);
         kpi_step_head head;
-        KPI_TRY(
-            kpi_read_step_head(slice->file, blend->first + k, &head, slice->step_slopes, error));
+        KPI_TRY(kpi_read_step_head(slice->file, kpi_blend_step(blend, k), &head, slice->step_slopes,
+                                   error));
         slice->head.variance += weight * head.variance;
         for (size_t field = 0; field < KPI_MAX_FIELDS; field++)
             slice->head.levels[field] += weight * head.levels[field];
@@ -130,7 +132,7 @@ static kpi_status blend_rows_around(kpi_slice *slice, size_t row, kpi_error *err
     double *sums = slice->net + first * slice->net_columns;
     memset(sums, 0, count * slice->net_columns * sizeof *sums);
     for (size_t k = 0; k < slice->blend.count; k++)
-        KPI_TRY(kpi_add_step_rows(slice->file, slice->blend.first + k, first, count,
+        KPI_TRY(kpi_add_step_rows(slice->file, kpi_blend_step(&slice->blend, k), first, count,
                                   kpi_blend_weight(&slice->blend, k), sums, error));
     for (size_t i = first; i < first + count; i++)
         slice->row_stamps[i] = slice->stamp;
@@ -189,7 +191,7 @@ static kpi_status blend_keys(kpi_slice *slice, size_t block, kpi_error *error)
     memset(slice->keys + first, 0, count * sizeof *slice->keys);
     for (size_t k = 0; k < slice->blend.count; k++) {
         const double weight = kpi_blend_weight(&slice->blend, k);
-        KPI_TRY(read_keys(slice, slice->blend.first + k, first, &run, error));
+        KPI_TRY(read_keys(slice, kpi_blend_step(&slice->blend, k), first, &run, error));
         for (size_t field = 0; field < fields; field++) {
             for (size_t i = 0; i < count; i++)
                 slice->keys[first + i][field] += weight * run.fields[field][i];

@@ -123,13 +123,13 @@ static kpi_status add_varying(const row_job *job, size_t k, kpi_error *error)
     const line u = {job->evaluator->spare[0], job->evaluator->spare[1]};
     for (size_t s = 0; s < slice->blend.count; s++) {
         const double weight = kpi_blend_weight(&slice->blend, s);
+        const size_t step = kpi_blend_step(&slice->blend, s);
         const kpi_slope *own = &slice->step_slopes[k];
         kpi_step_head head;
-        KPI_TRY(kpi_read_step_head(slice->file, slice->blend.first + s, &head, slice->step_slopes,
-                                   error));
+        KPI_TRY(kpi_read_step_head(slice->file, step, &head, slice->step_slopes, error));
         const kpi_slope slope = {weight * own->inner, weight * own->outer, weight * own->variance};
         if (has_effect(job, &slope)) {
-            KPI_TRY(find_u(job, term, slice->blend.first + s, &u, error));
+            KPI_TRY(find_u(job, term, step, &u, error));
             apply(job, term, &slope, &u);
         }
     }

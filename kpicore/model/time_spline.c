@@ -68,7 +68,7 @@ void kpi_blend_at(const double *times, size_t count, double time, kpi_blend_kind
     if (count == 1 || (!rate && (time == times[k] || time == times[k + 1]))) {
         blend->first = count > 1 && time == times[k + 1] ? k + 1 : k;
         blend->count = 1;
-        blend->is_even = false;
+        blend->selection = NULL;
         blend->weights[0] = rate ? 0 : 1;
         return;
     }

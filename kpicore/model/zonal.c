@@ -2,7 +2,7 @@
 #include "base/growable.h"
 #include "base/order.h"
 #include "base/status.h"
-#include "model/evaluator.h"
+#include "model/aggregate.h"
 #include "model/render.h"
 #include "model/term_shape.h"
 #include "model/zone_weights.h"
@@ -63,7 +63,7 @@ static kpi_status reserve_pixels(zonal_job *job, size_t count, kpi_error *error)
 static kpi_status mean_of_pixels(zonal_job *job, const kpi_tiles *tiles, const kpi_query *query,
                                  kpi_zonal_mean *mean, kpi_error *error)
 {
-    const bool circular = job->model->kind->is_circular && query->quantity == KPI_VALUE;
+    const bool circular = kpi_query_is_circular(job->model, query);
     tally sums = {0};
     for (const kpi_tile *tile = tiles->tiles; tile < tiles->tiles + tiles->count; tile++) {
         const size_t count = tile->columns.count * tile->rows.count;
@@ -140,8 +140,7 @@ static kpi_status visit_zone(zonal_job *job, size_t z, kpi_error *error)
 static kpi_status visit_query(zonal_job *job, size_t q, kpi_error *error)
 {
     const kpi_info *info = &job->model->info;
-    const bool is_bounded =
-        job->queries[q].quantity == KPI_VALUE && job->queries[q].aggregate != KPI_SUM;
+    const bool is_bounded = kpi_query_is_bounded(&job->queries[q]);
     if (job->is_weighted[q])
         KPI_TRY(answer_by_weights(job, q, error));
     for (size_t z = 0; z < job->request.zone_count; z++) {
@@ -161,7 +160,7 @@ static bool suits_weights(const kpi_model *model, const kpi_query *query)
     if (info->method != KPI_METHOD_PATCH || !kpi_model_is_linear(model))
         return false;
     if (query->aggregate != KPI_INSTANT)
-        return query->quantity == KPI_VALUE && query->aggregate <= KPI_SUM;
+        return query->quantity == KPI_VALUE && kpi_traits_of_aggregate(query->aggregate)->is_linear;
     if (isinf(info->lower_bound) && isinf(info->upper_bound))
         return query->quantity == KPI_VALUE || query->quantity == KPI_RATE;
     const size_t step = kpi_count_below(info->times, info->step_count, query->time);

@@ -3,6 +3,7 @@
 
 #include "base/scan.h"
 #include "common/printable.h"
+#include "common/view_flags.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -45,6 +46,14 @@ static int number_count(flag_kind kind)
 static void *member_of(void *options, const flag_group *group, const flag *entry)
 {
     return (char *)options + group->offset + entry->offset;
+}
+
+static bool flag_of(const flag_group *group, size_t index, flag *entry)
+{
+    if (group->flags == VIEW_FLAGS)
+        return view_flag_at(index, entry);
+    *entry = group->flags[index];
+    return entry->name != NULL;
 }
 
 static const flag *find_in(const flag *table, const char *argument)
@@ -168,20 +177,24 @@ static bool take_flag(const command *verb, word_stream *words, void *options,
     if (entry || (entry = find_in(help_flags, argument)))
         return take_value(words, entry, (char *)general + entry->offset);
     for (const flag_group *group = verb->groups; group->title; group++) {
-        entry = find_in(group->flags, argument);
-        general->line.json |= entry && is_flag(argument, "json");
-        if (entry)
-            return take_value(words, entry, member_of(options, group, entry));
+        flag own;
+        for (size_t i = 0; flag_of(group, i, &own); i++) {
+            if (!is_flag(argument, own.name))
+                continue;
+            general->line.json |= is_flag(argument, "json");
+            return take_value(words, &own, member_of(options, group, &own));
+        }
     }
     return FAIL("unknown option %s; 'gdal_kpi %s --help' lists the options", argument, verb->name);
 }
 
 static void mark_numbers_as_not_given(const command *verb, void *options)
 {
+    flag entry;
     for (const flag_group *group = verb->groups; group->title; group++)
-        for (const flag *entry = group->flags; entry->name; entry++)
-            for (int i = 0; i < number_count(entry->kind); i++)
-                ((double *)member_of(options, group, entry))[i] = NAN;
+        for (size_t place = 0; flag_of(group, place, &entry); place++)
+            for (int i = 0; i < number_count(entry.kind); i++)
+                ((double *)member_of(options, group, &entry))[i] = NAN;
 }
 
 bool arguments_parse(const command *verb, char **arguments, void *options, general_options *general)
@@ -205,26 +218,28 @@ bool arguments_parse(const command *verb, char **arguments, void *options, gener
 
 void arguments_free(const command *verb, void *options)
 {
+    flag entry;
     for (const flag_group *group = verb->groups; group->title; group++)
-        for (const flag *entry = group->flags; entry->name; entry++)
-            if (entry->kind == FLAG_LIST)
-                CSLDestroy(*(char ***)member_of(options, group, entry));
+        for (size_t place = 0; flag_of(group, place, &entry); place++)
+            if (entry.kind == FLAG_LIST)
+                CSLDestroy(*(char ***)member_of(options, group, &entry));
 }
 
 /* Counts `index` down by the flags that it passes. */
 static bool describe_in(const flag_group *group, int *index, GDALKPIFlag *described)
 {
-    for (const flag *entry = group->flags; entry->name; entry++) {
+    flag entry;
+    for (size_t place = 0; flag_of(group, place, &entry); place++) {
         if ((*index)-- != 0)
             continue;
-        const int numbers = number_count(entry->kind);
-        *described = (GDALKPIFlag){.name = entry->name,
+        const int numbers = number_count(entry.kind);
+        *described = (GDALKPIFlag){.name = entry.name,
                                    .group = group->title,
-                                   .placeholder = entry->placeholder,
-                                   .help = entry->help,
-                                   .arity = numbers > 0 ? numbers : entry->kind != FLAG_SWITCH,
+                                   .placeholder = entry.placeholder,
+                                   .help = entry.help,
+                                   .arity = numbers > 0 ? numbers : entry.kind != FLAG_SWITCH,
                                    .is_numeric = numbers > 0,
-                                   .is_repeatable = entry->kind == FLAG_LIST};
+                                   .is_repeatable = entry.kind == FLAG_LIST};
         return true;
     }
     return false;
@@ -235,5 +250,6 @@ bool arguments_describe_flag(const command *verb, int index, GDALKPIFlag *descri
     for (const flag_group *group = verb->groups; group->title; group++)
         if (describe_in(group, &index, described))
             return true;
-    return describe_in(&(flag_group){"General", general_flags, 0}, &index, described);
+    return describe_in(&(flag_group){.title = "General", .flags = general_flags}, &index,
+                       described);
 }

@@ -51,7 +51,9 @@ static const char *choose_title(const shown_maps *shown, const char *given)
 static bool plan_sheet(const preview_options *options, sheet *page)
 {
     shown_maps *shown = &page->shown;
-    const size_t usual = shown->info->ends ? USUAL_PERIODS : USUAL_MAPS;
+    const size_t usual = shown->info->is_cycle ? shown->info->band_count
+                         : shown->info->ends   ? USUAL_PERIODS
+                                               : USUAL_MAPS;
     page->title = choose_title(shown, options->title);
     return take_count("width", options->width, MIN_WIDTH, MAX_WIDTH, &page->width) &&
            take_count("columns", options->columns, 1, MAX_MAPS, &page->columns) &&
@@ -92,12 +94,14 @@ static bool run_preview(const void *given, const invocation *call)
     return ok;
 }
 
-static const flag_group groups[] = {
-    {"What to show (default: six steps or twelve periods, from the first to the last)", map_flags,
-     offsetof(preview_options, maps)},
-    {"Colours", ramp_flags, offsetof(preview_options, ramp)},
-    {"Picture", picture_flags, 0},
-    {0}};
+static const char shown_title[] =
+    "What to show (default: six steps or twelve periods, from the first to the last)";
+
+static const flag_group groups[] = {{shown_title, map_flags, offsetof(preview_options, maps)},
+                                    {shown_title, VIEW_FLAGS, offsetof(preview_options, maps.view)},
+                                    {"Colours", ramp_flags, offsetof(preview_options, ramp)},
+                                    {"Picture", picture_flags, 0},
+                                    {0}};
 
 const command preview_command = {
     .name = "preview",

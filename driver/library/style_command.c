@@ -8,7 +8,7 @@
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
 #include "view/model_calendar.h"
-#include "view/option_text.h"
+#include "view/open_options.h"
 
 #include <cpl_string.h>
 #include <math.h>
@@ -116,6 +116,8 @@ static bool pick_frames(const map_options *options, shown_maps *frames)
         if (STARTS_WITH_CI(*option, "TIME") && !frames->info->ends)
             return FAIL("-oo %s: each layer has its own time; use -tstep, -steps or -time",
                         *option);
+    if (frames->info->is_cycle)
+        return FAIL("the bands of -cycle share one span, so they make no animation; use -output");
     if (!shown_maps_pick(frames, options, SIZE_MAX, MAX_FRAMES))
         return false;
     drop_empty_periods(frames);
@@ -130,7 +132,8 @@ static bool pick_frames(const map_options *options, shown_maps *frames)
 /* One layer has all the bands of its view. They are picked only to place the ramp. */
 static bool pick_bands(const map_options *options, shown_maps *shown)
 {
-    if (options->steps || (options->time && !CSLFetchNameValue(shown->options, "TIME")))
+    if (options->steps ||
+        (view_flag_of(&options->view, "TIME")->text && !CSLFetchNameValue(shown->options, "TIME")))
         return FAIL("-output makes one layer, whose bands are a span; give -time start/end, or "
                     "use -animation");
     return shown_maps_pick(shown, options, MAX_FRAMES, MAX_FRAMES);
@@ -185,8 +188,10 @@ static bool write_file(const style_options *options, shown_maps *shown, const in
 static bool write_sidecar(const style_options *options, const invocation *call)
 {
     const map_options *maps = &options->maps;
-    if (maps->steps || maps->time || maps->step || maps->aggregate || maps->quantity || maps->dem ||
-        maps->smooth || maps->covariates || maps->open_options)
+    char **flags = view_flags_as_options(&maps->view);
+    const bool has_view = maps->steps || maps->open_options || CSLCount(flags) > 0;
+    CSLDestroy(flags);
+    if (has_view)
         return FAIL("the model's own .qml is for its own bands; for others, add -animation "
                     "<out.qlr> or -output <out.qlr>");
     kpi_model *model = vsi_model_open(call->operands[0]);
@@ -210,11 +215,13 @@ static bool run_style(const void *given, const invocation *call)
     return ok;
 }
 
-static const flag_group groups[] = {
-    {"Colours", ramp_flags, offsetof(style_options, ramp)},
-    {"Other files", file_flags, 0},
-    {"What they show (default: every step)", map_flags, offsetof(style_options, maps)},
-    {0}};
+static const char shown_title[] = "What they show (default: every step)";
+
+static const flag_group groups[] = {{"Colours", ramp_flags, offsetof(style_options, ramp)},
+                                    {"Other files", file_flags, 0},
+                                    {shown_title, map_flags, offsetof(style_options, maps)},
+                                    {shown_title, VIEW_FLAGS, offsetof(style_options, maps.view)},
+                                    {0}};
 
 const command style_command = {
     .name = "style",

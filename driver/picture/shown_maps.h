@@ -2,16 +2,15 @@
 #ifndef KPI_SHOWN_MAPS_H
 #define KPI_SHOWN_MAPS_H
 
-#include "common/flag.h"
-#include "view/kpi_view.h"
+#include "common/view_flags.h"
 
 typedef struct {
-    const char *steps, *time, *step, *aggregate, *quantity, *dem;
-    bool smooth;
-    char **covariates, **open_options;
+    const char *steps;
+    char **open_options;
+    view_flags view;
 } map_options;
 
-extern const flag map_flags[];
+extern const flag map_flags[]; /* beside the view's */
 
 typedef struct {
     kpi_query query;

@@ -3,6 +3,7 @@
 #include "plugin/address.h"
 #include "plugin/dataset.h"
 
+#include <cpl_minixml.h>
 #include <new>
 
 namespace
@@ -31,8 +32,7 @@ CPLStringList KnownOptions(CSLConstList options)
 {
     CPLStringList known;
     for (; options && *options; options++) {
-        const std::string name(*options, strcspn(*options, "=:"));
-        if (CPLString(kpi_view_option_list()).ifind("name='" + name + "'") != std::string::npos)
+        if (kpi_view_option_named(*options))
             known.AddString(*options);
     }
     return known;
@@ -72,6 +72,41 @@ GDALDataset *Open(GDALOpenInfo *request)
     return nullptr;
 }
 
+const char *TypeInXml(kpi_option_type type)
+{
+    switch (type) {
+    case KPI_OPTION_NUMBER:
+        return "float";
+    case KPI_OPTION_CHOICE:
+        return "string-select";
+    case KPI_OPTION_BOOLEAN:
+        return "boolean";
+    case KPI_OPTION_TEXT:
+    case KPI_OPTION_LIST:
+        break;
+    }
+    return "string";
+}
+
+std::string OptionList()
+{
+    const CPLXMLTreeCloser list(CPLCreateXMLNode(nullptr, CXT_Element, "OpenOptionList"));
+    for (size_t i = 0; const kpi_view_option *option = kpi_view_option_at(i); i++) {
+        CPLXMLNode *node = CPLCreateXMLNode(list.get(), CXT_Element, "Option");
+        CPLAddXMLAttributeAndValue(node, "name", option->name);
+        CPLAddXMLAttributeAndValue(node, "type", TypeInXml(option->type));
+        if (option->usual)
+            CPLAddXMLAttributeAndValue(node, "default", option->usual);
+        CPLAddXMLAttributeAndValue(node, "description", option->help);
+        const CPLStringList choices(
+            CSLTokenizeString2(option->type == KPI_OPTION_CHOICE ? option->form : "", "|", 0));
+        for (int k = 0; k < choices.size(); k++)
+            CPLCreateXMLElementAndValue(node, "Value", choices[k]);
+    }
+    const std::unique_ptr<char, decltype(&VSIFree)> text(CPLSerializeXMLTree(list.get()), VSIFree);
+    return text ? text.get() : "";
+}
+
 } // namespace
 
 extern "C" KPI_EXPORT void GDALRegister_KPI()
@@ -83,7 +118,7 @@ extern "C" KPI_EXPORT void GDALRegister_KPI()
     driver->SetMetadataItem(GDAL_DMD_LONGNAME, "Key-point interpolation model");
     driver->SetMetadataItem(GDAL_DMD_EXTENSION, "kpi");
     driver->SetMetadataItem(GDAL_DMD_EXTENSIONS, "kpi");
-    driver->SetMetadataItem(GDAL_DMD_OPENOPTIONLIST, kpi_view_option_list());
+    driver->SetMetadataItem(GDAL_DMD_OPENOPTIONLIST, OptionList().c_str());
     driver->SetMetadataItem(GDAL_DCAP_RASTER, "YES");
     driver->SetMetadataItem(GDAL_DCAP_MULTIDIM_RASTER, "YES");
     driver->SetMetadataItem(GDAL_DCAP_VIRTUALIO, "YES");

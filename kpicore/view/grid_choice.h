@@ -2,9 +2,8 @@
 #ifndef KPI_GRID_CHOICE_H
 #define KPI_GRID_CHOICE_H
 
-#include "view/option_text.h"
+#include "view/open_options.h"
 
-kpi_status grid_choice_make(const kpi_grid *usual, option_list options, kpi_grid *grid,
-                            kpi_error *error);
+kpi_status grid_choice_make(const kpi_grid *usual, kpi_grid *grid, const view_request *asked);
 
 #endif

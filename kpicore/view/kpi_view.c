@@ -1,11 +1,13 @@
 /* Puts a view together from a model and open options. */
 #include "view/kpi_view.h"
 
+#include "model/aggregate.h"
 #include "view/cf_axes.h"
 #include "view/grid_choice.h"
 #include "view/shared_read.h"
 #include "view/variable_choice.h"
 
+#include <float.h>
 #include <string.h>
 
 #define GDAL_BAND_LIMIT 65536 /* the default of GDAL_MAX_BAND_COUNT */
@@ -19,20 +21,38 @@ struct kpi_view {
     text_list time_attributes, x_attributes, y_attributes, warnings;
 };
 
-const char *kpi_view_option_list(void)
+static kpi_status choose_pixels(const view_request *asked, kpi_view_info *info)
 {
-    return option_list_xml;
+    const char *type = option_value(asked->options, "DATA_TYPE"),
+               *nodata = option_value(asked->options, "NODATA");
+    info->type = type && option_word_is(type, "Float64") ? KPI_FLOAT64 : KPI_FLOAT32;
+    if (type && info->type == KPI_FLOAT32 && !option_word_is(type, "Float32"))
+        return REFUSE_VALUE(asked, "DATA_TYPE",
+                            "is not served. Choose Float32 or Float64, or convert with "
+                            "gdal_translate -ot and {NODATA}.");
+    info->nodata = NAN;
+    if (!nodata || option_word_is(nodata, "nan"))
+        return KPI_OK;
+    /* The largest float is usually written with too few digits, which lie just beyond it. */
+    if (option_read_numbers(nodata, &info->nodata, 1) != 1 ||
+        (info->type == KPI_FLOAT32 && fabs(info->nodata) > FLT_MAX * (1 + 1e-5)))
+        return REFUSE_VALUE(asked, "NODATA",
+                            "is no number that a pixel can hold. Give one such as -9999.");
+    if (info->type == KPI_FLOAT32 && !asked->by_flags)
+        info->nodata = (float)fmax(fmin(info->nodata, FLT_MAX), -FLT_MAX);
+    return KPI_OK;
 }
 
-static kpi_status choose_type(option_list options, kpi_pixel_type *type, kpi_error *error)
+static void warn_of_nodata(const kpi_view *view, const view_request *asked)
 {
-    const char *name = option_value(options, "DATA_TYPE");
-    *type = name && option_word_is(name, "Float64") ? KPI_FLOAT64 : KPI_FLOAT32;
-    if (name && *type == KPI_FLOAT32 && !option_word_is(name, "Float32"))
-        return REFUSE_VALUE(error, "DATA_TYPE", name,
-                            "is not served. Choose Float32 or Float64, or convert with gdalwarp "
-                            "-ot and -dstnodata.");
-    return KPI_OK;
+    const kpi_info *model = kpi_model_info(view->handles.models[0]);
+    const double nodata = view->info.nodata;
+    if (nodata >= model->lowest_reading && nodata <= model->highest_reading &&
+        kpi_query_is_bounded(&view->variable.query))
+        view_warn(asked,
+                  "{NODATA}=%g lies among the readings, so a true value of %g counts as none. "
+                  "Choose a number beyond them.",
+                  nodata, nodata);
 }
 
 static size_t band_limit(kpi_view_use use)
@@ -44,36 +64,36 @@ static size_t band_limit(kpi_view_use use)
     return limit < 0 || limit > KPI_MAX_STEPS ? KPI_MAX_STEPS : (size_t)limit;
 }
 
-static kpi_status refuse_lacking_raster(const kpi_model *model, kpi_error *error)
+static kpi_status refuse_lacking_raster(const kpi_model *model, const view_request *asked)
 {
     for (size_t i = 0; i < kpi_model_covariate_count(model); i++) {
         const kpi_covariate_info *covariate = kpi_model_covariate(model, i);
         if (!covariate->is_used || covariate->has_raster)
             continue;
         if (strcmp(covariate->name, KPI_ELEVATION) == 0)
-            return REFUSE(error, "the model depends on elevation but holds no heights. Open it "
-                                 "with the option DEM=<raster>, or refit with -dem.");
-        return REFUSE(error,
-                      "the model depends on %s but holds no raster of it. Open it with the option "
-                      "COVARIATES=%s=<raster>, or refit with -covariate.",
+            return REFUSE(asked, "the model depends on elevation but holds no heights. Give "
+                                 "{DEM}=<raster>, or refit with -dem.");
+        return REFUSE(asked,
+                      "the model depends on %s but holds no raster of it. Give "
+                      "{COVARIATES}=%s=<raster>, or refit with -covariate.",
                       covariate->name, covariate->name);
     }
     return KPI_OK;
 }
 
 /* kpicore knows what can be served; where only a raster is missing, the remedy is an option. */
-static kpi_status check_query(const kpi_view *view, kpi_view_use use, kpi_error *error)
+static kpi_status check_query(const kpi_view *view, kpi_view_use use, const view_request *asked)
 {
     const kpi_model *model = view->handles.models[0];
     const double brought[KPI_MAX_COVARIATES] = {0};
     kpi_query query = view->variable.query;
     query.covariates = brought;
-    KPI_TRY(kpi_model_check_query(model, &query, error));
+    KPI_TRY(kpi_model_check_query(model, &query, asked->error));
     if (use == KPI_VIEW_POINTS)
         return KPI_OK;
-    const kpi_status status = kpi_model_check_query(model, &view->variable.query, error);
+    const kpi_status status = kpi_model_check_query(model, &view->variable.query, asked->error);
     if (status != KPI_OK)
-        KPI_TRY(refuse_lacking_raster(model, error));
+        KPI_TRY(refuse_lacking_raster(model, asked));
     return status;
 }
 
@@ -86,6 +106,9 @@ static kpi_status describe(kpi_view *view, kpi_error *error)
     info->band_count = view->bands.count;
     info->times = view->bands.times;
     info->ends = view->bands.ends;
+    info->bounds = view->bands.bounds;
+    info->is_cycle = view->bands.cycle != NO_CYCLE;
+    info->global_attributes = text_list_items(&view->variable.global_attributes);
     cf_axes_time(info->times, info->ends, info->band_count, &info->time_origin, &info->time_unit,
                  &view->time_attributes);
     cf_axes_plane(model, &view->x_attributes, &view->y_attributes);
@@ -99,43 +122,57 @@ static kpi_status describe(kpi_view *view, kpi_error *error)
     info->long_name = option_value(info->attributes, "long_name");
     const char *units = option_value(info->attributes, "units");
     info->units = units ? units : "";
-    const bool ran_out = view->variable.attributes.ran_out || view->time_attributes.ran_out ||
-                         view->x_attributes.ran_out || view->y_attributes.ran_out ||
-                         view->warnings.ran_out;
+    const bool ran_out = view->variable.attributes.ran_out ||
+                         view->variable.global_attributes.ran_out ||
+                         view->time_attributes.ran_out || view->x_attributes.ran_out ||
+                         view->y_attributes.ran_out || view->warnings.ran_out;
     return ran_out ? KPI_NO_MEMORY(error) : KPI_OK;
 }
 
-static kpi_status follow_options(kpi_view *view, option_list options, kpi_view_use use,
-                                 kpi_error *error)
+static kpi_status follow_options(kpi_view *view, const view_request *asked, kpi_view_use use)
 {
     kpi_model *model = kpi_view_model(view);
-    option_warn_of_unknown(options, &view->warnings);
-    KPI_TRY(grid_choice_make(&kpi_model_info(model)->grid, options, &view->info.grid, error));
-    KPI_TRY(choose_type(options, &view->info.type, error));
-    KPI_TRY(option_read_flag(options, "BAND_LABELS", &view->info.labels_bands, error));
-    KPI_TRY(shared_read_choose_threads(options, &view->threads, error));
-    KPI_TRY(variable_choose(model, options, &view->variable, error));
-    KPI_TRY(band_times_choose(model, options, view->variable.query.aggregate, band_limit(use),
-                              &view->bands, &view->warnings, error));
-    KPI_TRY(model_handles_use_rasters(&view->handles, options, &view->warnings, error));
-    KPI_TRY(check_query(view, use, error));
-    return describe(view, error);
+    option_warn_of_unknown(asked);
+    KPI_TRY(grid_choice_make(&kpi_model_info(model)->grid, &view->info.grid, asked));
+    KPI_TRY(choose_pixels(asked, &view->info));
+    KPI_TRY(option_read_flag(asked, "BAND_LABELS", &view->info.labels_bands));
+    KPI_TRY(shared_read_choose_threads(asked, &view->threads));
+    KPI_TRY(variable_read_query(model, asked, &view->variable.query));
+    KPI_TRY(band_times_choose(model, asked, &view->variable.query, band_limit(use), &view->bands));
+    variable_describe(model, view->bands.cycle, &view->variable);
+    warn_of_nodata(view, asked);
+    KPI_TRY(model_handles_use_rasters(&view->handles, asked));
+    KPI_TRY(check_query(view, use, asked));
+    return describe(view, asked->error);
 }
 
-kpi_status kpi_view_open(const char *path, const char *const *options, kpi_view_use use,
-                         kpi_view **view, kpi_error *error)
+static kpi_status open_view(const char *path, view_request asked, kpi_view_use use, kpi_view **view)
 {
     *view = KPI_NEW(kpi_view, 1);
     if (!*view)
-        return KPI_NO_MEMORY(error);
-    kpi_status status = model_handles_open(&(*view)->handles, path, error);
+        return KPI_NO_MEMORY(asked.error);
+    asked.warnings = &(*view)->warnings;
+    kpi_status status = model_handles_open(&(*view)->handles, path, asked.error);
     if (status == KPI_OK)
-        status = follow_options(*view, options, use, error);
+        status = follow_options(*view, &asked, use);
     if (status != KPI_OK) {
         kpi_view_close(*view);
         *view = NULL;
     }
     return status;
+}
+
+kpi_status kpi_view_open(const char *path, const char *const *options, kpi_view_use use,
+                         kpi_view **view, kpi_error *error)
+{
+    return open_view(path, (view_request){.options = options, .error = error}, use, view);
+}
+
+kpi_status kpi_view_open_by_flags(const char *path, const char *const *options, kpi_view_use use,
+                                  kpi_view **view, kpi_error *error)
+{
+    return open_view(path, (view_request){.options = options, .by_flags = true, .error = error},
+                     use, view);
 }
 
 void kpi_view_close(kpi_view *view)
@@ -145,6 +182,7 @@ void kpi_view_close(kpi_view *view)
     model_handles_close(&view->handles);
     band_times_free(&view->bands);
     text_list_free(&view->variable.attributes);
+    text_list_free(&view->variable.global_attributes);
     text_list_free(&view->time_attributes);
     text_list_free(&view->x_attributes);
     text_list_free(&view->y_attributes);
@@ -175,12 +213,14 @@ kpi_status kpi_view_read(kpi_view *view, const size_t *bands, size_t count,
 {
     for (size_t i = 0; i < count; i++)
         if (bands[i] >= view->bands.count)
-            return REFUSE(error, "there is no band %.0f among %.0f, counted from 0",
-                          (double)bands[i], (double)view->bands.count);
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                            "there is no band %.0f among %.0f, counted from 0", (double)bands[i],
+                            (double)view->bands.count);
     if (window->rows < 1 || !buffer->pixels)
-        return REFUSE(error, "a read needs at least one row, and a buffer");
-    const shared_read read = {view->variable.query, &view->bands, bands, count, *window, *buffer,
-                              band_stride};
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "a read needs at least one row, and a buffer");
+    const shared_read read = {
+        view->variable.query, &view->bands,     bands, count, *window, *buffer,
+        band_stride,          view->info.nodata};
     const kpi_status status = shared_read_run(&read, &view->handles, view->threads, error);
     const char *cause = status == KPI_OK ? NULL : view_host_take_cause(view->handles.host);
     if (cause && error) {

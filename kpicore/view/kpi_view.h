@@ -5,7 +5,7 @@
 #ifndef KPI_VIEW_H
 #define KPI_VIEW_H
 
-#include <kpi.h>
+#include "view/option_table.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -38,15 +38,22 @@ typedef struct {
     const char *const *warnings;   /* about the options, for the caller to pass on */
     double time_origin, time_unit; /* the CF coordinate of a time t is (t - origin) / unit */
     const kpi_query *query;        /* what all bands ask, but for the times */
+    double nodata;                 /* what kpi_view_read() gives in place of NaN */
+    /* A start and an end for each band, or NULL where bands are instants. Without AGGREGATE they
+     * are the steps' own periods. In a cycle they reach from the first year or day to the last,
+     * while `times` and `ends` lie in the first. */
+    const double *bounds;
+    bool is_cycle;
+    const char *const *global_attributes; /* as key=value; those of the fit's -mo */
 } kpi_view_info;
-
-/* The options, as the XML of GDAL_DMD_OPENOPTIONLIST. */
-KPI_API const char *kpi_view_option_list(void);
 
 /* `path` may be any of GDAL's virtual files. `options` is NULL or NAME=VALUE, ..., NULL; an unknown
  * name is a warning. One that cannot be served is KPI_ERR_ARGUMENT. */
 KPI_API kpi_status kpi_view_open(const char *path, const char *const *options, kpi_view_use use,
                                  kpi_view **view, kpi_error *error);
+/* The same for a command: messages name its flags. */
+kpi_status kpi_view_open_by_flags(const char *path, const char *const *options, kpi_view_use use,
+                                  kpi_view **view, kpi_error *error);
 KPI_API void kpi_view_close(kpi_view *view);
 
 KPI_API const kpi_view_info *kpi_view_describe(const kpi_view *view);

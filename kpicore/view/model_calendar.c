@@ -6,7 +6,8 @@
 #include <math.h>
 
 #define DAY 86400.0
-#define SUMMER_TIME 3600.0
+#define HOUR 3600.0
+#define SUMMER_TIME HOUR
 
 size_t model_steps_before(const kpi_info *model, double time)
 {
@@ -46,9 +47,9 @@ static bool find_monthly_offset(const kpi_info *model, double *offset)
     return true;
 }
 
-bool model_calendar_of(const kpi_model *model, model_calendar *calendar)
+bool model_calendar_of(const kpi_model *model, const kpi_info *steps, model_calendar *calendar)
 {
-    *calendar = (model_calendar){.model = kpi_model_info(model)};
+    *calendar = (model_calendar){.model = steps};
     calendar->is_monthly = find_monthly_offset(calendar->model, &calendar->offset);
     const char *zone = kpi_model_metadata_item(model, "TIME_ZONE");
     if (!zone || calendar->is_monthly)
@@ -99,4 +100,24 @@ double model_calendar_floor(const model_calendar *calendar, double time, bool to
     double start = NAN;
     isotime_from_date((isotime_date){date.year, to_year ? 1 : date.month, 1}, &start);
     return to_utc(calendar, start);
+}
+
+int model_calendar_phase(const model_calendar *calendar, double time, bool of_months,
+                         double period[2])
+{
+    /* Monthly steps may lie an hour before their month, in a calendar that lacks summer time. */
+    const double within = time + (of_months && calendar->is_monthly ? SUMMER_TIME : 0);
+    const double local = within + model_calendar_offset(calendar, within);
+    if (!of_months) {
+        period[0] = time - (local - floor(local / HOUR) * HOUR);
+        period[1] = period[0] + HOUR;
+        return (int)((local - floor(local / DAY) * DAY) / HOUR) % 24;
+    }
+    const double start = model_calendar_floor(calendar, within, false);
+    period[0] =
+        fmin(model_step_near(calendar->model, start, calendar->is_monthly ? SUMMER_TIME : 0), time);
+    period[1] = model_calendar_floor(calendar, start + 45 * DAY, false);
+    period[1] = model_step_near(calendar->model, period[1], calendar->is_monthly ? SUMMER_TIME : 0);
+    period[1] = period[1] > time ? period[1] : KPI_MAX_TIME + 1; /* the year 9999 has no next */
+    return isotime_to_date(local).month - 1;
 }

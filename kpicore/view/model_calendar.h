@@ -18,8 +18,9 @@ typedef struct {
     bool is_monthly; /* each step is the start of a month, but for summer time */
 } model_calendar;
 
-/* The caller closes its zone. False, and UTC, where the model names a zone that is unknown here. */
-bool model_calendar_of(const kpi_model *model, model_calendar *calendar);
+/* It snaps to the times of `steps`, which it borrows. The caller closes its zone. False, and UTC,
+ * where the model names a zone that is unknown here. */
+bool model_calendar_of(const kpi_model *model, const kpi_info *steps, model_calendar *calendar);
 
 /* The calendar to count in from a time written with `offset` (NaN for none): the model's own if
  * one of its days starts then, or else that of the offset. */
@@ -34,6 +35,10 @@ double model_calendar_offset(const model_calendar *calendar, double time);
 
 /* The start of the month, or of the year, that holds `time`. */
 double model_calendar_floor(const model_calendar *calendar, double time, bool to_year);
+
+/* Which month of the year, or else hour of the day, holds `time`, from 0; and its start and end. */
+int model_calendar_phase(const model_calendar *calendar, double time, bool of_months,
+                         double period[2]);
 
 /* The model's step within `tolerance` of `time`, or else `time`. */
 double model_step_near(const kpi_info *model, double time, double tolerance);

@@ -41,68 +41,70 @@ static bool find_covariate(const kpi_model *model, const char *name, size_t *ind
     return false;
 }
 
-static kpi_status refuse_name(const kpi_model *model, const char *name, kpi_error *error)
+static kpi_status refuse_name(const kpi_model *model, const char *name, const view_request *asked)
 {
     char known[200] = "";
     for (size_t i = 0; i < kpi_model_covariate_count(model); i++)
         snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", i ? ", " : "",
                  kpi_model_covariate(model, i)->name);
     if (*known)
-        return REFUSE(error, "COVARIATES names '%.80s', which the model lacks. It has %s.", name,
+        return REFUSE(asked, "{COVARIATES} names '%.80s', which the model lacks. It has %s.", name,
                       known);
-    return REFUSE(error,
-                  "COVARIATES names '%.80s', but the model was fitted without covariates. Leave it "
-                  "out, or refit with -covariate.",
-                  name);
+    return REFUSE(
+        asked,
+        "{COVARIATES} names '%.80s', but the model was fitted without covariates. Leave it "
+        "out, or refit with -covariate.",
+        name);
 }
 
 static kpi_status use_raster(model_handles *handles, const char *name, const char *path,
-                             text_list *warnings, kpi_error *error)
+                             const view_request *asked)
 {
     kpi_model *model = handles->models[0];
     size_t index = 0;
     if (!find_covariate(model, name, &index))
-        return refuse_name(model, name, error);
+        return refuse_name(model, name, asked);
     kpi_raster *raster = &handles->rasters[index];
     if (raster->read)
-        return REFUSE(error, "the covariate %s is given two rasters. Leave one out.", name);
-    KPI_TRY(view_host_open_raster(handles->host, path, model, index, raster, warnings, error));
-    return kpi_model_use_covariate(model, index, raster, error);
+        return REFUSE(asked, "the covariate %s is given two rasters. Leave one out.", name);
+    KPI_TRY(view_host_open_raster(handles->host, path, model, index, raster, asked->warnings,
+                                  asked->error));
+    return kpi_model_use_covariate(model, index, raster, asked->error);
 }
 
 /* Into name, path, name, path, ... */
-static kpi_status split_list(const char *list, text_list *parts, kpi_error *error)
+static kpi_status split_list(const char *list, text_list *parts, const view_request *asked)
 {
     const char *item = list;
     do {
         scan_blanks(&item);
         const size_t length = option_item_name_length(item);
         if (length == 0 || option_item_path_length(item + length + 1) == 0)
-            return REFUSE_VALUE(error, "COVARIATES", list,
+            return REFUSE_VALUE(asked, "COVARIATES",
                                 "is not a list of named rasters. Give name=raster,name=raster.");
         const char *path = item + length + 1;
         text_list_add(parts, "%.*s", (int)length, item);
         text_list_add(parts, "%.*s", (int)option_item_path_length(path), path);
         item = path + option_item_path_length(path);
     } while (scan_one_of(&item, ","));
-    return parts->ran_out ? KPI_NO_MEMORY(error) : KPI_OK;
+    return parts->ran_out ? KPI_NO_MEMORY(asked->error) : KPI_OK;
 }
 
-kpi_status model_handles_use_rasters(model_handles *handles, option_list options,
-                                     text_list *warnings, kpi_error *error)
+kpi_status model_handles_use_rasters(model_handles *handles, const view_request *asked)
 {
-    const char *dem = option_value(options, "DEM"), *list = option_value(options, "COVARIATES");
+    const char *dem = option_value(asked->options, "DEM"),
+               *list = option_value(asked->options, "COVARIATES");
     size_t index = 0;
     if (dem && !find_covariate(handles->models[0], KPI_ELEVATION, &index))
-        return REFUSE_VALUE(error, "DEM", dem,
+        return REFUSE_VALUE(asked, "DEM",
                             "has no use, as the model was fitted without elevation. Leave it out, "
                             "or refit with -dem or -elevfield.");
     if (dem)
-        KPI_TRY(use_raster(handles, KPI_ELEVATION, dem, warnings, error));
+        KPI_TRY(use_raster(handles, KPI_ELEVATION, dem, asked));
     text_list parts = {0};
-    kpi_status status = list ? split_list(list, &parts, error) : KPI_OK;
+    kpi_status status = list ? split_list(list, &parts, asked) : KPI_OK;
     for (size_t i = 0; status == KPI_OK && i + 1 < parts.count; i += 2)
-        status = use_raster(handles, parts.items[i], parts.items[i + 1], warnings, error);
+        status = use_raster(handles, parts.items[i], parts.items[i + 1], asked);
     text_list_free(&parts);
     return status;
 }

@@ -4,7 +4,7 @@
 #define KPI_MODEL_HANDLES_H
 
 #include "base/parallel.h"
-#include "view/option_text.h"
+#include "view/open_options.h"
 #include "view/view_host.h"
 
 typedef struct {
@@ -20,8 +20,7 @@ kpi_status model_handles_open(model_handles *handles, const char *path, kpi_erro
 void model_handles_close(model_handles *handles);
 
 /* Before any more are opened. */
-kpi_status model_handles_use_rasters(model_handles *handles, option_list options,
-                                     text_list *warnings, kpi_error *error);
+kpi_status model_handles_use_rasters(model_handles *handles, const view_request *asked);
 
 /* Opens handles until there are `count`. */
 kpi_status model_handles_extend(model_handles *handles, int count, kpi_error *error);

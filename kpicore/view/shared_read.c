@@ -32,19 +32,31 @@ static int read_count(const char *text)
     return KPI_LESSER(count, KPI_MAX_THREADS);
 }
 
-kpi_status shared_read_choose_threads(option_list options, int *threads, kpi_error *error)
+kpi_status shared_read_choose_threads(const view_request *asked, int *threads)
 {
-    const char *text = option_value(options, "NUM_THREADS");
+    const char *text = option_value(asked->options, "NUM_THREADS");
     *threads = text ? read_count(text) : 0;
     if (text && *threads < 1)
-        return REFUSE_VALUE(error, "NUM_THREADS", text,
-                            "is no count. Give 1 or more, or ALL_CPUS.");
+        return REFUSE_VALUE(asked, "NUM_THREADS", "is no count. Give 1 or more, or ALL_CPUS.");
     return KPI_OK;
 }
 
 static bool goes_by_bands(const shared_read *read, size_t parts)
 {
     return read->band_count >= BANDS_FOR_A_THREAD * parts || (size_t)read->window.rows < parts;
+}
+
+static void mark_nodata(const kpi_window *window, const kpi_buffer *buffer, double nodata)
+{
+    for (int32_t row = 0; row < window->rows; row++) {
+        void *line = (char *)buffer->pixels + row * buffer->row_stride;
+        float *floats = line;
+        double *doubles = line;
+        for (int32_t i = 0; buffer->type == KPI_FLOAT32 && i < window->columns; i++)
+            floats[i] = isnan(floats[i]) ? (float)nodata : floats[i];
+        for (int32_t i = 0; buffer->type == KPI_FLOAT64 && i < window->columns; i++)
+            doubles[i] = isnan(doubles[i]) ? nodata : doubles[i];
+    }
 }
 
 /* A part always has the same handle, whose caches then serve its strip of the next band too. */
@@ -65,6 +77,8 @@ static kpi_status read_part(void *context, size_t part, kpi_error *error)
         buffer.pixels =
             (char *)buffer.pixels + (ptrdiff_t)i * read->band_stride + top * buffer.row_stride;
         KPI_TRY(kpi_model_query_window(job->models[part], &query, &strip, &buffer, error));
+        if (!isnan(read->nodata))
+            mark_nodata(&strip, &buffer, read->nodata);
     }
     return KPI_OK;
 }

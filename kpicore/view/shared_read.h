@@ -13,10 +13,11 @@ typedef struct {
     kpi_window window;
     kpi_buffer buffer;
     ptrdiff_t band_stride;
+    double nodata; /* stands for NaN */
 } shared_read;
 
 /* From NUM_THREADS; 0 without it. */
-kpi_status shared_read_choose_threads(option_list options, int *threads, kpi_error *error);
+kpi_status shared_read_choose_threads(const view_request *asked, int *threads);
 
 /* With `threads` 0, GDAL_NUM_THREADS decides. */
 kpi_status shared_read_run(const shared_read *read, model_handles *handles, int threads,

@@ -1,25 +1,24 @@
 /* A growing list of strings that ends with NULL. */
 #include "view/text_list.h"
 
+#include "base/plain_text.h"
+
 #include <stdlib.h>
 
 void text_list_add(text_list *list, const char *format, ...)
 {
+    kpi_text text = {0};
     va_list arguments;
     va_start(arguments, format);
-    const int length = kpi_print_list(NULL, 0, format, arguments);
+    kpi_text_add_list(&text, format, arguments);
     va_end(arguments);
-    char *text = length < 0 ? NULL : malloc((size_t)length + 1);
-    char **items = text ? realloc(list->items, (list->count + 2) * sizeof *items) : NULL;
+    char **items = text.failed ? NULL : realloc(list->items, (list->count + 2) * sizeof *items);
     if (!items) {
-        free(text);
+        free(text.bytes);
         list->ran_out = true;
         return;
     }
-    va_start(arguments, format);
-    kpi_print_list(text, (size_t)length + 1, format, arguments);
-    va_end(arguments);
-    items[list->count++] = text;
+    items[list->count++] = text.bytes;
     items[list->count] = NULL;
     list->items = items;
 }

@@ -2,7 +2,6 @@
 #include "view/time_span.h"
 
 #include "base/scan.h"
-#include "view/option_text.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -106,31 +105,32 @@ static bool parse(const char *text, time_interval *interval)
     return read_parts(first, second, interval);
 }
 
-kpi_status time_span_read(const char *text, const model_calendar *own, time_span *span,
-                          kpi_error *error)
+kpi_status time_span_read(const view_request *asked, const model_calendar *own, time_span *span)
 {
-    time_interval asked = {.start = NAN, .end = NAN, .offset = NAN};
-    if (text && !parse(text, &asked))
-        return REFUSE_VALUE(error, "TIME", text,
+    const char *text = option_value(asked->options, "TIME");
+    time_interval given = {.start = NAN, .end = NAN, .offset = NAN};
+    if (text && !parse(text, &given))
+        return REFUSE_VALUE(asked, "TIME",
                             "is not an ISO 8601 time or span. Write 2024-03-01T12:00Z, or "
                             "2024-03-01/2024-03-02.");
-    if (asked.end < asked.start)
-        return REFUSE_VALUE(error, "TIME", text, "ends before it starts. Give start/end.");
+    if (given.end < given.start)
+        return REFUSE_VALUE(asked, "TIME", "ends before it starts. Give start/end.");
     const kpi_info *model = own->model;
-    const double anchor = asked.leads_to_end ? asked.end : asked.start;
+    const double anchor = given.leads_to_end ? given.end : given.start;
     *span = (time_span){
-        .start = isnan(asked.start) ? model->times[0] : asked.start,
-        .end = isnan(asked.end) ? model->times[model->step_count - 1] : asked.end,
-        .is_instant = asked.is_instant,
-        .has_start = !isnan(asked.start) || asked.leads_to_end,
-        .has_length = asked.follows_start || asked.leads_to_end,
-        .has_both_ends = !isnan(asked.start) && !isnan(asked.end),
-        .lacks_offset = isnan(asked.offset) && !(isnan(asked.start) && isnan(asked.end)),
-        .calendar = isnan(anchor) ? *own : model_calendar_from(own, anchor, asked.offset)};
-    if (asked.follows_start)
-        span->end = model_calendar_add(&span->calendar, span->start, asked.length, 1);
-    if (asked.leads_to_end)
+        .start = isnan(given.start) ? model->times[0] : given.start,
+        .end = isnan(given.end) ? model->times[model->step_count - 1] : given.end,
+        .is_instant = given.is_instant,
+        .has_start = !isnan(given.start) || given.leads_to_end,
+        .has_end = !isnan(given.end) || given.follows_start,
+        .has_length = given.follows_start || given.leads_to_end,
+        .has_both_ends = !isnan(given.start) && !isnan(given.end),
+        .lacks_offset = isnan(given.offset) && !(isnan(given.start) && isnan(given.end)),
+        .calendar = isnan(anchor) ? *own : model_calendar_from(own, anchor, given.offset)};
+    if (given.follows_start)
+        span->end = model_calendar_add(&span->calendar, span->start, given.length, 1);
+    if (given.leads_to_end)
         span->start =
-            fmax(model_calendar_add(&span->calendar, span->end, asked.length, -1), KPI_MIN_TIME);
+            fmax(model_calendar_add(&span->calendar, span->end, given.length, -1), KPI_MIN_TIME);
     return KPI_OK;
 }

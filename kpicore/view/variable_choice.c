@@ -1,52 +1,77 @@
-/* Says what the pixels hold, from QUANTITY, AGGREGATE and EXACT: the query and its names. */
+/* Says what the pixels hold, from QUANTITY, AGGREGATE and their kin: the query and its names. */
 #include "view/variable_choice.h"
 
+#include "base/plain_text.h"
 #include "base/scan.h"
-#include "model/kinds.h"
+#include "model/aggregate.h"
+
+#include <float.h>
 
 #define LONGEST_NAME 200 /* leaves room for a prefix and a suffix */
 
-static const struct {
-    const char *option, *in_name, *in_long_name, *in_units;
-} quantities[] = {
-    [KPI_VALUE] = {"value", "", "", ""},
-    [KPI_RATE] = {"rate", "_rate", " change per hour", "/h"},
-    [KPI_GRADIENT_X] = {"gradient_x", "_gradient_x", " change per km along x", "/km"},
-    [KPI_GRADIENT_Y] = {"gradient_y", "_gradient_y", " change per km along y", "/km"},
-    [KPI_STDDEV] = {"stddev", "_stddev", " standard error", ""},
-};
+/* The model's metadata that start so are attributes for exports. */
+#define ATTRIBUTE "ATTRIBUTE_"
 
-static const struct {
-    const char *option, *in_long_name, *cell_methods;
-} aggregates[] = {
-    [KPI_INSTANT] = {NULL, "", NULL},
-    [KPI_MEAN] = {"mean", " mean", "time: mean"},
-    [KPI_SUM] = {"sum", " sum", "time: sum"},
-    [KPI_MIN] = {"min", " minimum", "time: minimum"},
-    [KPI_MAX] = {"max", " maximum", "time: maximum"},
-};
-
-static kpi_status read_quantity(const kpi_info *model, const char *text, kpi_query *query,
-                                kpi_error *error)
+static kpi_status read_threshold(const view_request *asked, kpi_threshold *threshold)
 {
-    while (query->quantity < KPI_STDDEV &&
-           !option_word_is(text, quantities[query->quantity].option))
-        query->quantity++;
-    if (!option_word_is(text, quantities[query->quantity].option))
-        return REFUSE_VALUE(error, "QUANTITY", text,
-                            "is unknown. Choose value, rate, gradient_x, gradient_y or stddev.");
-    if (query->quantity == KPI_RATE && model->step_count < 2)
-        return REFUSE(error, "QUANTITY=rate needs two time steps, and the model has one. Fit it to "
-                             "readings from several times.");
+    const char *text = option_value(asked->options, "THRESHOLD");
+    if (!text)
+        return KPI_OK;
+    scan_blanks(&text);
+    const bool above = *text == '>', has_sign = scan_one_of(&text, "<>"),
+               or_equal = scan_one_of(&text, "=");
+    if (!has_sign || option_read_numbers(text, &threshold->value, 1) != 1)
+        return REFUSE_VALUE(asked, "THRESHOLD",
+                            "is no test. Write >20, >=20, <0 or <=0, in quotes for a shell.");
+    threshold->comparison =
+        above ? (or_equal ? KPI_AT_LEAST : KPI_ABOVE) : (or_equal ? KPI_AT_MOST : KPI_BELOW);
     return KPI_OK;
 }
 
-static kpi_status read_aggregate(const char *text, kpi_query *query, kpi_error *error)
+static kpi_status read_share(const view_request *asked, double *share)
 {
-    for (query->aggregate = KPI_MEAN; query->aggregate <= KPI_MAX; query->aggregate++)
-        if (option_word_is(text, aggregates[query->aggregate].option))
-            return KPI_OK;
-    return REFUSE_VALUE(error, "AGGREGATE", text, "is unknown. Choose mean, sum, min or max.");
+    const char *text = option_value(asked->options, "COMPLETE");
+    if (text && (option_read_numbers(text, share, 1) != 1 || *share < 0 || *share > 1))
+        return REFUSE_VALUE(asked, "COMPLETE",
+                            "is no share. Give a number from 0 to 1, such as 0.9.");
+    *share = text ? fmax(*share, DBL_MIN) : 0; /* to a query, 0 means the default */
+    return KPI_OK;
+}
+
+static kpi_status check_together(const kpi_model *model, const view_request *asked,
+                                 const kpi_query *query)
+{
+    const bool needs_threshold = kpi_traits_of_aggregate(query->aggregate)->counts;
+    if (kpi_traits_of_quantity(query->quantity)->is_rate && kpi_model_info(model)->step_count < 2)
+        return REFUSE(asked, "{QUANTITY}=rate needs two time steps, and the model has one. Fit it "
+                             "to readings from several times.");
+    if (needs_threshold && query->threshold.comparison == KPI_NO_THRESHOLD)
+        return REFUSE(
+            asked,
+            "a count needs a test for the steps to pass. Add one, such as {THRESHOLD}='<0'.");
+    if (!needs_threshold && query->threshold.comparison != KPI_NO_THRESHOLD)
+        return REFUSE_VALUE(asked, "THRESHOLD",
+                            "has no use here. Add {AGGREGATE}=count, or leave it out.");
+    if (query->complete > 0 && query->aggregate == KPI_INSTANT)
+        return REFUSE_VALUE(asked, "COMPLETE",
+                            "has no use without {AGGREGATE}. Add that, or leave it out.");
+    return KPI_OK;
+}
+
+kpi_status variable_read_query(const kpi_model *model, const view_request *asked, kpi_query *query)
+{
+    *query = (kpi_query){.size = sizeof *query};
+    int quantity = 0, aggregate = 0;
+    bool exact = true;
+    KPI_TRY(option_read_choice(asked, "QUANTITY", &quantity));
+    KPI_TRY(option_read_choice(asked, "AGGREGATE", &aggregate));
+    KPI_TRY(option_read_flag(asked, "EXACT", &exact));
+    KPI_TRY(read_threshold(asked, &query->threshold));
+    KPI_TRY(read_share(asked, &query->complete));
+    query->quantity = quantity ? (kpi_quantity)(quantity - 1) : KPI_VALUE;
+    query->aggregate = (kpi_aggregate)aggregate;
+    query->smooth = !exact;
+    return check_together(model, asked, query);
 }
 
 static bool is_utf8(const char *text)
@@ -82,35 +107,63 @@ static const char *item_or(const kpi_model *model, const char *key, const char *
     return value && *value ? value : fallback;
 }
 
-static void give_names(const kpi_model *model, view_variable *variable)
+/* CF writes a normal as one method within each year or day, and another over them. */
+static void add_cell_methods(const kpi_model *model, view_cycle cycle, view_variable *variable)
 {
-    const kpi_query *query = &variable->query;
-    text_list *attributes = &variable->attributes;
-    const char *name = item_or(model, "NAME", "value");
-    const char *units = item_or(model, "UNITS", kpi_model_traits(model)->units);
-    make_identifier(name, quantities[query->quantity].in_name, variable->name);
-    text_list_add(attributes, "long_name=%s%s%s%s", query->smooth ? "smoothed " : "", name,
-                  quantities[query->quantity].in_long_name,
-                  aggregates[query->aggregate].in_long_name);
-    if (units)
-        text_list_add(attributes, "units=%s%s", units, quantities[query->quantity].in_units);
-    if (query->aggregate != KPI_INSTANT)
-        text_list_add(attributes, "cell_methods=%s", aggregates[query->aggregate].cell_methods);
+    const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(variable->query.aggregate);
+    const char *method = aggregate->cell_method,
+               *unit = cycle == CYCLE_OF_MONTHS ? "years" : "days";
+    const double *starts, *ends;
+    if (!method && kpi_model_periods(model, &starts, &ends) &&
+        kpi_traits_of_quantity(variable->query.quantity)->is_value)
+        method = item_or(model, "CELL_METHOD", NULL);
+    if (method && cycle != NO_CYCLE)
+        text_list_add(&variable->attributes, "cell_methods=time: %s within %s time: %s over %s",
+                      method, unit, aggregate->is_total ? "mean" : method, unit);
+    else if (method)
+        text_list_add(&variable->attributes, "cell_methods=time: %s", method);
 }
 
-kpi_status variable_choose(const kpi_model *model, option_list options, view_variable *variable,
-                           kpi_error *error)
+/* A standard name fixes the units, so it suits only the value and, with a modifier, its error. */
+static void add_given_attributes(const kpi_model *model, view_variable *variable)
 {
-    *variable = (view_variable){.query.size = sizeof(kpi_query)};
-    const char *quantity = option_value(options, "QUANTITY");
-    const char *aggregate = option_value(options, "AGGREGATE");
-    bool exact = true;
-    if (quantity)
-        KPI_TRY(read_quantity(kpi_model_info(model), quantity, &variable->query, error));
-    if (aggregate)
-        KPI_TRY(read_aggregate(aggregate, &variable->query, error));
-    KPI_TRY(option_read_flag(options, "EXACT", &exact, error));
-    variable->query.smooth = !exact;
-    give_names(model, variable);
-    return KPI_OK;
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(variable->query.quantity);
+    const char *standard_name = item_or(model, ATTRIBUTE "standard_name", NULL);
+    if (standard_name && (quantity->is_value || quantity->of_variance) &&
+        !kpi_traits_of_aggregate(variable->query.aggregate)->counts)
+        text_list_add(&variable->attributes, "standard_name=%s%s", standard_name,
+                      quantity->of_variance ? " standard_error" : "");
+    for (const char *const *item = kpi_model_metadata(model); *item; item++) {
+        const char *attribute = *item + strlen(ATTRIBUTE);
+        if (strncmp(*item, ATTRIBUTE, strlen(ATTRIBUTE)) == 0 &&
+            !option_value((const char *[]){attribute, NULL}, "standard_name") &&
+            !option_value((const char *[]){attribute, NULL}, "long_name"))
+            text_list_add(&variable->global_attributes, "%s", attribute);
+    }
+}
+
+void variable_describe(const kpi_model *model, view_cycle cycle, view_variable *variable)
+{
+    static const char *const signs[] = {
+        [KPI_ABOVE] = ">", [KPI_AT_LEAST] = ">=", [KPI_BELOW] = "<", [KPI_AT_MOST] = "<="};
+    const kpi_query *query = &variable->query;
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(query->quantity);
+    const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(query->aggregate);
+    const char *name = item_or(model, "NAME", "value");
+    const char *units = item_or(model, "UNITS", kpi_model_traits(model)->units);
+    char suffix[40], test[40] = "";
+    kpi_print(suffix, sizeof suffix, "%s%s", quantity->in_name, aggregate->counts ? "_count" : "");
+    make_identifier(name, suffix, variable->name);
+    if (query->threshold.comparison != KPI_NO_THRESHOLD)
+        kpi_print(test, sizeof test, " %s %.10g", signs[query->threshold.comparison],
+                  query->threshold.value);
+    text_list_add(&variable->attributes, "long_name=%s%s%s%s%s", query->smooth ? "smoothed " : "",
+                  item_or(model, ATTRIBUTE "long_name", name), quantity->in_long_name, test,
+                  aggregate->in_long_name);
+    if (aggregate->counts)
+        text_list_add(&variable->attributes, "units=1");
+    else if (units)
+        text_list_add(&variable->attributes, "units=%s%s", units, quantity->in_units);
+    add_cell_methods(model, cycle, variable);
+    add_given_attributes(model, variable);
 }

@@ -106,7 +106,7 @@ def test_a_summary_that_takes_in_the_start_of_the_next_period_says_so(daily, spa
 
 
 @pytest.mark.parametrize("options, advice", [
-    ({"AGGREGATE": "median"}, "mean, sum, min or max"),
+    ({"AGGREGATE": "median"}, "mean, sum, min, max or count"),
     ({"AGGREGATE": "sum", "TIME": "2024-02"}, "TIME_STEP, such as P1M"),
     ({"AGGREGATE": "sum", "TIME": "2024-02-01T01/02"}, "longer span"),
     ({"AGGREGATE": "sum", "TIME": "2025", "TIME_STEP": "P1M"}, "outside the model's times"),

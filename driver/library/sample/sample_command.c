@@ -12,7 +12,7 @@
 
 typedef struct {
     input_options input;
-    request_options request;
+    view_flags request;
     const char *format;
 } sample_options;
 
@@ -23,7 +23,7 @@ static const flag output_flags[] = {
     {0}};
 
 static const flag_group groups[] = {{"Points", input_table_flags, offsetof(sample_options, input)},
-                                    {"Result", request_flags, offsetof(sample_options, request)},
+                                    {"Result", VIEW_FLAGS, offsetof(sample_options, request)},
                                     {"Result", output_flags, 0},
                                     {0}};
 
@@ -83,11 +83,22 @@ static OGRSpatialReferenceH crs_of_places(const kpi_model *model, const input_po
     return OSRClone(places->crs);
 }
 
+static void log_assumption(const sample_request *request, reporter *report)
+{
+    const double *starts, *ends;
+    if (request_query(request, 0).aggregate == KPI_SUM &&
+        !kpi_model_periods(request->model, &starts, &ends))
+        report_note(report,
+                    "The model states no periods, so each step is summed where its time falls, as "
+                    "if that were its start. Where times mark the end, refit with -stamp end.");
+}
+
 static bool sample_places(const sample_request *request, sample_layout *layout, reporter *report)
 {
     if (request->chooses_times && layout->points->times)
         return FAIL("the places have times of their own; leave out -time, -tstep and -aggregate, "
                     "or add -tfield none");
+    log_assumption(request, report);
     OGRSpatialReferenceH model_crs =
         stored_crs(request->model, kpi_model_info(request->model)->crs, "COORDINATE_EPOCH");
     layout->crs = crs_of_places(request->model, layout->points);

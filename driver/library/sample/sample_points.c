@@ -150,7 +150,7 @@ static bool sample_batch(sampler *job, size_t first, size_t count, sample_table 
         const int dates = job->points->times
                               ? 0
                               : request_date_row(job->request, row % job->rows_per_point, cells);
-        cells[dates] = values[i];
+        cells[dates] = request_cell(job->request, values[i]);
         job->empty_rows += isnan(values[i]) != 0;
         ok = sample_table_add(table, row / job->rows_per_point, cells);
     }

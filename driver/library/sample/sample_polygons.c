@@ -161,7 +161,7 @@ static bool write_rows(averager *job, size_t i, sample_table *table)
         const kpi_zonal_mean *mean = &job->means[i * job->rows_per_polygon + row];
         double cells[MAX_ADDED_COLUMNS];
         const int dates = job->places->times ? 0 : request_date_row(job->request, row, cells);
-        cells[dates] = mean->value;
+        cells[dates] = request_cell(job->request, mean->value);
         cells[dates + 1] = mean->coverage * job->shares[i];
         job->empty_rows += isnan(mean->value) != 0;
         job->partial_rows += !isnan(mean->value) && cells[dates + 1] < NEARLY_ALL;

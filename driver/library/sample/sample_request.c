@@ -4,56 +4,34 @@
 #include "common/output.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
-#include "library/base/flag_spelling.h"
 #include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <math.h>
 
-#define AT(member) offsetof(request_options, member)
-
-const flag request_flags[] = {
-    {"quantity", FLAG_TEXT, AT(quantity), "<name>",
-     "value (the default), rate (per hour), gradient_x, gradient_y (per km) or stddev"},
-    {"smooth", FLAG_SWITCH, AT(smooth), NULL, "the surface without the stations' own noise"},
-    {"time", FLAG_TEXT, AT(time), "<instant>|<start/end>",
-     "for places without a time, this one or this span instead of every step"},
-    {"tstep", FLAG_TEXT, AT(step), "<duration>", "a row every so long, such as PT10M or P1M"},
-    {"aggregate", FLAG_TEXT, AT(aggregate), "mean|sum|min|max",
-     "summarise the steps of each -tstep, or else of the whole span"},
-    {"dem", FLAG_TEXT, AT(dem), "<raster>",
-     "heights for points that -elevfield gives none, instead of the embedded ones"},
-    {"covariate", FLAG_LIST, AT(covariates), "<name>=<raster>",
-     "likewise for a covariate, and points that -covfield gives none; repeatable"},
-    {0}};
-
-/* One instant is not the view's: outside the model's times it gives empty rows, as points do. */
-static bool open_view(const request_options *options, sample_request *request)
+/* One instant is not the view's: outside the model's times it gives empty rows, as points do. Nor
+ * are the rasters, which may be lent. */
+static bool open_view(const view_flags *flags, sample_request *request)
 {
-    const bool is_instant =
-        options->time && !strchr(options->time, '/') && !options->step && !options->aggregate;
-    if (is_instant && !isotime_parse(options->time, &request->instant))
-        return FAIL("-time needs an ISO 8601 time such as 2024-03-01T12:30Z, not '%s'",
-                    options->time);
-    char **list = CSLSetNameValue(NULL, "TIME", is_instant ? NULL : options->time);
-    list = CSLSetNameValue(list, "TIME_STEP", options->step);
-    list = CSLSetNameValue(list, "AGGREGATE", options->aggregate);
-    list = CSLSetNameValue(list, "QUANTITY", options->quantity);
-    list = CSLSetNameValue(list, "EXACT", options->smooth ? "NO" : NULL);
+    const char *time = view_flag_of(flags, "TIME")->text;
+    const bool has_bands =
+        view_flag_of(flags, "TIME_STEP")->text || view_flag_of(flags, "AGGREGATE")->text;
+    const bool is_instant = time && !strchr(time, '/') && !has_bands;
+    request->chooses_times = time || has_bands;
+    if (is_instant && !isotime_parse(time, &request->instant))
+        return FAIL("-time needs an ISO 8601 time such as 2024-03-01T12:30Z, not '%s'", time);
+    char **list = CSLSetNameValue(view_flags_as_options(flags), "TIME", is_instant ? NULL : time);
     /* Further threads would have handles of their own, without the rasters. */
-    list = CSLSetNameValue(list, "NUM_THREADS", options->dem || options->covariates ? "1" : NULL);
-    kpi_error error;
-    const kpi_status status = kpi_view_open(request->path, (const char *const *)list,
-                                            KPI_VIEW_POINTS, &request->view, &error);
+    if (CSLFetchNameValue(list, "DEM") || CSLFetchNameValue(list, "COVARIATES"))
+        list = CSLSetNameValue(list, "NUM_THREADS", "1");
+    list = CSLSetNameValue(CSLSetNameValue(list, "DEM", NULL), "COVARIATES", NULL);
+    request->view = view_flags_open(request->path, list, KPI_VIEW_POINTS);
     CSLDestroy(list);
-    if (status != KPI_OK)
-        return FAIL("%s: %s", request->path, spell_as_flags(error.message).text);
-    const kpi_view_info *info = kpi_view_describe(request->view);
-    for (const char *const *warning = info->warnings; *warning; warning++)
-        WARN("%s", spell_as_flags(*warning).text);
+    if (!request->view)
+        return false;
     request->model = kpi_view_model(request->view);
-    request->time_count = is_instant ? 1 : info->band_count;
+    request->time_count = is_instant ? 1 : kpi_view_describe(request->view)->band_count;
     return true;
 }
 
@@ -84,21 +62,19 @@ static bool attach_raster(sample_request *request, size_t index, const char *pat
            FAIL("%s: %s", request->path, error.message);
 }
 
-bool request_open(const request_options *options, const char *path, const lent_source *lent,
+bool request_open(const view_flags *flags, const char *path, const lent_source *lent,
                   sample_request *request, char ***files)
 {
-    *request =
-        (sample_request){.path = path,
-                         .instant = NAN,
-                         .chooses_times = options->time || options->step || options->aggregate};
-    if (!open_view(options, request))
+    const char *dem = view_flag_of(flags, "DEM")->text;
+    *request = (sample_request){.path = path, .instant = NAN};
+    if (!open_view(flags, request))
         return false;
     size_t index = 0;
-    if (options->dem && !request_find_covariate(request, KPI_ELEVATION, &index))
+    if (dem && !request_find_covariate(request, KPI_ELEVATION, &index))
         WARN("%s was fitted without elevation, so -dem has no effect", path);
-    else if (options->dem && !attach_raster(request, index, options->dem, lent, files))
+    else if (dem && !attach_raster(request, index, dem, lent, files))
         return false;
-    for (char **given = options->covariates; given && *given; given++) {
+    for (char **given = view_flag_of(flags, "COVARIATES")->items; given && *given; given++) {
         const char *equals = strchr(*given, '=');
         if (!equals)
             return FAIL("-covariate needs <name>=<raster>, not '%s'", *given);
@@ -144,6 +120,11 @@ int request_date_row(const sample_request *request, size_t row, double *cells)
     if (info->has_time)
         cells[count++] = isnan(request->instant) ? info->times[row] : request->instant;
     if (info->ends)
-        cells[count++] = info->ends[row];
+        cells[count++] = info->bounds[2 * row + 1];
     return count;
+}
+
+double request_cell(const sample_request *request, double value)
+{
+    return isnan(value) ? kpi_view_describe(request->view)->nodata : value;
 }

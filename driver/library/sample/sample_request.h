@@ -3,18 +3,9 @@
 #ifndef KPI_SAMPLE_REQUEST_H
 #define KPI_SAMPLE_REQUEST_H
 
-#include "common/flag.h"
 #include "common/raster/covariate_raster.h"
+#include "common/view_flags.h"
 #include "library/sample/sample_table.h"
-#include "view/kpi_view.h"
-
-typedef struct {
-    const char *quantity, *time, *step, *aggregate, *dem;
-    bool smooth;
-    char **covariates; /* name=path */
-} request_options;
-
-extern const flag request_flags[];
 
 typedef struct {
     const char *path;
@@ -27,7 +18,7 @@ typedef struct {
 } sample_request;
 
 /* Adds the rasters' files to `files`. `request` needs request_close() whatever the result. */
-bool request_open(const request_options *options, const char *path, const lent_source *lent,
+bool request_open(const view_flags *flags, const char *path, const lent_source *lent,
                   sample_request *request, char ***files);
 void request_close(sample_request *request);
 
@@ -39,6 +30,9 @@ void request_add_time_columns(const sample_request *request, sample_layout *layo
 
 /* Fills in those columns, and returns how many they are. */
 int request_date_row(const sample_request *request, size_t row, double *cells);
+
+/* The value, or the number that -nodata gives for NaN. */
+double request_cell(const sample_request *request, double value);
 
 /* The index of the model's covariate of that name. False if it has none. */
 bool request_find_covariate(const sample_request *request, const char *name, size_t *index);

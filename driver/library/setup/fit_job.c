@@ -2,7 +2,6 @@
 #include "library/setup/fit_job.h"
 
 #include "common/crs.h"
-#include "library/base/flag_spelling.h"
 #include "library/setup/polygons.h"
 #include "library/setup/resources.h"
 #include "model/kinds.h"
@@ -25,6 +24,27 @@ static bool on_fit_progress(void *context, double done)
 {
     return report_progress(((fit_job *)context)->report,
                            1 - (1 - READING_SHARE) * (1 - fmin(done, LAST_SHARE)));
+}
+
+/* It lasts to the end of the statement. */
+typedef struct {
+    char text[1024];
+} spelled_text;
+
+/* kpicore's sentence, with its setting as a flag: "kind=log" adds "(-kind log)". */
+static spelled_text spell_remark(const char *text, const char *setting)
+{
+    spelled_text out;
+    if (!setting) {
+        CPLStrlcpy(out.text, text, sizeof out.text);
+        return out;
+    }
+    const size_t length = strlen(text), name = strcspn(setting, "=");
+    const bool has_stop = length > 0 && text[length - 1] == '.';
+    snprintf(out.text, sizeof out.text, "%.*s (-%.*s%s%s)%s", (int)(length - has_stop), text,
+             (int)name, setting, setting[name] ? " " : "", setting[name] ? setting + name + 1 : "",
+             has_stop ? "." : "");
+    return out;
 }
 
 static void on_remark(void *context, kpi_severity severity, const char *text, const char *setting)

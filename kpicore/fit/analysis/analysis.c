@@ -12,9 +12,6 @@
 
 #include <string.h>
 
-/* With fewer, a station's own level is mostly those steps' weather. */
-#define FEWEST_STEPS_FOR_ANOMALIES 4
-
 /* Each leaves about the gaps' share of a slope's error, and the terms are chosen twice. */
 #define REFILLS 2
 
@@ -28,6 +25,8 @@ typedef struct {
     bool *barred; /* covariates that are not worth the readings in their holes */
     bool starts_again;
     kpi_step_sample sample;
+    kpi_process passing;
+    kpi_joint_model joint;
 
     /* The samples that the variogram learns from, side by side as if they were more steps: sine and
      * cosine alike, but of rain only the amount, in which its error lies. */
@@ -61,20 +60,24 @@ static kpi_status find_residuals(study *job, size_t f, kpi_error *error)
     return KPI_OK;
 }
 
+static bool any_varies(const kpi_term_list *list)
+{
+    bool varies = false;
+    for (size_t k = 0; k < list->count; k++)
+        varies |= list->terms[k].varies;
+    return varies;
+}
+
 /* A station's offset holds a static covariate's effect, but a gap that was filled without a varying
  * one lacks its effect. That would flatten its slope, and pass for noise in the variogram. */
 static kpi_status refill_gaps(study *job, size_t f, kpi_error *error)
 {
     kpi_term_list *list = &job->analysis->fields[f].terms;
     const kpi_gap_filling gaps = {.readings = set_of(job, job->sample.readings[f]),
-                                  .own_history = true,
                                   .scratch = job->sample.residuals[f],
                                   .filled = job->sample.filled[f]};
-    bool varies = false;
-    for (size_t k = 0; k < list->count; k++)
-        varies |= list->terms[k].varies;
-    for (int round = 0; varies && job->sample.gap_count > 0 && round < REFILLS; round++) {
-        KPI_TRY(kpi_fill_around_terms(list, &job->analysis->process, &gaps, error));
+    for (int round = 0; any_varies(list) && job->sample.gap_count > 0 && round < REFILLS; round++) {
+        KPI_TRY(kpi_fill_around_terms(list, job->joint, &gaps, error));
         KPI_TRY(find_residuals(job, f, error));
     }
     return KPI_OK;
@@ -120,12 +123,7 @@ static kpi_status choose_all_terms(study *job, kpi_error *error)
 static kpi_status choose_variogram(study *job, kpi_error *error)
 {
     kpi_analysis *analysis = job->analysis;
-    const kpi_term_list *list = &analysis->fields[0].terms;
-    kpi_drifts drifts = {0};
-    for (size_t k = 0; k < list->count && drifts.count < KPI_MOST_DRIFTS; k++) {
-        if (!list->terms[k].varies)
-            drifts.values[drifts.count++] = list->terms[k].u.values;
-    }
+    const kpi_drifts drifts = kpi_drifts_of(&analysis->fields[0].terms);
     KPI_TRY(kpi_select_variogram(job->given->network, job->given->variogram, &job->leading,
                                  job->leading_residuals, &drifts, &analysis->variogram,
                                  &analysis->evidence, error));
@@ -191,30 +189,39 @@ static kpi_status study_sample(study *job, kpi_error *error)
     return KPI_OK;
 }
 
-/* Departures from each station's own level are smoother than the values, and gaps rest on them.
- * This spends the leading residuals. */
-static kpi_status field_for_gaps(study *job, kpi_process *process, kpi_error *error)
+/* Without stations' histories, each step is kriged on its own, under the map's variogram. */
+static kpi_status fill_gaps(study *job, kpi_error *error)
 {
-    const kpi_network *network = job->given->network;
-    const size_t steps = job->sample.count;
-    *process = job->analysis->process;
-    if (!job->given->input->options->fill_gaps || steps < FEWEST_STEPS_FOR_ANOMALIES)
-        return KPI_OK;
-    for (size_t i = 0; i < network->count * job->leading_count; i++) {
-        double *row = job->leading_residuals + i * steps, level = 0;
-        for (size_t k = 0; k < steps; k++)
-            level += row[k] / (double)steps;
-        for (size_t k = 0; k < steps; k++)
-            row[k] -= level;
+    const kpi_analysis_input *given = job->given;
+    kpi_analysis *analysis = job->analysis;
+    const bool has_lasting = given->input->options->fill_gaps;
+    job->passing = analysis->process;
+    job->joint = (kpi_joint_model){has_lasting ? &job->passing : &analysis->process, has_lasting,
+                                   kpi_traits_of_kind(given->kind)->has_occurrence, NULL};
+    if (has_lasting)
+        KPI_TRY(kpi_fit_passing(&job->sample, &analysis->fields[0].series,
+                                job->joint.is_proportional, &job->passing, error));
+    for (size_t f = 0; f < analysis->field_count; f++) {
+        kpi_field_study *field = &analysis->fields[f];
+        KPI_TRY(kpi_fill_field(field, &job->joint,
+                               has_lasting && given->input->covariate_count == 0, error));
+        kpi_step_sample_fill(&job->sample, f, given->network,
+                             &(kpi_series){field->series.steps, NULL, field->filled});
     }
-    kpi_variogram_request request;
-    kpi_variogram variogram;
-    double evidence;
-    KPI_TRY(kpi_variogram_parse("exponential:ratio=1", &request, error));
-    KPI_TRY(kpi_select_variogram(network, &request, &job->leading, job->leading_residuals, NULL,
-                                 &variogram, &evidence, error));
-    *process = kpi_process_of(network, &variogram);
     return KPI_OK;
+}
+
+/* A covariate that varies takes its part of the passing field with it. */
+static kpi_status refit_passing(study *job, kpi_error *error)
+{
+    kpi_field_study *field = &job->analysis->fields[0];
+    const size_t steps = field->series.steps;
+    if (!job->joint.has_lasting || !any_varies(&field->terms))
+        return KPI_OK;
+    kpi_remove_pooled_terms(&field->terms, job->given->network->count,
+                            &(kpi_step_set){steps, NULL, field->series.values}, field->filled);
+    return kpi_fit_passing(&job->sample, &(kpi_series){steps, NULL, field->filled},
+                           job->joint.is_proportional, &job->passing, error);
 }
 
 static kpi_status take_sample(study *job, kpi_error *error)
@@ -225,8 +232,8 @@ static kpi_status take_sample(study *job, kpi_error *error)
     bool varies = false;
     for (size_t i = 0; i < job->given->input->covariate_count; i++)
         varies |= job->given->input->covariates[i].varies;
-    KPI_TRY(kpi_step_sample_take(&job->sample, &analysis->process, fields, analysis->field_count,
-                                 varies, error));
+    KPI_TRY(kpi_step_sample_take(&job->sample, job->given->network->count, fields,
+                                 analysis->field_count, varies, error));
     analysis->gap_count = job->sample.gap_count;
     job->leading_count = kpi_traits_of_kind(job->given->kind)->variance_fields;
     const size_t steps = job->leading_count * job->sample.count;
@@ -278,21 +285,19 @@ static kpi_status run(study *job, kpi_error *error)
     const kpi_analysis_input *given = job->given;
     const kpi_fit_input *input = given->input;
     kpi_analysis *analysis = job->analysis;
-    kpi_process for_gaps;
     KPI_TRY(take_covariates(job, error));
     KPI_TRY(kpi_split_into_fields(&analysis->kept.readings, given->kind, analysis->fields, error));
     KPI_TRY(take_sample(job, error));
+    if (analysis->gap_count > 0)
+        KPI_TRY(fill_gaps(job, error));
     KPI_TRY(study_sample(job, error));
     bar_costly_covariates(job);
     if (job->starts_again)
         return KPI_OK;
     KPI_TRY(kpi_report_progress(input->options, 0.15, error));
-    if (analysis->gap_count > 0)
-        KPI_TRY(field_for_gaps(job, &for_gaps, error));
+    KPI_TRY(refit_passing(job, error));
     for (size_t f = 0; f < analysis->field_count; f++)
-        KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->process,
-                                analysis->gap_count > 0 ? &for_gaps : NULL,
-                                input->options->fill_gaps, error));
+        KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->process, &job->joint, error));
     return kpi_study_link(input->readings, given->kind, &analysis->process, analysis->fields,
                           &analysis->ramp, analysis->variances, &analysis->loo_rmse, error);
 }

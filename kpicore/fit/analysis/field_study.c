@@ -37,21 +37,40 @@ void kpi_field_study_free(kpi_field_study *study)
     free(study->gap_variances);
     free(study->sills);
     free(study->own_values);
+    free(study->filled);
     free(study->own_residuals);
 }
 
-kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_process *process,
+kpi_drifts kpi_drifts_of(const kpi_term_list *list)
+{
+    kpi_drifts drifts = {0};
+    for (size_t k = 0; k < list->count && drifts.count < KPI_MOST_DRIFTS; k++) {
+        if (!list->terms[k].varies)
+            drifts.values[drifts.count++] = list->terms[k].u.values;
+    }
+    return drifts;
+}
+
+void kpi_remove_pooled_terms(kpi_term_list *list, size_t stations, const kpi_step_set *readings,
+                             double *rest)
+{
+    for (kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
+        for (size_t k = 0; k < readings->count; k++)
+            term->slopes[kpi_step_of(readings, k)].inner = term->pooled;
+    }
+    kpi_apply_terms(list, stations, readings, -1, rest);
+}
+
+kpi_status kpi_fill_around_terms(kpi_term_list *list, kpi_joint_model model,
                                  const kpi_gap_filling *gaps, kpi_error *error)
 {
     const kpi_step_set *set = &gaps->readings;
-    const size_t stations = process->network->count;
+    const size_t stations = model.passing->network->count;
     const kpi_series rest = {set->count, gaps->times, gaps->scratch};
-    for (kpi_fitted_term *term = list->terms; term < list->terms + list->count; term++) {
-        for (size_t k = 0; k < set->count; k++)
-            term->slopes[kpi_step_of(set, k)].inner = term->pooled;
-    }
-    kpi_apply_terms(list, stations, set, -1, gaps->scratch);
-    KPI_TRY(kpi_fill_gaps(process, &rest, gaps->own_history, gaps->filled, gaps->variances, error));
+    const kpi_drifts drifts = kpi_drifts_of(list);
+    model.drifts = &drifts;
+    kpi_remove_pooled_terms(list, stations, set, gaps->scratch);
+    KPI_TRY(kpi_fill_gaps(&model, &rest, gaps->filled, gaps->variances, error));
     kpi_apply_terms(list, stations, &(kpi_step_set){set->count, set->steps, gaps->filled}, 1,
                     gaps->filled);
     for (size_t cell = 0; cell < stations * set->count; cell++) /* free of that rounding */
@@ -59,11 +78,22 @@ kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_process *process
     return KPI_OK;
 }
 
-static kpi_status find_sills(kpi_field_study *study, const kpi_process *process, bool has_gaps,
-                             kpi_error *error)
+kpi_status kpi_fill_field(kpi_field_study *study, const kpi_joint_model *model, bool may_be_final,
+                          kpi_error *error)
+{
+    study->filled =
+        kpi_allocate(model->passing->network->count * study->series.steps, sizeof(double));
+    if (!study->filled)
+        return KPI_NO_MEMORY(error);
+    study->is_final = may_be_final;
+    return kpi_fill_gaps(model, &study->series, study->filled,
+                         may_be_final ? study->gap_variances : NULL, error);
+}
+
+static kpi_status find_sills(kpi_field_study *study, const kpi_process *process, kpi_error *error)
 {
     const kpi_filled_series series = {&study->series, study->residuals,
-                                      has_gaps ? study->gap_variances : NULL};
+                                      study->filled ? study->gap_variances : NULL};
     KPI_TRY(kpi_find_sills(process, &series, study->sills, &study->loo_rmse, error));
     study->mean_sill = 0;
     for (size_t step = 0; step < study->series.steps; step++)
@@ -73,57 +103,44 @@ static kpi_status find_sills(kpi_field_study *study, const kpi_process *process,
 
 /* The sills tell how far to trust each step's slopes, and then follow from the trusted ones. */
 static kpi_status take_out_terms(kpi_field_study *study, const kpi_process *process,
-                                 const kpi_step_set *whole, kpi_normal_equations *equations,
-                                 kpi_error *error)
+                                 kpi_normal_equations *equations, kpi_error *error)
 {
-    const bool has_gaps = whole->values != study->series.values;
     const size_t stations = process->network->count;
-    KPI_TRY(kpi_find_slopes(process, whole, &study->terms, equations, error));
-    kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
-    KPI_TRY(find_sills(study, process, has_gaps, error));
+    const kpi_step_set whole = {study->series.steps, NULL, study->residuals};
+    study->residuals = study->own_residuals;
+    KPI_TRY(kpi_find_slopes(process, &whole, &study->terms, equations, error));
+    kpi_apply_terms(&study->terms, stations, &whole, -1, study->own_residuals);
+    KPI_TRY(find_sills(study, process, error));
     KPI_TRY(kpi_shrink_slopes(equations, study->sills, &study->terms, error));
-    kpi_apply_terms(&study->terms, stations, whole, -1, study->own_residuals);
-    return find_sills(study, process, has_gaps, error);
-}
-
-static kpi_status study_with_terms(kpi_field_study *study, const kpi_process *process,
-                                   const kpi_process *for_gaps, bool own_history, kpi_error *error)
-{
-    const size_t steps = study->series.steps;
-    double *filled =
-        for_gaps ? kpi_allocate(process->network->count * steps, sizeof(double)) : NULL;
-    const kpi_step_set whole = {steps, NULL, for_gaps ? filled : study->series.values};
-    const kpi_gap_filling gaps = {.readings = {steps, NULL, study->series.values},
-                                  .times = study->series.times,
-                                  .own_history = own_history,
-                                  .scratch = study->own_residuals,
-                                  .filled = filled,
-                                  .variances = study->gap_variances};
-    kpi_normal_equations equations = {0};
-    kpi_status status = whole.values ? KPI_OK : KPI_NO_MEMORY(error);
-    if (status == KPI_OK && for_gaps)
-        status = kpi_fill_around_terms(&study->terms, for_gaps, &gaps, error);
-    if (status == KPI_OK)
-        status = take_out_terms(study, process, &whole, &equations, error);
-    kpi_normal_equations_free(&equations);
-    free(filled);
-    return status;
+    kpi_apply_terms(&study->terms, stations, &whole, -1, study->own_residuals);
+    return find_sills(study, process, error);
 }
 
 kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
-                           const kpi_process *for_gaps, bool own_history, kpi_error *error)
+                           const kpi_joint_model *model, kpi_error *error)
 {
-    study->residuals = study->series.values;
-    if (for_gaps || study->terms.count > 0) {
-        study->residuals = study->own_residuals =
-            kpi_allocate(process->network->count * study->series.steps, sizeof(double));
-        if (!study->own_residuals)
-            return KPI_NO_MEMORY(error);
+    const size_t steps = study->series.steps;
+    study->residuals = study->filled ? study->filled : study->series.values;
+    if (study->terms.count == 0) {
+        if (study->filled && !study->is_final)
+            KPI_TRY(
+                kpi_fill_gaps(model, &study->series, study->filled, study->gap_variances, error));
+        return find_sills(study, process, error);
     }
-    if (study->terms.count > 0)
-        return study_with_terms(study, process, for_gaps, own_history, error);
-    if (for_gaps)
-        KPI_TRY(kpi_fill_gaps(for_gaps, &study->series, own_history, study->own_residuals,
-                              study->gap_variances, error));
-    return find_sills(study, process, for_gaps != NULL, error);
+    study->own_residuals = kpi_allocate(process->network->count * steps, sizeof(double));
+    if (!study->own_residuals)
+        return KPI_NO_MEMORY(error);
+    const kpi_gap_filling gaps = {.readings = {steps, NULL, study->series.values},
+                                  .times = study->series.times,
+                                  .scratch = study->own_residuals,
+                                  .filled = study->filled,
+                                  .variances = study->gap_variances};
+    if (study->filled)
+        KPI_TRY(kpi_fill_around_terms(&study->terms, *model, &gaps, error));
+    kpi_normal_equations equations = {0};
+    const kpi_status status = take_out_terms(study, process, &equations, error);
+    kpi_normal_equations_free(&equations);
+    free(study->filled);
+    study->filled = NULL;
+    return status;
 }

@@ -2,6 +2,7 @@
 #ifndef KPI_FIELD_STUDY_H
 #define KPI_FIELD_STUDY_H
 
+#include "fit/gaps/joint_model.h"
 #include "fit/terms/term_list.h"
 
 typedef struct {
@@ -13,28 +14,42 @@ typedef struct {
     double mean_sill;
     double loo_rmse; /* the root mean square at stations left out one at a time */
 
-    double *own_values, *own_residuals; /* where the two above are not the readings themselves */
+    /* Where those are not the readings themselves. `filled` is the series with its gaps estimated.
+     */
+    double *own_values, *filled, *own_residuals;
+    bool is_final; /* `filled` needs no second estimate */
 } kpi_field_study;
 
 /* Starts a zeroed study for each of the kind's fields. They can be freed whatever the result. */
 kpi_status kpi_split_into_fields(const kpi_readings *readings, kpi_kind kind,
                                  kpi_field_study *studies, kpi_error *error);
 
+/* The static ones. */
+kpi_drifts kpi_drifts_of(const kpi_term_list *list);
+
 typedef struct {
     kpi_step_set readings; /* with NaN in the gaps */
     const double *times;   /* this and the last two are kpi_fill_gaps()'s */
     double *scratch, *filled;
-    bool own_history;
     double *variances;
 } kpi_gap_filling;
 
-/* The steps' own slopes need a series without gaps, so the gaps make do with the pooled ones. */
-kpi_status kpi_fill_around_terms(kpi_term_list *list, const kpi_process *process,
+/* Leaves the readings less the terms, at their pooled slopes, in `rest`. */
+void kpi_remove_pooled_terms(kpi_term_list *list, size_t stations, const kpi_step_set *readings,
+                             double *rest);
+
+/* The steps' own slopes need a series without gaps. So the gaps are filled around the pooled ones,
+ * and the model takes a static term's slope for random. */
+kpi_status kpi_fill_around_terms(kpi_term_list *list, kpi_joint_model model,
                                  const kpi_gap_filling *gaps, kpi_error *error);
 
-/* The terms must have their pooled slopes. `for_gaps` is NULL if there are none. */
+/* Fills the gaps before any term is known. With `may_be_final`, as well as it can be done. */
+kpi_status kpi_fill_field(kpi_field_study *study, const kpi_joint_model *model, bool may_be_final,
+                          kpi_error *error);
+
+/* The terms must have their pooled slopes. */
 kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
-                           const kpi_process *for_gaps, bool own_history, kpi_error *error);
+                           const kpi_joint_model *model, kpi_error *error);
 void kpi_field_study_free(kpi_field_study *study);
 
 #endif

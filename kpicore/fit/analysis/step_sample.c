@@ -4,6 +4,8 @@
 #include "base/order.h"
 #include "base/status.h"
 #include "fit/gaps/gaps.h"
+#include "fit/gaps/two_way.h"
+#include "fit/kriging/variogram_choice.h"
 
 #include <string.h>
 
@@ -81,25 +83,10 @@ static bool is_thin(const kpi_step_sample *sample, const kpi_network *network,
            count < FEWEST_READINGS_A_GROUP * (double)kpi_network_group_count(network);
 }
 
-/* Stations that are read on days of their own can be compared only through the whole series. */
-static kpi_status take_estimates(const kpi_step_sample *sample, const kpi_process *process,
-                                 const kpi_series *series, double *readings, kpi_error *error)
+kpi_status kpi_step_sample_take(kpi_step_sample *sample, size_t stations, const kpi_series *fields,
+                                size_t field_count, bool is_wide, kpi_error *error)
 {
-    const size_t stations = process->network->count;
-    double *filled = kpi_allocate(stations * series->steps, sizeof(double));
-    const kpi_status status =
-        filled ? kpi_fill_gaps(process, series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
-    if (status == KPI_OK)
-        copy_steps(sample, filled, series->steps, stations, readings);
-    free(filled);
-    return status;
-}
-
-kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_process *process,
-                                const kpi_series *fields, size_t field_count, bool is_wide,
-                                kpi_error *error)
-{
-    const size_t stations = process->network->count, steps = fields->steps;
+    const size_t steps = fields->steps;
     const size_t affordable = KPI_LESSER(WIDE_CELLS / stations, KPI_MOST_SAMPLED_STEPS);
     const size_t wanted = is_wide ? KPI_GREATER(affordable, USUAL_STEPS) : USUAL_STEPS;
     *sample = (kpi_step_sample){.count = KPI_LESSER(steps, wanted)};
@@ -112,14 +99,54 @@ kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_process *proc
         sample->filled[f] = readings + cells;
         sample->residuals[f] = readings + 2 * cells;
         copy_steps(sample, fields[f].values, steps, stations, readings);
-        if (is_thin(sample, process->network, readings))
-            KPI_TRY(take_estimates(sample, process, &fields[f], readings, error));
         memcpy(sample->filled[f], readings, cells * sizeof *readings);
-        if (sample->gap_count > 0)
-            KPI_TRY(kpi_fill_gaps(process, &(kpi_series){sample->count, NULL, readings}, true,
-                                  sample->filled[f], NULL, error));
     }
     return KPI_OK;
+}
+
+/* Stations that are read on days of their own can be compared only through the whole series. Their
+ * estimates then stand for the lasting field, which is all that the readings tell of the map. */
+void kpi_step_sample_fill(kpi_step_sample *sample, size_t field, const kpi_network *network,
+                          const kpi_series *filled)
+{
+    copy_steps(sample, filled->values, filled->steps, network->count, sample->filled[field]);
+    if (is_thin(sample, network, sample->readings[field]))
+        copy_steps(sample, filled->values, filled->steps, network->count, sample->readings[field]);
+}
+
+static kpi_status fit_to_anomalies(const kpi_step_sample *sample, const kpi_two_way *means,
+                                   double *anomalies, kpi_process *passing, kpi_error *error)
+{
+    const kpi_network *network = passing->network;
+    const kpi_series series = {sample->count, NULL, anomalies};
+    kpi_variogram_request request;
+    kpi_variogram variogram;
+    double evidence;
+    for (size_t cell = 0; cell < network->count * sample->count; cell++)
+        anomalies[cell] =
+            kpi_anomaly(means, cell / sample->count, sample->steps[cell % sample->count]);
+    double *filled = anomalies + network->count * sample->count;
+    KPI_TRY(kpi_fill_gaps(&(kpi_joint_model){.passing = passing}, &series, filled, NULL, error));
+    KPI_TRY(kpi_variogram_parse(NULL, &request, error));
+    request.fixed.ratio = 1;
+    KPI_TRY(kpi_select_variogram(network, &request, &series, filled, NULL, &variogram, &evidence,
+                                 error));
+    *passing = kpi_process_of(network, &variogram);
+    return KPI_OK;
+}
+
+kpi_status kpi_fit_passing(const kpi_step_sample *sample, const kpi_series *series,
+                           bool is_proportional, kpi_process *passing, kpi_error *error)
+{
+    kpi_two_way means = {.series = series, .count = passing->network->count};
+    double *anomalies = kpi_allocate(2 * means.count * sample->count, sizeof(double));
+    kpi_status status =
+        anomalies ? kpi_two_way_fit(&means, is_proportional, error) : KPI_NO_MEMORY(error);
+    if (status == KPI_OK)
+        status = fit_to_anomalies(sample, &means, anomalies, passing, error);
+    kpi_two_way_free(&means);
+    free(anomalies);
+    return status;
 }
 
 void kpi_step_sample_free(kpi_step_sample *sample)

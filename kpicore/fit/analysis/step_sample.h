@@ -16,11 +16,18 @@ typedef struct {
     double *residuals[KPI_MAX_FIELDS]; /* less the terms */
 } kpi_step_sample;
 
-/* Fills the gaps under `process`. A wide sample is for judging covariates that vary in time.
- * `sample` can be freed whatever the result. */
-kpi_status kpi_step_sample_take(kpi_step_sample *sample, const kpi_process *process,
-                                const kpi_series *fields, size_t field_count, bool is_wide,
-                                kpi_error *error);
+/* Takes the readings. A wide sample is for judging covariates that vary in time. `sample` can be
+ * freed whatever the result. */
+kpi_status kpi_step_sample_take(kpi_step_sample *sample, size_t stations, const kpi_series *fields,
+                                size_t field_count, bool is_wide, kpi_error *error);
+
+/* Takes a field's estimates from its whole series without gaps. */
+void kpi_step_sample_fill(kpi_step_sample *sample, size_t field, const kpi_network *network,
+                          const kpi_series *filled);
+
+/* Fits the passing field's variogram to the series' anomalies at the sampled steps. */
+kpi_status kpi_fit_passing(const kpi_step_sample *sample, const kpi_series *series,
+                           bool is_proportional, kpi_process *passing, kpi_error *error);
 void kpi_step_sample_free(kpi_step_sample *sample);
 
 #endif

@@ -1,5 +1,5 @@
-/* A ridge regression of each station's misses, so the kriging stands where the record says nothing.
- * Cross-validation on stretches of time picks one strength for the whole network. */
+/* A ridge regression of each station's residuals, so the kriging stands where the record says
+ * nothing. Cross-validation on stretches of time picks one strength for the whole network. */
 #include "fit/gaps/neighbour_regression.h"
 
 #include "base/order.h"
@@ -15,8 +15,9 @@
 /* On the sets of docs/accuracy.md, 16 neighbours leave 0.5% more error, and 28 no less. */
 #define NEIGHBOURS 24
 
-/* What lasts from step to step, the history carries into a gap anyway. So the regression is fitted
- * to changes, as by Cochrane and Orcutt; but not wholly, since a long gap outlasts the history. */
+/* What lasts from step to step, kriging in time carries into a gap anyway. So the regression is
+ * fitted to changes, as by Cochrane and Orcutt; but not wholly, since a long gap outlasts the
+ * autocorrelation. */
 #define WHITENING 0.8
 
 #define FOLDS 4 /* each fit sees three quarters, and is tried on weather that it has not seen */
@@ -29,16 +30,17 @@ static const double strengths[] = {INFINITY, 4096, 1024, 256, 64, 16};
 
 /* The columns. The first are the neighbours' departures from the estimate. */
 enum {
-    DEPARTURE = NEIGHBOURS, /* of the estimate from the shared level */
+    DEPARTURE = NEIGHBOURS, /* of the estimate from the level */
     LEVEL,
     CHANGE_BEFORE,
     CHANGE_AFTER,
     PREDICTORS,
-    MISS = PREDICTORS,
+    RESIDUAL = PREDICTORS,
     ONE,
     COLUMNS
 };
-_Static_assert(PREDICTORS <= KPI_MOST_LOCAL && NEIGHBOURS <= KPI_RELIED_ON, "too many neighbours");
+_Static_assert(PREDICTORS <= KPI_MOST_LOCAL && NEIGHBOURS <= KPI_WEIGHED_NEIGHBOURS,
+               "too many neighbours");
 
 typedef struct {
     double of[COLUMNS][COLUMNS]; /* only the lower triangle is read */
@@ -49,7 +51,8 @@ typedef struct {
     size_t station, count;
     const double *readings;
     double *estimates;
-    double echoes[NEIGHBOURS]; /* the share of this station's miss in a neighbour's estimates */
+    double
+        leakages[NEIGHBOURS]; /* the share of this station's residual in a neighbour's estimates */
     double columns[COLUMNS][CHUNK + 1];
     double spreads[PREDICTORS]; /* each one's sum of squares over all steps, gaps too */
     products all, folds[FOLDS];
@@ -57,7 +60,7 @@ typedef struct {
 } learner;
 
 typedef struct {
-    double unseen[STRENGTHS], seen[STRENGTHS]; /* sums of squared misses */
+    double unseen[STRENGTHS], seen[STRENGTHS]; /* sums of squared residuals */
 } trial;
 
 typedef struct {
@@ -68,6 +71,24 @@ typedef struct {
     double strength;
 } regressing;
 
+static double weight_of(const kpi_gap_weights *weights, size_t station)
+{
+    for (size_t k = 0; k < weights->count; k++) {
+        if (weights->stations[k] == station)
+            return weights->weights[k];
+    }
+    return 0;
+}
+
+/* The mean anomaly of the others that reported, or else the station's own estimate. */
+static double level_without(const learner *own, size_t step, double reading)
+{
+    const double count = own->given->means->counts[step], level = own->given->means->levels[step];
+    if (isnan(reading))
+        return level;
+    return count > 1 ? level + (level - reading) / (count - 1) : own->estimates[step];
+}
+
 static learner *new_learner(const regressing *job, size_t station)
 {
     const kpi_regression *given = job->given;
@@ -77,44 +98,43 @@ static learner *new_learner(const regressing *job, size_t station)
         return NULL;
     own->given = given;
     own->station = station;
-    own->count = KPI_LESSER(given->reliances[station].count, NEIGHBOURS);
+    own->count = KPI_LESSER(given->weights[station].count, NEIGHBOURS);
     own->readings = given->readings->values + station * steps;
     own->estimates = job->estimates + station * steps;
     for (size_t k = 0; k < own->count; k++)
-        own->echoes[k] =
-            kpi_reliance_on(&given->reliances[given->reliances[station].stations[k]], station);
+        own->leakages[k] = weight_of(&given->weights[given->weights[station].stations[k]], station);
     return own;
 }
 
-/* A neighbour's gap was estimated from this very station, among others. That echo must go, or it
+/* A neighbour's gap was estimated from this very station, among others. That leakage must go, or it
  * would pass for foresight. */
 static void fill_columns(learner *own, size_t first, size_t length)
 {
     const kpi_regression *given = own->given;
     const size_t steps = given->readings->steps;
-    const double *estimates = own->estimates, *misses = own->columns[MISS];
+    const double *estimates = own->estimates, *residuals = own->columns[RESIDUAL];
     for (size_t i = 0, step = first; i < length; i++, step++) {
-        const double reading = own->readings[step] - given->shared->offsets[own->station];
-        const double level = kpi_level_without(given->shared, step, reading);
+        const double reading = own->readings[step] - given->means->offsets[own->station];
+        const double level = level_without(own, step, reading);
         own->columns[DEPARTURE][i] = estimates[step] - level;
         own->columns[LEVEL][i] = level;
         own->columns[CHANGE_BEFORE][i] = estimates[step] - estimates[step - (step > 0)];
         own->columns[CHANGE_AFTER][i] = estimates[step + (step + 1 < steps)] - estimates[step];
-        own->columns[MISS][i] = isnan(reading) ? 0 : reading - estimates[step];
+        own->columns[RESIDUAL][i] = isnan(reading) ? 0 : reading - estimates[step];
     }
     for (size_t k = 0; k < own->count; k++) {
-        const size_t at = given->reliances[own->station].stations[k] * steps + first;
+        const size_t at = given->weights[own->station].stations[k] * steps + first;
         const double *theirs = given->completed + at, *read = given->readings->values + at;
-        const double echo = own->echoes[k];
+        const double leakage = own->leakages[k];
         double *restrict column = own->columns[k];
         for (size_t i = 0; i < length; i++)
-            column[i] = isnan(read[i]) ? echo : 0;
+            column[i] = isnan(read[i]) ? leakage : 0;
         for (size_t i = 0; i < length; i++)
-            column[i] = theirs[i] - estimates[first + i] - column[i] * misses[i];
+            column[i] = theirs[i] - estimates[first + i] - column[i] * residuals[i];
     }
 }
 
-static bool teaches(const learner *own, size_t step)
+static bool has_pair(const learner *own, size_t step)
 {
     return !isnan(own->readings[step]) && !isnan(own->readings[step - 1]);
 }
@@ -125,7 +145,7 @@ static void add_chunk(learner *own, size_t first, size_t length, products *sums)
     double *ones = own->columns[ONE];
     fill_columns(own, first - 1, length + 1);
     for (size_t i = 0; i < length; i++)
-        ones[i] = teaches(own, first + i);
+        ones[i] = has_pair(own, first + i);
     for (size_t k = 0; k < ONE; k++) {
         double *column = own->columns[k];
         for (size_t i = 0; i < length; i++)
@@ -151,16 +171,16 @@ static void centre(products *sums, const products *all)
     }
 }
 
-/* Each fold is a stretch of time with as many steps that teach as the others. */
+/* Each fold is a stretch of time with as many pairs of successive readings as the others. */
 static void gather_products(learner *own)
 {
     const size_t steps = own->given->readings->steps;
     size_t total = 0, passed = 0;
     for (size_t step = 1; step < steps; step++)
-        total += teaches(own, step);
+        total += has_pair(own, step);
     for (size_t fold = 0, first = 1, end = 1; fold < FOLDS; fold++, first = end) {
         for (; end < steps && (fold + 1 == FOLDS || passed < (fold + 1) * total / FOLDS); end++)
-            passed += teaches(own, end);
+            passed += has_pair(own, end);
         for (; first < end; first += CHUNK)
             add_chunk(own, first, KPI_LESSER(CHUNK, end - first), &own->folds[fold]);
         for (size_t i = 0; i < COLUMNS; i++) {
@@ -174,7 +194,7 @@ static void gather_products(learner *own)
 }
 
 /* A predictor that is calm beside the readings may be wild in the gaps, so its ridge heeds both.
- * One that is calmer than the misses could explain them only by magnifying its own rounding, or
+ * One that is calmer than the residuals could explain them only by magnifying its own rounding, or
  * the trace of a reading that was left out of it. */
 static void solve(const learner *own, const products *left_out, double strength, double *weights)
 {
@@ -186,17 +206,17 @@ static void solve(const learner *own, const products *left_out, double strength,
         for (size_t j = 0; j <= i; j++)
             system.matrix[i][j] = all->of[i][j] - (left_out ? left_out->of[i][j] : 0);
         const double variance = (all->of[i][i] / count + own->spreads[i] / steps) / 2;
-        system.matrix[i][i] += strength * fmax(variance, all->of[MISS][MISS] / count);
-        system.right[i] = all->of[MISS][i] - (left_out ? left_out->of[MISS][i] : 0);
+        system.matrix[i][i] += strength * fmax(variance, all->of[RESIDUAL][RESIDUAL] / count);
+        system.right[i] = all->of[RESIDUAL][i] - (left_out ? left_out->of[RESIDUAL][i] : 0);
     }
     kpi_local_simple(&system, weights);
 }
 
-static double squared_misses(const products *sums, const double *weights)
+static double squared_residuals(const products *sums, const double *weights)
 {
-    double sum = sums->of[MISS][MISS];
+    double sum = sums->of[RESIDUAL][RESIDUAL];
     for (size_t i = 0; i < PREDICTORS; i++) {
-        double row = weights[i] * sums->of[i][i] / 2 - sums->of[MISS][i];
+        double row = weights[i] * sums->of[i][i] / 2 - sums->of[RESIDUAL][i];
         for (size_t j = 0; j < i; j++)
             row += weights[j] * sums->of[i][j];
         sum += 2 * weights[i] * row;
@@ -212,15 +232,15 @@ static kpi_status try_strengths(void *context, size_t item, kpi_error *error)
         return KPI_NO_MEMORY(error);
     gather_products(own);
     trial *result = &job->trials[item];
-    result->seen[0] = result->unseen[0] = own->all.of[MISS][MISS];
+    result->seen[0] = result->unseen[0] = own->all.of[RESIDUAL][RESIDUAL];
     for (size_t k = 1; k < STRENGTHS; k++) {
         double weights[PREDICTORS];
         for (const products *fold = own->folds; fold < own->folds + FOLDS; fold++) {
             solve(own, fold, strengths[k], weights);
-            result->unseen[k] += squared_misses(fold, weights);
+            result->unseen[k] += squared_residuals(fold, weights);
         }
         solve(own, NULL, strengths[k], weights);
-        result->seen[k] = squared_misses(&own->all, weights);
+        result->seen[k] = squared_residuals(&own->all, weights);
     }
     free(own);
     return KPI_OK;

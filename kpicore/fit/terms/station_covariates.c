@@ -85,8 +85,9 @@ static kpi_status fill_holes(const kpi_process *process, const kpi_readings *rea
     const size_t steps = column->steps, cells = readings->station_count * steps;
     double *filled = KPI_NEW(double, cells);
     const kpi_series series = {steps, NULL, column->values};
+    const kpi_joint_model model = {.passing = process, .has_lasting = true};
     const kpi_status status =
-        filled ? kpi_fill_gaps(process, &series, true, filled, NULL, error) : KPI_NO_MEMORY(error);
+        filled ? kpi_fill_gaps(&model, &series, filled, NULL, error) : KPI_NO_MEMORY(error);
     for (size_t step = 0; status == KPI_OK && step < steps; step++) {
         const bool serves = kpi_column_serves(column, readings, step);
         for (size_t cell = step; serves && cell < cells; cell += steps)

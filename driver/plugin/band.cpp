@@ -105,11 +105,6 @@ const char *Band::GetUnitType()
     return m_source.view.labels_bands ? m_source.view.units : "";
 }
 
-GDALColorInterp Band::GetColorInterpretation()
-{
-    return GCI_GrayIndex;
-}
-
 // This makes GDAL take approximate statistics and histograms from one small read.
 int Band::HasArbitraryOverviews()
 {
@@ -190,6 +185,18 @@ CPLErr Band::ComputeStatistics(int approximate, double *minimum, double *maximum
                                  : GLANCE_SIDE * GLANCE_SIDE,
                     found->count);
     return SetStatistics(found->minimum, found->maximum, found->Mean(), found->StandardDeviation());
+}
+
+// QGIS asks for the histogram from a band's minimum to its maximum. On a dry day both are 0, which
+// GDAL refuses with an error.
+CPLErr Band::GetHistogram(double minimum, double maximum, int buckets, GUIntBig *counts,
+                          int includeOutOfRange, int approximate, GDALProgressFunc progress,
+                          void *progressData)
+{
+    if (maximum == minimum)
+        maximum += std::max(std::fabs(maximum), 1.0);
+    return GDALRasterBand::GetHistogram(minimum, maximum, buckets, counts, includeOutOfRange,
+                                        approximate, progress, progressData);
 }
 
 // A block on the edge is evaluated whole: the grid goes on beyond the raster.

@@ -23,13 +23,15 @@ class Band final : public GDALRasterBand
 
     double GetNoDataValue(int *hasNoData) override;
     const char *GetUnitType() override;
-    GDALColorInterp GetColorInterpretation() override;
     int HasArbitraryOverviews() override;
     int GetOverviewCount() override;
     GDALRasterBand *GetOverview(int index) override;
     CPLErr ComputeStatistics(int approximate, double *minimum, double *maximum, double *mean,
                              double *deviation, GDALProgressFunc progress,
                              void *progressData) override;
+    CPLErr GetHistogram(double minimum, double maximum, int buckets, GUIntBig *counts,
+                        int includeOutOfRange, int approximate, GDALProgressFunc progress,
+                        void *progressData) override;
 
   protected:
     CPLErr IReadBlock(int blockColumn, int blockRow, void *pixels) override;

@@ -7,6 +7,7 @@
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
+#include "picture/view_vrt.h"
 #include "view/model_calendar.h"
 #include "view/open_options.h"
 
@@ -141,23 +142,39 @@ static bool pick_bands(const map_options *options, shown_maps *shown)
 
 static bool save_xml(CPLXMLNode *tree, const char *path)
 {
-    char *text = CPLSerializeXMLTree(tree);
+    char *text = tree ? CPLSerializeXMLTree(tree) : NULL;
     const bool saved = text && output_save(path, text, strlen(text));
     CPLFree(text);
     CPLDestroyXMLNode(tree);
     return saved;
 }
 
-static CPLXMLNode *make_layer_file(const shown_maps *shown, const ramp *scale, const char *path,
-                                   bool animates)
+/* QGIS's GDAL tools drop a layer's open options, so a VRT beside the layer file holds them. */
+static bool move_into_vrt(char **source, const kpi_view_info *view, const char *layer_path,
+                          bool overwrite, CSLConstList inputs)
+{
+    char *path = append_all(append_all(NULL, layer_path), ".vrt");
+    const bool saved =
+        output_check(path, overwrite, inputs) && save_xml(view_vrt(view, *source), path);
+    CPLFree(*source);
+    *source = append_all(append_all(NULL, "./"), CPLGetFilename(path));
+    CPLFree(path);
+    return saved;
+}
+
+static bool save_layer_file(const shown_maps *shown, const ramp *scale, const char *path,
+                            bool animates, bool overwrite, CSLConstList inputs)
 {
     char *source = layer_source(shown, path, animates);
     char *name = CPLStrdup(animates ? CPLGetFilename(shown->path) : CPLGetBasename(path));
-    CPLXMLNode *tree = animates ? style_xml_for_animation(shown, scale, name, source)
-                                : style_xml_for_layer(shown, scale, name, source);
+    const bool saved = (animates || CSLCount(shown->options) == 0 ||
+                        move_into_vrt(&source, shown->info, path, overwrite, inputs)) &&
+                       save_xml(animates ? style_xml_for_animation(shown, scale, name, source)
+                                         : style_xml_for_layer(shown, scale, name, source),
+                                path);
     CPLFree(name);
     CPLFree(source);
-    return tree;
+    return saved;
 }
 
 static bool write_file(const style_options *options, shown_maps *shown, const invocation *call)
@@ -169,15 +186,15 @@ static bool write_file(const style_options *options, shown_maps *shown, const in
         return FAIL("QGIS knows a layer file by its extension, so %s must end in .qlr%s", path,
                     animates ? "" : ", or in .qml for a style alone");
     char **inputs = shown_maps_list_rasters(shown, CSLAddString(NULL, shown->path));
-    const bool may_write = output_check(path, call->overwrite, inputs);
-    CSLDestroy(inputs);
     ramp scale;
-    if (!may_write || !(is_style || check_source(shown)) ||
-        !(animates ? pick_frames : pick_bands)(&options->maps, shown) ||
-        !ramp_choose(&options->ramp, shown->model, shown, &scale) ||
-        !save_xml(is_style ? style_xml_for_bands(shown->model, shown->info, &scale)
-                           : make_layer_file(shown, &scale, path, animates),
-                  path))
+    const bool saved =
+        output_check(path, call->overwrite, inputs) && (is_style || check_source(shown)) &&
+        (animates ? pick_frames : pick_bands)(&options->maps, shown) &&
+        ramp_choose(&options->ramp, shown->model, shown, &scale) &&
+        (is_style ? save_xml(style_xml_for_bands(shown->model, shown->info, &scale), path)
+                  : save_layer_file(shown, &scale, path, animates, call->overwrite, inputs));
+    CSLDestroy(inputs);
+    if (!saved)
         return false;
     const size_t count = animates ? shown->count : shown->info->band_count;
     report_note(call->report, "Wrote %s, with %zu %s%s.", path, count, animates ? "frame" : "band",

@@ -311,6 +311,14 @@ def test_a_layer_under_open_options_gets_their_scale_and_times(small_model, spel
     assert span_of(add_raster(f"{small_model}|option:AGGREGATE=mean")) is None
 
 
+def test_the_vrt_of_a_layer_file_counts_as_its_model(small_model):
+    from gdal_kpi_qgis.raster_layers import model_address
+    model = shutil.copy(small_model, os.getcwd())
+    gdal_kpi("style", "-aggregate", "max", "-output", "peak.qlr", model)
+    address = model_address(add_raster(os.path.abspath("peak.qlr.vrt")))
+    assert (address.path, address.options) == (model, ("AGGREGATE=max",))
+
+
 def test_the_tools_of_gdal_get_the_open_options_of_a_layer(small_model):
     folder = Path("a b & c")
     folder.mkdir()

@@ -46,6 +46,7 @@ def describe(layer):
     shader = layer.renderer().shader().rasterShaderFunction()
     centre = layer.dataProvider().identify(layer.extent().center(), QgsRaster.IdentifyFormatValue)
     return {"crs": layer.crs().authid(), "renderer": layer.renderer().type(),
+            "source": layer.source(),
             "bands": [layer.bandName(band + 1) for band in range(layer.bandCount())],
             "ramp": [[item.value, item.color.name(), item.label]
                      for item in shader.colorRampItemList()],

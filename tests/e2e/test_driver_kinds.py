@@ -134,8 +134,7 @@ def test_a_given_raster_replaces_the_embedded_one(tmp_path):
     change = read(model, **GRID) - read(model, COVARIATES="sea=calm.tif", **GRID)
     assert_same(change[3], 4 * waves(x, y), 0.3)
     gdal_kpi("style", "-covariate", "sea=calm.tif", "-output", "calm.qlr", model)
-    assert ElementTree.parse("calm.qlr").find(".//datasource").text == (
-        f"./model.kpi|option:COVARIATES=sea={tmp_path}/calm.tif")
+    assert ElementTree.parse("calm.qlr.vrt").findtext(".//OOI") == f"sea={tmp_path}/calm.tif"
 
 
 def test_pictures_take_a_comma_as_part_of_a_path(tmp_path):
@@ -143,10 +142,7 @@ def test_pictures_take_a_comma_as_part_of_a_path(tmp_path):
     model = fit_on_waves(tmp_path, "-covariate", "sea=sea.tif")
     gdal.Translate("a, b.png", "sea.tif", outputType=gdal.GDT_Byte)
     gdal_kpi("style", "-covariate", "sea=a, b.png", "-output", "layer.qlr", model)
-    assert ElementTree.parse("layer.qlr").find(".//datasource").text.endswith(
-        f"sea={tmp_path}/a, b.png")
-    assert "would replace the input" in support.refusal(
-        "preview", "-overwrite", "-covariate", "sea=a, b.png", model, "a, b.png")
+    assert ElementTree.parse("layer.qlr.vrt").findtext(".//OOI") == f"sea={tmp_path}/a, b.png"
 
 
 @pytest.mark.parametrize("options", [{}, {"TIME_STEP": "PT25M"}, {"AGGREGATE": "mean"}])

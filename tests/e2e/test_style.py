@@ -83,6 +83,27 @@ def test_the_layer_file_animates_after_it_is_moved(model):
     assert (read("drawn-2.png") == 255).all()
 
 
+@needs_qgis
+def test_a_layer_file_keeps_its_options_for_any_tool_after_it_is_moved(model):
+    """QGIS gives gdal_contour the layer's source, less any open options."""
+    gdal_kpi("style", "-aggregate", "sum", "-tstep", "PT2H", "-output", "sums.qlr", model)
+    sums, folder = read(model, AGGREGATE="sum", TIME_STEP="PT2H"), Path("moved & renamed")
+    folder.mkdir()
+    for name in ("sums.qlr", "sums.qlr.vrt", "model.kpi"):
+        shutil.move(name, folder)
+    seen = in_qgis(folder.resolve() / "sums.qlr", hour(0))
+    assert_same(read(seen["source"].split("|")[0]), sums)
+    assert seen["bands"] == [f"Band {band + 1}: {hour(2 * band)}" for band in range(3)]
+    assert_drawn(seen, 0, folder / "model.kpi", f"{hour(0)}/{hour(1)}", AGGREGATE="sum")
+
+
+def test_a_dry_step_has_a_histogram(tmp_path):
+    rows = support.synthetic_rows(field=lambda lon, _, step: step * max(0, lon - 12))
+    dataset = open_model(rasters.fit(tmp_path, rows, "-kind", "rain"), SIZE="20,20")
+    counts = dataset.GetRasterBand(1).GetHistogram(0, 0, 4, approx_ok=0)
+    assert counts == [np.isfinite(dataset.ReadAsArray()[0]).sum(), 0, 0, 0]
+
+
 def slide(source, style, *frames):
     """What the window of QGIS shows as its time slider moves, an hour a frame."""
     in_window("qgis_slider.py", KPI_FILE=str(source), KPI_FRAMES=",".join(map(str, frames)))

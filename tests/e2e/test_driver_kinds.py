@@ -143,6 +143,8 @@ def test_pictures_take_a_comma_as_part_of_a_path(tmp_path):
     gdal.Translate("a, b.png", "sea.tif", outputType=gdal.GDT_Byte)
     gdal_kpi("style", "-covariate", "sea=a, b.png", "-output", "layer.qlr", model)
     assert ElementTree.parse("layer.qlr.vrt").findtext(".//OOI") == f"sea={tmp_path}/a, b.png"
+    assert "would replace the input" in support.refusal(
+        "preview", "-overwrite", "-covariate", "sea=a, b.png", model, "a, b.png")
 
 
 @pytest.mark.parametrize("options", [{}, {"TIME_STEP": "PT25M"}, {"AGGREGATE": "mean"}])

@@ -9,6 +9,7 @@
 #include <math.h>
 
 #define DAY 86400
+#define START_OF_2001 978307200.0
 #define FIRST_GREGORIAN_DAY (-12219292800.0) /* 1582-10-15 */
 
 static bool read_unit(const char **cursor, cf_time_units *parsed)
@@ -93,7 +94,11 @@ static bool read_origin(const char *cursor, cf_time_units *parsed)
 bool cf_parse_time_units(const char *units, const char *calendar, cf_time_units *parsed)
 {
     const bool is_proleptic = EQUAL(calendar, "proleptic_gregorian");
-    if (*calendar && !is_proleptic && !EQUAL(calendar, "standard") && !EQUAL(calendar, "gregorian"))
+    const double year = EQUAL(calendar, "julian")                                 ? 365.25
+                        : EQUAL(calendar, "noleap") || EQUAL(calendar, "365_day") ? 365
+                                                                                  : 0;
+    if (*calendar && year == 0 && !is_proleptic && !EQUAL(calendar, "standard") &&
+        !EQUAL(calendar, "gregorian"))
         return false;
     scan_blanks(&units);
     if (!read_unit(&units, parsed))
@@ -104,15 +109,39 @@ bool cf_parse_time_units(const char *units, const char *calendar, cf_time_units 
     scan_blanks(&units);
     if (!read_origin(units, parsed))
         return false;
-    if (!is_proleptic && parsed->origin < FIRST_GREGORIAN_DAY)
+    parsed->year = parsed->months ? 0 : year;
+    if (year == 0 && !is_proleptic && parsed->origin < FIRST_GREGORIAN_DAY)
         parsed->origin += julian_lag(isotime_to_date(parsed->origin)) * DAY;
     return true;
+}
+
+/* The real time with the date and the clock that such a calendar has `seconds` after the origin. */
+static double time_of_same_date(const cf_time_units *units, double seconds)
+{
+    /* 2001 to 2004 are four Julian years, and 2001 is a year without a leap day. */
+    const int cycle = units->year == 365 ? 1 : 4;
+    const double length = cycle * units->year * DAY;
+    isotime_date date = isotime_to_date(units->origin);
+    const int cycles = (date.year - 1) / cycle;
+    double midnight = 0, origin = 0, time = 0;
+    isotime_from_date(date, &midnight);
+    date.year += 2000 - cycles * cycle;
+    if (!isotime_from_date(date, &origin) || !(fabs(seconds) <= KPI_MAX_TIME - KPI_MIN_TIME))
+        return NAN;
+    const double since = origin - START_OF_2001 + units->origin - midnight + seconds,
+                 whole = floor(since / length), rest = since - whole * length;
+    date = isotime_to_date(START_OF_2001 + rest);
+    date.year += (cycles + (int)whole) * cycle - 2000;
+    return isotime_from_date(date, &time) ? time + fmod(rest, DAY) : NAN;
 }
 
 double cf_time_of(const cf_time_units *units, double amount)
 {
     double time = units->origin + amount * units->seconds;
-    if (units->months && fabs(amount) < 1e6) {
+    if (units->year > 0) {
+        time = time_of_same_date(units, units->seconds > 1 ? round(amount * units->seconds)
+                                                           : amount * units->seconds);
+    } else if (units->months && fabs(amount) < 1e6) {
         const isotime_duration unit = {units->months, 0};
         const double whole = floor(amount);
         const double start = isotime_add(units->origin, unit, (int64_t)whole);

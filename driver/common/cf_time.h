@@ -8,9 +8,11 @@ typedef struct {
     double origin, offset; /* on its own clock, which is `offset` seconds east of UTC */
     double seconds;        /* in a unit, or 0 */
     int months;            /* in a unit, or 0 */
+    double year; /* the days in each, where a model's calendar is read by its dates; else 0 */
 } cf_time_units;
 
-/* `calendar` may be empty. False for one that is not the real one, such as 360_day. */
+/* `calendar` may be empty. The dates of julian and noleap are taken for the real ones of the same
+ * name. False for one with dates that there are not, such as 360_day. */
 bool cf_parse_time_units(const char *units, const char *calendar, cf_time_units *parsed);
 
 /* NaN for an amount that is no time. */

@@ -41,6 +41,8 @@ const flag input_table_flags[] = {
 };
 
 const flag input_reading_flags[] = {
+    {"stamp", FLAG_TEXT, AT(stamp), "instant|start|end",
+     "what a reading's time marks: end for the rain of the hour before it"},
     {"tstep", FLAG_TEXT, AT(tstep), "<duration>",
      "gather irregular times into even steps, such as PT1H"},
     {"tagg", FLAG_TEXT, AT(tagg), "mean|sum|min|max",

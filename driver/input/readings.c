@@ -54,14 +54,11 @@ static bool read_tagg(const input_options *options, gathering *how)
     *how = GATHER_MEAN;
     if (!options->tagg)
         return true;
-    static const char *const names[] = {"mean", "sum", "min", "max", NULL};
-    const int found = CSLFindString((CSLConstList)names, options->tagg);
-    if (found < 0)
+    if (!gathering_of(options->tagg, how))
         return FAIL("-tagg takes mean, sum, min or max, not \"%s\".", SHOWN(options->tagg));
-    *how = (gathering)found;
     if (*how != GATHER_MEAN && options->are_directions)
         return FAIL("Directions have no %s. Give -tagg mean, which goes the short way round.",
-                    names[found]);
+                    options->tagg);
     return options->tstep ||
            FAIL("-tagg says how -tstep gathers readings. Give -tstep too, such as P1D.");
 }
@@ -245,7 +242,7 @@ static bool finish(reading_job *job, input_readings *readings)
         covariates_finish(&collection->covariates, sites, steps, collection->report, readings) &&
         (!may_empty ||
          drop_empty_stations_and_steps(readings, collection->options, collection->report)) &&
-        describe(job, readings);
+        collection_find_periods(collection, readings) && describe(job, readings);
     CPLFree(steps);
     return ok;
 }
@@ -343,6 +340,7 @@ void input_readings_free(input_readings *readings)
     CPLFree(readings->heights);
     covariates_free_results(readings->covariates, readings->covariate_count);
     CPLFree(readings->times);
+    CPLFree(readings->periods.stamps);
     CPLFree(readings->values);
     CPLFree(readings->name);
     CPLFree(readings->units);

@@ -108,6 +108,8 @@ static char **describe(const fit_settings *settings, const fit_job *job, CSLCons
     metadata = add_epoch(metadata, "COORDINATE_EPOCH", job->place.crs);
     metadata = add_epoch(metadata, "SOURCE_COORDINATE_EPOCH", input->crs);
     metadata = CSLSetNameValue(metadata, "TIME_ZONE", settings->input.tz);
+    metadata = CSLSetNameValue(metadata, METADATA_STAMP, input->stamp);
+    metadata = CSLSetNameValue(metadata, "CELL_METHOD", input->cell_method);
     metadata = CSLSetNameValue(metadata, METADATA_TSTEP, settings->input.tstep);
     return CSLSetNameValue(metadata, METADATA_TAGG, settings->input.tagg);
 }

@@ -287,7 +287,7 @@ def test_the_account_says_how_far_the_raster_misses_stations_with_values_of_thei
     (lambda: write_raster([100, 101]), "covers no step: its bands run from 2024-03-05T04:00:00Z"),
     (lambda: write_raster([0, 1], dated=lambda at: "red"), "band 1 has no date"),
     (lambda: write_raster([0, 0]), "several bands at 2024-03-01T00:00:00Z"),
-    (lambda: write_netcdf([0, 1], "hours since 2024-03-01", "360_day"), "standard calendar"),
+    (lambda: write_netcdf([0, 1], "hours since 2024-03-01", "360_day"), "calendar is 360_day"),
     (lambda: write_raster(edit=lambda layers: layers.fill(-9999)), "has no value in the region"),
 ])
 def test_rasters_that_cannot_serve_are_refused_by_name(make, words):

@@ -2,6 +2,7 @@
 #include "common/raster/covariate_raster.h"
 
 #include "common/printable.h"
+#include "common/raster/cf_grid.h"
 #include "common/raster/length_units.h"
 #include "common/raster/placed_raster.h"
 
@@ -15,12 +16,12 @@ typedef struct {
     bool owns_dataset;
     double unit;
     placed_raster placed;
-    step_rhythm steps;
+    model_steps steps;
     band_calendar calendar;
     size_t slot_count, *held; /* step s goes into slot s % slot_count, as s + 1; 0 is none */
     float *slots;
     float *layer, *band; /* the slot in use, and room for a band of it */
-    float *counts;       /* of the values in each cell of the layer */
+    float *weights;      /* of the values in each cell of the layer */
 } open_raster;
 
 static bool refuse(const open_raster *raster, const char *reason)
@@ -36,7 +37,7 @@ static size_t cell_count(const open_raster *raster)
 
 static bool read_band(open_raster *raster, size_t index, float *cells)
 {
-    return placed_raster_read_layer(&raster->placed, raster->calendar.bands[index].number, cells);
+    return placed_raster_read_layer(&raster->placed, raster->calendar.numbers[index], cells);
 }
 
 static bool interpolate_bands(open_raster *raster, band_run run)
@@ -50,30 +51,34 @@ static bool interpolate_bands(open_raster *raster, band_run run)
 }
 
 /* A sum needs every band's value. A mean, a minimum and a maximum take those that there are. */
-static bool gather_bands(open_raster *raster, band_run run)
+static bool gather_bands(open_raster *raster, size_t step, band_run run)
 {
-    const char *how = raster->steps.tagg ? raster->steps.tagg : "mean";
-    const bool is_min = EQUAL(how, "min"), is_max = EQUAL(how, "max"), is_sum = EQUAL(how, "sum");
-    float *layer = raster->layer, *counts = raster->counts;
+    const gathering how = raster->calendar.how;
+    float *layer = raster->layer, *weights = raster->weights;
     const size_t cells = cell_count(raster);
     for (size_t i = 0; i < cells; i++) {
         layer[i] = NAN;
-        counts[i] = 0;
+        weights[i] = 0;
     }
     for (size_t band = run.first; band < run.first + run.count; band++) {
+        const float weight = how == GATHER_SUM || (how == GATHER_MEAN && run.count > 1)
+                                 ? (float)dated_bands_weight(&raster->calendar, step, band)
+                                 : 1;
         if (!read_band(raster, band, raster->band))
             return false;
         for (size_t i = 0; i < cells; i++) {
-            const float value = raster->band[i];
-            if (!isnan(value))
-                layer[i] = counts[i]++ == 0 ? value
-                           : is_min         ? fminf(layer[i], value)
-                           : is_max         ? fmaxf(layer[i], value)
-                                            : layer[i] + value;
+            const float value = weight * raster->band[i];
+            if (isnan(value) && how != GATHER_SUM)
+                continue;
+            layer[i] = weights[i] == 0     ? value
+                       : how == GATHER_MIN ? fminf(layer[i], value)
+                       : how == GATHER_MAX ? fmaxf(layer[i], value)
+                                           : layer[i] + value;
+            weights[i] += weight;
         }
     }
-    for (size_t i = 0; !is_min && !is_max && i < cells; i++)
-        layer[i] = !is_sum ? layer[i] / counts[i] : counts[i] == (float)run.count ? layer[i] : NAN;
+    for (size_t i = 0; how == GATHER_MEAN && i < cells; i++)
+        layer[i] /= weights[i];
     return true;
 }
 
@@ -85,8 +90,8 @@ static bool hold_step(open_raster *raster, size_t step)
         return true;
     bool ok = false;
     if (raster->shown.varies) {
-        const band_run run = dated_bands_of_step(&raster->calendar, &raster->steps, step);
-        ok = run.later_share > 0 ? interpolate_bands(raster, run) : gather_bands(raster, run);
+        const band_run run = dated_bands_of_step(&raster->calendar, step);
+        ok = run.later_share > 0 ? interpolate_bands(raster, run) : gather_bands(raster, step, run);
     } else {
         ok = placed_raster_read_layer(&raster->placed, 1, raster->layer);
     }
@@ -124,9 +129,12 @@ GDALDatasetH covariate_dataset_open(const char *name, const char *path)
 {
     char *threads = gdal_pool_avoid();
     /* Internal, or GDAL would close it behind our back at exit. */
+    char *file = CPLStrdup(path);
+    file[dated_bands_path_length(path)] = '\0';
     GDALDatasetH dataset = GDALOpenEx(
-        path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL, NULL, NULL, NULL);
+        file, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR | GDAL_OF_INTERNAL, NULL, NULL, NULL);
     gdal_pool_allow(threads);
+    CPLFree(file);
     if (!dataset && EQUAL(CPLGetExtension(path), "kpi") && !GDALGetDriverByName("KPI"))
         CPLError(CE_Failure, CPLE_OpenFailed,
                  "%s needs the KPI driver. Install it, or set GDAL_DRIVER_PATH.",
@@ -160,11 +168,11 @@ static bool open_dataset(open_raster *raster, const covariate_request *request)
 static bool match_steps(open_raster *raster, bool is_for_model)
 {
     covariate_raster *shown = &raster->shown;
-    const step_rhythm *steps = &raster->steps;
+    const model_steps *steps = &raster->steps;
     const band_calendar *calendar = &raster->calendar;
     double first_lacking = NAN;
     for (size_t step = 0; step < steps->count; step++) {
-        const band_run run = dated_bands_of_step(calendar, steps, step);
+        const band_run run = dated_bands_of_step(calendar, step);
         if (run.count == 0 && shown->steps_lacking++ == 0)
             first_lacking = steps->times[step];
         shown->steps_between += run.later_share > 0;
@@ -172,11 +180,11 @@ static bool match_steps(open_raster *raster, bool is_for_model)
     }
     if (shown->steps_lacking == 0)
         return true;
-    const char *spans = CPLSPrintf("its bands run from %s to %s, and the steps from %s to %s",
-                                   text_of_time(calendar->bands[0].time).text,
-                                   text_of_time(calendar->bands[calendar->count - 1].time).text,
-                                   text_of_time(steps->times[0]).text,
-                                   text_of_time(steps->times[steps->count - 1]).text);
+    const char *spans = CPLSPrintf(
+        "its bands run from %s to %s, and the steps from %s to %s",
+        text_of_time(calendar->axis.stamps[0]).text,
+        text_of_time(calendar->axis.stamps[calendar->axis.count - 1]).text,
+        text_of_time(steps->times[0]).text, text_of_time(steps->times[steps->count - 1]).text);
     if (shown->steps_lacking == steps->count)
         return refuse(raster,
                       CPLSPrintf("covers no step: %s. Give one of the readings' period.", spans));
@@ -190,15 +198,31 @@ static bool match_steps(open_raster *raster, bool is_for_model)
 
 static bool read_dates(open_raster *raster, const covariate_request *request)
 {
-    const step_rhythm *steps = &request->steps;
+    const model_steps *steps = &request->steps;
     const int count = placed_raster_band_count(raster->shown.dataset);
     if (!steps->times)
         return refuse(raster, CPLSPrintf("has %d bands, where one that holds at all times is "
                                          "needed. Pick one with gdal_translate -b.",
                                          count));
     raster->steps = *steps;
-    const char *trouble = dated_bands_read(raster->shown.dataset, count, steps, &raster->calendar);
+    const char *trouble = dated_bands_read(raster->shown.dataset, request->path, count,
+                                           &raster->steps, &raster->calendar);
     return trouble ? refuse(raster, trouble) : match_steps(raster, request->is_for_model);
+}
+
+/* A grid that is stored as (x, y) is read through a VRT whose geotransform swaps the axes back. */
+static bool swap_axes_back(open_raster *raster)
+{
+    double t[6];
+    GDALDatasetH source = raster->shown.dataset;
+    if (GDALGetGeoTransform(source, t) != CE_None || !cf_grid_is_transposed(source))
+        return true;
+    GDALDatasetH copy =
+        GDALCreateCopy(GDALGetDriverByName("VRT"), "", source, FALSE, NULL, NULL, NULL);
+    raster->placed.source = copy ? copy : source;
+    return (copy &&
+            GDALSetGeoTransform(copy, (double[]){t[3], t[4], t[5], t[0], t[1], t[2]}) == CE_None) ||
+           refuse(raster, "is stored as (x, y). Transpose it with gdalmdimtranslate.");
 }
 
 static bool place(open_raster *raster, const covariate_request *request)
@@ -208,7 +232,7 @@ static bool place(open_raster *raster, const covariate_request *request)
     double side_limit = request->side_limit > 0 ? request->side_limit : INFINITY;
     for (;;) {
         const char *trouble =
-            placement_find(raster->shown.dataset, request->crs, &request->area, side_limit, found);
+            placement_find(raster->placed.source, request->crs, &request->area, side_limit, found);
         if (trouble)
             return refuse(raster, trouble);
         raster->shown.cells.grid = found->grid;
@@ -235,7 +259,7 @@ static bool make_room(open_raster *raster, bool keeps_steps)
         VSIMalloc3(cells, raster->slot_count + (raster->shown.varies ? 2 : 0), sizeof(float));
     if (raster->slots && raster->shown.varies) {
         raster->band = raster->slots + raster->slot_count * cells;
-        raster->counts = raster->band + cells;
+        raster->weights = raster->band + cells;
     }
     return (raster->slots && raster->held) ||
            refuse(raster, "is too large for the memory. Coarsen it with gdalwarp -tr.");
@@ -253,8 +277,8 @@ covariate_raster *covariate_raster_open(const covariate_request *request)
     if (ok) {
         raster->unit = is_dem ? height_unit_in_metres(raster->shown.dataset) : 1;
         raster->shown.varies = covariate_dataset_varies(request->name, raster->shown.dataset);
-        ok = (!raster->shown.varies || read_dates(raster, request)) && place(raster, request) &&
-             make_room(raster, request->is_for_model);
+        ok = (!raster->shown.varies || read_dates(raster, request)) && swap_axes_back(raster) &&
+             place(raster, request) && make_room(raster, request->is_for_model);
     }
     if (ok)
         return &raster->shown;
@@ -274,9 +298,13 @@ covariate_raster *covariate_raster_for_model(const char *path, GDALDatasetH data
                                  .crs = info->crs,
                                  .area = {INFINITY, INFINITY, -INFINITY, -INFINITY}};
     if (covariate->varies)
-        request.steps = (step_rhythm){info->times, info->step_count,
-                                      kpi_model_metadata_item(model, METADATA_TSTEP),
-                                      kpi_model_metadata_item(model, METADATA_TAGG)};
+        request.steps = (model_steps){.times = info->times,
+                                      .count = info->step_count,
+                                      .tstep = kpi_model_metadata_item(model, METADATA_TSTEP),
+                                      .tagg = kpi_model_metadata_item(model, METADATA_TAGG),
+                                      .stamp = kpi_model_metadata_item(model, METADATA_STAMP),
+                                      .zone = kpi_model_metadata_item(model, "TIME_ZONE")};
+    kpi_model_periods(model, &request.steps.starts, &request.steps.ends);
     kpi_border border;
     kpi_error error;
     if (kpi_model_border(model, &border, &error) != KPI_OK) {
@@ -294,9 +322,11 @@ void covariate_raster_close(covariate_raster *shown)
         return;
     open_raster *raster = shown->cells.context;
     placed_raster_free(&raster->placed);
+    if (raster->placed.source != shown->dataset)
+        GDALClose(raster->placed.source);
     if (raster->owns_dataset && shown->dataset)
         GDALClose(shown->dataset);
-    VSIFree(raster->calendar.bands);
+    dated_bands_free(&raster->calendar);
     VSIFree(raster->slots);
     VSIFree(raster->held);
     VSIFree(raster);

@@ -10,9 +10,11 @@
 extern "C" {
 #endif
 
-/* The model's metadata that keep -tstep and -tagg, so that a later raster is gathered alike. */
+/* The model's metadata that keep -tstep, -tagg and the stamp, so that a later raster is gathered
+ * alike. */
 #define METADATA_TSTEP "GATHERED_STEP"
 #define METADATA_TAGG "GATHERED_BY"
+#define METADATA_STAMP "STAMP"
 
 /* What it points to must outlive the raster, but for `crs`. */
 typedef struct {
@@ -21,7 +23,7 @@ typedef struct {
     GDALDatasetH dataset; /* NULL opens `path` */
     const char *crs;      /* WKT */
     raster_area area;     /* where values are wanted */
-    step_rhythm steps;
+    model_steps steps;
     /* Cells are averaged until at most so many span the area, and are in all layers. 0 is no limit.
      */
     double side_limit, cell_limit;

@@ -1,154 +1,314 @@
-/* The dates of a raster's bands, and which bands make each step of a model. */
+/* The times and periods of a raster's bands, and which bands make each step of a model. */
 #include "common/raster/dated_bands.h"
 
 #include "base/order.h"
 #include "common/cf_time.h"
 #include "common/printable.h"
+#include "common/raster/cf_grid.h"
 #include "time/isotime.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <kpi.h>
 #include <math.h>
 
+#define HOUR 3600.0
 #define DAY 86400.0
-#define SAME_TIME 1.0   /* seconds; CF's times are rounded to them */
-#define SAME_RHYTHM 1.5 /* a ratio of intervals: above any two months', below a skipped band's */
-#define WESTMOST_ZONE 36000.0 /* UTC-10; with it a day reaches to UTC+14, the eastmost */
+#define MILLISECOND 0.001
 
-/* GDAL's netCDF driver gives a band its place on each further dimension. */
-static double cf_time_of_band(GDALDatasetH source, GDALRasterBandH band)
+/* A daily band that is dated from 14:00 UTC on is taken for the next day's, as midnight in a zone
+ * up to this far east. */
+#define EASTMOST_MIDNIGHT (10 * HOUR)
+
+typedef struct {
+    double time;
+    time_period period; /* NaN for none */
+    int number;
+} dated_band;
+
+/* The first time, its offset from UTC or NaN, and the step. */
+static bool parse_dates(const char *name, double *first, double *offset, isotime_duration *step)
 {
-    for (CSLConstList item = GDALGetMetadata(band, NULL); item && *item; item++) {
-        const char *equals = strchr(*item, '='), *name = *item + strlen("NETCDF_DIM_");
-        if (!STARTS_WITH(*item, "NETCDF_DIM_") || !equals)
-            continue;
-        const int length = (int)KPI_LESSER(equals - name, 256);
-        const char *units =
-            GDALGetMetadataItem(source, CPLSPrintf("%.*s#units", length, name), NULL);
-        const char *calendar =
-            GDALGetMetadataItem(source, CPLSPrintf("%.*s#calendar", length, name), NULL);
-        cf_time_units parsed;
-        double amount = 0;
-        if (units && cf_parse_time_units(units, calendar ? calendar : "", &parsed) &&
-            text_to_number(equals + 1, &amount))
-            return cf_time_of(&parsed, amount);
-    }
-    return NAN;
+    const char *at = strrchr(name, '@'), *slash = at ? strchr(at, '/') : NULL;
+    return slash && slash - at < ISOTIME_SIZE && isotime_parse_duration(slash + 1, step) &&
+           isotime_parse_zoned(CPLSPrintf("%.*s", (int)(slash - at - 1), at + 1), first, offset);
 }
 
-static double time_of_band(GDALDatasetH source, int number)
+size_t dated_bands_path_length(const char *name)
+{
+    double first = 0, offset = 0;
+    isotime_duration step;
+    return parse_dates(name, &first, &offset, &step) ? (size_t)(strrchr(name, '@') - name)
+                                                     : strlen(name);
+}
+
+/* A first time without an offset is on the model's clock, which steps of a day or more follow. */
+static bool date_by_name(const char *name, const time_zone *zone, dated_band *bands, int count)
+{
+    double first = 0, offset = 0;
+    isotime_duration step;
+    if (!parse_dates(name, &first, &offset, &step))
+        return false;
+    if (isnan(offset) && step.months == 0 && step.seconds < DAY) {
+        first = time_zone_to_utc(zone, first);
+        offset = 0;
+    }
+    for (int i = 0; i < count; i++) {
+        double ends[2];
+        for (int k = 0; k < 2; k++) {
+            const double local =
+                fmin(isotime_add(first + (isnan(offset) ? 0 : offset), step, i + k), KPI_MAX_TIME);
+            ends[k] = isnan(offset) ? time_zone_to_utc(zone, local) : local - offset;
+        }
+        bands[i] = (dated_band){ends[0], {ends[0], ends[1]}, i + 1};
+    }
+    return true;
+}
+
+/* GDAL's netCDF driver gives a band its place on each further dimension. Returns the name of that
+ * of time, or NULL. */
+static char *cf_time_dimension(GDALDatasetH source, cf_time_units *units)
+{
+    for (CSLConstList item = GDALGetMetadata(GDALGetRasterBand(source, 1), NULL); item && *item;
+         item++) {
+        if (!STARTS_WITH(*item, "NETCDF_DIM_"))
+            continue;
+        char *name = CPLStrdup(*item + strlen("NETCDF_DIM_"));
+        name[strcspn(name, "=")] = '\0';
+        if (cf_parse_time_units(cf_grid_attribute(source, name, "units"),
+                                cf_grid_attribute(source, name, "calendar"), units))
+            return name;
+        CPLFree(name);
+    }
+    return NULL;
+}
+
+static double number_of(GDALRasterBandH band, const char *key)
+{
+    const char *text = GDALGetMetadataItem(band, key, NULL);
+    char *end = NULL;
+    const double number = text ? CPLStrtod(text, &end) : NAN;
+    return end == text ? NAN : number;
+}
+
+static bool date_by_cf(GDALDatasetH source, dated_band *bands, int count)
+{
+    cf_time_units units;
+    char *name = cf_time_dimension(source, &units);
+    if (!name)
+        return false;
+    size_t rows = 0;
+    double *bounds = cf_grid_read_bounds(source, name, &rows);
+    for (int i = 0; i < count; i++) {
+        const double amount =
+            number_of(GDALGetRasterBand(source, i + 1), CPLSPrintf("NETCDF_DIM_%.200s", name));
+        bands[i] = (dated_band){cf_time_of(&units, amount), {NAN, NAN}, i + 1};
+        if (!bounds || rows != (size_t)count)
+            continue;
+        const double *row = bounds + 3 * (size_t)i;
+        bands[i] = (dated_band){
+            cf_time_of(&units, row[0]),
+            {cf_time_of(&units, fmin(row[1], row[2])), cf_time_of(&units, fmax(row[1], row[2]))},
+            i + 1};
+    }
+    VSIFree(bounds);
+    CPLFree(name);
+    return true;
+}
+
+/* A GRIB field that is accumulated or averaged runs from its forecast time to its valid time. Our
+ * own driver gives a period as start/end. */
+static dated_band date_by_metadata(GDALDatasetH source, int number)
 {
     GDALRasterBandH band = GDALGetRasterBand(source, number);
-    double time = cf_time_of_band(source, band);
-    return !isnan(time) || isotime_parse(GDALGetDescription(band), &time) ? time : NAN;
-}
-
-/* The median of the gaps between rising times, `stride` bytes apart. NaN without memory. */
-static double usual_gap(const void *times, size_t count, size_t stride)
-{
-    if (count < 2)
-        return 0;
-    double *gaps = VSIMalloc2(count, sizeof *gaps);
-    if (!gaps)
-        return NAN;
-    const char *at = times;
-    for (size_t i = 0; i + 1 < count; i++, at += stride)
-        gaps[i] = *(const double *)(at + stride) - *(const double *)at;
-    qsort(gaps, count - 1, sizeof *gaps, kpi_by_number);
-    const double median = gaps[(count - 2) / 2];
-    VSIFree(gaps);
-    return median;
-}
-
-const char *dated_bands_read(GDALDatasetH source, int count, const step_rhythm *steps,
-                             band_calendar *calendar)
-{
-    static const char no_memory[] = "cannot be read: out of memory.";
-    dated_band *bands = calendar->bands = VSIMalloc2((size_t)count, sizeof *bands);
-    if (!bands)
-        return no_memory;
-    calendar->count = (size_t)count;
-    for (int i = 0; i < count; i++) {
-        bands[i] = (dated_band){time_of_band(source, i + 1), i + 1};
-        if (isnan(bands[i].time))
-            return CPLSPrintf("has %d bands, and band %d has no date. Date them by a CF time axis "
-                              "in the standard calendar or by ISO times as descriptions, or pick "
-                              "one with gdal_translate -b.",
-                              count, i + 1);
+    dated_band dated = {number_of(band, "GRIB_VALID_TIME"), {NAN, NAN}, number};
+    if (fabs(dated.time) <= KPI_MAX_TIME) {
+        dated.period = (time_period){number_of(band, "GRIB_REF_TIME") +
+                                         number_of(band, "GRIB_FORECAST_SECONDS"),
+                                     dated.time};
+        return dated;
     }
-    qsort(bands, calendar->count, sizeof *bands, kpi_by_number);
+    if (!isotime_parse(GDALGetDescription(band), &dated.time))
+        dated.time = NAN;
+    const char *period = GDALGetMetadataItem(band, "PERIOD", "KPI"),
+               *slash = period ? strchr(period, '/') : NULL;
+    if (!slash || slash - period >= ISOTIME_SIZE ||
+        !isotime_parse(CPLSPrintf("%.*s", (int)(slash - period), period), &dated.period.start) ||
+        !isotime_parse(slash + 1, &dated.period.end))
+        dated.period.start = NAN;
+    return dated;
+}
+
+static const char *sort_bands(dated_band *bands, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (isnan(bands[i].time))
+            return CPLSPrintf(
+                "has %d bands, and band %d has no date. Give the first date and the step after its "
+                "name, as in rain.tif@2024-03-01/P1D, or pick one band with gdal_translate -b. "
+                "Dates are also read from GRIB, from ISO times as descriptions, and from a CF time "
+                "axis, unless its calendar is 360_day.",
+                count, i + 1);
+    qsort(bands, (size_t)count, sizeof *bands, kpi_by_number);
     for (int i = 1; i < count; i++)
         if (bands[i].time == bands[i - 1].time)
             return CPLSPrintf("has several bands at %s. Keep one level or member with "
-                              "gdalmdimtranslate -subset.",
+                              "gdalmdimtranslate -subset or gdal_translate -b.",
                               text_of_time(bands[i].time).text);
-    calendar->interval = usual_gap(bands, calendar->count, sizeof *bands);
-    calendar->step_length = usual_gap(steps->times, steps->count, sizeof *steps->times);
-    return isnan(calendar->interval + calendar->step_length) ? no_memory : NULL;
+    return NULL;
 }
 
-static size_t first_from(const band_calendar *calendar, double time)
+/* Bands whose periods overlap, such as running means, count as instants. */
+static void make_axis(const dated_band *bands, size_t count, band_calendar *calendar)
 {
-    size_t low = 0, high = calendar->count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (calendar->bands[middle].time < time - SAME_TIME / 2)
-            low = middle + 1;
-        else
-            high = middle;
+    double *stamps = calendar->memory, *starts = stamps + count, *ends = starts + count;
+    for (size_t i = 0; i < count; i++) {
+        stamps[i] = bands[i].time;
+        starts[i] = bands[i].period.start;
+        ends[i] = bands[i].period.end;
+        calendar->numbers[i] = bands[i].number;
     }
-    return low;
+    const bool has_periods = kpi_periods_are_valid(stamps, starts, ends, count);
+    calendar->axis = kpi_time_axis_of(stamps, has_periods ? starts : NULL,
+                                      has_periods ? ends : NULL, count, NULL);
 }
 
-static band_run bands_within(const band_calendar *calendar, double from, double length)
+/* A step that states no period starts at its time. A mean that -tstep has taken over less than a
+ * day is centred on it. */
+static void find_step_periods(band_calendar *calendar)
 {
-    const size_t first = first_from(calendar, from);
-    return (band_run){first, first_from(calendar, from + length) - first, 0};
+    const model_steps *steps = calendar->steps;
+    double *starts = calendar->step_starts, *ends = calendar->step_ends;
+    isotime_duration asked = {0};
+    const bool is_gathered = steps->tstep && isotime_parse_duration(steps->tstep, &asked);
+    const double length = fmin(isotime_add(0, asked, 1), KPI_MAX_TIME);
+    const bool is_centred = calendar->how == GATHER_MEAN && length < DAY;
+    for (size_t k = 0; k < steps->count; k++) {
+        starts[k] =
+            steps->starts ? steps->starts[k] : steps->times[k] - (is_centred ? length / 2 : 0);
+        ends[k] =
+            steps->ends ? steps->ends[k] : kpi_step_beside(starts[k], length, 1, calendar->zone);
+    }
+    if (!steps->starts && !is_gathered && steps->count > 1)
+        kpi_infer_periods(steps->times, steps->count, KPI_STAMP_START, calendar->zone, starts,
+                          ends);
+}
+
+const char *dated_bands_read(GDALDatasetH source, const char *name, int count,
+                             const model_steps *steps, band_calendar *calendar)
+{
+    *calendar =
+        (band_calendar){.steps = steps, .zone = steps->zone ? time_zone_open(steps->zone) : NULL};
+    if (steps->tagg)
+        gathering_of(steps->tagg, &calendar->how);
+    dated_band *bands = VSIMalloc2((size_t)count, sizeof *bands);
+    calendar->numbers = VSIMalloc2((size_t)count, sizeof *calendar->numbers);
+    calendar->memory = VSIMalloc2(3 * (size_t)count + 2 * steps->count, sizeof(double));
+    if (!bands || !calendar->numbers || !calendar->memory) {
+        VSIFree(bands);
+        return "cannot be read: out of memory.";
+    }
+    if (!date_by_name(name, calendar->zone, bands, count) && !date_by_cf(source, bands, count))
+        for (int i = 0; i < count; i++)
+            bands[i] = date_by_metadata(source, i + 1);
+    const char *trouble = sort_bands(bands, count);
+    if (!trouble) {
+        make_axis(bands, (size_t)count, calendar);
+        calendar->step_starts = calendar->memory + 3 * (size_t)count;
+        calendar->step_ends = calendar->step_starts + steps->count;
+        find_step_periods(calendar);
+    }
+    VSIFree(bands);
+    return trouble;
+}
+
+void dated_bands_free(band_calendar *calendar)
+{
+    time_zone_close(calendar->zone);
+    VSIFree(calendar->numbers);
+    VSIFree(calendar->memory);
+}
+
+static period_overlap overlap_of(const band_calendar *calendar, size_t step, size_t band)
+{
+    const time_period period = {
+        calendar->step_starts[step],
+        fmax(calendar->step_ends[step], calendar->step_starts[step] + MILLISECOND)};
+    return gathering_overlap(calendar->how,
+                             (time_period){calendar->axis.starts[band], calendar->axis.ends[band]},
+                             period);
+}
+
+double dated_bands_weight(const band_calendar *calendar, size_t step, size_t band)
+{
+    if (!calendar->axis.starts)
+        return 1;
+    const period_overlap part = overlap_of(calendar, step, band);
+    return calendar->how == GATHER_SUM ? part.share
+                                       : part.seconds / (calendar->step_ends[step] -
+                                                         calendar->step_starts[step] + MILLISECOND);
+}
+
+static band_run overlapping_bands(const band_calendar *calendar, size_t step)
+{
+    const double start = calendar->step_starts[step], end = calendar->step_ends[step];
+    const kpi_step_run near = kpi_steps_in(&calendar->axis, start, fmax(end, start + MILLISECOND));
+    band_run run = {0};
+    double covered = 0;
+    for (size_t band = near.first; band < near.end; band++) {
+        const period_overlap part = overlap_of(calendar, step, band);
+        covered += part.seconds;
+        if (part.share > 0 && run.count++ == 0)
+            run.first = band;
+    }
+    return calendar->how == GATHER_SUM && covered < end - start - MILLISECOND ? (band_run){0} : run;
+}
+
+static band_run bands_within(const band_calendar *calendar, double from, double until)
+{
+    const kpi_step_run run = kpi_steps_in(&calendar->axis, from, until);
+    return (band_run){run.first, run.end - run.first, 0};
 }
 
 /* The band at that time, or the two around it unless one is missing there, or one close to it. */
-static band_run bands_around(const band_calendar *calendar, double time)
+static band_run bands_around(const kpi_time_axis *axis, double time)
 {
-    const size_t next = first_from(calendar, time);
-    const double until = next < calendar->count ? calendar->bands[next].time - time : INFINITY;
-    const double since = next > 0 ? time - calendar->bands[next - 1].time : INFINITY;
-    if (until >= SAME_TIME / 2 && since + until <= SAME_RHYTHM * calendar->interval)
+    const size_t next = kpi_count_below(axis->stamps, axis->count, time);
+    const double until = next < axis->count ? axis->stamps[next] - time : INFINITY;
+    const double since = next > 0 ? time - axis->stamps[next - 1] : INFINITY;
+    if (until > 0 && isfinite(since + until) && !kpi_gap_follows(axis, next - 1))
         return (band_run){next - 1, 2, since / (since + until)};
-    if (fmin(since, until) > calendar->interval / 2)
+    if (fmin(since, until) > axis->usual / 2)
         return (band_run){0};
     return (band_run){until <= since ? next : next - 1, 1, 0};
 }
 
-/* Up to the next step, unless steps are missing. */
-static double length_of_step(const band_calendar *calendar, const step_rhythm *steps, size_t step)
+/* The band of a step's day or month on the model's clock, whether it is dated by its start or its
+ * middle. */
+static band_run band_of_date(const band_calendar *calendar, double start, double length)
 {
-    const double time = steps->times[step], midnight = round(time / DAY) * DAY;
-    isotime_duration asked;
-    const double usual = steps->tstep && isotime_parse_duration(steps->tstep, &asked)
-                             ? isotime_add(midnight, asked, 1) - midnight
-                             : calendar->step_length;
-    const double to_next = step + 1 < steps->count ? steps->times[step + 1] - time : INFINITY;
-    return to_next < SAME_RHYTHM * usual ? to_next : usual;
+    const band_run exact = bands_within(calendar, start, start + MILLISECOND);
+    const double from = start + time_zone_offset(calendar->zone, start) - EASTMOST_MIDNIGHT;
+    return exact.count > 0 ? exact : bands_within(calendar, from, from + length);
 }
 
-band_run dated_bands_of_step(const band_calendar *calendar, const step_rhythm *steps, size_t step)
+band_run dated_bands_of_step(const band_calendar *calendar, size_t step)
 {
-    const double time = steps->times[step], length = length_of_step(calendar, steps, step);
-    const bool is_mean = !steps->tagg || EQUAL(steps->tagg, "mean");
-    if (length > SAME_RHYTHM * calendar->interval) {
-        /* As -tstep gathers readings: a mean under a day takes the times nearest to its step. */
-        const bool is_centred = steps->tstep && is_mean && length < 0.9 * DAY;
-        band_run run = bands_within(calendar, is_centred ? time - length / 2 : time, length);
-        if (!is_mean && EQUAL(steps->tagg, "sum") &&
-            (double)run.count < floor(length / calendar->interval + 0.01))
-            run.count = 0;
-        return run;
+    const kpi_time_axis *axis = &calendar->axis;
+    const model_steps *steps = calendar->steps;
+    if (axis->starts)
+        return overlapping_bands(calendar, step);
+    const double start = calendar->step_starts[step], end = calendar->step_ends[step];
+    const bool is_alike = lengths_are_alike(end - start, axis->usual);
+    if (is_alike && (axis->usual > DAY || lengths_are_alike(axis->usual, DAY))) {
+        const band_run run = band_of_date(calendar, start, end - start);
+        return run.count <= 1 ? run : bands_around(axis, steps->times[step]);
     }
-    if (length > 0.9 * DAY && SAME_RHYTHM * length > calendar->interval) {
-        /* The band of that day or month, whether it is dated by its start or its middle. */
-        const band_run run = bands_within(calendar, time - WESTMOST_ZONE, length);
-        if (run.count <= 1)
-            return run;
-    }
-    return bands_around(calendar, time);
+    if (is_alike ? !steps->stamp : end - start < axis->usual)
+        return bands_around(axis, steps->times[step]);
+    /* Bands that state no period are taken to be stamped like the readings. */
+    const double shift = steps->stamp && EQUAL(steps->stamp, "end") ? MILLISECOND : 0;
+    const bool lacks_some = calendar->how == GATHER_SUM &&
+                            kpi_completeness_of(axis, start + shift, end + shift).missing > 0;
+    return lacks_some ? (band_run){0} : bands_within(calendar, start + shift, end + shift);
 }

@@ -2,6 +2,7 @@
 #include "common/raster/placement.h"
 
 #include "common/crs_traits.h"
+#include "common/raster/cf_grid.h"
 #include "common/raster/length_units.h"
 
 #include <cpl_conv.h>
@@ -128,7 +129,10 @@ static const char *lay_out(GDALDatasetH source, double t[6], const raster_area *
     if (!wraps && !overlaps(&extent, 0, &box))
         return "lies outside the model's region. Check its extent and CRS with gdalinfo.";
     if (!same_crs || t[1] <= 0 || t[2] != 0 || t[4] != 0) {
-        const kpi_grid lattice = equivalent_lattice(t, area, &box, crs_period(place->model_crs));
+        const bool is_transposed = same_crs && t[1] == 0 && t[5] == 0;
+        const kpi_grid lattice =
+            is_transposed ? (kpi_grid){t[0], t[3], fabs(t[2]), fabs(t[4]), 0, 0}
+                          : equivalent_lattice(t, area, &box, crs_period(place->model_crs));
         cover(area, &lattice, side_limit, place);
         return NULL;
     }
@@ -139,14 +143,6 @@ static const char *lay_out(GDALDatasetH source, double t[6], const raster_area *
     if (!wraps && t[5] < 0 && place->coarsening == 1)
         make_window(source, t, place);
     return NULL;
-}
-
-/* An attribute of a netCDF variable; "" if it has none. */
-static const char *cf_item(GDALDatasetH source, const char *variable, const char *attribute)
-{
-    const char *text =
-        GDALGetMetadataItem(source, CPLSPrintf("%.200s#%s", variable, attribute), NULL);
-    return text ? text : "";
 }
 
 /* The units of the variable that CF's attributes, or else its name, make the x axis. */
@@ -163,7 +159,8 @@ static const char *x_units(GDALDatasetH source)
         for (CSLConstList item = GDALGetMetadata(source, NULL); item && *item; item++) {
             const size_t length = strcspn(*item, "#");
             if (STARTS_WITH_CI(*item + (*marks[i] == '#' ? length : 0), marks[i]))
-                return cf_item(source, CPLSPrintf("%.*s", (int)length % 200, *item), "units");
+                return cf_grid_attribute(source, CPLSPrintf("%.*s", (int)length % 200, *item),
+                                         "units");
         }
     }
     return "";
@@ -176,9 +173,11 @@ static void mend_false_origin(GDALDatasetH source, OGRSpatialReferenceH crs)
     const double metres = length_unit_in_metres(x_units(source));
     const char *mapping = GDALGetMetadataItem(GDALGetRasterBand(source, 1), "grid_mapping", NULL);
     if (metres > 0 && metres != 1 && mapping && OSRIsProjected(crs) &&
-        !*cf_item(source, mapping, "crs_wkt") && !*cf_item(source, mapping, "spatial_ref"))
-        length_set_false_origin(crs, CPLAtof(cf_item(source, mapping, "false_easting")),
-                                CPLAtof(cf_item(source, mapping, "false_northing")), metres);
+        !*cf_grid_attribute(source, mapping, "crs_wkt") &&
+        !*cf_grid_attribute(source, mapping, "spatial_ref"))
+        length_set_false_origin(crs, CPLAtof(cf_grid_attribute(source, mapping, "false_easting")),
+                                CPLAtof(cf_grid_attribute(source, mapping, "false_northing")),
+                                metres);
 }
 
 const char *placement_find(GDALDatasetH source, const char *crs, const raster_area *area,

@@ -29,7 +29,7 @@ static size_t start_of(const dictionary *keys, size_t index)
     return index ? keys->ends[index - 1] : 0;
 }
 
-static size_t size_of(const dictionary *keys, size_t index)
+size_t dictionary_key_size(const dictionary *keys, uint32_t index)
 {
     return keys->ends[index] - start_of(keys, index) - 1;
 }
@@ -41,7 +41,8 @@ const char *dictionary_key(const dictionary *keys, uint32_t index)
 
 static bool is_key(const dictionary *keys, uint32_t index, const void *key, size_t size)
 {
-    return size_of(keys, index) == size && memcmp(dictionary_key(keys, index), key, size) == 0;
+    return dictionary_key_size(keys, index) == size &&
+           memcmp(dictionary_key(keys, index), key, size) == 0;
 }
 
 /* The slot that holds the key, or the free one where it belongs. */

@@ -31,6 +31,7 @@ uint32_t dictionary_find(const dictionary *keys, const void *key, size_t size);
 bool dictionary_add(dictionary *keys, const void *key, size_t size, uint32_t *index);
 /* Lasts until the next key is added. */
 const char *dictionary_key(const dictionary *keys, uint32_t index);
+size_t dictionary_key_size(const dictionary *keys, uint32_t index);
 void dictionary_free(dictionary *keys);
 
 #endif

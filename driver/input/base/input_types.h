@@ -20,7 +20,7 @@ typedef struct {
     char **open_options;
     const char *a_srs, *stations, *stations_layer;
     const char *layout, *encoding, *decimal, *xyformat;
-    const char *tformat, *tz, *tstep, *tagg;
+    const char *tformat, *tz, *stamp, *tstep, *tagg;
     const char *srcnodata, *srczero, *below;
     double z_multiply, z_increase; /* NaN if not given */
 
@@ -41,6 +41,12 @@ typedef struct {
     double *values; /* for each station or point, or [station * step_count + step] if it varies */
 } input_covariate;
 
+/* The period that each step stands for. Steps that are left out later stay in it. */
+typedef struct {
+    size_t count;                   /* 0 for instants */
+    double *stamps, *starts, *ends; /* in one block */
+} input_periods;
+
 /* Stations have distinct positions; each station and each step has at least one reading. */
 typedef struct {
     size_t station_count, step_count;
@@ -49,6 +55,9 @@ typedef struct {
     double *heights; /* NULL without -elevfield; NaN for a station that has none */
     double *times;   /* rising; NULL for one step without a time */
     double *values;  /* [station * step_count + step]; NaN is a gap */
+    input_periods periods;
+    const char *stamp; /* "start", "end" or "bounds" where the input states periods, else NULL */
+    const char *cell_method; /* "sum", "mean", "minimum" or "maximum" where it is known */
     input_covariate *covariates;
     size_t covariate_count;
     OGRSpatialReferenceH crs; /* in traditional GIS axis order */

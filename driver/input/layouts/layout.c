@@ -2,11 +2,13 @@
 #include "input/layouts/layout.h"
 
 #include "base/scan.h"
+#include "common/gathering.h"
 #include "common/printable.h"
 #include "common/report.h"
 #include "input/base/memory.h"
 #include "input/layouts/pattern.h"
 #include "input/parse/timetext.h"
+#include "input/table/table.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -15,11 +17,11 @@
 #define MAX_TIME_PARTS 8
 
 static const char *const key_names[KEY_COUNT + 1] = {
-    "header",    "match", "shows",   "members",  "separator", "columns", "repeat",
-    "repeated",  "skip",  "prefix",  "id",       "x",         "y",       "crs",
-    "feet",      "time",  "tformat", "zone",     "zones",     "period",  "variable",
-    "variables", "value", "among",   "units",    "divide",    "carry",   "gaps",
-    "zeros",     "flag",  "bad",     "presumed", "only",      "unasked", NULL};
+    "header",  "match",  "shows",    "members",  "separator", "columns", "repeat", "repeated",
+    "skip",    "prefix", "id",       "x",        "y",         "crs",     "feet",   "time",
+    "tformat", "zone",   "zones",    "variable", "variables", "value",   "stamp",  "period",
+    "method",  "except", "among",    "units",    "divide",    "carry",   "gaps",   "zeros",
+    "flag",    "bad",    "presumed", "only",     "unasked",   NULL};
 
 #define REFUSE(layout, line, format, ...)                                                          \
     FAIL("The layout %s, line %d: " format, (layout)->name, line, __VA_ARGS__)
@@ -146,6 +148,11 @@ static const char *fault_of(const layout_rule *rule)
                    : "two numbers";
     case KEY_AMONG:
         return count <= MAX_AMONG ? NULL : "up to 8 names";
+    case KEY_STAMP:
+        return table_stamp_of(text, &(kpi_stamp){0}) ? NULL : "instant, start or end";
+    case KEY_METHOD:
+        return gathering_of(text, &(gathering){0}) ? NULL : "mean, sum, min or max";
+    case KEY_EXCEPT:
     case KEY_PRESUMED:
     case KEY_ONLY:
         return count >= 2 ? NULL : "a column and then patterns";

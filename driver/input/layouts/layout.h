@@ -26,10 +26,14 @@ typedef enum {
     KEY_TFORMAT,
     KEY_ZONE,
     KEY_ZONES,
-    KEY_PERIOD,
+
     KEY_VARIABLE,
     KEY_VARIABLES,
     KEY_VALUE, /* those from here on may differ between variables */
+    KEY_STAMP,
+    KEY_PERIOD,
+    KEY_METHOD,
+    KEY_EXCEPT,
     KEY_AMONG,
     KEY_UNITS,
     KEY_DIVIDE,

@@ -2,6 +2,7 @@
 #include "input/layouts/stated_table.h"
 
 #include "base/scan.h"
+#include "common/gathering.h"
 #include "input/base/memory.h"
 #include "input/layouts/unpacking.h"
 #include "input/parse/timeformat.h"
@@ -243,11 +244,30 @@ static bool add_columns(stated_source *stated)
     ok = ok && enter_block(stated) && state_positions(stated) &&
          add_joined_column(stated, &stated->id, ROLE_ID) &&
          add_joined_column(stated, &stated->time, ROLE_DATE);
-    table_column *period = ok ? column_of(stated, KEY_PERIOD) : NULL;
-    if (period)
-        period->is_period = true;
+
     stated->value_column = table->column_count;
     return ok && (!stated->has_readings || table_add_column(table, "layout_value", COLUMN_OWN));
+}
+
+static void state_periods(const stated_source *stated)
+{
+    input_table *table = stated->table;
+    const char *name = stated->variable.name, *stamp = layout_text(stated->form, KEY_STAMP, name);
+    const char *period = layout_text(stated->form, KEY_PERIOD, name),
+               *method = layout_text(stated->form, KEY_METHOD, name);
+    const size_t column = reference_bind(stated->rows, period, name).column;
+    table_periods periods = {.time_column =
+                                 stated->time.count > 0 ? stated->time.column + 1 : ANY_TIME_COLUMN,
+                             .length = period,
+                             .column = column + 1};
+    gathering how = GATHER_MEAN;
+    if (column != NO_COLUMN)
+        table->columns[column].is_period = true;
+    if (method && gathering_of(method, &how))
+        periods.cell_method = gathering_cell_method(how);
+
+    if (stamp && table_stamp_of(stamp, &periods.stamp) && periods.stamp != KPI_STAMP_INSTANT)
+        table->periods = periods;
 }
 
 /* The rows have shown the variable by now. The packed column of that name makes way for it. */
@@ -269,6 +289,7 @@ static void name_variable(stated_source *stated)
         }
     }
     table->value_name = CPLStrdup(variable->name);
+    state_periods(stated);
     table->columns[stated->value_column].units =
         variable->units ? CPLStrdup(variable->units) : NULL;
     if (table->head.count > 0)

@@ -70,6 +70,9 @@ static void bind_cells(unpacker *variable, const named_rows *rows)
     CSLConstList presumed = layout_items(form, KEY_PRESUMED, name);
     variable->presumption = reference_bind(rows, presumed ? presumed[0] : NULL, name);
     variable->presumed = presumed ? presumed + 1 : NULL;
+    CSLConstList excepted = layout_items(form, KEY_EXCEPT, name);
+    variable->exception = reference_bind(rows, excepted ? excepted[0] : NULL, name);
+    variable->excepted = excepted ? excepted + 1 : NULL;
     variable->bad = layout_items(form, KEY_BAD, name);
     variable->gaps = read_codes(layout_items(form, KEY_GAPS, name));
     variable->zeros = read_codes(layout_items(form, KEY_ZEROS, name));
@@ -249,6 +252,8 @@ static bool unpack(unpacker *variable, reading_place *place, const table_row *ro
 
 static reading_place *find_place(unpacker *variable, const table_row *row)
 {
+    if (pattern_any_fits(variable->excepted, reference_read(&variable->exception, row)))
+        return NULL;
     for (reading_place *place = variable->places; place < variable->places + variable->place_count;
          place++)
         if (!variable->kept || pattern_any_fits(variable->kept, reference_read(&place->only, row)))

@@ -31,8 +31,8 @@ typedef struct {
     size_t namer_count, chosen_namer;
     reading_place places[MAX_AMONG];
     size_t place_count;
-    cell_reference unit, presumption;
-    CSLConstList bad, kept, presumed;
+    cell_reference unit, presumption, exception;
+    CSLConstList bad, kept, presumed, excepted;
     stated_codes gaps, zeros;
     double divisor, carry_below, carry;
 

@@ -156,6 +156,7 @@ static bool join_pieces(const time_pieces *pieces, parsed_time *time)
     time->local += seconds;
     time->offset = pieces->offset;
     time->has_clock = pieces->has_clock;
+    time->is_hour_24 = seconds == DAY;
     return true;
 }
 

@@ -16,7 +16,7 @@ typedef enum {
 typedef struct {
     double local;  /* seconds since 1970 on the text's own clock */
     double offset; /* of that clock, east of UTC; NaN if the text does not say */
-    bool has_clock;
+    bool has_clock, is_hour_24;
     bool is_serial; /* a spreadsheet's count of days */
     /* What the text shows of the rules, even if it could not be read under those given. */
     date_order order;

@@ -154,6 +154,7 @@ static bool scan_clock(const char **cursor, bool padded, const time_rules *rules
     const double seconds = parts[0] * 3600 + parts[1] * 60 + parts[2] + fraction;
     time->local += seconds;
     time->has_clock = true;
+    time->is_hour_24 = seconds == DAY;
     return count > 0 && parts[1] < 60 && parts[2] <= 60 && seconds <= DAY;
 }
 

@@ -300,7 +300,8 @@ static void watch_spare_columns(reading_collection *collection, input_table *tab
 {
     labels_enter_table(&collection->labels_seen);
     for (size_t c = 0, next_value = 0; c < table->column_count; c++) {
-        if (is_read(shape, c, &next_value) || table->columns[c].origin == COLUMN_GEOMETRY)
+        if (is_read(shape, c, &next_value) || table->columns[c].origin == COLUMN_GEOMETRY ||
+            table->columns[c].origin == COLUMN_BOUNDS)
             continue;
         collection->has_spare_columns = true;
         if (!table->layout || (table->columns[c].is_period && !collection->options->tstep))

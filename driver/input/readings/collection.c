@@ -30,6 +30,17 @@ bool account_refuse_no_readings(const reading_collection *collection)
                 path, others, SHOWN(collection->name));
 }
 
+bool collection_refuse_nothing_gathered(const input_options *options)
+{
+    if (options->are_directions)
+        return FAIL("At every station the directions cancel. Give a shorter -tstep, or choose rows "
+                    "with -where.");
+    return FAIL("No station has all the readings of a step of %s, so there is no sum. Give a "
+                "shorter -tstep; if the days are local ones, -tz; or if each row is an event, such "
+                "as the tip of a bucket, -stamp instant.",
+                options->tstep);
+}
+
 static void report_skipped(const reading_collection *collection, const skipped_readings *skipped,
                            const char *lack)
 {
@@ -74,7 +85,7 @@ void account_of_totals(const reading_collection *collection, const char *source_
     }
     char line[400];
     snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu %s%s.",
-             collection->records.count, plural_s(collection->records.count),
+             collection->reading_count, plural_s(collection->reading_count),
              readings->station_count, plural_s(readings->station_count), period,
              collection->path_count, source_word, plural_s(collection->path_count));
     collection->report->account = CSLInsertString(collection->report->account, 0, line);

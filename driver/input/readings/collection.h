@@ -2,18 +2,12 @@
 #ifndef KPI_INPUT_COLLECTION_H
 #define KPI_INPUT_COLLECTION_H
 
+#include "common/gathering.h"
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
 #include "input/readings/labels.h"
 #include "input/readings/values.h"
 #include "time/isotime.h"
-
-typedef enum {
-    GATHER_MEAN,
-    GATHER_SUM,
-    GATHER_MIN,
-    GATHER_MAX
-} gathering;
 
 typedef struct {
     size_t count;
@@ -40,7 +34,7 @@ typedef struct {
     record_list records;
     size_t shed_at,
         shed_count; /* the records at which to look for distant sites, and those dropped */
-    size_t row_count;
+    size_t row_count, reading_count;
     skipped_readings without_position, without_time;
     char *timed_path, *timeless_path; /* the first file of each kind */
     char *name, *units;
@@ -56,6 +50,9 @@ bool collection_check_averaging(reading_collection *collection);
 
 /* The error that says why there is no reading. */
 bool account_refuse_no_readings(const reading_collection *collection);
+
+/* The error where gathering has left no value. */
+bool collection_refuse_nothing_gathered(const input_options *options);
 
 /* The rows that were skipped, and what the columns that are not read show. */
 void account_of_rows(const reading_collection *collection);

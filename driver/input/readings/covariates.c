@@ -59,7 +59,6 @@ void covariates_free(covariate_columns *set)
         CPLFree(set->list[i].field);
         CPLFree(set->list[i].at_sites);
         CPLFree(set->list[i].timed.items);
-        CPLFree(set->list[i].totals);
     }
     CPLFree(set->list);
     *set = (covariate_columns){0};
@@ -243,10 +242,9 @@ bool covariates_finish(covariate_columns *set, const site_list *sites, const uin
     readings->covariates = input_allocate(set->count, sizeof *readings->covariates);
     for (size_t i = 0; readings->covariates && i < set->count; i++) {
         covariate_column *each = &set->list[i];
-        double *values = each->totals   ? each->totals
-                         : each->varies ? at_cells(each, sites, steps, readings)
-                                        : at_stations(each, sites, readings->station_count);
-        each->totals = NULL;
+        double *values = each->varies ? at_cells(each, sites, steps, readings)
+                                      : at_stations(each, sites, readings->station_count);
+
         if (!values)
             return false;
         const bool varies = each->varies && readings->step_count > 1;

@@ -16,7 +16,7 @@ typedef struct {
     double *at_sites; /* NaN where a site has none */
     size_t site_count, site_capacity;
     record_list timed; /* every value that has a time */
-    double *totals;    /* by station and step, where -tagg has gathered those */
+
 } covariate_column;
 
 typedef struct {

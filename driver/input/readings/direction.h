@@ -10,22 +10,28 @@
 typedef struct {
     bool of_directions; /* in degrees */
     size_t count;
-    long double sum, cosines; /* `sum` is of the sines of directions */
+    long double weight, sum, cosines; /* `sum` is of the sines of directions */
 } running_mean;
+
+static inline void mean_add_weighted(running_mean *mean, double value, long double weight)
+{
+    mean->count++;
+    mean->weight += weight;
+    mean->sum += weight * (mean->of_directions ? sin(value * (M_PI / 180)) : value);
+    mean->cosines += mean->of_directions ? weight * cos(value * (M_PI / 180)) : 0;
+}
 
 static inline void mean_add(running_mean *mean, double value)
 {
-    mean->count++;
-    mean->sum += mean->of_directions ? sin(value * (M_PI / 180)) : value;
-    mean->cosines += mean->of_directions ? cos(value * (M_PI / 180)) : 0;
+    mean_add_weighted(mean, value, 1);
 }
 
 /* NaN of nothing, and of directions that cancel. A direction is in [0, 360). */
 static inline double mean_value(const running_mean *mean)
 {
     if (!mean->of_directions)
-        return mean->count > 0 ? (double)(mean->sum / mean->count) : NAN;
-    if (hypot((double)mean->sum, (double)mean->cosines) <= 1e-12 * (double)mean->count)
+        return mean->count > 0 ? (double)(mean->sum / mean->weight) : NAN;
+    if (hypot((double)mean->sum, (double)mean->cosines) <= 1e-12 * (double)mean->weight)
         return NAN;
     return fmod(atan2((double)mean->sum, (double)mean->cosines) * (180 / M_PI) + 360, 360);
 }

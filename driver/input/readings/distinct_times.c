@@ -12,12 +12,17 @@
 #include <kpi.h>
 #include <math.h>
 
-#define MAX_TIME_TEXT 160
+#define MAX_TIME_TEXT 240
 
 bool timeline_start(input_timeline *timeline, const input_options *options, size_t limit)
 {
     *timeline = (input_timeline){.format = options->tformat, .limit = limit};
     timeline->zone_name = options->tz;
+    timeline->is_stamp_given = options->stamp != NULL;
+    timeline->is_summed = options->tagg && EQUAL(options->tagg, "sum");
+    if (options->stamp && !table_stamp_of(options->stamp, &timeline->stamp))
+        return FAIL("-stamp takes instant, start or end, not \"%s\".", SHOWN(options->stamp));
+    timeline->has_periods = timeline->stamp != KPI_STAMP_INSTANT;
     if (!options->tz)
         return true;
     timeline->zone = time_zone_open(options->tz);
@@ -88,6 +93,28 @@ static bool take_zone(input_timeline *timeline, const input_table *table, const 
     return true;
 }
 
+/* What a table states is about its own time, and not about another that -tfield picks. */
+static void take_periods(input_timeline *timeline, const input_table *table,
+                         const time_fields *fields)
+{
+    const table_periods *stated = &table->periods;
+    const bool applies =
+        fields->count > 0 &&
+        (fields->columns[0] + 1 == stated->time_column || stated->time_column == ANY_TIME_COLUMN) &&
+        (timeline->has_periods || !timeline->is_stamp_given);
+    timeline->stated = applies ? stated : NULL;
+    if (!applies)
+        return;
+    if (!timeline->has_periods)
+        timeline->stamp = stated->stamp;
+    else if (!timeline->is_stamp_given && stated->stamp != timeline->stamp)
+        WARN("The files differ in what their times mark, and all are read like the first. Fit each "
+             "kind apart, or give -stamp.");
+    timeline->has_periods = true;
+    timeline->cell_method = stated->cell_method;
+    timeline->are_amounts = stated->cell_method && EQUAL(stated->cell_method, "sum");
+}
+
 bool timeline_enter_table(input_timeline *timeline, const input_table *table,
                           const time_fields *fields)
 {
@@ -102,6 +129,7 @@ bool timeline_enter_table(input_timeline *timeline, const input_table *table,
     if (!timeline->zone_name && !take_zone(timeline, table, fields))
         return false;
     timeline->day_of_year = fields->day_of_year;
+    take_periods(timeline, table, fields);
     return dictionary_add(&timeline->origins, origin.text, (size_t)length, &timeline->origin);
 }
 
@@ -126,7 +154,7 @@ static bool add_text(input_timeline *timeline, const char *text, size_t length, 
         return false;
     if (*index < count)
         return true;
-    timeline->entries[count] = (timeline_entry){NAN, NAN, row, timeline->origin, false};
+    timeline->entries[count] = (timeline_entry){NAN, NAN, {NAN, NAN}, row, timeline->origin, false};
     return count < timeline->limit ||
            FAIL("%s: more distinct times than the limit of %zu. Gather them with -tstep, or read a "
                 "shorter period.",
@@ -180,6 +208,14 @@ bool timeline_add_row(input_timeline *timeline, input_table *table, const time_f
     }
     if (last_part)
         append_word(text, &length, last_part, strlen(last_part));
+    if (timeline->stated && length < MAX_TIME_TEXT - 1) { /* the period follows behind a NUL */
+        const table_periods *stated = timeline->stated;
+        const char *period = stated->column   ? table_text(table, &table->row, stated->column - 1)
+                             : stated->length ? stated->length
+                                              : "";
+        text[length++] = '\0';
+        append_word(text, &length, period, strlen(period));
+    }
     return add_text(timeline, text, length, table->row.number, index);
 }
 
@@ -290,12 +326,55 @@ static bool place_local_time(input_timeline *timeline, uint32_t index, const par
                 timeline->zone_name);
 }
 
+time_period timeline_period_beside(double time, double length, bool is_end, const time_zone *zone)
+{
+    const double other = kpi_step_beside(time, length, is_end ? -1 : 1, zone);
+    return (time_period){fmax(fmin(time, other), KPI_MIN_TIME),
+                         fmin(fmax(time, other), KPI_MAX_TIME + 1)};
+}
+
+/* The text behind the time's is a length, or CF's bounds as start/end. A day follows the clocks
+ * only where the time itself does. */
+static void read_period(input_timeline *timeline, uint32_t index, bool is_local)
+{
+    timeline_entry *entry = &timeline->entries[index];
+    const char *time = dictionary_key(&timeline->texts, index);
+    if (strlen(time) + 1 >= dictionary_key_size(&timeline->texts, index))
+        return;
+    char text[MAX_TIME_TEXT];
+    CPLStrlcpy(text, time + strlen(time) + 2, sizeof text);
+    char *slash = strchr(text, '/');
+    time_period bounds;
+    double length = 0;
+    if (slash) {
+        *slash = '\0';
+        if (isotime_parse(text, &bounds.start) && isotime_parse(slash + 1, &bounds.end) &&
+            bounds.start != bounds.end)
+            entry->period =
+                (time_period){fmin(bounds.start, bounds.end), fmax(bounds.start, bounds.end)};
+    } else if (table_length_of(text, &length)) {
+        entry->period =
+            timeline_period_beside(entry->time, length, timeline->stamp == KPI_STAMP_END,
+                                   is_local ? timeline->zone : NULL);
+    }
+}
+
+/* Hours that are numbered from 1 to 24 name the hour that has ended. */
+static void guess_stamp(input_timeline *timeline, reporter *report)
+{
+    if (!timeline->is_summed || timeline->has_periods || timeline->is_stamp_given)
+        return;
+    timeline->has_periods = true;
+    timeline->stamp = KPI_STAMP_END;
+    report_note(report, "Guessed -stamp end, since the days end with hour 24 and have no hour 0.");
+}
+
 bool timeline_resolve(input_timeline *timeline, reporter *report)
 {
     time_rules rules = {.day_of_year = timeline->day_of_year};
     if (!timeline->format && !settle_rules(timeline, report, &rules))
         return false;
-    bool has_bare_clocks = false;
+    bool has_bare_clocks = false, has_hour_0 = false, has_hour_24 = false;
     for (uint32_t i = 0; i < timeline->texts.count; i++) {
         const char *text = dictionary_key(&timeline->texts, i);
         timeline_entry *entry = &timeline->entries[i];
@@ -311,7 +390,14 @@ bool timeline_resolve(input_timeline *timeline, reporter *report)
             entry->time = NAN;
         if (isnan(entry->time) && entry->is_needed)
             return refuse_text(timeline, i);
+        if (isnan(entry->time))
+            continue;
+        read_period(timeline, i, isnan(time.offset));
+        has_hour_24 |= time.is_hour_24;
+        has_hour_0 |= time.has_clock && !time.is_hour_24 && fmod(time.local, 86400) == 0;
     }
+    if (has_hour_24 && !has_hour_0)
+        guess_stamp(timeline, report);
     if (has_bare_clocks && !timeline->zone && *timeline->local_heading.text)
         report_note(report,
                     "The times in %s are called local, but are taken as UTC. Give their zone "
@@ -320,12 +406,22 @@ bool timeline_resolve(input_timeline *timeline, reporter *report)
     return true;
 }
 
+bool timeline_add_instant(input_timeline *timeline, double time, uint32_t *index)
+{
+    const short_text text = text_of_time(time);
+    if (!add_text(timeline, text.text, strlen(text.text), -1, index))
+        return false;
+    timeline->entries[*index].time = time;
+    return true;
+}
+
 bool timeline_add_again(input_timeline *timeline, uint32_t entry, uint32_t *index)
 {
     const timeline_entry first = timeline->entries[entry];
-    const short_text text = text_of_time(first.again);
-    if (!add_text(timeline, text.text, strlen(text.text), first.row, index))
+    const double shift = first.again - first.time;
+    if (!timeline_add_instant(timeline, first.again, index))
         return false;
-    timeline->entries[*index].time = first.again;
+    timeline->entries[*index].period =
+        (time_period){first.period.start + shift, first.period.end + shift};
     return true;
 }

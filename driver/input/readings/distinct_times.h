@@ -3,14 +3,17 @@
 #ifndef KPI_DISTINCT_TIMES_H
 #define KPI_DISTINCT_TIMES_H
 
+#include "common/gathering.h"
 #include "input/base/dictionary.h"
 #include "input/readings/fields.h"
+#include "time/time_axis.h"
 #include "time/time_zone.h"
 
 typedef struct {
     double time;  /* after timeline_resolve; NaN if it is not needed and unreadable */
     double again; /* the later instant of a time that comes twice as the clocks go back, else NaN */
-    int64_t row;  /* where the text first came; -1 for a name of a column or file */
+    time_period period; /* NaN unless its row or its table states how long it is */
+    int64_t row;        /* where the text first came; -1 for a name of a column or file */
     uint32_t origin;
     bool is_needed;
 } timeline_entry;
@@ -27,6 +30,13 @@ typedef struct {
     bool clocks_change;
     excerpt local_heading; /* of times that are called local, or empty */
     bool day_of_year;
+
+    bool has_periods; /* -stamp, a layout or CF's bounds say that the readings stand for periods */
+    kpi_stamp stamp;  /* an instant also where there are only bounds */
+    bool is_stamp_given, is_summed; /* by -stamp, and by -tagg */
+    bool are_amounts;
+    const char *cell_method;     /* or NULL */
+    const table_periods *stated; /* of the table being read, where they apply */
 } input_timeline;
 
 /* Refuses more than `limit` distinct times. Can be freed whatever the result. */
@@ -43,6 +53,10 @@ bool timeline_add_row(input_timeline *timeline, input_table *table, const time_f
                       const char *last_part, uint32_t *index);
 bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
 
+/* The period of this length that a time starts or ends. */
+time_period timeline_period_beside(double time, double length, bool is_end, const time_zone *zone);
+/* After timeline_resolve, finds or adds an instant. */
+bool timeline_add_instant(input_timeline *timeline, double time, uint32_t *index);
 /* After timeline_resolve, adds the later instant of an entry that has two. */
 bool timeline_add_again(input_timeline *timeline, uint32_t entry, uint32_t *index);
 

@@ -1,11 +1,9 @@
 /* Puts the readings into a station-by-step matrix, and averages those that meet in a cell. */
 #include "input/readings/matrix.h"
 
-#include "base/compass_evidence.h"
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
 #include "input/readings/direction.h"
-#include "input/readings/totals.h"
 
 #include <cpl_conv.h>
 #include <kpi.h>
@@ -64,13 +62,8 @@ bool drop_empty_stations_and_steps(input_readings *readings, const input_options
     keep_only(readings, (matrix_axis){stations, has_value},
               (matrix_axis){steps, has_value + stations});
     CPLFree(has_value);
-    if (readings->station_count == 0 && options->are_directions)
-        return FAIL("At every station the directions cancel. Give a shorter -tstep, or choose rows "
-                    "with -where.");
     if (readings->station_count == 0)
-        return FAIL("No station has all the readings of a step of %s, so there is no sum. Give a "
-                    "shorter -tstep, or -tagg mean; if the days are local ones, give -tz.",
-                    options->tstep);
+        return collection_refuse_nothing_gathered(options);
     if (readings->station_count < stations || readings->step_count < steps)
         report_note(
             report, "That leaves no value for %zu of %zu stations, and for %zu of %zu steps.",
@@ -221,27 +214,6 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
     return true;
 }
 
-/* Once they are gathered, the fit can no longer tell. */
-static bool warn_of_directions(const reading_collection *collection)
-{
-    double *last = input_allocate(collection->sites.count, sizeof *last);
-    if (!last)
-        return false;
-    for (size_t site = 0; site < collection->sites.count; site++)
-        last[site] = NAN;
-    kpi_compass_evidence evidence = {0};
-    for (size_t i = 0; i < collection->records.count; i++) {
-        const reading_record *record = &collection->records.items[i];
-        kpi_compass_add(&evidence, last[record->site], record->value);
-        last[record->site] = record->value;
-    }
-    CPLFree(last);
-    if (kpi_compass_is_likely(&evidence))
-        WARN("The readings look like directions, and -tstep gathers them as plain numbers, for "
-             "which the mean of 350 and 10 is south. If they are, give -kind direction.");
-    return true;
-}
-
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
                             input_readings *readings)
 {
@@ -255,11 +227,7 @@ bool collection_fill_values(reading_collection *collection, const uint32_t *step
         return false;
     for (size_t i = 0; i < cell_count; i++)
         values[i] = NAN;
-    const input_options *options = collection->options;
-    if (options->tstep && options->may_be_directions && !warn_of_directions(collection))
-        return false;
-    if (collection->tagg != GATHER_MEAN)
-        return totals_fill(collection, steps, readings);
+
     bool any_crowded = false;
     for (size_t i = 0; i < collection->records.count; i++) {
         double *cell = &values[cell_of(collection, steps, readings, &collection->records.items[i])];

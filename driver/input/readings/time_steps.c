@@ -1,17 +1,20 @@
 /* Turns the times of the readings into the steps of the model. */
 #include "input/readings/time_steps.h"
 
+#include "base/compass_evidence.h"
 #include "base/order.h"
 #include "input/base/memory.h"
 #include "input/readings/collection.h"
+#include "input/readings/gather.h"
 #include "input/readings/sharing.h"
+#include "time/time_axis.h"
 
 #include <cpl_conv.h>
 #include <kpi.h>
 #include <math.h>
 
 #define DAY 86400
-#define FIRST_MONDAY (4 * DAY) /* of 1970 */
+
 #define HOUR 3600
 
 typedef struct {
@@ -101,50 +104,65 @@ static bool repeated_hour_settle(reading_collection *collection)
     return ok;
 }
 
-/* Steps of up to an hour keep their length as the clocks change, and longer ones follow the clocks.
- */
-static double to_utc(const reading_collection *collection, double local, double offset)
-{
-    const bool is_short = collection->tstep.months == 0 && collection->tstep.seconds <= 3600;
-    return is_short ? local - offset : time_zone_to_utc(collection->timeline.zone, local);
-}
-
-/* For a mean, steps under a day take the times nearest to them, as 16:58 belongs to 17:00.
- * Otherwise a step takes the times in the hour, day, week or month that it starts. */
-static double gather(const reading_collection *collection, double time)
-{
-    const isotime_duration step = collection->tstep;
-    const double zone = time_zone_offset(collection->timeline.zone, time);
-    const bool takes_nearest = step.seconds < DAY && collection->tagg == GATHER_MEAN;
-    double local = time + zone;
-    if (step.months > 0) {
-        const isotime_date date = isotime_to_date(local);
-        int month = (date.year * 12 + date.month - 1) / step.months * step.months;
-        month = month < 12 ? 12 : month;
-        isotime_from_date((isotime_date){month / 12, month % 12 + 1, 1}, &local);
-    } else {
-        const double origin = fmod(step.seconds, 7 * DAY) == 0 ? FIRST_MONDAY : 0;
-        const double count = (local - origin) / step.seconds + (takes_nearest ? 0.5 : 0);
-        local = origin + floor(count) * step.seconds;
-    }
-    return fmin(fmax(to_utc(collection, local, zone), KPI_MIN_TIME), KPI_MAX_TIME);
-}
-
-double collection_step_end(const reading_collection *collection, double start)
-{
-    const double zone = time_zone_offset(collection->timeline.zone, start);
-    return to_utc(collection, isotime_add(start + zone, collection->tstep, 1), zone);
-}
-
 static bool is_gathered(const reading_collection *collection)
 {
     return collection->options->tstep != NULL;
 }
 
+/* Once they are gathered, the fit can no longer tell. */
+static bool warn_of_directions(const reading_collection *collection)
+{
+    double *last = input_allocate(collection->sites.count, sizeof *last);
+    if (!last)
+        return false;
+    for (size_t site = 0; site < collection->sites.count; site++)
+        last[site] = NAN;
+    kpi_compass_evidence evidence = {0};
+    for (size_t i = 0; i < collection->records.count; i++) {
+        const reading_record *record = &collection->records.items[i];
+        kpi_compass_add(&evidence, last[record->site], record->value);
+        last[record->site] = record->value;
+    }
+    CPLFree(last);
+    if (kpi_compass_is_likely(&evidence))
+        WARN("The readings look like directions, and -tstep gathers them as plain numbers, for "
+             "which the mean of 350 and 10 is south. If they are, give -kind direction.");
+    return true;
+}
+
+/* A mean of instants over less than a day takes the times nearest to its step, as 16:58 belongs to
+ * 17:00. */
+static bool is_centred(const reading_collection *collection)
+{
+    return is_gathered(collection) && collection->tagg == GATHER_MEAN &&
+           !collection->timeline.has_periods && collection->tstep.months == 0 &&
+           collection->tstep.seconds < DAY;
+}
+
 static double step_time(const reading_collection *collection, size_t entry)
 {
     const double time = collection->timeline.entries[entry].time;
-    return is_gathered(collection) ? gather(collection, time) : time;
+    if (!is_gathered(collection))
+        return time;
+    const time_period step = gather_step_at(collection, time);
+    return is_centred(collection) && time >= (step.start + step.end) / 2
+               ? fmin(step.end, KPI_MAX_TIME)
+               : step.start;
+}
+
+/* A plain mean of instants is left to the matrix, which averages all that meet in a cell. */
+static bool gathers_by_series(const reading_collection *collection)
+{
+    return is_gathered(collection) &&
+           (collection->tagg != GATHER_MEAN || collection->timeline.has_periods);
+}
+
+static size_t count_needed(const input_timeline *timeline)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < timeline->texts.count; i++)
+        count += timeline->entries[i].is_needed;
+    return count;
 }
 
 static void assign_steps(const reading_collection *collection, const input_readings *readings,
@@ -164,7 +182,7 @@ static void assign_steps(const reading_collection *collection, const input_readi
         else
             name_list_add(&empty, dictionary_key(&timeline->texts, (uint32_t)i));
     }
-    if (empty.count > 0)
+    if (empty.count > 0 && !gathers_by_series(collection))
         report_note(collection->report, "Left out the times without any reading: %s.", empty.text);
 }
 
@@ -178,6 +196,12 @@ bool collection_find_steps(reading_collection *collection, input_readings *readi
                     collection->timeless_path);
     if (collection->timed_path && (!timeline_resolve(timeline, collection->report) ||
                                    (timeline->clocks_change && !repeated_hour_settle(collection))))
+        return false;
+    collection->reading_count = collection->records.count;
+    const size_t time_count = count_needed(timeline);
+    if ((is_gathered(collection) && collection->options->may_be_directions &&
+         !warn_of_directions(collection)) ||
+        (gathers_by_series(collection) && !gather_records(collection, readings)))
         return false;
     *steps = input_allocate(timeline->texts.count, sizeof **steps);
     if (!*steps || !collection->timed_path)
@@ -195,8 +219,98 @@ bool collection_find_steps(reading_collection *collection, input_readings *readi
                     "-tstep, or read a shorter period.",
                     collection->timed_path, readings->step_count, KPI_MAX_STEPS);
     if (is_gathered(collection))
-        report_note(collection->report, "Gathered %zu times into %zu steps of %s.", count,
+        report_note(collection->report, "Gathered %zu times into %zu steps of %s.", time_count,
                     readings->step_count, collection->options->tstep);
     assign_steps(collection, readings, *steps);
     return is_gathered(collection) || sharing_check(collection, readings, *steps);
+}
+
+/* Returns how many of the steps' periods their rows state. */
+static size_t take_stated_periods(const input_timeline *timeline, const input_periods *periods)
+{
+    size_t count = 0;
+    for (const timeline_entry *entry = timeline->entries;
+         entry < timeline->entries + timeline->texts.count; entry++) {
+        const size_t step = kpi_count_below(periods->stamps, periods->count, entry->time);
+        if (entry->is_needed && !isnan(entry->period.start) && step < periods->count &&
+            periods->stamps[step] == entry->time) {
+            periods->starts[step] = entry->period.start;
+            periods->ends[step] = entry->period.end;
+            count++;
+        }
+    }
+    return count;
+}
+
+static bool fill_periods(const reading_collection *collection, const input_periods *periods)
+{
+    const input_timeline *timeline = &collection->timeline;
+    const size_t count = periods->count;
+    for (size_t k = 0; is_gathered(collection) && k < count; k++) {
+        periods->starts[k] = periods->stamps[k];
+        periods->ends[k] = fmin(gather_step_at(collection, periods->stamps[k]).end,
+                                k + 1 < count ? periods->stamps[k + 1] : INFINITY);
+    }
+    if (!is_gathered(collection) && count > 1)
+        kpi_infer_periods(periods->stamps, count,
+                          timeline->stamp == KPI_STAMP_END ? KPI_STAMP_END : KPI_STAMP_START,
+                          timeline->zone, periods->starts, periods->ends);
+    if (!is_gathered(collection) && take_stated_periods(timeline, periods) == 0 && count == 1)
+        return false;
+    if (kpi_periods_are_valid(periods->stamps, periods->starts, periods->ends, count))
+        return true;
+    report_note(collection->report,
+                "The periods of the readings overlap, so the maps stand for instants. -tstep "
+                "gathers them into periods that can be summed.");
+    return false;
+}
+
+/* An irregular series has no steps that could be missing. */
+static void note_missing_steps(const reading_collection *collection, const input_readings *readings)
+{
+    const kpi_time_axis axis =
+        kpi_time_axis_of(readings->times, readings->periods.starts, readings->periods.ends,
+                         readings->step_count, collection->timeline.zone);
+    const kpi_completeness found = kpi_completeness_of(&axis, -INFINITY, INFINITY);
+    if (found.missing > 0 && found.share > 0.5 &&
+        lengths_are_alike(axis.usual, axis.usual + axis.jitter))
+        report_note(collection->report,
+                    "No station has a reading for %.0f step%s, first at %s. A sum over a missing "
+                    "step has no value, unless COMPLETE allows for it.",
+                    found.missing, plural_s((size_t)found.missing),
+                    text_of_time(found.first_missing).text);
+}
+
+bool collection_find_periods(const reading_collection *collection, input_readings *readings)
+{
+    const input_timeline *timeline = &collection->timeline;
+    const size_t count = readings->step_count;
+    if (!readings->times)
+        return true;
+    if (is_gathered(collection) ? !is_centred(collection) : timeline->has_periods) {
+        double *stamps = input_allocate(count, 3 * sizeof *stamps);
+        if (!stamps)
+            return false;
+        memcpy(stamps, readings->times, count * sizeof *stamps);
+        const input_periods periods = {count, stamps, stamps + count, stamps + 2 * count};
+        if (fill_periods(collection, &periods))
+            readings->periods = periods;
+        else
+            CPLFree(stamps);
+    }
+    if (readings->periods.count > 0 && timeline->has_periods)
+        readings->stamp = timeline->stamp == KPI_STAMP_END     ? "end"
+                          : timeline->stamp == KPI_STAMP_START ? "start"
+                                                               : "bounds";
+    const bool keeps_method =
+        !is_gathered(collection) || (!collection->options->tagg && timeline->cell_method &&
+                                     collection->records.count == collection->reading_count);
+    if (readings->periods.count > 0)
+        readings->cell_method = keeps_method ? timeline->cell_method
+                                : collection->options->tagg || timeline->cell_method
+                                    ? gathering_cell_method(collection->tagg)
+                                    : NULL;
+    if (count > 2)
+        note_missing_steps(collection, readings);
+    return true;
 }

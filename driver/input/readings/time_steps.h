@@ -7,7 +7,7 @@
 /* Fills in the times of `readings`, and gives the step of each entry of the timeline. */
 bool collection_find_steps(reading_collection *collection, input_readings *readings,
                            uint32_t **steps);
-/* Where the step of -tstep that has this time ends. */
-double collection_step_end(const reading_collection *collection, double start);
+/* Once the steps are final, gives `readings` their periods, and names those that are missing. */
+bool collection_find_periods(const reading_collection *collection, input_readings *readings);
 
 #endif

@@ -129,10 +129,21 @@ static bool apply_queries(input_table *table, table_purpose purpose, const input
     if (!copy)
         return false;
     char *value_name = table->value_name;
+    table_periods periods = table->periods;
+    const excerpt time = excerpt_of(periods.time_column - 1 < table->column_count
+                                        ? table->columns[periods.time_column - 1].name
+                                        : "",
+                                    390),
+                  period = excerpt_of(periods.column ? table->columns[periods.column - 1].name : "",
+                                      390);
     table->value_name = NULL;
     restart(table);
     const bool ok = layer_open(table, copy, purpose, options) && table_look_ahead(table, options);
     table->value_name = value_name;
+    /* NO_COLUMN + 1 is 0. */
+    periods.time_column = *time.text ? table_find(table, time.text) + 1 : periods.time_column;
+    periods.column = table_find(table, period.text) + 1;
+    table->periods = periods;
     return ok;
 }
 

@@ -283,6 +283,39 @@ bool cf_read(const cf_file *file, GDALMDArrayH array, cf_values *values)
     return !cf_is_time(array) || format_times(file, array, values);
 }
 
+static bool join_bounds(const cf_values *pairs, cf_values *values)
+{
+    values->texts = input_allocate(pairs->count / 2, sizeof *values->texts);
+    for (; values->texts && values->count < pairs->count / 2; values->count++) {
+        char *const *pair = pairs->texts + 2 * values->count;
+        if (pair[0] && pair[1])
+            values->texts[values->count] = CPLStrdup(CPLSPrintf("%s/%s", pair[0], pair[1]));
+    }
+    return values->texts != NULL;
+}
+
+bool cf_read_bounds(const cf_file *file, GDALMDArrayH times, cf_values *values)
+{
+    *values = (cf_values){0};
+    const excerpt name = cf_attribute(times, "bounds");
+    for (size_t i = 0; i < file->array_count; i++) {
+        GDALMDArrayH array = file->arrays[i];
+        const cf_shape shape = cf_shape_of(array);
+        if (strcmp(GDALMDArrayGetName(array), name.text) != 0 || cf_is_text(array) ||
+            shape.count == 0 || shape.count != 2 * cf_shape_of(times).count ||
+            shape.rank > CF_MAX_RANK || shape.sizes[shape.rank - 1] != 2)
+            continue;
+        /* Bounds need no units of their own. */
+        cf_values pairs;
+        const bool ok = cf_read(file, array, &pairs) &&
+                        (pairs.texts || format_times(file, times, &pairs)) &&
+                        join_bounds(&pairs, values);
+        cf_values_free(&pairs);
+        return ok;
+    }
+    return true;
+}
+
 void cf_values_free(cf_values *values)
 {
     for (size_t i = 0; values->texts && i < values->count; i++)

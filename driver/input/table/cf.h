@@ -48,6 +48,10 @@ typedef struct {
 bool cf_read(const cf_file *file, GDALMDArrayH array, cf_values *values);
 void cf_values_free(cf_values *values);
 
+/* The bounds of a variable of times, as "start/end" for each. Leaves `values` empty if it has none.
+ * Can be freed whatever the result. */
+bool cf_read_bounds(const cf_file *file, GDALMDArrayH times, cf_values *values);
+
 /* Brings the values of a projected axis, such as one in km, to the unit of the CRS that applies:
  * -a_srs, or else the file's own. Either may be NULL. */
 void cf_fit_axis_to_crs(const cf_file *file, GDALMDArrayH axis, bool is_x,

@@ -3,6 +3,7 @@
 #include "input/table/netcdf.h"
 
 #include "base/scan.h"
+#include "common/gathering.h"
 #include "input/base/memory.h"
 #include "input/table/cf.h"
 #include "input/table/layer.h"
@@ -246,6 +247,39 @@ static bool add_column(const cf_file *file, GDALMDArrayH array, input_table *tab
     return ok;
 }
 
+/* The word after "time:" in "area: point time: sum (interval: 1 hour)", if it is one that is known.
+ */
+static const char *cell_method_of(GDALMDArrayH readings, const char *time)
+{
+    char **words = CSLTokenizeString2(cf_attribute(readings, "cell_methods").text, " :", 0);
+    const int at = MAX(CSLFindString(words, time), CSLFindString(words, "time"));
+    gathering how = GATHER_MEAN;
+    const bool is_known = at >= 0 && words[at + 1] && gathering_of(words[at + 1], &how);
+    CSLDestroy(words);
+    return is_known ? gathering_cell_method(how) : NULL;
+}
+
+static bool add_bounds(const cf_file *file, GDALMDArrayH readings, input_table *table,
+                       series_source *series)
+{
+    GDALMDArrayH times = find_role(file, ROLE_DATE);
+    const size_t time =
+        times && cf_is_time(times) ? table_find(table, GDALMDArrayGetName(times)) : NO_COLUMN;
+    if (time == NO_COLUMN)
+        return true;
+    series_column *bounds = &series->columns[series->width];
+    *bounds = series->columns[time];
+    const bool ok = cf_read_bounds(file, times, &bounds->values);
+    series->width += bounds->values.texts != NULL;
+    if (!ok || !bounds->values.texts)
+        return ok;
+    table->periods =
+        (table_periods){.time_column = time + 1,
+                        .column = series->width,
+                        .cell_method = cell_method_of(readings, GDALMDArrayGetName(times))};
+    return table_add_column(table, "cf_bounds", COLUMN_BOUNDS) != NULL;
+}
+
 static bool read_series(const cf_file *file, input_table *table, const input_options *options)
 {
     GDALMDArrayH readings = NULL;
@@ -264,15 +298,15 @@ static bool read_series(const cf_file *file, input_table *table, const input_opt
         return FAIL("%s: the variable %s has more dimensions than station and time. Cut out one "
                     "level first, with gdalmdimtranslate.",
                     table->path, SHOWN(table->value_name));
-    series->columns = CPLCalloc(file->array_count, sizeof *series->columns);
-    series->cells = CPLCalloc(file->array_count, sizeof *series->cells);
+    series->columns = CPLCalloc(file->array_count + 1, sizeof *series->columns);
+    series->cells = CPLCalloc(file->array_count + 1, sizeof *series->cells);
     bool ok = add_column(file, readings, table, series, options) && read_ragged_index(file, series);
     for (size_t i = 0; ok && i < file->array_count; i++) {
         GDALMDArrayH array = file->arrays[i];
         if (array != readings && !is_bookkeeping(array) && is_needed(array, series, options))
             ok = add_column(file, array, table, series, options);
     }
-    return ok;
+    return ok && add_bounds(file, readings, table, series);
 }
 
 /* Files that do not say what they are count if longitude and latitude share one dimension,

@@ -11,6 +11,25 @@
 /* Some milliseconds of work. */
 #define ROWS_BETWEEN_PROGRESS 16384
 
+bool table_stamp_of(const char *text, kpi_stamp *stamp)
+{
+    *stamp = EQUAL(text, "start") ? KPI_STAMP_START
+             : EQUAL(text, "end") ? KPI_STAMP_END
+                                  : KPI_STAMP_INSTANT;
+    return *stamp != KPI_STAMP_INSTANT || EQUAL(text, "instant");
+}
+
+bool table_length_of(const char *text, double *seconds)
+{
+    static const char *const words[] = {"hour=PT1H", "day=P1D",     "week=P7D", "fortnight=P14D",
+                                        "month=P1M", "quarter=P3M", "year=P1Y", NULL};
+    isotime_duration length;
+    if (!isotime_parse_duration(CSLFetchNameValueDef((CSLConstList)words, text, text), &length))
+        return false;
+    *seconds = length.months * (365.2425 / 12 * 86400) + length.seconds;
+    return *seconds >= 0.001 && length.months <= 120000;
+}
+
 table_column *table_add_column(input_table *table, const char *name, column_origin origin)
 {
     if (table->column_count == MAX_COLUMNS + 16) {

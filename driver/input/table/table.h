@@ -8,12 +8,14 @@
 #include "input/parse/names.h"
 #include "input/parse/number.h"
 #include "input/table/rows.h"
+#include "time/time_axis.h"
 
 #define NO_COLUMN SIZE_MAX
 
 typedef enum {
     COLUMN_OWN,
     COLUMN_GEOMETRY, /* geometry.x, geometry.y and geometry.z */
+    COLUMN_BOUNDS,   /* CF's, of the time */
     COLUMN_PREAMBLE  /* a "key: value" line above the header, the same in each row */
 } column_origin;
 
@@ -46,6 +48,24 @@ typedef struct {
     short_text formatted;
 } table_column;
 
+#define ANY_TIME_COLUMN SIZE_MAX
+
+/* What a layout or a CF file says of the periods that its readings stand for. Columns count from 1.
+ */
+typedef struct {
+    size_t time_column; /* that it is about; 0 if nothing is stated */
+    kpi_stamp stamp;
+    const char *length;      /* of every period, or NULL */
+    size_t column;           /* of each row's length, or of its bounds as start/end; 0 for none */
+    const char *cell_method; /* or NULL */
+} table_periods;
+
+/* "instant", "start" or "end". */
+bool table_stamp_of(const char *text, kpi_stamp *stamp);
+/* The seconds in an ISO 8601 duration, or in a word such as "hour"; those of a mean month or year.
+ */
+bool table_length_of(const char *text, double *seconds);
+
 typedef struct input_table {
     char *path, *layer_name;
     const char *row_word; /* line, row or feature */
@@ -53,8 +73,9 @@ typedef struct input_table {
     size_t column_count, column_capacity;
     OGRSpatialReferenceH crs; /* NULL if it has none */
     char **files;
-    char *value_name;      /* the column of readings, where the source itself knows it */
-    const char *layout;    /* the name of the one that it is read by, or NULL */
+    char *value_name;   /* the column of readings, where the source itself knows it */
+    const char *layout; /* the name of the one that it is read by, or NULL */
+    table_periods periods;
     char *lack;            /* the error to give if it lacks the variable and no other file has it */
     size_t flagged_count;  /* of the readings so far that the layout has made gaps */
     size_t presumed_count; /* of those that it says were not measured */

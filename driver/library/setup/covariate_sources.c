@@ -95,12 +95,16 @@ static bool take_raster(covariate_source *source, bool varies, const covariate_c
     if (!column && !(column = stations_add_column(
                          stations, (station_column){source->name, varies, source->values})))
         return false;
+    if (varies && !stations_find_periods(stations, &context->input->periods))
+        return false;
+    const input_options *options = context->options;
     const covariate_request request = {
         .name = source->name,
         .path = source->path,
         .dataset = source->dataset,
         .crs = context->crs,
-        .steps = {stations->times, stations->step_count, context->tstep, context->tagg}};
+        .steps = {stations->times, stations->step_count, stations->starts, stations->ends,
+                  options->tstep, options->tagg, context->input->stamp, options->tz}};
     source->raster = layers_open(request, context->area, context->grid, stations, column);
     return source->raster != NULL;
 }

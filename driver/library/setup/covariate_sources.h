@@ -37,7 +37,8 @@ typedef struct {
     const char *crs; /* WKT */
     const region *area;
     const kpi_grid *grid; /* the default raster */
-    const char *tstep, *tagg;
+    const input_options *options;
+    const input_readings *input;
 } covariate_context;
 
 /* Fills in the list. A station that lacks a static covariate is an error inside the region, and is

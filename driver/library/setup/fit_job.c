@@ -96,8 +96,9 @@ static bool settle_covariates(const fit_settings *settings, fit_job *job)
 {
     job->wkt = crs_to_wkt(job->place.crs);
     const covariate_context context = {job->wkt, &job->place.area, &job->place.grid,
-                                       settings->input.tstep, settings->input.tagg};
-    return covariate_sources_settle(&job->covariates, &context, &job->stations);
+                                       &settings->input, &job->input};
+    return covariate_sources_settle(&job->covariates, &context, &job->stations) &&
+           stations_find_periods(&job->stations, &job->input.periods);
 }
 
 static void hand_over(fit_job *job)
@@ -116,6 +117,8 @@ static void hand_over(fit_job *job)
     job->options.progress = on_fit_progress;
     job->request.covariate_count = job->covariates.count;
     job->request.covariates = job->covariates.list;
+    job->request.starts = stations->starts;
+    job->request.ends = stations->ends;
     job->request.remark = on_remark;
     CPLErrorReset(); /* for job_fail() */
 }

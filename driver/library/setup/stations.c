@@ -1,6 +1,7 @@
 /* The readings on their way from the input to the fit: stations are merged and left out. */
 #include "library/setup/stations.h"
 
+#include "base/order.h"
 #include "base/spot.h"
 #include "input/readings/direction.h"
 
@@ -58,8 +59,25 @@ bool stations_borrow(input_readings *input, reporter *report, station_set *stati
     return ok;
 }
 
+bool stations_find_periods(station_set *stations, const input_periods *periods)
+{
+    if (periods->count == 0)
+        return true;
+    if (!stations->starts &&
+        !(stations->starts = report_allocate(periods->count, 2 * sizeof(double))))
+        return false;
+    stations->ends = stations->starts + periods->count;
+    for (size_t step = 0; step < stations->step_count; step++) {
+        const size_t k = kpi_count_below(periods->stamps, periods->count, stations->times[step]);
+        stations->starts[step] = periods->starts[k];
+        stations->ends[step] = periods->ends[k];
+    }
+    return true;
+}
+
 void stations_free(station_set *stations)
 {
+    CPLFree(stations->starts);
     CPLFree(stations->ids);
     CPLFree(stations->marked);
 }

@@ -19,6 +19,7 @@ typedef struct {
     size_t count, step_count;
     const char **ids;
     double *x, *y, *times, *values;
+    double *starts, *ends; /* its own, from stations_find_periods(); NULL for instants */
     bool are_directions;
     size_t column_count;
     station_column columns[KPI_MAX_COVARIATES];
@@ -29,6 +30,9 @@ typedef struct {
 /* The input's heights become the column KPI_ELEVATION. */
 bool stations_borrow(input_readings *input, reporter *report, station_set *stations);
 void stations_free(station_set *stations);
+
+/* Takes the periods of the steps that are left. The arrays stay where they are on a later call. */
+bool stations_find_periods(station_set *stations, const input_periods *periods);
 
 /* NULL if there is none of that name. */
 station_column *stations_find_column(station_set *stations, const char *name);

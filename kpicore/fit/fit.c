@@ -2,36 +2,20 @@
 #include "base/parallel.h"
 #include "base/status.h"
 #include "fit/mesh/mesh_surface.h"
+#include "fit/output/error_surface.h"
 #include "fit/output/model_sections.h"
 #include "fit/output/remarks.h"
 
-static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, size_t count,
-                               kpi_error *error)
+static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, size_t columns,
+                               size_t rows, kpi_error *error)
 {
-    kpi_place *nodes = KPI_NEW(kpi_place, count);
-    if (!nodes)
-        return KPI_NO_MEMORY(error);
-    kpi_earth_places(&job->earth, x, y, count, job->network.places[0], nodes);
     kpi_kriging_free(&job->kriging);
-    const kpi_status status =
-        kpi_kriging_plan(&job->kriging, &job->analysis.process, nodes, count, error);
-    free(nodes);
-    return status;
-}
-
-static kpi_status fit_variance(kpi_job *job, kpi_error *error)
-{
-    kpi_plane *plane = &job->plane;
-    const size_t points = plane->x.knots.count * plane->y.knots.count;
-    double *net = KPI_NEW(double, points);
-    job->variance_net = KPI_NEW(float, points);
-    const kpi_status status = net && job->variance_net
-                                  ? kpi_plane_fit(plane, 1, job->kriging.variances, net, error)
-                                  : KPI_NO_MEMORY(error);
-    for (size_t i = 0; status == KPI_OK && i < points; i++)
-        job->variance_net[i] = (float)net[i];
-    free(net);
-    return status;
+    free(job->nodes);
+    if (!(job->nodes = KPI_NEW(kpi_place, columns * rows)))
+        return KPI_NO_MEMORY(error);
+    kpi_earth_places(&job->earth, x, y, columns * rows, job->network.places[0], job->nodes);
+    return kpi_kriging_plan(&job->kriging, &job->analysis.process,
+                            (kpi_node_grid){job->nodes, columns, rows}, error);
 }
 
 /* On the scale of the variance net. */
@@ -62,6 +46,7 @@ static kpi_status survey(kpi_job *job, kpi_error *error)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "no plane goes right round the globe; fit without a trend");
     KPI_TRY(kpi_network_build(&job->network, readings, &job->earth, threads, error));
+    job->network.progress = &job->progress;
     job->response = kpi_choose_response(&job->input, &job->stats, job->network.tree.order);
     return KPI_OK;
 }
@@ -83,20 +68,22 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     const bool mesh = options->method == KPI_METHOD_MESH;
     kpi_variogram_request variogram;
     KPI_TRY(kpi_variogram_parse(options->variogram, &variogram, error));
+    job->progress = (kpi_progress){options->progress, options->context, 0, 0.1};
     KPI_TRY(survey(job, error));
     if (mesh)
         KPI_TRY(kpi_mesh_surface_plan(&job->mesh, options, &job->region, error));
-    KPI_TRY(kpi_report_progress(options, 0.05, error));
+    KPI_TRY(kpi_progress_stage(&job->progress, 0.3, error));
     KPI_TRY(analyse(job, &variogram, error));
-    KPI_TRY(kpi_report_progress(options, 0.3, error));
+    KPI_TRY(kpi_progress_stage(&job->progress, 0.4, error));
     KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
                            &job->analysis.variogram, options->density, error));
-    KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.node_count, error));
-    KPI_TRY(fit_variance(job, error));
+    KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.x.node_count,
+                         job->plane.y.node_count, error));
+    KPI_TRY(kpi_fit_error_surface(job, error));
     set_gap_variances(job);
     if (mesh)
-        KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.node_count, error));
-    KPI_TRY(kpi_report_progress(options, 0.5, error));
+        KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.counts.u_lines,
+                             job->mesh.counts.v_lines, error));
     KPI_TRY(kpi_write_model(job, sink, error));
     kpi_remark_on_fit(job);
     return KPI_OK;
@@ -112,6 +99,8 @@ kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
         status = run(job, sink, error);
     kpi_writer_free(&job->writer);
     free(job->variance_net);
+    free(job->calibration.local_sills);
+    free(job->nodes);
     kpi_variance_nets_free(&job->step_variances);
     kpi_kriging_free(&job->kriging);
     kpi_mesh_plan_free(&job->mesh);

@@ -283,7 +283,6 @@ static void bar_costly_covariates(study *job)
 static kpi_status run(study *job, kpi_error *error)
 {
     const kpi_analysis_input *given = job->given;
-    const kpi_fit_input *input = given->input;
     kpi_analysis *analysis = job->analysis;
     KPI_TRY(take_covariates(job, error));
     KPI_TRY(kpi_split_into_fields(&analysis->kept.readings, given->kind, analysis->fields, error));
@@ -294,11 +293,11 @@ static kpi_status run(study *job, kpi_error *error)
     bar_costly_covariates(job);
     if (job->starts_again)
         return KPI_OK;
-    KPI_TRY(kpi_report_progress(input->options, 0.15, error));
+    KPI_TRY(kpi_progress_advance(given->network->progress, 0.3, error));
     KPI_TRY(refit_passing(job, error));
     for (size_t f = 0; f < analysis->field_count; f++)
         KPI_TRY(kpi_study_field(&analysis->fields[f], &analysis->process, &job->joint, error));
-    return kpi_study_link(input->readings, given->kind, &analysis->process, analysis->fields,
+    return kpi_study_link(given->input->readings, given->kind, &analysis->process, analysis->fields,
                           &analysis->ramp, analysis->variances, &analysis->loo_rmse, error);
 }
 

@@ -97,13 +97,11 @@ static kpi_status find_sills(leaving_out *job, double *sills, double *rmse, kpi_
     memset(job->counts, 0, steps * sizeof(double));
     for (size_t at = 0; at < network->count; at++) {
         const size_t station = network->tree.order[at];
-        if (network->collocated[station] != station &&
-            job->process.nugget < job->process.collocated_noise)
-            continue; /* the variogram says nothing true of collocated stations */
         if (network->outliers[station])
             continue;
         stations++;
-        const double expected = job->others[station].variance + job->process.nugget + 1e-12;
+        const double expected =
+            job->others[station].variance + kpi_reading_noise(&job->process, station);
         kpi_loo_residuals(job->series, station, &job->others[station], job->residuals);
         for (size_t step = 0; step < steps; step++) {
             const double square = job->residuals[step] * job->residuals[step];
@@ -127,8 +125,6 @@ static kpi_status find_sills(leaving_out *job, double *sills, double *rmse, kpi_
 /* One step of expectation maximisation for this station's nugget. */
 static double next_factor(leaving_out *job, size_t station, const double *sills)
 {
-    if (job->process.network->collocated[station] != station)
-        return 1; /* its residuals are against its partner, and say nothing of their mean */
     const double noise = kpi_process_noise(&job->process, station);
     const double share = noise / (noise + job->others[station].variance);
     double sum = 0, count = 0;

@@ -1,6 +1,7 @@
 /* Whitens each block's steps by the factor of its covariances. */
 #include "fit/kriging/likelihood.h"
 
+#include "base/order.h"
 #include "base/status.h"
 
 #include <cblas.h>
@@ -10,23 +11,17 @@
  * each block is then one step and the stations that reported at it. */
 #define TOLERATED_GAPS 0.25
 
-/* Collocated stations act as their mean, here as in the kriging. */
-static double value_at(const kpi_network *network, size_t station, const double *values,
-                       size_t stride)
-{
-    const size_t partner = network->collocated[station];
-    return (values[station * stride] +
-            values[(network->outliers[partner] ? station : partner) * stride]) /
-           2;
-}
+#define COMPACT_BLOCKS 16 /* 1,000 stations or more, which settle four numbers */
+#define BLOCK_SIZE 80
+#define THINNING 8 /* at most, from one level to the next; it makes lags three times as long */
+#define BLOCKS_A_LEVEL 4
 
-static bool gather(const kpi_block *block, const kpi_network *network, const double *values,
-                   size_t stride, double *column)
+static bool gather(const kpi_block *block, const double *values, size_t stride, double *column)
 {
-    const double first = value_at(network, block->stations[0], values, stride);
+    const double first = values[block->stations[0] * stride];
     double largest = 0;
     for (size_t i = 0; i < block->count; i++) {
-        column[i] = value_at(network, block->stations[i], values, stride) - first;
+        column[i] = values[block->stations[i] * stride] - first;
         largest = fmax(largest, fabs(column[i]));
     }
     return largest > 1e-12 * fabs(first);
@@ -43,22 +38,6 @@ static bool readings_vary(const kpi_block *block, const double *values, size_t s
     return high > low;
 }
 
-/* Takes a group's stations, but for the later of two collocated stations, and any with a gap in
- * `step`. */
-static void choose_stations(kpi_block *block, const kpi_network *network, size_t group,
-                            const double *step, size_t stride)
-{
-    size_t size;
-    const uint32_t *members =
-        kpi_tree_group(&network->tree, kpi_network_group_count(network), group, &size);
-    block->count = 0;
-    for (size_t i = 0; i < size; i++) {
-        if (network->collocated[members[i]] >= members[i] && !network->outliers[members[i]] &&
-            !(step && isnan(step[members[i] * stride])))
-            block->stations[block->count++] = members[i];
-    }
-}
-
 /* Leaves out a drift that repeats those before it here, or that would leave too few stations. */
 static void add_drifts(const kpi_likelihood *likelihood, kpi_block *block, double *vectors)
 {
@@ -68,7 +47,7 @@ static void add_drifts(const kpi_likelihood *likelihood, kpi_block *block, doubl
     block->drifts = 1;
     for (size_t k = 0; k < likelihood->drifts.count && block->drifts + 2 < count; k++) {
         double *column = vectors + block->drifts * count;
-        gather(block, likelihood->network, likelihood->drifts.values[k], 1, column);
+        gather(block, likelihood->drifts.values[k], 1, column);
         const double whole = cblas_ddot((int)count, column, 1, column, 1);
         for (size_t before = 0; before < block->drifts; before++)
             kpi_project_out(vectors + before * count, count, column, 1);
@@ -80,7 +59,6 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
                             const double *filled, size_t first, size_t end, kpi_error *error)
 {
     kpi_block *block = &likelihood->blocks[likelihood->block_count];
-    const kpi_network *network = likelihood->network;
     const size_t count = block->count;
     if (count < 3)
         return KPI_OK;
@@ -92,7 +70,7 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
     block->steps = 0;
     for (size_t step = first; step < end; step++)
         block->steps += readings_vary(block, sample->values + step, sample->steps) &&
-                        gather(block, network, filled + step, sample->steps,
+                        gather(block, filled + step, sample->steps,
                                vectors + (block->drifts + block->steps) * count);
     if (block->steps == 0) {
         free(vectors);
@@ -111,31 +89,101 @@ static bool has_many_gaps(const kpi_network *network, const kpi_series *sample)
     return (double)gaps > TOLERATED_GAPS * (double)(network->count * sample->steps);
 }
 
+typedef struct {
+    kpi_likelihood *likelihood;
+    const kpi_series *sample;
+    const double *filled;
+    bool by_step;
+    size_t count;
+    uint32_t *stations; /* those that the blocks are drawn from, in the tree's order */
+    bool *has_site;
+} builder;
+
+/* Lists one station of each site; with `by_step`, one that reported at this step. */
+static void list_stations(builder *job, size_t step)
+{
+    const kpi_network *network = job->likelihood->network;
+    memset(job->has_site, 0, network->count * sizeof(bool));
+    job->count = 0;
+    for (size_t at = 0; at < network->count; at++) {
+        const uint32_t station = network->tree.order[at], site = network->collocated[station];
+        if (job->has_site[site] || network->outliers[station] ||
+            (job->by_step && isnan(job->sample->values[station * job->sample->steps + step])))
+            continue;
+        job->has_site[site] = true;
+        job->stations[job->count++] = station;
+    }
+}
+
+/* Adds `blocks` blocks, each thinned from a stretch of the list that is `share` of the way, in
+ * logarithms, from a block's length to the whole list's. */
+static kpi_status add_level(builder *job, size_t blocks, double share, kpi_error *error)
+{
+    kpi_likelihood *likelihood = job->likelihood;
+    const size_t steps = job->sample->steps;
+    const bool is_small = likelihood->network->site_count <= KPI_SMALL_NETWORK;
+    for (size_t k = 0; k < blocks && likelihood->block_count < KPI_MOST_BLOCKS; k++) {
+        const size_t step = job->by_step ? k * steps / blocks : 0;
+        if (job->by_step)
+            list_stations(job, step);
+        kpi_block *block = &likelihood->blocks[likelihood->block_count];
+        block->count = is_small ? job->count : KPI_LESSER(job->count, BLOCK_SIZE);
+        const double stride = pow((double)job->count / fmax((double)block->count, 1), share);
+        const double room = fmax((double)job->count - stride * ((double)block->count - 1) - 1, 0);
+        const double start = room * (double)k / fmax((double)blocks - 1, 1);
+        for (size_t i = 0; i < block->count; i++)
+            block->stations[i] = job->stations[(size_t)(start + stride * (double)i)];
+        KPI_TRY(add_block(likelihood, job->sample, job->filled, step,
+                          job->by_step ? step + 1 : steps, error));
+    }
+    return KPI_OK;
+}
+
+static kpi_status add_levels(builder *job, kpi_error *error)
+{
+    kpi_likelihood *likelihood = job->likelihood;
+    const size_t sites = likelihood->network->site_count;
+    const size_t parts = sites <= KPI_SMALL_NETWORK ? 1 : sites / BLOCK_SIZE;
+    const size_t choices = job->by_step ? KPI_GREATER(job->sample->steps, parts) : parts;
+    const size_t compact = KPI_LESSER(choices, COMPACT_BLOCKS);
+    const int levels = (int)ceil(log((double)parts) / log(THINNING));
+    list_stations(job, 0);
+    KPI_TRY(add_level(job, compact, 0, error));
+    likelihood->compact_count = likelihood->block_count;
+    for (int level = 1; level <= levels; level++)
+        KPI_TRY(
+            add_level(job, KPI_LESSER(compact / 2, BLOCKS_A_LEVEL), (double)level / levels, error));
+    likelihood->in_use = likelihood->block_count;
+    if (likelihood->compact_count == 0)
+        likelihood->compact_count = likelihood->block_count;
+    return KPI_OK;
+}
+
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
                                 const kpi_series *sample, const double *filled,
                                 const kpi_drifts *drifts, kpi_error *error)
 {
-    const size_t groups = kpi_network_group_count(network), steps = sample->steps;
-    const size_t largest = groups == 1 ? network->count : KPI_GROUP_SIZE + 1;
-    const bool by_step = has_many_gaps(network, sample);
-    const size_t choices = by_step && steps > groups ? steps : groups;
-    const size_t blocks = choices < KPI_MOST_BLOCKS ? choices : KPI_MOST_BLOCKS;
-    *likelihood =
-        (kpi_likelihood){.network = network,
-                         .drifts = drifts ? *drifts : (kpi_drifts){0},
-                         .lower = kpi_allocate(largest * largest, sizeof(double)),
-                         .whitened = kpi_allocate(largest * (1 + KPI_MOST_DRIFTS + steps + largest),
-                                                  sizeof(double))};
-    if (!likelihood->lower || !likelihood->whitened)
-        return KPI_NO_MEMORY(error);
-    for (size_t k = 0; k < blocks; k++) {
-        const size_t step = k * steps / blocks;
-        choose_stations(&likelihood->blocks[likelihood->block_count], network, k * groups / blocks,
-                        by_step ? sample->values + step : NULL, steps);
-        KPI_TRY(add_block(likelihood, sample, filled, by_step ? step : 0,
-                          by_step ? step + 1 : steps, error));
-    }
-    return KPI_OK;
+    const size_t largest =
+        network->site_count <= KPI_SMALL_NETWORK ? network->site_count : BLOCK_SIZE;
+    const size_t columns = 1 + KPI_MOST_DRIFTS + sample->steps + largest;
+    *likelihood = (kpi_likelihood){.network = network,
+                                   .drifts = drifts ? *drifts : (kpi_drifts){0},
+                                   .lower = kpi_allocate(largest * largest, sizeof(double)),
+                                   .whitened = kpi_allocate(largest * columns, sizeof(double))};
+    builder job = {likelihood,
+                   sample,
+                   filled,
+                   has_many_gaps(network, sample),
+                   0,
+                   KPI_NEW(uint32_t, network->count),
+                   KPI_NEW(bool, network->count)};
+    const kpi_status status =
+        likelihood->lower && likelihood->whitened && job.stations && job.has_site
+            ? add_levels(&job, error)
+            : KPI_NO_MEMORY(error);
+    free(job.stations);
+    free(job.has_site);
+    return status;
 }
 
 void kpi_likelihood_free(kpi_likelihood *likelihood)
@@ -175,17 +223,44 @@ static double product(const kpi_likelihood *likelihood, const kpi_block *block, 
     return cblas_ddot((int)block->count, steps + a * block->count, 1, steps + b * block->count, 1);
 }
 
+typedef struct {
+    double cost;    /* with the best sill for each block and step */
+    double squares; /* whitened, at an average step */
+    double freedom;
+} profile;
+
+static profile profile_of(kpi_likelihood *likelihood, const kpi_variogram *variogram)
+{
+    profile sums = {0};
+    for (size_t k = 0; k < likelihood->in_use; k++) {
+        const kpi_block *block = &likelihood->blocks[k];
+        const double freedom = (double)(block->count - block->drifts), steps = (double)block->steps;
+        sums.cost += whiten_block(likelihood, block, variogram, false) / 2;
+        sums.freedom += freedom;
+        for (size_t step = 0; step < block->steps; step++) {
+            const double squares = product(likelihood, block, step, step) + 1e-300;
+            sums.cost += freedom / steps * log(squares) / 2;
+            sums.squares += squares / steps;
+        }
+    }
+    return sums;
+}
+
+/* A sill that is r times too small costs (r - 1 - ln r) / 2 for each degree of freedom. */
 double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *variogram)
 {
-    double cost = 0;
-    for (size_t k = 0; k < likelihood->block_count; k++) {
-        const kpi_block *block = &likelihood->blocks[k];
-        const double share = (double)(block->count - block->drifts) / (double)block->steps;
-        cost += whiten_block(likelihood, block, variogram, false) / 2;
-        for (size_t step = 0; step < block->steps; step++)
-            cost += share * log(product(likelihood, block, step, step) + 1e-300) / 2;
+    profile sums = profile_of(likelihood, variogram);
+    if (variogram->sill > 0 && sums.freedom > 0) {
+        const double ratio = sums.squares / sums.freedom / variogram->sill;
+        sums.cost += sums.freedom * (ratio - 1 - log(ratio)) / 2;
     }
-    return isfinite(cost) ? cost : INFINITY;
+    return isfinite(sums.cost) ? sums.cost : INFINITY;
+}
+
+double kpi_likelihood_sill(kpi_likelihood *likelihood, const kpi_variogram *variogram)
+{
+    const profile sums = profile_of(likelihood, variogram);
+    return sums.squares / fmax(sums.freedom, 1);
 }
 
 double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_variogram *variogram)
@@ -211,7 +286,7 @@ double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_vari
 double kpi_likelihood_press(kpi_likelihood *likelihood, const kpi_variogram *variogram)
 {
     double sum = 0;
-    for (size_t k = 0; k < likelihood->block_count; k++) {
+    for (size_t k = 0; k < likelihood->compact_count; k++) {
         const kpi_block *block = &likelihood->blocks[k];
         if (!isfinite(whiten_block(likelihood, block, variogram, true)))
             return INFINITY;

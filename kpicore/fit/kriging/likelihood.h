@@ -1,11 +1,12 @@
 /* The restricted likelihood of a variogram. Each step has its own mean, scale and slopes.
- * A large network is cut into compact blocks, which count as independent. */
+ * A large network is cut into blocks that count as independent: compact ones for the short
+ * distances, and ones from ever thinner networks for the long. */
 #ifndef KPI_LIKELIHOOD_H
 #define KPI_LIKELIHOOD_H
 
 #include "fit/network/network.h"
 
-#define KPI_MOST_BLOCKS 16 /* 1,000 stations or more, which settle four numbers */
+#define KPI_MOST_BLOCKS 40
 
 #define KPI_MOST_DRIFTS 8 /* further ones are taken at the slopes that were removed */
 
@@ -24,7 +25,8 @@ typedef struct {
 typedef struct {
     const kpi_network *network;
     kpi_drifts drifts;
-    size_t block_count;
+    size_t block_count, compact_count; /* the compact blocks come first */
+    size_t in_use;                     /* the blocks that count; at first all */
     kpi_block blocks[KPI_MOST_BLOCKS];
     double *lower, *whitened; /* room for the largest block */
 } kpi_likelihood;
@@ -39,11 +41,14 @@ void kpi_likelihood_free(kpi_likelihood *likelihood);
 /* Minus the log likelihood of an average step, up to a constant; infinite if there is none. */
 double kpi_likelihood_cost(kpi_likelihood *likelihood, const kpi_variogram *variogram);
 
-/* How many independent steps the sample is worth. Stations tend to miss in the same way at every
+/* The sill that fits this variogram best, in the readings' units. */
+double kpi_likelihood_sill(kpi_likelihood *likelihood, const kpi_variogram *variogram);
+
+/* How many independent steps the sample is worth. A station's residuals are alike at every
  * step, so this is often far below their number. */
 double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_variogram *variogram);
 
-/* The sum of the squared errors at stations left out one at a time. */
+/* The sum of the squared leave-one-out residuals in the compact blocks (PRESS). */
 double kpi_likelihood_press(kpi_likelihood *likelihood, const kpi_variogram *variogram);
 
 #endif

@@ -5,8 +5,12 @@
 #include "fit/kriging/likelihood.h"
 #include "fit/numerics/simplex.h"
 
+#include <string.h>
+
 /* The log likelihood that anisotropy must gain. A wrong direction costs more than a missed one. */
 #define ANISOTROPY_EVIDENCE 6.0
+
+#define LONG_EVIDENCE 3.0 /* the same for a second structure */
 
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
 #define ANISOTROPY_GAIN 0.05
@@ -22,20 +26,30 @@ enum {
     LOG_NOISE,
     STRETCH_COSINE,
     STRETCH_SINE,
+    LOG_LONG_RANGE,
+    LOG_LONG_ODDS,
+    LOG_SILL,
     COORDINATES
 };
+
+typedef struct {
+    kpi_family family;
+    bool anisotropic, nested;
+} form;
 
 typedef struct {
     kpi_likelihood likelihood;
     kpi_variogram fixed; /* NaN where free */
     double effective_steps;
+    double usual_sill; /* 0 unless the stations' errors are given */
 
-    kpi_family family;
-    bool anisotropic;
+    form tried;
+    double at[COORDINATES];
     size_t free_count, free[COORDINATES];
 } search;
 
 typedef struct {
+    form shape;
     kpi_variogram variogram;
     double at[COORDINATES];
     double cost, press;
@@ -43,7 +57,7 @@ typedef struct {
 
 kpi_variogram kpi_usual_variogram(const kpi_network *network)
 {
-    return (kpi_variogram){KPI_EXPONENTIAL, network->diameter / 3, 0.05, 1, 0};
+    return (kpi_variogram){KPI_EXPONENTIAL, network->diameter / 3, 0.05, .ratio = 1};
 }
 
 static double given_or(double given, double found)
@@ -57,8 +71,9 @@ static kpi_variogram variogram_at(const search *state, const double *at)
     const kpi_network *network = state->likelihood.network;
     const kpi_variogram usual = kpi_usual_variogram(network), *fixed = &state->fixed;
     const double noise = usual.nugget / (1 - usual.nugget) * exp(fmin(at[LOG_NOISE], 8));
-    kpi_variogram result = {state->family, 0, given_or(fixed->nugget, noise / (1 + noise)), 1, 0};
-    if (state->anisotropic) {
+    kpi_variogram result = {state->tried.family, 0, given_or(fixed->nugget, noise / (1 + noise)),
+                            .ratio = 1, .sill = state->usual_sill * exp(at[LOG_SILL])};
+    if (state->tried.anisotropic) {
         const double degrees = atan2(at[STRETCH_SINE], at[STRETCH_COSINE]) * 90 / M_PI;
         const double ratio = exp(hypot(at[STRETCH_COSINE], at[STRETCH_SINE]));
         result.ratio = given_or(fixed->ratio, fmin(ratio, MOST_RATIO));
@@ -67,8 +82,15 @@ static kpi_variogram variogram_at(const search *state, const double *at)
     }
     const double range = fmin(fmax(usual.range * exp(at[LOG_RANGE]), network->spacing / 4),
                               MOST_DIAMETERS * network->diameter);
-    result.range = given_or(fixed->range, range * kpi_traits_of(state->family)->range_factor *
+    result.range = given_or(fixed->range, range * kpi_traits_of(state->tried.family)->range_factor *
                                               sqrt(result.ratio));
+    if (state->tried.nested) {
+        const double odds = exp(fmin(at[LOG_LONG_ODDS], 8));
+        result.long_share = given_or(fixed->long_share, odds / (1 + odds));
+        result.long_range =
+            given_or(fixed->long_range, sqrt(result.ratio) * network->diameter *
+                                            fmin(exp(at[LOG_LONG_RANGE]) / 2, MOST_DIAMETERS));
+    }
     return result;
 }
 
@@ -78,74 +100,109 @@ static double prior_cost(const double *at)
     const double stretch2 =
         at[STRETCH_COSINE] * at[STRETCH_COSINE] + at[STRETCH_SINE] * at[STRETCH_SINE];
     return log1p(at[LOG_RANGE] * at[LOG_RANGE] / 4) + log1p(at[LOG_NOISE] * at[LOG_NOISE] / 9) +
-           stretch2;
-}
-
-static void expand(const search *state, const double *point, double *at)
-{
-    for (size_t k = 0; k < COORDINATES; k++)
-        at[k] = 0;
-    for (size_t k = 0; k < state->free_count; k++)
-        at[state->free[k]] = point[k];
+           stretch2 + log1p(at[LOG_LONG_RANGE] * at[LOG_LONG_RANGE] / 4);
 }
 
 static double cost_of(void *context, const double *point)
 {
     search *state = context;
-    double at[COORDINATES];
-    expand(state, point, at);
-    const kpi_variogram variogram = variogram_at(state, at);
+    for (size_t k = 0; k < state->free_count; k++)
+        state->at[state->free[k]] = point[k];
+    const kpi_variogram variogram = variogram_at(state, state->at);
     return state->effective_steps * kpi_likelihood_cost(&state->likelihood, &variogram) +
-           prior_cost(at);
+           prior_cost(state->at);
 }
 
-static candidate fit_family(search *state, kpi_family family, bool anisotropic, const double *start)
+/* The anisotropy stays as at `start` unless it `turns`. */
+static candidate fit_form(search *state, form shape, bool turns, const double *start)
 {
-    const bool turns =
-        anisotropic && isnan(state->fixed.azimuth) && !state->likelihood.network->compass.zonal;
-    const bool is_free[COORDINATES] = {isnan(state->fixed.range), isnan(state->fixed.nugget),
-                                       turns || (anisotropic && isnan(state->fixed.ratio)), turns};
+    const kpi_variogram *fixed = &state->fixed;
+    const bool rotates =
+        turns && isnan(fixed->azimuth) && !state->likelihood.network->compass.zonal;
+    const bool is_free[COORDINATES] = {isnan(fixed->range),
+                                       isnan(fixed->nugget),
+                                       rotates || (turns && isnan(fixed->ratio)),
+                                       rotates,
+                                       shape.nested && isnan(fixed->long_range),
+                                       shape.nested && isnan(fixed->long_share),
+                                       state->usual_sill > 0};
     double point[COORDINATES] = {0};
-    state->family = family;
-    state->anisotropic = anisotropic;
+    state->tried = shape;
     state->free_count = 0;
     for (size_t k = 0; k < COORDINATES; k++) {
+        state->at[k] = start[k];
         if (is_free[k]) {
             point[state->free_count] = start[k];
             state->free[state->free_count++] = k;
         }
     }
-    candidate result = {.cost = kpi_minimise(cost_of, state, state->free_count, point,
-                                             anisotropic ? 0.5 : 1, TOLERANCE)};
-    expand(state, point, result.at);
+    candidate result = {shape, .cost = kpi_minimise(cost_of, state, state->free_count, point,
+                                                    turns ? 0.5 : 1, TOLERANCE)};
+    for (size_t k = 0; k < state->free_count; k++)
+        state->at[state->free[k]] = point[k];
+    memcpy(result.at, state->at, sizeof result.at);
     result.variogram = variogram_at(state, result.at);
     result.press = kpi_likelihood_press(&state->likelihood, &result.variogram);
     return result;
 }
 
-static candidate choose(search *state, unsigned families)
+static candidate choose_family(search *state, unsigned families, form shape)
 {
-    const bool directed = state->fixed.ratio > 1 || !isnan(state->fixed.azimuth);
     candidate best = {0};
     bool first = true;
-    for (kpi_family family = 0; family < KPI_FAMILY_COUNT; family++) {
-        if (!(families >> family & 1) ||
-            (kpi_traits_of(family)->follows && !first && best.variogram.family != family - 1))
+    for (shape.family = 0; shape.family < KPI_FAMILY_COUNT; shape.family++) {
+        const kpi_family_traits *traits = kpi_traits_of(shape.family);
+        if (!(families >> shape.family & 1) ||
+            (traits->follows && !first && best.shape.family != shape.family - 1))
             continue;
-        const candidate tried = fit_family(state, family, directed, best.at);
-        if (first || (tried.cost + kpi_traits_of(family)->evidence <
-                          best.cost + kpi_traits_of(best.variogram.family)->evidence &&
+        const candidate tried = fit_form(state, shape, shape.anisotropic, best.at);
+        if (first || (tried.cost + traits->evidence <
+                          best.cost + kpi_traits_of(best.shape.family)->evidence &&
                       tried.press < best.press))
             best = tried;
         first = false;
     }
-    if (directed || state->fixed.ratio == 1)
-        return best;
-    const candidate tried = fit_family(state, best.variogram.family, true, best.at);
-    return tried.cost + ANISOTROPY_EVIDENCE < best.cost &&
-                   tried.press < (1 - ANISOTROPY_GAIN) * best.press
+    return best;
+}
+
+static candidate try_anisotropy(search *state, const candidate *plain)
+{
+    if (plain->shape.anisotropic || state->fixed.ratio == 1)
+        return *plain;
+    const candidate tried =
+        fit_form(state, (form){plain->shape.family, true, plain->shape.nested}, true, plain->at);
+    return tried.cost + ANISOTROPY_EVIDENCE < plain->cost &&
+                   tried.press < (1 - ANISOTROPY_GAIN) * plain->press
                ? tried
-               : best;
+               : *plain;
+}
+
+/* The compact blocks have chosen the form. Now the thinned ones count too. */
+static candidate fit_long_distances(search *state, const candidate *near)
+{
+    state->likelihood.in_use = state->likelihood.block_count;
+    const candidate single = fit_form(state, near->shape, false, near->at);
+    if (near->shape.nested || state->fixed.long_share == 0)
+        return single;
+    double start[COORDINATES];
+    memcpy(start, near->at, sizeof start);
+    start[LOG_RANGE] -= 1; /* the long structure takes over half of the sill */
+    const candidate nested =
+        fit_form(state, (form){near->shape.family, near->shape.anisotropic, true}, false, start);
+    return nested.cost + LONG_EVIDENCE < single.cost ? nested : single;
+}
+
+static candidate choose(search *state, unsigned families)
+{
+    const kpi_variogram *fixed = &state->fixed;
+    kpi_likelihood *likelihood = &state->likelihood;
+    const form given = {.anisotropic = fixed->ratio > 1 || !isnan(fixed->azimuth),
+                        .nested = fixed->long_share > 0 || !isnan(fixed->long_range)};
+    likelihood->in_use = likelihood->compact_count;
+    const candidate plain = choose_family(state, families, given);
+    const candidate near = try_anisotropy(state, &plain);
+    return likelihood->block_count > likelihood->compact_count ? fit_long_distances(state, &near)
+                                                               : near;
 }
 
 /* So that the printed variogram is the very one that was used. */
@@ -159,16 +216,25 @@ static double rounded(double given, double found)
 
 static kpi_variogram settle(search *state, unsigned families, double *evidence)
 {
-    const kpi_variogram noise = {KPI_EXPONENTIAL, 1, 1, 1, 0};
     kpi_likelihood *likelihood = &state->likelihood;
     const kpi_variogram usual = kpi_usual_variogram(likelihood->network);
     state->effective_steps =
         likelihood->block_count ? kpi_likelihood_effective_steps(likelihood, &usual) : 0;
+    if (likelihood->network->error_variances)
+        state->usual_sill = fmax(kpi_likelihood_sill(likelihood, &usual), 1e-100);
     kpi_variogram best = choose(state, families).variogram;
     best.range = rounded(state->fixed.range, best.range);
     best.nugget = rounded(state->fixed.nugget, best.nugget);
     best.ratio = rounded(state->fixed.ratio, best.ratio);
     best.azimuth = rounded(NAN, best.azimuth);
+    best.long_range = rounded(state->fixed.long_range, best.long_range);
+    best.long_share = rounded(state->fixed.long_share, best.long_share);
+    const kpi_variogram noise = {
+        KPI_EXPONENTIAL, 1, 1, .ratio = 1,
+        .sill = state->usual_sill > 0
+                    ? kpi_likelihood_sill(likelihood,
+                                          &(kpi_variogram){.range = 1, .nugget = 1, .ratio = 1})
+                    : 0};
     *evidence = state->effective_steps *
                 (kpi_likelihood_cost(likelihood, &noise) - kpi_likelihood_cost(likelihood, &best));
     return best;

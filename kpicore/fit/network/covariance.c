@@ -1,15 +1,23 @@
 /* The families' formulas, in loops that compilers turn into vector code. */
 #include "fit/network/covariance.h"
 
+#include "base/order.h"
 #include "base/platform.h"
 
 #include <string.h>
+
+#define LAGS_AT_ONCE 256
 
 kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compass *compass)
 {
     kpi_covariance covariance = {.family = kpi_traits_of(variogram->family),
                                  .partial_sill = 1 - variogram->nugget,
                                  .per_range2 = 1 / (variogram->range * variogram->range)};
+    if (variogram->long_share > 0) {
+        covariance.long_sill = variogram->long_share * covariance.partial_sill;
+        covariance.per_long_range2 = 1 / (variogram->long_range * variogram->long_range);
+    }
+    covariance.per_stretch = 1 / (variogram->ratio + 1);
     const double angle = variogram->azimuth * M_PI / 180;
     const double extra = sqrt(variogram->ratio * variogram->ratio - 1);
     for (int k = 0; k < 3; k++)
@@ -38,20 +46,32 @@ static inline double decay(double h)
     return power * (1 + (r + r2 * (low + r4 * (middle + r4 * high))));
 }
 
+static inline double polynomial(const kpi_family_traits *family, double h)
+{
+    return 1 + h * (family->c1 + h * (family->c2 + h * family->c3));
+}
+
+/* The limits have a loop of their own, since they would keep the formulas' loops scalar. */
 static void convert(const kpi_covariance *covariance, double *values, size_t count)
 {
-    const kpi_family_traits *family = covariance->family;
-    const double sill = covariance->partial_sill, per_range2 = covariance->per_range2;
-    const double farthest2 = family->farthest * family->farthest;
-    const double c1 = family->c1, c2 = family->c2, c3 = family->c3;
-    const bool decays = family->decays;
-    for (size_t i = 0; i < count; i++) {
-        const double h2 = values[i] * per_range2;
-        values[i] = sqrt(h2 < farthest2 ? h2 : farthest2);
-    }
-    for (size_t i = 0; i < count; i++) {
-        const double h = values[i];
-        values[i] = sill * (1 + h * (c1 + h * (c2 + h * c3))) * (decays ? decay(h) : 1);
+    const kpi_family_traits family = *covariance->family;
+    const double long_sill = covariance->long_sill, sill = covariance->partial_sill - long_sill;
+    const double per_range2 = covariance->per_range2;
+    const double to_long = sqrt(covariance->per_long_range2 / per_range2);
+    for (size_t left = count; left > 0; left -= count, values += count) {
+        double near[LAGS_AT_ONCE];
+        count = KPI_LESSER(left, LAGS_AT_ONCE);
+        for (size_t i = 0; i < count; i++) {
+            const double h = sqrt(values[i] * per_range2);
+            near[i] = KPI_LESSER(h, family.farthest);
+            values[i] = KPI_LESSER(h * to_long, 1);
+        }
+        for (size_t i = 0; i < count; i++)
+            values[i] = long_sill * (1 - values[i] * (1.5 - 0.5 * values[i] * values[i]));
+        for (size_t i = 0; !family.decays && i < count; i++)
+            values[i] += sill * polynomial(&family, near[i]);
+        for (size_t i = 0; family.decays && i < count; i++)
+            values[i] += sill * polynomial(&family, near[i]) * decay(near[i]);
     }
 }
 

@@ -15,7 +15,9 @@ typedef struct {
 typedef struct {
     const kpi_family_traits *family;
     double partial_sill, per_range2;
-    kpi_place stretch; /* the minor axis, times the root of ratio^2 - 1 */
+    double long_sill, per_long_range2; /* the second structure's part of that sill, and its range */
+    kpi_place stretch;                 /* the minor axis, times the root of ratio^2 - 1 */
+    double per_stretch;                /* 1 / (ratio + 1) */
 } kpi_covariance;
 
 kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compass *compass);
@@ -28,6 +30,15 @@ static inline double kpi_lag2(const kpi_covariance *covariance, const kpi_place 
     const double across = axis[0] * (a->at[0] - b->at[0]) + axis[1] * (a->at[1] - b->at[1]) +
                           axis[2] * (a->at[2] - b->at[2]);
     return kpi_distance2(a, b) + across * across;
+}
+
+/* Moves a place so that plain distances between such places are the stretched ones. */
+static inline kpi_place kpi_stretched(const kpi_covariance *covariance, const kpi_place *place)
+{
+    const double *axis = covariance->stretch.at, *at = place->at;
+    const double by =
+        covariance->per_stretch * (axis[0] * at[0] + axis[1] * at[1] + axis[2] * at[2]);
+    return (kpi_place){{at[0] + by * axis[0], at[1] + by * axis[1], at[2] + by * axis[2]}};
 }
 
 /* Replaces squared lags by their covariances, without the nugget. Many at once are far quicker. */

@@ -9,12 +9,19 @@
 #include <string.h>
 
 #define MOST_RUNS 256         /* enough to keep every thread busy to the end */
+#define STATIONS_A_WAVE 32768 /* between two reports of progress */
 #define SPREAD_NEIGHBOUR 6    /* the ring around a station in an even network */
-#define COLLOCATED_SHARE 0.01 /* of the spread */
+
+/* A site is narrower than this share of the distance to the ring around it. One of more stations
+ * than a ring could be a small network of its own, so it must be narrower still. */
+#define SITE_SHARE 0.01
+#define CROWDED_SITE_SHARE 0.001
+#define MOST_AT_A_SITE 64
 
 /* Keeps the matrices positive definite in double precision, also for the smoothest family. */
 #define LEAST_NOISE 1e-10
-#define OUTLIER_NOISE 100.0 /* sills */
+#define LEAST_SITE_NOISE 1e-7 /* where the rest of two rows is the same */
+#define OUTLIER_NOISE 100.0   /* sills */
 
 static void find_compass(kpi_network *network, const kpi_earth *earth)
 {
@@ -45,14 +52,14 @@ typedef struct {
     const kpi_network *network;
     kpi_item_work work;
     void *context;
-    size_t run_length;
+    size_t first, end, run_length;
 } station_loop;
 
 static kpi_status work_on_run(void *context, size_t run, kpi_error *error)
 {
     const station_loop *loop = context;
-    const size_t end = KPI_LESSER((run + 1) * loop->run_length, loop->network->count);
-    for (size_t at = run * loop->run_length; at < end; at++)
+    const size_t first = loop->first + run * loop->run_length;
+    for (size_t at = first; at < KPI_LESSER(first + loop->run_length, loop->end); at++)
         KPI_TRY(loop->work(loop->context, loop->network->tree.order[at], error));
     return KPI_OK;
 }
@@ -60,43 +67,101 @@ static kpi_status work_on_run(void *context, size_t run, kpi_error *error)
 kpi_status kpi_for_each_station(const kpi_network *network, kpi_item_work work, void *context,
                                 kpi_error *error)
 {
-    station_loop loop = {network, work, context, 1 + network->count / MOST_RUNS};
-    return kpi_parallel(network->threads, (network->count + loop.run_length - 1) / loop.run_length,
-                        work_on_run, &loop, error);
+    const size_t wave = KPI_LESSER(network->count, STATIONS_A_WAVE);
+    station_loop loop = {network, work, context, .run_length = 1 + wave / MOST_RUNS};
+    for (; loop.first < network->count; loop.first = loop.end) {
+        loop.end = KPI_LESSER(loop.first + wave, network->count);
+        const size_t runs = (loop.end - loop.first + loop.run_length - 1) / loop.run_length;
+        KPI_TRY(kpi_parallel(network->threads, runs, work_on_run, &loop, error));
+        if (wave < network->count) /* a fit takes about ten such passes */
+            KPI_TRY(kpi_progress_advance(network->progress,
+                                         0.2 * (double)wave / (double)network->count, error));
+    }
+    return KPI_OK;
 }
+
+/* The first of the station and of those neighbours that share its site. */
+static uint32_t first_at_site(const kpi_network *network, size_t station,
+                              const kpi_neighbour *found, size_t count)
+{
+    uint32_t first = (uint32_t)station, least = first;
+    for (size_t k = 0; k + 1 < count && (k == 0 || 2 * (k + 2) <= network->count); k++) {
+        const double share = k + 1 < SPREAD_NEIGHBOUR ? SITE_SHARE : CROWDED_SITE_SHARE;
+        const double ring2 = found[KPI_LESSER(k + SPREAD_NEIGHBOUR, count) - 1].distance2;
+        least = KPI_LESSER(least, found[k].index);
+        first = found[k].distance2 < share * share * ring2 ? least : first;
+    }
+    return first;
+}
+
+typedef struct {
+    const kpi_network *network;
+    const double *firsts; /* once the sites are known: NaN but for the first station of each */
+} neighbour_search;
 
 static kpi_status find_neighbours(void *context, size_t station, kpi_error *error)
 {
     (void)error;
-    const kpi_network *network = context;
-    kpi_neighbour found[KPI_OTHERS];
-    const kpi_exclusion itself = {.index = station};
-    const size_t count =
-        kpi_tree_nearest(&network->tree, &network->places[station], &itself, KPI_OTHERS, found);
+    const neighbour_search *search = context;
+    const kpi_network *network = search->network;
+    const kpi_place *place = &network->places[station];
+    const kpi_exclusion own = {search->firsts ? network->collocated[station] : station,
+                               search->firsts, 1};
+    kpi_neighbour found[MOST_AT_A_SITE];
+    size_t count = kpi_tree_nearest(&network->tree, place, &own, KPI_OTHERS, found);
     for (size_t k = 0; k < count; k++)
         network->nearest[station][k] = found[k].index;
-    const double spread = sqrt(found[KPI_LESSER(count, SPREAD_NEIGHBOUR) - 1].distance2);
-    const bool is_collocated = sqrt(found[0].distance2) < COLLOCATED_SHARE * spread;
-    network->spreads[station] = spread;
-    network->collocated[station] = is_collocated ? found[0].index : (uint32_t)station;
+    if (count == 0)
+        return KPI_OK;
+    network->spreads[station] = sqrt(found[KPI_LESSER(count, SPREAD_NEIGHBOUR) - 1].distance2);
+    if (search->firsts)
+        return KPI_OK;
+    if (network->spreads[station] * sqrt((double)network->count) <
+        CROWDED_SITE_SHARE * network->diameter)
+        count = kpi_tree_nearest(&network->tree, place, &own, MOST_AT_A_SITE, found);
+    network->collocated[station] = first_at_site(network, station, found, count);
     return KPI_OK;
 }
 
-static kpi_status measure_neighbours(kpi_network *network, kpi_error *error)
+/* Moves each site's stations to their centre, so that kriging sees no slope between them. */
+static void join_sites(kpi_network *network)
 {
-    network->nearest = kpi_allocate(network->count, sizeof *network->nearest);
-    network->nearest_count = KPI_LESSER(network->count - 1, KPI_OTHERS);
-    if (!network->nearest)
-        return KPI_NO_MEMORY(error);
-    KPI_TRY(kpi_for_each_station(network, find_neighbours, network, error));
-    double *sorted = KPI_NEW(double, network->count);
-    if (!sorted)
-        return KPI_NO_MEMORY(error);
-    memcpy(sorted, network->spreads, network->count * sizeof *sorted);
-    qsort(sorted, network->count, sizeof *sorted, kpi_by_number);
-    network->spacing = sorted[network->count / 2] * sqrt(M_PI / SPREAD_NEIGHBOUR);
-    free(sorted);
-    if (!(network->spacing > 0))
+    for (size_t i = 0; i < network->count; i++) {
+        const uint32_t first = network->collocated[i] = network->collocated[network->collocated[i]];
+        const double size = ++network->site_sizes[first];
+        for (int k = 0; k < 3; k++)
+            network->places[first].at[k] +=
+                (network->places[i].at[k] - network->places[first].at[k]) / size;
+        network->site_count += first == i;
+    }
+    for (size_t i = 0; i < network->count; i++) {
+        network->places[i] = network->places[network->collocated[i]];
+        network->site_sizes[i] = network->site_sizes[network->collocated[i]];
+    }
+}
+
+static kpi_status measure_neighbours(kpi_network *network, double *scratch, kpi_error *error)
+{
+    KPI_TRY(
+        kpi_for_each_station(network, find_neighbours, &(neighbour_search){network, NULL}, error));
+    join_sites(network);
+    if (network->site_count < network->count) {
+        for (size_t i = 0; i < network->count; i++)
+            scratch[i] = network->collocated[i] == i ? 0 : NAN;
+        kpi_tree_free(&network->tree);
+        KPI_TRY(kpi_tree_build(&network->tree, network->places, network->count, error));
+        KPI_TRY(kpi_for_each_station(network, find_neighbours,
+                                     &(neighbour_search){network, scratch}, error));
+    }
+    network->nearest_count = KPI_LESSER(network->site_count - 1, KPI_OTHERS);
+    size_t count = 0;
+    for (size_t i = 0; i < network->count; i++) {
+        if (network->collocated[i] == i)
+            scratch[count++] = network->spreads[i];
+    }
+    qsort(scratch, count, sizeof *scratch, kpi_by_number);
+    network->spacing = scratch[count / 2] * sqrt(M_PI / SPREAD_NEIGHBOUR);
+    if (!(network->spacing > 0) || count < 2)
         return KPI_FAIL(error, KPI_ERR_DATA,
                         "most stations stand at one spot on the ground; check the coordinates");
     return KPI_OK;
@@ -110,9 +175,12 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                              .places = KPI_NEW(kpi_place, count),
                              .spreads = KPI_NEW(double, count),
                              .collocated = KPI_NEW(uint32_t, count),
+                             .site_sizes = KPI_NEW(uint32_t, count),
+                             .nearest = kpi_allocate(count, sizeof *network->nearest),
                              .outliers = KPI_NEW(bool, count),
                              .threads = threads};
-    if (!network->places || !network->spreads || !network->collocated || !network->outliers)
+    if (!network->places || !network->spreads || !network->collocated || !network->site_sizes ||
+        !network->nearest || !network->outliers)
         return KPI_NO_MEMORY(error);
     for (size_t i = 0; i < count; i++) {
         const double x = readings->x[i], y = readings->y[i];
@@ -125,10 +193,11 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
     }
     KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
     find_compass(network, earth);
-    KPI_TRY(measure_neighbours(network, error));
-    if (count <= KPI_SMALL_NETWORK)
-        return KPI_OK;
-    return kpi_tree_rank(&network->tree, network->spreads, error);
+    double *scratch = KPI_NEW(double, count);
+    const kpi_status status =
+        scratch ? measure_neighbours(network, scratch, error) : KPI_NO_MEMORY(error);
+    free(scratch);
+    return status;
 }
 
 void kpi_network_free(kpi_network *network)
@@ -138,6 +207,7 @@ void kpi_network_free(kpi_network *network)
     free(network->nearest);
     free(network->spreads);
     free(network->collocated);
+    free(network->site_sizes);
     free(network->outliers);
 }
 
@@ -150,23 +220,39 @@ size_t kpi_network_group_count(const kpi_network *network)
 
 kpi_process kpi_process_of(const kpi_network *network, const kpi_variogram *variogram)
 {
-    kpi_process process = {.network = network,
-                           .covariance = kpi_covariance_of(variogram, &network->compass),
-                           .nugget = variogram->nugget};
-    /* Enough for collocated stations to act as their mean. Without it, a small nugget would have
-     * kriging carry the steep slope between them far across the map. */
-    process.collocated_noise = 0.05 * kpi_semivariance(&process.covariance, network->spacing);
-    return process;
+    return (kpi_process){.network = network,
+                         .covariance = kpi_covariance_of(variogram, &network->compass),
+                         .nugget = variogram->nugget,
+                         .per_sill = variogram->sill > 0 ? 1 / variogram->sill : 0};
+}
+
+static double stated_noise(const kpi_process *process, size_t station)
+{
+    const kpi_network *network = process->network;
+    return (network->site_sizes[station] > 1 ? LEAST_SITE_NOISE : LEAST_NOISE) +
+           (network->error_variances ? process->per_sill * network->error_variances[station] : 0);
+}
+
+double kpi_reading_noise(const kpi_process *process, size_t station)
+{
+    return stated_noise(process, station) + process->nugget;
 }
 
 double kpi_process_noise(const kpi_process *process, size_t station)
 {
     if (process->network->outliers[station])
         return OUTLIER_NOISE;
-    const double least =
-        process->network->collocated[station] == station ? 0 : process->collocated_noise;
-    const double noise = process->nugget > least ? process->nugget : least;
-    return LEAST_NOISE + noise * (process->noise_factors ? process->noise_factors[station] : 1);
+    return stated_noise(process, station) +
+           process->nugget * (process->noise_factors ? process->noise_factors[station] : 1);
+}
+
+static double count_at_site(const kpi_network *network, const uint32_t *stations, size_t count,
+                            size_t station)
+{
+    size_t found = network->site_sizes[station] == 1;
+    for (size_t i = 0; network->site_sizes[station] > 1 && i < count; i++)
+        found += network->collocated[stations[i]] == network->collocated[station];
+    return (double)found;
 }
 
 bool kpi_process_factor(const kpi_process *process, const uint32_t *stations, size_t count,
@@ -178,7 +264,9 @@ bool kpi_process_factor(const kpi_process *process, const uint32_t *stations, si
         for (size_t i = j + 1; i < count; i++)
             column[i] = kpi_lag2(&process->covariance, &places[stations[i]], &places[stations[j]]);
         kpi_covariances_at(&process->covariance, column + j + 1, count - j - 1);
-        column[j] = process->covariance.partial_sill + kpi_process_noise(process, stations[j]);
+        column[j] = process->covariance.partial_sill +
+                    kpi_process_noise(process, stations[j]) *
+                        count_at_site(process->network, stations, count, stations[j]);
     }
     return kpi_cholesky(kpi_by_columns(lower, count, count));
 }

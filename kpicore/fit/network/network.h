@@ -3,6 +3,7 @@
 #define KPI_NETWORK_H
 
 #include "base/parallel.h"
+#include "base/progress.h"
 #include "fit/network/covariance.h"
 #include "fit/network/kd_tree.h"
 #include "kpi_fit.h"
@@ -14,18 +15,22 @@
 /* The nearest ring or two of stations screen those behind them. */
 #define KPI_OTHERS 16
 
+/* Stations that stand all but at one spot are a site. They share a place, and count as one. */
 typedef struct {
-    size_t count;
+    size_t count, site_count;
     kpi_place *places;
     kpi_tree tree;
-    uint32_t (*nearest)[KPI_OTHERS]; /* each station's, nearest first */
+    uint32_t *collocated,
+        *site_sizes;                 /* the first station of each one's site, and how many it has */
+    uint32_t (*nearest)[KPI_OTHERS]; /* each station's other sites, nearest first */
     size_t nearest_count;
     kpi_compass compass;
-    double diameter, spacing; /* km; the spacing is a typical distance between neighbours */
-    double *spreads;          /* km from each station to its sixth neighbour */
-    uint32_t *collocated;     /* the neighbour that stands all but at the same spot, or itself */
-    bool *outliers;           /* set by the analysis: hit, but given no weight */
+    double diameter, spacing;      /* km; the spacing is a typical distance between neighbours */
+    double *spreads;               /* km from each station to its sixth neighbour */
+    bool *outliers;                /* set by the analysis: hit, but given no weight */
+    const double *error_variances; /* borrowed: each station's, in the field's units; or NULL */
     int threads;
+    kpi_progress *progress; /* of the thread that owns the network; may be NULL */
 } kpi_network;
 
 /* `network` can be freed whatever the result. */
@@ -43,16 +48,25 @@ typedef struct {
     const kpi_network *network;
     kpi_covariance covariance;
     double nugget;
-    double collocated_noise;
+    double per_sill;             /* scales the network's error variances */
     const double *noise_factors; /* each station's, on the nugget; NULL for all 1 */
 } kpi_process;
 
 kpi_process kpi_process_of(const kpi_network *network, const kpi_variogram *variogram);
 
-/* What a station adds to the diagonal. */
+/* The nugget and the station's stated error. */
+double kpi_reading_noise(const kpi_process *process, size_t station);
+
+/* What a station adds to the diagonal: that, with its own factor on the nugget. */
 double kpi_process_noise(const kpi_process *process, size_t station);
 
-/* The lower Cholesky factor of these stations' covariances, by columns; false if there is none. */
+#define KPI_SINGULAR(error)                                                                        \
+    KPI_FAIL(error, KPI_ERR_DATA,                                                                  \
+             "the variogram makes the stations' covariances singular; give it a larger nugget or " \
+             "a shorter range")
+
+/* The lower Cholesky factor of these stations' covariances, by columns; false if there is none.
+ * Those of one site share the weight of one reading. */
 bool kpi_process_factor(const kpi_process *process, const uint32_t *stations, size_t count,
                         double *lower);
 

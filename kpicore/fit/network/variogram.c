@@ -25,7 +25,7 @@ const kpi_family_traits *kpi_traits_of(kpi_family family)
 static bool is_word(const char *text, size_t length, const char *word)
 {
     for (size_t i = 0; i < length; i++) {
-        if ((text[i] | 0x20) != word[i]) /* ASCII letters in either case */
+        if (!word[i] || (text[i] | 0x20) != (word[i] | 0x20)) /* ASCII letters in either case */
             return false;
     }
     return word[length] == '\0';
@@ -60,7 +60,9 @@ static bool set_parameter(kpi_variogram_request *request, const char *key, size_
     } parameters[] = {{"range", &fixed->range, 1e-9, 1e9},
                       {"nugget", &fixed->nugget, 0, 1},
                       {"ratio", &fixed->ratio, 1, 100},
-                      {"azimuth", &fixed->azimuth, -360, 360}};
+                      {"azimuth", &fixed->azimuth, -360, 360},
+                      {"long_range", &fixed->long_range, 1e-9, 1e9},
+                      {"long_share", &fixed->long_share, 0, 1}};
     for (size_t i = 0; i < sizeof parameters / sizeof *parameters; i++) {
         if (is_word(key, length, parameters[i].key)) {
             *parameters[i].value = value;
@@ -73,7 +75,7 @@ static bool set_parameter(kpi_variogram_request *request, const char *key, size_
 kpi_status kpi_variogram_parse(const char *text, kpi_variogram_request *request, kpi_error *error)
 {
     *request = (kpi_variogram_request){(1u << KPI_FAMILY_COUNT) - 1,
-                                       {KPI_EXPONENTIAL, NAN, NAN, NAN, NAN}};
+                                       {KPI_EXPONENTIAL, NAN, NAN, NAN, NAN, NAN, NAN, NAN}};
     if (!text)
         return KPI_OK;
     const char *next = text + strcspn(text, ":");
@@ -90,26 +92,33 @@ kpi_status kpi_variogram_parse(const char *text, kpi_variogram_request *request,
             !set_parameter(request, key, (size_t)(equals - key), value))
             return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                             "cannot use \"%.*s\" in the variogram; write range=<km>, nugget=<share "
-                            "of the sill, 0 to 1>, ratio=<1 to 100>, azimuth=<degrees>, or for "
+                            "of the sill, 0 to 1>, ratio=<1 to 100>, azimuth=<degrees>, "
+                            "long_range=<km>, long_share=<0 to 1>, or for "
                             "matern smoothness=<0.5, 1.5 or 2.5>",
                             (int)strcspn(key, ":"), key);
     }
-    /* A variogram given in full means what it says: no anisotropy unless it names some. */
+    /* A variogram given in full means what it says: no anisotropy or second structure unless named.
+     */
     kpi_variogram *fixed = &request->fixed;
     if (!isnan(fixed->range) && isnan(fixed->ratio) && isnan(fixed->azimuth))
         fixed->ratio = 1;
+    if (!isnan(fixed->range) && isnan(fixed->long_range) && isnan(fixed->long_share))
+        fixed->long_share = 0;
     return KPI_OK;
 }
 
 void kpi_variogram_print(const kpi_variogram *variogram, char *text, size_t size)
 {
     const kpi_family_traits *family = &families[variogram->family];
-    char smoothness[32] = "", anisotropy[64] = "";
+    char smoothness[32] = "", anisotropy[64] = "", second[64] = "";
     if (strcmp(family->name, "matern") == 0)
         kpi_print(smoothness, sizeof smoothness, ":smoothness=%g", family->smoothness);
     if (variogram->ratio > 1)
         kpi_print(anisotropy, sizeof anisotropy, ":ratio=%.6g:azimuth=%.6g", variogram->ratio,
                   variogram->azimuth);
-    kpi_print(text, size, "%s%s:range=%.6g:nugget=%.6g%s", family->name, smoothness,
-              variogram->range, variogram->nugget, anisotropy);
+    if (variogram->long_share > 0)
+        kpi_print(second, sizeof second, ":long_range=%.6g:long_share=%.6g", variogram->long_range,
+                  variogram->long_share);
+    kpi_print(text, size, "%s%s:range=%.6g:nugget=%.6g%s%s", family->name, smoothness,
+              variogram->range, variogram->nugget, anisotropy, second);
 }

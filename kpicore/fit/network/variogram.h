@@ -32,6 +32,9 @@ typedef struct {
     double nugget;  /* share of the sill */
     double ratio;   /* major range over minor range */
     double azimuth; /* of the major axis, in degrees clockwise from north */
+    /* A second, spherical structure: its range in km, and its share of the sill less the nugget. */
+    double long_range, long_share;
+    double sill; /* in the readings' units; only where their errors are given, and else 0 */
 } kpi_variogram;
 
 /* What the user fixed. Free numbers are NaN. */

@@ -3,6 +3,7 @@
 #define KPI_FIT_STATE_H
 
 #include "fit/analysis/analysis.h"
+#include "fit/kriging/calibration.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/mesh/plan.h"
 #include "fit/output/variance_nets.h"
@@ -19,6 +20,7 @@ typedef struct {
 
 typedef struct {
     kpi_fit_input input;
+    kpi_progress progress;
     kpi_reading_stats stats;
     kpi_response_model response;
     kpi_earth earth;
@@ -27,7 +29,10 @@ typedef struct {
     kpi_analysis analysis;
     kpi_plane plane;
     kpi_mesh_plan mesh;
-    kpi_kriging kriging; /* to the method's nodes */
+    kpi_place *nodes;    /* the method's */
+    kpi_kriging kriging; /* to those */
+    kpi_calibration calibration;
+    double least_local_sill, map_rmse;
     float *variance_net;
     kpi_variance_nets step_variances; /* if there are any, a reader takes them in its place */
 

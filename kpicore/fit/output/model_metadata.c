@@ -68,7 +68,7 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
     const kpi_fit_options *options = job->input.options;
     const bool mesh = options->method == KPI_METHOD_MESH;
     const size_t steps = job->input.readings->step_count;
-    char variogram[160];
+    char variogram[200];
     kpi_variogram_print(&job->analysis.variogram, variogram, sizeof variogram);
     metadata->size = 0;
     kpi_strings_add(metadata, "CRS=%s", job->earth.wkt);
@@ -90,6 +90,7 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
         kpi_strings_add(metadata, "PATCHES=%zu", job->region.key_count);
     kpi_strings_add(metadata, "MAX_ERROR=%.3g", job->quality.largest_error);
     kpi_strings_add(metadata, "LEAVE_ONE_OUT_RMSE=%.4g", job->analysis.loo_rmse);
+    kpi_strings_add(metadata, "MAP_RMSE=%.4g", job->map_rmse);
     describe_covariates(job, metadata);
     for (const char *const *item = options->metadata; item && *item; item++)
         kpi_strings_add(metadata, "%s", *item);

@@ -83,7 +83,7 @@ static kpi_status write_layer(kpi_job *job, size_t layer, float *cells, kpi_erro
             KPI_TRY(
                 kpi_writer_add(&job->writer, cells, (size_t)grid->columns, sizeof *cells, error));
         }
-        KPI_TRY(kpi_report_progress(job->input.options, 0.5, error));
+        KPI_TRY(kpi_progress_advance(&job->progress, 0, error));
     }
     note_extremes(job, layer, low, high);
     return KPI_OK;
@@ -243,8 +243,8 @@ static uint32_t net_width(const kpi_job *job)
  * but like any fitted number, each of its four lets one station's worth of noise into the map. */
 static double noise_of(const kpi_job *job)
 {
-    const double count = (double)job->network.count;
-    return job->analysis.variogram.nugget * count / (count + 4);
+    const double count = (double)job->network.site_count;
+    return job->least_local_sill * job->analysis.variogram.nugget * count / (count + 4);
 }
 
 static void set_properties(kpi_job *job)

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
     const kpi_job *job;
+    kpi_progress *progress; /* where one batch at a time has all threads; else NULL */
     share shares[KPI_MAX_THREADS];
 } wave;
 
@@ -128,7 +129,7 @@ static kpi_status fit_share(void *context, size_t item, kpi_error *error)
     share *part = &work->shares[item];
     kpi_batch *batch = &part->batch;
     const bool bounded = isfinite(job->response.lower_bound) || isfinite(job->response.upper_bound);
-    KPI_TRY(kpi_batch_fit(batch, job, error));
+    KPI_TRY(kpi_batch_fit(batch, job, work->progress, error));
     memset(part->records, 0, batch->steps * job->layout.size);
     pack_nets(job, part);
     for (size_t key = 0; key < job->region.key_count; key++) {
@@ -153,10 +154,14 @@ static bool reserve_share(const kpi_job *job, share *part)
 
 static kpi_status write_waves(kpi_job *job, wave *work, kpi_error *error)
 {
-    const size_t total = job->input.readings->step_count, threads = (size_t)job->network.threads;
+    const size_t total = job->input.readings->step_count;
     const size_t affordable =
         KPI_LESSER(NODE_VALUES_A_BATCH / job->kriging.node_count, KPI_MOST_BATCH_STEPS);
     const size_t length = KPI_GREATER(affordable, FEWEST_STEPS);
+    const bool alone = total <= length || affordable < FEWEST_STEPS;
+    const size_t threads = alone ? 1 : (size_t)job->network.threads;
+    const double start = job->progress.end;
+    work->progress = alone ? &job->progress : NULL;
     for (size_t next = 0; next < total;) {
         size_t count = 0;
         for (; count < threads && next < total; count++) {
@@ -167,14 +172,14 @@ static kpi_status write_waves(kpi_job *job, wave *work, kpi_error *error)
             if (!part->records && !reserve_share(job, part))
                 return KPI_NO_MEMORY(error);
         }
+        KPI_TRY(kpi_progress_stage(
+            &job->progress, 1 - (1 - start) * (double)(total - next) / (double)total, error));
         KPI_TRY(kpi_parallel((int)threads, count, fit_share, work, error));
         for (const share *part = work->shares; part < work->shares + count; part++)
             KPI_TRY(kpi_writer_add(&job->writer, part->records,
                                    part->batch.steps * job->layout.size, 1, error));
-        KPI_TRY(kpi_report_progress(job->input.options, 0.5 + 0.5 * (double)next / (double)total,
-                                    error));
     }
-    return KPI_OK;
+    return kpi_progress_stage(&job->progress, 1, error);
 }
 
 kpi_status kpi_write_steps(kpi_job *job, kpi_error *error)

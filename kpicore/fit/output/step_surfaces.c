@@ -140,13 +140,15 @@ static kpi_status fit_mesh(const kpi_job *job, kpi_field_batch *own, kpi_batch *
     return KPI_OK;
 }
 
-kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_error *error)
+kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_progress *progress,
+                         kpi_error *error)
 {
     for (size_t field = 0; field < job->analysis.field_count; field++) {
         kpi_field_batch *own = &batch->fields[field];
         find_ranges(job, field, batch);
         gather_stations(job, field, batch);
-        kpi_kriging_apply(&job->kriging, batch->steps, batch->stations, batch->nodes);
+        KPI_TRY(kpi_kriging_apply(&job->kriging, batch->steps, batch->stations, batch->nodes,
+                                  progress, error));
         for (size_t node = 0; node < job->kriging.node_count; node++) {
             double *values = batch->nodes + node * batch->steps;
             for (size_t s = 0; s < batch->steps; s++)

@@ -32,6 +32,8 @@ typedef struct {
 bool kpi_batch_reserve(kpi_batch *batch, const kpi_job *job, size_t steps);
 void kpi_batch_free(kpi_batch *batch);
 
-kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_error *error);
+/* With `progress` it uses the network's threads; a caller that is one of several passes NULL. */
+kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_progress *progress,
+                         kpi_error *error);
 
 #endif

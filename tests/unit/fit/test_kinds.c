@@ -248,7 +248,7 @@ static void validation_goes_the_short_way_and_its_intervals_hold(void **state)
     for (kpi_kind kind = KPI_KIND_LOG; kind <= KPI_KIND_DIRECTION; kind++) {
         scene *world = scene_new(60, 30, 7);
         kpi_validation result;
-        scene_simulate(world, &(kpi_variogram){KPI_EXPONENTIAL, 40, 0.05, 1, 0});
+        scene_simulate(world, &(kpi_variogram){KPI_EXPONENTIAL, 40, 0.05, .ratio = 1});
         for (size_t i = 0; i < 1800; i++)
             world->values[i] = kind == KPI_KIND_LOG ? exp(2 * world->values[i])
                                                     : fmod(360 + 20 * world->values[i], 360);

@@ -1,6 +1,5 @@
 /* Kriging and its covariances, against direct solutions and formulas. */
 #include "fit/kriging/leave_one_out.h"
-#include "fit/kriging/moving_window.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/kriging/variogram_choice.h"
 #include "fit/scene.h"
@@ -10,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const kpi_variogram plain = {KPI_EXPONENTIAL, 30, 0.1, 1, 0};
+static const kpi_variogram plain = {KPI_EXPONENTIAL, 30, 0.1, .ratio = 1};
 
 /* The textbook's bordered system, with a second drift where the scene has heights. */
 static double krige_by_the_book(const scene *world, double x, double y, double height,
@@ -46,6 +45,43 @@ static double krige_by_the_book(const scene *world, double x, double y, double h
     return estimate;
 }
 
+static void krige(const kpi_process *process, kpi_node_grid grid, const double *values,
+                  double *estimates, double *variances)
+{
+    kpi_kriging kriging;
+    assert_int_equal(kpi_kriging_plan(&kriging, process, grid, NULL), KPI_OK);
+    assert_int_equal(kpi_kriging_apply(&kriging, 1, values, estimates, NULL, NULL), KPI_OK);
+    assert_int_equal(kpi_kriging_variances(&kriging, variances, NULL, NULL), KPI_OK);
+    kpi_kriging_free(&kriging);
+}
+
+/* The same bordered system in its dual form, under `plain`, which serves any number of nodes. */
+static void krige_exactly(const kpi_process *process, const double *values, const kpi_place *nodes,
+                          size_t count, double *estimates)
+{
+    const kpi_place *places = process->network->places;
+    const size_t n = process->network->count, size = n + 1;
+    double *matrix = test_calloc(size * (size + 1), sizeof *matrix), *duals = matrix + size * size;
+    int *pivots = test_calloc(size, sizeof *pivots);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++)
+            matrix[i * size + j] =
+                i == j ? 1 : 0.9 * exp(-sqrt(kpi_distance2(&places[i], &places[j])) / 30);
+        matrix[i * size + n] = matrix[n * size + i] = 1;
+        duals[i] = values[i];
+    }
+    assert_int_equal(
+        LAPACKE_dgesv(LAPACK_COL_MAJOR, (int)size, 1, matrix, (int)size, pivots, duals, (int)size),
+        0);
+    for (size_t k = 0; k < count; k++) {
+        estimates[k] = duals[n];
+        for (size_t i = 0; i < n; i++)
+            estimates[k] += duals[i] * 0.9 * exp(-sqrt(kpi_distance2(&places[i], &nodes[k])) / 30);
+    }
+    test_free(matrix);
+    test_free(pivots);
+}
+
 static void compare_with_the_book(size_t stations, bool two_shores, double tolerance)
 {
     scene *world = scene_new(stations, 1, 4);
@@ -57,19 +93,16 @@ static void compare_with_the_book(size_t stations, bool two_shores, double toler
     scene_network(world);
     const kpi_process process = kpi_process_of(&world->network, &plain);
     kpi_place nodes[10];
-    double values[10], variance;
+    double values[10], variances[10], variance;
     for (int i = 0; i < 10; i++)
         nodes[i] = (kpi_place){{5 + 10 * i, 20 + 60 * random_unit(&world->seed), 0}};
-    kpi_kriging kriging;
-    assert_int_equal(kpi_kriging_plan(&kriging, &process, nodes, 10, NULL), KPI_OK);
-    kpi_kriging_apply(&kriging, 1, world->values, values);
     for (int i = 0; i < 10; i++) {
+        krige(&process, (kpi_node_grid){&nodes[i], 1, 1}, world->values, &values[i], &variances[i]);
         assert_close(values[i],
                      krige_by_the_book(world, nodes[i].at[0], nodes[i].at[1], 0, &variance),
                      tolerance);
-        assert_close(kriging.variances[i], variance, tolerance / 3);
+        assert_close(variances[i], variance, tolerance / 3);
     }
-    kpi_kriging_free(&kriging);
     scene_free(world);
 }
 
@@ -86,34 +119,42 @@ static void neighbourhoods_stay_close_to_full_kriging(void **state)
     compare_with_the_book(1000, true, 0.15);
 }
 
-static void a_moving_window_holds_what_seems_nearest(void **state)
+/* Tracks, a crowd and two shores around a hole, under noise that single stations would spread. */
+static void an_uneven_network_stays_close_to_exact_kriging(void **state)
 {
     (void)state;
-    scene *world = scene_new(900, 1, 8);
-    for (size_t i = 0; i < 600; i++) { /* two crowds in a thin network */
-        world->x[i] = world->x[i] / 30 + (i % 2 ? 70 : 20);
-        world->y[i] = world->y[i] / 30 + 50;
+    enum {
+        STATIONS = 900,
+        SIDE = 90
+    };
+    scene *world = scene_new(STATIONS, 1, 8);
+    for (size_t i = 0; i < 700; i++) {
+        world->x[i] = i < 300 ? world->x[i] / 12 + 10 : i < 600 ? 85 + 5.0 * (i % 3) : world->x[i];
+        world->y[i] = i < 300 ? world->y[i] / 12 + 40 : i < 600 ? world->y[i] : world->y[i] / 10;
     }
-    const kpi_tree *tree = &scene_network(world)->tree;
-    kpi_moving_window window;
-    kpi_window_start(&window, tree);
-    kpi_place place = {{0, 0, 0}};
-    for (int move = 0; move < 3000; move++) {
-        if (move % 300 == 0)
-            place = (kpi_place){{-20, 45 + 10 * random_unit(&world->seed), 0}};
-        place.at[0] += move % 7 ? random_unit(&world->seed) : 0;
-        kpi_window_move(&window, &place);
-        size_t nearer = 0, members = 0;
-        for (const kpi_tree_entry *entry = tree->entries; entry < tree->entries + 900; entry++) {
-            if (kpi_seeming2(kpi_distance2(&place, &entry->place), entry->fade) >= window.rim2)
-                continue;
-            nearer++;
-            for (size_t k = 0; k < KPI_WINDOW; k++)
-                members += window.stations[k] == entry->index;
-        }
-        assert_int_equal(nearer, KPI_WINDOW);
-        assert_int_equal(members, KPI_WINDOW);
+    for (size_t i = 700; i < STATIONS; i++)
+        world->y[i] = 100 - world->y[i] / 10;
+    scene_simulate(world, &plain);
+    const kpi_process process = kpi_process_of(&world->network, &plain);
+    static kpi_place nodes[SIDE * SIDE];
+    static double values[SIDE * SIDE], variances[SIDE * SIDE], exact[SIDE * SIDE];
+    for (int i = 0; i < SIDE * SIDE; i++)
+        nodes[i] = (kpi_place){{i % SIDE * 100.0 / SIDE, floor((double)i / SIDE) * 100 / SIDE, 0}};
+    krige(&process, (kpi_node_grid){nodes, SIDE, SIDE}, world->values, values, variances);
+    krige_exactly(&process, world->values, nodes, SIDE * SIDE, exact);
+    double squares = 0;
+    for (int i = 1; i + 1 < SIDE * SIDE; i++) {
+        const double off = values[i] - exact[i], stddev = sqrt(variances[i]);
+        squares += off * off / variances[i];
+        kpi_neighbour nearest;
+        kpi_tree_nearest(&world->network.tree, &nodes[i], NULL, 1, &nearest);
+        if (nearest.distance2 < 3 * 3)
+            continue; /* the crowd and the tracks have detail between the nodes */
+        assert_close(off, 0, 0.25 * stddev);
+        if (i % SIDE > 0) /* a seam would be a jump in the difference */
+            assert_close(off, values[i - 1] - exact[i - 1], 0.15 * stddev);
     }
+    assert_close(sqrt(squares / (SIDE * SIDE)), 0, 0.08);
     scene_free(world);
 }
 
@@ -123,7 +164,7 @@ static void covariances_match_their_formulas(void **state)
     const kpi_compass compass = {{{1, 0, 0}}, {{0, 1, 0}}, false};
     for (kpi_family family = 0; family < KPI_FAMILY_COUNT; family++) {
         const kpi_covariance covariance =
-            kpi_covariance_of(&(kpi_variogram){family, 2, 0.25, 1, 0}, &compass);
+            kpi_covariance_of(&(kpi_variogram){family, 2, 0.25, .ratio = 1}, &compass);
         double values[999];
         for (int i = 0; i < 999; i++)
             values[i] = pow(2 * (i * i / 4096.0), 2);
@@ -147,15 +188,12 @@ static void neighbourhoods_leave_no_steps(void **state)
     scene_simulate(world, &plain);
     const kpi_process process = kpi_process_of(&world->network, &plain);
     static kpi_place nodes[NODES];
-    static double values[NODES];
+    static double values[NODES], variances[NODES];
     for (int i = 0; i < NODES; i++)
         nodes[i] = (kpi_place){{30 + i * 0.005, -10, 0}};
-    kpi_kriging kriging;
-    assert_int_equal(kpi_kriging_plan(&kriging, &process, nodes, NODES, NULL), KPI_OK);
-    kpi_kriging_apply(&kriging, 1, world->values, values);
+    krige(&process, (kpi_node_grid){nodes, NODES, 1}, world->values, values, variances);
     for (int i = 1; i < NODES; i++)
         assert_close(values[i], values[i - 1], 2e-3);
-    kpi_kriging_free(&kriging);
     scene_free(world);
 }
 
@@ -210,11 +248,11 @@ static kpi_variogram recover(const kpi_variogram *truth, size_t stations, double
 static void likelihood_recovers_each_family(void **state)
 {
     (void)state;
-    const kpi_variogram truths[] = {{KPI_EXPONENTIAL, 20, 0.1, 1, 0},
-                                    {KPI_SPHERICAL, 40, 0.05, 1, 0},
-                                    {KPI_MATERN_3_2, 12, 0.01, 1, 0},
-                                    {KPI_MATERN_5_2, 10, 0.001, 1, 0},
-                                    {KPI_EXPONENTIAL, 45, 0.05, 3, 60}};
+    const kpi_variogram truths[] = {{KPI_EXPONENTIAL, 20, 0.1, .ratio = 1},
+                                    {KPI_SPHERICAL, 40, 0.05, .ratio = 1},
+                                    {KPI_MATERN_3_2, 12, 0.01, .ratio = 1},
+                                    {KPI_MATERN_5_2, 10, 0.001, .ratio = 1},
+                                    {KPI_EXPONENTIAL, 45, 0.05, .ratio = 3, .azimuth = 60}};
     for (const kpi_variogram *truth = truths; truth < truths + 5; truth++) {
         const kpi_variogram found = recover(truth, 120, 0, NULL);
         assert_int_equal(found.family, truth->family);
@@ -228,11 +266,12 @@ static void likelihood_recovers_each_family(void **state)
 static void blocks_and_many_gaps_recover_the_nugget(void **state)
 {
     (void)state;
-    const kpi_variogram truth = {KPI_EXPONENTIAL, 20, 0.3, 1, 0};
+    const kpi_variogram truth = {KPI_EXPONENTIAL, 20, 0.3, .ratio = 1};
     assert_close(recover(&truth, 400, 0, "exponential").nugget, 0.3, 0.06);
     assert_close(recover(&truth, 200, 0.5, "exponential").nugget, 0.3, 0.1);
     assert_close(recover(&truth, 60, 0, "Spherical:range=77").range, 77, 0);
-    assert_true(recover(&(kpi_variogram){KPI_EXPONENTIAL, 20, 1, 1, 0}, 60, 0, NULL).nugget > 0.8);
+    assert_true(recover(&(kpi_variogram){KPI_EXPONENTIAL, 20, 1, .ratio = 1}, 60, 0, NULL).nugget >
+                0.8);
 }
 
 static void a_wrong_variogram_is_refused(void **state)
@@ -257,14 +296,15 @@ static void a_wrong_variogram_is_refused(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_small_network_is_kriged_exactly),
-                                       cmocka_unit_test(neighbourhoods_stay_close_to_full_kriging),
-                                       cmocka_unit_test(a_moving_window_holds_what_seems_nearest),
-                                       cmocka_unit_test(covariances_match_their_formulas),
-                                       cmocka_unit_test(neighbourhoods_leave_no_steps),
-                                       cmocka_unit_test(the_slope_is_that_of_kriging_with_drift),
-                                       cmocka_unit_test(likelihood_recovers_each_family),
-                                       cmocka_unit_test(blocks_and_many_gaps_recover_the_nugget),
-                                       cmocka_unit_test(a_wrong_variogram_is_refused)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_small_network_is_kriged_exactly),
+        cmocka_unit_test(neighbourhoods_stay_close_to_full_kriging),
+        cmocka_unit_test(an_uneven_network_stays_close_to_exact_kriging),
+        cmocka_unit_test(covariances_match_their_formulas),
+        cmocka_unit_test(neighbourhoods_leave_no_steps),
+        cmocka_unit_test(the_slope_is_that_of_kriging_with_drift),
+        cmocka_unit_test(likelihood_recovers_each_family),
+        cmocka_unit_test(blocks_and_many_gaps_recover_the_nugget),
+        cmocka_unit_test(a_wrong_variogram_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

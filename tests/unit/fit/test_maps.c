@@ -191,7 +191,7 @@ static void validation_scores_real_fits_and_names_a_broken_sensor(void **state)
     (void)state;
     scene *world = scene_new(60, 40, 8);
     kpi_validation result;
-    scene_simulate(world, &(kpi_variogram){KPI_EXPONENTIAL, 40, 0.05, 1, 0});
+    scene_simulate(world, &(kpi_variogram){KPI_EXPONENTIAL, 40, 0.05, .ratio = 1});
     assert_int_equal(kpi_validate(&world->readings, &world->options, 6, &result, NULL), KPI_OK);
     assert_int_equal(result.spline.count, 2400);
     assert_close(result.coverage90, 0.9, 0.03);

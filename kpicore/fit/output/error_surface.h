@@ -1,0 +1,11 @@
+/* The net of the error's variance, and the error to expect over the map. */
+#ifndef KPI_ERROR_SURFACE_H
+#define KPI_ERROR_SURFACE_H
+
+#include "fit/output/fit_state.h"
+
+/* Sets the job's `calibration`, `variance_net` and `map_rmse`. Its kriging must be planned to the
+ * plane's nodes. */
+kpi_status kpi_fit_error_surface(kpi_job *job, kpi_error *error);
+
+#endif

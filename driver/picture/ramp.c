@@ -4,6 +4,7 @@
 #include "base/order.h"
 #include "common/report.h"
 #include "model/kinds.h"
+#include "model/quantities.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -67,8 +68,9 @@ static void reverse(ramp *scale)
 static const char *usual_ramp(const kpi_model *model, kpi_quantity quantity)
 {
     const kpi_info *info = kpi_model_info(model);
-    if (quantity != KPI_VALUE)
-        return quantity == KPI_STDDEV ? "magma" : "balance";
+    const kpi_quantity_traits *traits = kpi_traits_of_quantity(quantity);
+    if (!traits->is_value)
+        return traits->of_variance || traits->is_share ? "magma" : "balance";
     if (kpi_model_traits(model)->colours)
         return kpi_model_traits(model)->colours;
     const bool like_rain = info->lower_bound == 0 && info->lowest_reading == 0;
@@ -162,11 +164,13 @@ static bool find_range(kpi_model *model, const shown_maps *shown, const kpi_quer
                        double range[2])
 {
     const kpi_info *info = kpi_model_info(model);
-    const bool is_value = query->quantity == KPI_VALUE;
-    const bool is_direction = is_value && kpi_model_traits(model)->is_circular;
-    range[0] = is_direction ? 0 : info->lowest_reading;
-    range[1] = is_direction ? 360 : info->highest_reading;
-    if (is_direction)
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(query->quantity);
+    const bool is_value = quantity->is_value;
+    const bool is_direction =
+        is_value && kpi_model_traits(model)->is_circular && query->aggregate != KPI_COUNT;
+    range[0] = is_direction || quantity->is_share ? 0 : info->lowest_reading;
+    range[1] = is_direction ? 360 : quantity->is_share ? 1 : info->highest_reading;
+    if (is_direction || quantity->is_share)
         return true;
     const bool are_readings = is_value && query->aggregate == KPI_INSTANT;
     const bool follows_readings = are_readings && !has_trend(model);
@@ -209,8 +213,8 @@ bool ramp_choose(const ramp_options *options, kpi_model *model, const shown_maps
                  ramp *result)
 {
     const kpi_query *query = shown ? shown->info->query : &(kpi_query){.quantity = KPI_VALUE};
-    const kpi_kind_traits *kind =
-        kpi_traits_of_kind(query->quantity == KPI_VALUE ? kpi_model_kind(model) : KPI_KIND_PLAIN);
+    const kpi_kind_traits *kind = kpi_traits_of_kind(
+        kpi_traits_of_quantity(query->quantity)->is_value ? kpi_model_kind(model) : KPI_KIND_PLAIN);
     const char *name = options->name ? options->name : usual_ramp(model, query->quantity);
     if (!parse_colours(colours_of(name), result))
         return FAIL("unknown ramp '%s'; choose one of " RAMP_NAMES

@@ -3,6 +3,7 @@
 
 #include "common/vsi_model.h"
 #include "model/kinds.h"
+#include "model/quantities.h"
 #include "view/window_rows.h"
 
 #include <algorithm>
@@ -150,7 +151,8 @@ const OGRSpatialReference *PixelSource::Crs()
 bool PixelSource::HoldsDirections() const
 {
     return kpi_model_traits(kpi_view_model(m_handle.get()))->is_circular &&
-           view.query->quantity == KPI_VALUE;
+           kpi_traits_of_quantity(view.query->quantity)->is_value &&
+           view.query->aggregate != KPI_COUNT;
 }
 
 } // namespace kpi

@@ -22,6 +22,11 @@ typedef size_t (*kpi_field_counter)(uint32_t kind);
 kpi_status kpi_file_open(kpi_file *file, kpi_field_counter count_fields, kpi_error *error);
 void kpi_file_close(kpi_file *file);
 
+static inline bool kpi_file_has_error_model(const kpi_file *file)
+{
+    return file->header.sizes[KPI_SECTION_ERROR_MODEL] > 0;
+}
+
 /* Reads cells of an embedded layer, counted from its first. */
 kpi_status kpi_file_read_cells(kpi_file *file, size_t layer, uint64_t first, size_t count,
                                float *cells, kpi_error *error);

@@ -32,6 +32,7 @@ extern "C" {
 #define KPI_MAX_BORDER_VERTICES 20000000
 #define KPI_MAX_RASTER_SIDE 10000000
 #define KPI_MAX_HEIGHTS_SIDE 8192
+#define KPI_MAX_ENSEMBLE_SIZE 10000
 #define KPI_MIN_TIME (-62135596800.0) /* 0001-01-01T00:00:00Z */
 #define KPI_MAX_TIME 253402300799.0   /* 9999-12-31T23:59:59Z */
 
@@ -68,6 +69,8 @@ typedef enum {
     KPI_GRADIENT_X, /* per km on the ground, toward growing x */
     KPI_GRADIENT_Y,
     KPI_STDDEV,
+    KPI_PROBABILITY, /* that a reading there would pass the query's threshold */
+    KPI_EXPECTED,    /* the mean of such a reading, where the value is a median */
     KPI_QUANTITY_END /* no quantity; it grows with the list */
 } kpi_quantity;
 
@@ -279,6 +282,14 @@ typedef struct {
      * steps are summarised together; of their sums or counts, the result is the mean. */
     size_t period_count;
     const double *periods;
+    /* If above 0, in place of the value: that quantile of a reading, or that one of any number of
+     * equally likely maps. */
+    double quantile;
+    uint32_t member;
+    /* The standard error, a quantile or a probability of a summary is taken from the summaries of
+     * the members from 1 to this; 0 for 100. */
+    uint32_t ensemble_size;
+    double min_count; /* the probability of a count is that it reaches this; 0 for 1 */
 } kpi_query;
 
 /* Refuses what has no meaning or cannot be served, such as a sum of directions, as the two calls
@@ -314,7 +325,7 @@ typedef struct {
 } kpi_zonal_mean;
 
 /* Fills means[zone * query_count + query]. Directions are averaged as vectors of length 1. A
- * standard error is refused, even without zones: its mean is not the standard error of a mean. */
+ * standard error, a quantile or a probability is that of the zone's mean, from members. */
 KPI_API kpi_status kpi_model_query_zones(kpi_model *model, const kpi_zonal_query *query,
                                          kpi_zonal_mean *means, kpi_error *error);
 

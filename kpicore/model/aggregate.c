@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-/* A pixel on a station meets its reading to this share of the largest reading. */
-#define ROUNDING 1e-13
-
 static void gather_sum(const kpi_step_row *row, double *held)
 {
     row->kernels->add_scaled(held, row->values, row->share, row->count);
@@ -137,13 +134,13 @@ static void gather_directions(const kpi_model *model, kpi_run reach, double shar
     }
 }
 
-/* Moved by a rounding error, so that a station's own reading passes or fails as it is written. */
-static kpi_threshold allow_for_rounding(const kpi_info *info, kpi_threshold threshold)
+/* A member has no fields of its own. */
+static void gather_bearings(const kpi_step_row *row, double *sines, double *cosines)
 {
-    const double slack = ROUNDING * fmax(fabs(info->lowest_reading), fabs(info->highest_reading));
-    const bool rises = threshold.comparison == KPI_ABOVE || threshold.comparison == KPI_AT_MOST;
-    threshold.value += rises ? slack : -slack;
-    return threshold;
+    for (size_t i = 0; i < row->count; i++) {
+        sines[i] += row->share * sin(row->values[i] * (M_PI / 180));
+        cosines[i] += row->share * cos(row->values[i] * (M_PI / 180));
+    }
 }
 
 kpi_status kpi_summarise(kpi_model *model, const kpi_task *task, const kpi_query *query,
@@ -151,7 +148,7 @@ kpi_status kpi_summarise(kpi_model *model, const kpi_task *task, const kpi_query
 {
     const kpi_aggregate_traits *aggregate = &aggregates[query->aggregate];
     const kpi_selection *selection = &model->selection;
-    const kpi_threshold threshold = allow_for_rounding(&model->info, query->threshold);
+    const kpi_threshold threshold = kpi_allow_for_rounding(&model->info, query->threshold);
     const size_t width = task->columns.count, size = width * rows->count;
     const bool circular = kpi_query_is_circular(model, query);
     double *cosines = summaries + size;
@@ -170,7 +167,10 @@ kpi_status kpi_summarise(kpi_model *model, const kpi_task *task, const kpi_query
             const kpi_run reach = row->reach;
             const kpi_step_row taken = {model->kernels, values + reach.from, reach.to - reach.from,
                                         share, threshold};
-            if (circular)
+            if (circular && task->drawn)
+                gather_bearings(&taken, summaries + j * width + reach.from,
+                                cosines + j * width + reach.from);
+            else if (circular)
                 gather_directions(model, reach, share, summaries + j * width, cosines + j * width);
             else
                 aggregate->gather(&taken, summaries + j * width + reach.from);

@@ -2,6 +2,7 @@
 #include "model/evaluator.h"
 
 #include "base/status.h"
+#include "model/drawn_row.h"
 #include "model/mesh_row.h"
 #include "model/plane_row.h"
 #include "model/term_row.h"
@@ -102,7 +103,8 @@ static bool heeds_bounds(const kpi_model *model, const kpi_task *task)
 
 static bool needs_values_beside(const kpi_model *model, const kpi_task *task)
 {
-    return task->quantity != KPI_VALUE && (model->kind->value || heeds_bounds(model, task));
+    return task->quantity != KPI_VALUE &&
+           (model->kind->value || task->drawn || heeds_bounds(model, task));
 }
 
 kpi_status kpi_evaluate_start(kpi_model *model, const kpi_task *task, kpi_error *error)
@@ -110,7 +112,8 @@ kpi_status kpi_evaluate_start(kpi_model *model, const kpi_task *task, kpi_error 
     KPI_TRY(kpi_model_need_geometry(model, error));
     if (needs_values_beside(model, task))
         KPI_TRY(start(model, &model->beside, task, KPI_VALUE, error));
-    return start(model, &model->main, task, task->quantity, error);
+    KPI_TRY(start(model, &model->main, task, task->quantity, error));
+    return task->drawn ? kpi_draw_start(model, task->drawn, task->time, error) : KPI_OK;
 }
 
 static kpi_status evaluate_fields(kpi_model *model, kpi_evaluator *evaluator, const kpi_task *task,
@@ -181,6 +184,15 @@ static void divide_by_ground_length(kpi_model *model, int axis, const kpi_row *r
     }
 }
 
+static void draw_about_values(kpi_model *model, const kpi_query *query, const kpi_row *row)
+{
+    double *values = link_fields(model, &model->beside, row->reach);
+    if (is_bounded(model))
+        model->kernels->clamp(values + row->reach.from, model->info.lower_bound,
+                              model->info.upper_bound, row->reach.to - row->reach.from);
+    kpi_draw_row(model, query, row, values, model->main.fields[0].values);
+}
+
 static kpi_status finish_other_quantity(kpi_model *model, const kpi_task *task, const kpi_row *row,
                                         kpi_error *error)
 {
@@ -197,6 +209,8 @@ static kpi_status finish_other_quantity(kpi_model *model, const kpi_task *task, 
         divide_by_ground_length(model, quantity->along == KPI_ALONG_Y, row);
     if (heeds_bounds(model, task))
         flatten_where_clamped(model, row->reach);
+    if (task->drawn)
+        draw_about_values(model, task->drawn, row);
     return KPI_OK;
 }
 

@@ -11,6 +11,8 @@ typedef struct {
     const kpi_blend *steps;   /* if not NULL, replaces the time; for a linear model only */
     const double *covariates; /* of a single point, or NULL */
     kpi_axis columns;
+    /* If not NULL, what this query asks of the distribution. The quantity is then KPI_STDDEV. */
+    const kpi_query *drawn;
 } kpi_task;
 
 /* Whether the sum of the values at some steps is the value of the sum of their coefficients. */

@@ -167,6 +167,7 @@ void kpi_model_forget(kpi_model *model)
 {
     free_evaluator(&model->main, model->file.layer_count);
     free_evaluator(&model->beside, model->file.layer_count);
+    kpi_random_field_free(&model->scores);
 }
 
 void kpi_model_close(kpi_model *model)
@@ -186,6 +187,7 @@ void kpi_model_close(kpi_model *model)
     free(model->metadata);
     free(model->ids);
     free(model->stations);
+    free(model->errors);
     free(model);
 }
 

@@ -4,6 +4,7 @@
 
 #include "model/kinds.h"
 #include "model/quantities.h"
+#include "model/random_field.h"
 #include "model/raster_line.h"
 #include "model/row_cache.h"
 #include "model/slice.h"
@@ -76,6 +77,10 @@ struct kpi_model {
     const kpi_kind_traits *kind;
     kpi_evaluator main;
     kpi_evaluator beside; /* the fields' values, where a link or a bound needs them as well */
+
+    kpi_error_model *errors; /* NULL until it is asked for */
+    kpi_random_field scores;
+    double quantile_score;
 };
 
 kpi_status kpi_model_need_geometry(kpi_model *model, kpi_error *error);

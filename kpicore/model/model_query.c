@@ -1,14 +1,14 @@
 /* The public ways to evaluate a model, and what they refuse. */
 #include "base/growable.h"
 #include "base/status.h"
-#include "model/aggregate.h"
+#include "model/ensemble.h"
 #include "model/render.h"
 
 #include <string.h>
 
 static kpi_status check_covariates(const kpi_model *model, const kpi_query *query, kpi_error *error)
 {
-    if (query->quantity == KPI_STDDEV && !model->kind->value)
+    if (query->quantity == KPI_STDDEV && query->aggregate == KPI_INSTANT && !model->kind->value)
         return KPI_OK;
     for (size_t i = 0; i < model->covariate_count; i++) {
         const kpi_covariate_info *info = &model->layers[i].info;
@@ -43,12 +43,13 @@ static kpi_status check(const kpi_model *model, const kpi_query *query, kpi_erro
     if (aggregate->counts && query->threshold.comparison == KPI_NO_THRESHOLD)
         return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "threshold",
                              "a count needs a threshold for the steps to pass");
-    if (query->aggregate != KPI_INSTANT && query->quantity == KPI_STDDEV)
-        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
-                        "the model has no standard error for a summary of steps, whose errors are "
-                        "related; ask for that of each step");
+    if (query->quantity == KPI_PROBABILITY && query->threshold.comparison == KPI_NO_THRESHOLD)
+        return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "threshold",
+                             "a probability needs a threshold for a reading to pass");
+    KPI_TRY(kpi_check_drawing(model, query, false, error));
     if (aggregate->gather && !aggregate->is_mean && !aggregate->counts &&
-        kpi_traits_of_quantity(query->quantity)->is_value && model->kind->is_circular)
+        (kpi_traits_of_quantity(query->quantity)->is_value || kpi_members_needed(query, false)) &&
+        model->kind->is_circular)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "directions have no sum, minimum or maximum; ask for their mean");
     if (query->smooth && model->info.method == KPI_METHOD_MESH)

@@ -1,7 +1,10 @@
 /* The table of quantities. */
 #include "model/quantities.h"
 
-const char kpi_quantity_names[] = "value|rate|gradient_x|gradient_y|stddev";
+/* A pixel on a station meets its reading to this share of the largest reading. */
+#define ROUNDING 1e-13
+
+const char kpi_quantity_names[] = "value|rate|gradient_x|gradient_y|stddev|probability|mean";
 
 static const kpi_quantity_traits quantities[] = {
     [KPI_VALUE] = {"value", "", "", "", .is_value = true},
@@ -11,6 +14,8 @@ static const kpi_quantity_traits quantities[] = {
     [KPI_GRADIENT_Y] = {"gradient_y", "_gradient_y", " change per km along y", "/km",
                         .along = KPI_ALONG_Y},
     [KPI_STDDEV] = {"stddev", "_stddev", " standard error", "", .of_variance = true},
+    [KPI_PROBABILITY] = {"probability", "_probability", " probability", "", .is_share = true},
+    [KPI_EXPECTED] = {"mean", "_mean", " expected value", "", .is_value = true},
 };
 
 _Static_assert(sizeof quantities / sizeof *quantities == KPI_QUANTITY_END,
@@ -19,4 +24,12 @@ _Static_assert(sizeof quantities / sizeof *quantities == KPI_QUANTITY_END,
 const kpi_quantity_traits *kpi_traits_of_quantity(kpi_quantity quantity)
 {
     return &quantities[quantity];
+}
+
+kpi_threshold kpi_allow_for_rounding(const kpi_info *info, kpi_threshold threshold)
+{
+    const double slack = ROUNDING * fmax(fabs(info->lowest_reading), fabs(info->highest_reading));
+    const bool rises = threshold.comparison == KPI_ABOVE || threshold.comparison == KPI_AT_MOST;
+    threshold.value += rises ? slack : -slack;
+    return threshold;
 }

@@ -15,6 +15,7 @@ typedef struct {
     bool is_rate;         /* a derivative in time */
     kpi_derivative along; /* or along an axis */
     bool of_variance;     /* the root of the variance net */
+    bool is_share;        /* from 0 to 1, without a unit */
 } kpi_quantity_traits;
 
 const kpi_quantity_traits *kpi_traits_of_quantity(kpi_quantity quantity);
@@ -26,6 +27,9 @@ static inline bool kpi_passes(kpi_threshold threshold, double value)
            : test == KPI_ABOVE || test == KPI_AT_LEAST ? value > threshold.value
                                                        : value < threshold.value;
 }
+
+/* Moved by a rounding error, so that a station's own reading passes or fails as it is written. */
+kpi_threshold kpi_allow_for_rounding(const kpi_info *info, kpi_threshold threshold);
 
 /* All of them in order, as "value|rate|...", for tables that must be constant. */
 extern const char kpi_quantity_names[];

@@ -4,7 +4,7 @@
 #include "base/order.h"
 #include "base/platform.h"
 #include "base/status.h"
-#include "model/aggregate.h"
+#include "model/ensemble.h"
 
 #include <string.h>
 
@@ -13,6 +13,7 @@
 
 /* Summaries of this many pixels stay in the processor's second cache from step to step. */
 #define SUMMARISED_AT_ONCE ((size_t)1 << 16)
+#define MEMBERS_AT_ONCE ((size_t)1 << 22) /* pixels of all members together */
 
 /* Bytes of a row. Many more would push the row's own work out of the second cache. */
 #define MOST_PREFETCHED ((size_t)1 << 16)
@@ -22,6 +23,7 @@ typedef struct {
     const kpi_query *query;
     kpi_task task;
     kpi_blend steps;
+    size_t members; /* whose summaries the answer is taken from, if any */
     bool has_values, goes_step_by_step, is_bounded_value;
     const kpi_buffer *buffer;
 } rendering;
@@ -63,8 +65,8 @@ static kpi_status settle(rendering *job, kpi_error *error)
     const kpi_selection *selection = &model->selection;
     job->has_values = selection->count > 0;
     job->goes_step_by_step = !kpi_traits_of_aggregate(query->aggregate)->is_linear ||
-                             kpi_traits_of_quantity(query->quantity)->is_rate ||
-                             !kpi_model_is_linear(model);
+                             kpi_traits_of_quantity(query->quantity)->is_rate || job->task.drawn ||
+                             job->members > 0 || !kpi_model_is_linear(model);
     if (!job->goes_step_by_step) {
         job->steps = (kpi_blend){
             .count = selection->count, .selection = selection, .serial = selection->serial};
@@ -181,7 +183,8 @@ static kpi_status summarise_strip(const rendering *job, const kpi_axis *strip, d
                                   kpi_error *error)
 {
     kpi_evaluator *evaluator = &job->model->main;
-    KPI_TRY(kpi_summarise(job->model, &job->task, job->query, strip, summaries, error));
+    KPI_TRY((job->members ? kpi_summarise_members : kpi_summarise)(
+        job->model, &job->task, job->query, strip, summaries, error));
     for (size_t j = 0; j < strip->count; j++) {
         kpi_row *row = NULL;
         KPI_TRY(kpi_rows_get(&evaluator->rows, &evaluator->columns, &job->model->geometry,
@@ -195,8 +198,9 @@ static kpi_status summarise_strip(const rendering *job, const kpi_axis *strip, d
 static kpi_status summarise_rows(const rendering *job, const kpi_axis *rows, kpi_error *error)
 {
     const size_t width = job->task.columns.count;
-    const size_t height = KPI_LESSER(1 + SUMMARISED_AT_ONCE / width, rows->count);
-    double *summaries = malloc(2 * width * height * sizeof *summaries);
+    const size_t pixels = KPI_LESSER(SUMMARISED_AT_ONCE, MEMBERS_AT_ONCE / (1 + job->members));
+    const size_t height = KPI_LESSER(1 + pixels / width, rows->count);
+    double *summaries = kpi_allocate(width * height, (2 + job->members) * sizeof *summaries);
     kpi_status status = summaries ? KPI_OK : KPI_NO_MEMORY(error);
     for (kpi_axis strip = *rows; status == KPI_OK && strip.first < rows->count;
          strip.first += height) {
@@ -237,13 +241,25 @@ static kpi_axis part_from(const kpi_header *header, kpi_axis part, size_t first)
     return part;
 }
 
+static kpi_task task_of(const kpi_model *model, const kpi_query *query)
+{
+    const bool is_drawn = kpi_query_is_drawn(model, query);
+    const bool is_value = kpi_traits_of_quantity(query->quantity)->is_value;
+    return (kpi_task){.quantity = is_drawn   ? KPI_STDDEV
+                                  : is_value ? KPI_VALUE
+                                             : query->quantity,
+                      .smooth = query->smooth,
+                      .covariates = query->covariates,
+                      .drawn = is_drawn ? query : NULL};
+}
+
 kpi_status kpi_render(kpi_model *model, const kpi_query *query, const kpi_axis *columns,
                       const kpi_axis *rows, const kpi_buffer *buffer, kpi_error *error)
 {
     rendering job;
     job.model = model;
-    job.task = (kpi_task){
-        .quantity = query->quantity, .smooth = query->smooth, .covariates = query->covariates};
+    job.task = task_of(model, query);
+    job.members = kpi_members_needed(query, false);
     job.query = query;
     job.is_bounded_value = kpi_query_is_bounded(query);
     job.buffer = buffer;

@@ -2,7 +2,7 @@
 #include "base/growable.h"
 #include "base/order.h"
 #include "base/status.h"
-#include "model/aggregate.h"
+#include "model/ensemble.h"
 #include "model/render.h"
 #include "model/term_shape.h"
 #include "model/zone_weights.h"
@@ -25,7 +25,7 @@ typedef struct {
      * where each step has a raster of its own. */
     bool goes_by_zone;
     zone *zones;
-    double *pixels;
+    double *pixels, *members;
     size_t capacity, work_done;
     kpi_zonal_mean *means;
 } zonal_job;
@@ -96,9 +96,27 @@ static kpi_status count_work(zonal_job *job, size_t means, kpi_error *error)
     return KPI_FAIL(error, KPI_ERR_CANCELLED, "cancelled");
 }
 
+static kpi_status reduce_members(zonal_job *job, const kpi_tiles *tiles, const kpi_query *query,
+                                 kpi_zonal_mean *mean, kpi_error *error)
+{
+    const size_t count = kpi_members_needed(query, true);
+    for (size_t member = 0; member < count; member++) {
+        const kpi_query one = kpi_query_of_member(query, member + 1);
+        KPI_TRY(mean_of_pixels(job, tiles, &one, mean, error));
+        if (isnan(mean->value))
+            return KPI_OK;
+        job->members[member] = mean->value;
+        KPI_TRY(count_work(job, 0, error));
+    }
+    mean->value = kpi_reduce_members(job->model, query, job->members, count);
+    return KPI_OK;
+}
+
 static kpi_status answer_from_pixels(zonal_job *job, size_t z, size_t q, kpi_error *error)
 {
-    KPI_TRY(mean_of_pixels(job, &job->zones[z].tiles, &job->queries[q], mean_at(job, z, q), error));
+    const kpi_query *query = &job->queries[q];
+    KPI_TRY((kpi_members_needed(query, true) ? reduce_members : mean_of_pixels)(
+        job, &job->zones[z].tiles, query, mean_at(job, z, q), error));
     return count_work(job, 1, error);
 }
 
@@ -157,7 +175,8 @@ static kpi_status visit_query(zonal_job *job, size_t q, kpi_error *error)
 static bool suits_weights(const kpi_model *model, const kpi_query *query)
 {
     const kpi_info *info = &model->info;
-    if (info->method != KPI_METHOD_PATCH || !kpi_model_is_linear(model))
+    if (info->method != KPI_METHOD_PATCH || !kpi_model_is_linear(model) ||
+        kpi_query_is_drawn(model, query))
         return false;
     if (query->aggregate != KPI_INSTANT)
         return query->quantity == KPI_VALUE && kpi_traits_of_aggregate(query->aggregate)->is_linear;
@@ -174,14 +193,14 @@ static kpi_status accept_queries(zonal_job *job, kpi_error *error)
     for (size_t q = 0; q < count; q++) {
         kpi_query *query = &job->queries[q];
         KPI_TRY(kpi_copy_growable(query, sizeof *query, job->request.queries[q], "query", error));
-        if (query->quantity == KPI_STDDEV)
-            return KPI_FAIL(error, KPI_ERR_ARGUMENT,
-                            "the mean of a standard error is not the standard error of a mean, "
-                            "which the model lacks; ask for it at points");
         if (query->covariates)
             return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                             "a zone takes its covariates from rasters only");
         KPI_TRY(kpi_model_check_query(job->model, query, error));
+        KPI_TRY(kpi_check_drawing(job->model, query, true, error));
+        if (kpi_members_needed(query, true) && !job->members &&
+            !(job->members = KPI_NEW(double, KPI_MAX_ENSEMBLE_SIZE)))
+            return KPI_NO_MEMORY(error);
         job->is_weighted[q] = count >= QUERIES_WORTH_WEIGHTS && suits_weights(job->model, query);
         job->weighted_count += job->is_weighted[q];
     }
@@ -223,5 +242,6 @@ kpi_status kpi_model_query_zones(kpi_model *model, const kpi_zonal_query *query,
     free(job.is_weighted);
     free(zones);
     free(job.pixels);
+    free(job.members);
     return status;
 }

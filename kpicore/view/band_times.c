@@ -424,8 +424,7 @@ static bool is_finer(const selection *job, isotime_duration step)
 static bool divides_amounts(const selection *job, isotime_duration step)
 {
     const kpi_quantity_traits *quantity = kpi_traits_of_quantity(job->query->quantity);
-    if (!job->model->holds_amounts || job->are_periods || quantity->is_rate ||
-        quantity->of_variance || !is_finer(job, step))
+    if (!job->model->holds_amounts || job->are_periods || quantity->is_rate || !is_finer(job, step))
         return false;
     if (!job->starts)
         view_warn(

@@ -94,7 +94,8 @@ static bool has_dated_raster(const model_handles *handles)
 
 static bool has_plain_pixels(const shared_read *read, const kpi_model *model)
 {
-    return read->query.quantity == KPI_VALUE && !kpi_model_traits(model)->value &&
+    return read->query.quantity == KPI_VALUE && read->query.member == 0 &&
+           read->query.quantile == 0 && !kpi_model_traits(model)->value &&
            kpi_model_info(model)->method == KPI_METHOD_PATCH &&
            kpi_model_covariate_count(model) == 0;
 }

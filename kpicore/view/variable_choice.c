@@ -3,7 +3,8 @@
 
 #include "base/plain_text.h"
 #include "base/scan.h"
-#include "model/aggregate.h"
+#include "model/ensemble.h"
+#include "view/option_table.h"
 
 #include <float.h>
 
@@ -38,20 +39,78 @@ static kpi_status read_share(const view_request *asked, double *share)
     return KPI_OK;
 }
 
+static kpi_status read_whole(const view_request *asked, const char *name, uint32_t least,
+                             uint32_t most, uint32_t *whole)
+{
+    const char *text = option_value(asked->options, name);
+    double number = 0;
+    if (text && (option_read_numbers(text, &number, 1) != 1 || number < least || number > most ||
+                 number != floor(number))) {
+        const char *flag = asked->by_flags ? kpi_view_option_named(name)->flag : NULL;
+        return REFUSE(asked, "%s%s%s%.200s is out of range. Give a whole number from %.0f to %.0f.",
+                      flag ? "-" : "", flag ? flag : name, flag ? " " : "=", text, (double)least,
+                      (double)most);
+    }
+    *whole = (uint32_t)number;
+    return KPI_OK;
+}
+
+static kpi_status read_drawing(const view_request *asked, kpi_query *query)
+{
+    const char *text = option_value(asked->options, "QUANTILE");
+    uint32_t min_count = 0;
+    if (text && (option_read_numbers(text, &query->quantile, 1) != 1 || query->quantile <= 0 ||
+                 query->quantile >= 1))
+        return REFUSE_VALUE(asked, "QUANTILE",
+                            "is no share. Give a number between 0 and 1, such as 0.95.");
+    KPI_TRY(read_whole(asked, "MEMBER", 1, UINT32_MAX, &query->member));
+    KPI_TRY(read_whole(asked, "ENSEMBLE_SIZE", 2, KPI_MAX_ENSEMBLE_SIZE, &query->ensemble_size));
+    KPI_TRY(read_whole(asked, "MIN_COUNT", 1, KPI_MAX_STEPS, &min_count));
+    query->min_count = min_count;
+    if (query->ensemble_size > 0 && kpi_members_needed(query, true) == 0)
+        return REFUSE_VALUE(asked, "ENSEMBLE_SIZE",
+                            "has no use here. For one member, give {MEMBER}.");
+    if (min_count > 0 && (query->quantity != KPI_PROBABILITY || query->aggregate != KPI_COUNT))
+        return REFUSE_VALUE(asked, "MIN_COUNT",
+                            "has no use here. Add {AGGREGATE}=count and {QUANTITY}=probability, or "
+                            "leave it out.");
+    return KPI_OK;
+}
+
+static void warn_of_bias(const kpi_model *model, const view_request *asked, const kpi_query *query)
+{
+    const bool is_linear = kpi_traits_of_aggregate(query->aggregate)->is_linear;
+    if (query->aggregate == KPI_INSTANT || query->member > 0 || query->quantile > 0 ||
+        option_value(asked->options, "QUANTITY"))
+        return;
+    if (model->kind->has_occurrence && !is_linear)
+        view_warn(asked,
+                  "the estimate is smoother than real rain, so between the gauges it has too "
+                  "many wet steps and too low extremes. Add {QUANTITY}=mean for the count "
+                  "or extreme to expect, {MEMBER}=1 for one that could have happened, or "
+                  "{QUANTITY}=value to keep this one.");
+    if (model->kind->errs_by_ratio && is_linear)
+        view_warn(asked, "the values of this model are medians, so their mean or sum comes out too "
+                         "low. Add {QUANTITY}=mean for the one to expect, or {QUANTITY}=value to "
+                         "keep this one.");
+}
+
 static kpi_status check_together(const kpi_model *model, const view_request *asked,
                                  const kpi_query *query)
 {
-    const bool needs_threshold = kpi_traits_of_aggregate(query->aggregate)->counts;
+    const bool counts = kpi_traits_of_aggregate(query->aggregate)->counts;
+    const bool needs_threshold = counts || query->quantity == KPI_PROBABILITY;
     if (kpi_traits_of_quantity(query->quantity)->is_rate && kpi_model_info(model)->step_count < 2)
         return REFUSE(asked, "{QUANTITY}=rate needs two time steps, and the model has one. Fit it "
                              "to readings from several times.");
     if (needs_threshold && query->threshold.comparison == KPI_NO_THRESHOLD)
-        return REFUSE(
-            asked,
-            "a count needs a test for the steps to pass. Add one, such as {THRESHOLD}='<0'.");
+        return REFUSE(asked, "%s to pass. Add one, such as {THRESHOLD}='<0'.",
+                      counts ? "a count needs a test for the steps"
+                             : "a probability needs a test for a reading");
     if (!needs_threshold && query->threshold.comparison != KPI_NO_THRESHOLD)
-        return REFUSE_VALUE(asked, "THRESHOLD",
-                            "has no use here. Add {AGGREGATE}=count, or leave it out.");
+        return REFUSE_VALUE(
+            asked, "THRESHOLD",
+            "has no use here. Add {AGGREGATE}=count or {QUANTITY}=probability, or leave it out.");
     if (query->complete > 0 && query->aggregate == KPI_INSTANT)
         return REFUSE_VALUE(asked, "COMPLETE",
                             "has no use without {AGGREGATE}. Add that, or leave it out.");
@@ -71,6 +130,8 @@ kpi_status variable_read_query(const kpi_model *model, const view_request *asked
     query->quantity = quantity ? (kpi_quantity)(quantity - 1) : KPI_VALUE;
     query->aggregate = (kpi_aggregate)aggregate;
     query->smooth = !exact;
+    KPI_TRY(read_drawing(asked, query));
+    warn_of_bias(model, asked, query);
     return check_together(model, asked, query);
 }
 
@@ -142,25 +203,44 @@ static void add_given_attributes(const kpi_model *model, view_variable *variable
     }
 }
 
-void variable_describe(const kpi_model *model, view_cycle cycle, view_variable *variable)
+/* As "rain sum > 20 probability": first what is summarised, then what is asked of that. */
+static void add_long_name(const kpi_model *model, const char *name, view_variable *variable)
 {
     static const char *const signs[] = {
         [KPI_ABOVE] = ">", [KPI_AT_LEAST] = ">=", [KPI_BELOW] = "<", [KPI_AT_MOST] = "<="};
     const kpi_query *query = &variable->query;
     const kpi_quantity_traits *quantity = kpi_traits_of_quantity(query->quantity);
     const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(query->aggregate);
-    const char *name = item_or(model, "NAME", "value");
-    const char *units = item_or(model, "UNITS", kpi_model_traits(model)->units);
-    char suffix[40], test[40] = "";
-    kpi_print(suffix, sizeof suffix, "%s%s", quantity->in_name, aggregate->counts ? "_count" : "");
-    make_identifier(name, suffix, variable->name);
+    const bool is_derivative = quantity->is_rate || quantity->along != KPI_NO_DERIVATIVE;
+    char test[40] = "", more[40] = "", drawn[40] = "";
     if (query->threshold.comparison != KPI_NO_THRESHOLD)
         kpi_print(test, sizeof test, " %s %.10g", signs[query->threshold.comparison],
                   query->threshold.value);
-    text_list_add(&variable->attributes, "long_name=%s%s%s%s%s", query->smooth ? "smoothed " : "",
-                  item_or(model, ATTRIBUTE "long_name", name), quantity->in_long_name, test,
-                  aggregate->in_long_name);
-    if (aggregate->counts)
+    if (aggregate->counts && quantity->is_share)
+        kpi_print(more, sizeof more, " >= %.0f", fmax(query->min_count, 1));
+    if (query->member > 0)
+        kpi_print(drawn, sizeof drawn, " member %.0f", (double)query->member);
+    else if (query->quantile > 0)
+        kpi_print(drawn, sizeof drawn, " %.10g%% quantile", 100 * query->quantile);
+    text_list_add(&variable->attributes, "long_name=%s%s%s%s%s%s%s%s",
+                  query->smooth ? "smoothed " : "", item_or(model, ATTRIBUTE "long_name", name),
+                  is_derivative ? quantity->in_long_name : "", aggregate->counts ? test : "",
+                  aggregate->in_long_name, aggregate->counts ? more : test,
+                  is_derivative ? "" : quantity->in_long_name, drawn);
+}
+
+void variable_describe(const kpi_model *model, view_cycle cycle, view_variable *variable)
+{
+    const kpi_query *query = &variable->query;
+    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(query->quantity);
+    const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(query->aggregate);
+    const char *name = item_or(model, "NAME", "value");
+    const char *units = item_or(model, "UNITS", kpi_model_traits(model)->units);
+    char suffix[40];
+    kpi_print(suffix, sizeof suffix, "%s%s", quantity->in_name, aggregate->counts ? "_count" : "");
+    make_identifier(name, suffix, variable->name);
+    add_long_name(model, name, variable);
+    if (aggregate->counts || quantity->is_share)
         text_list_add(&variable->attributes, "units=1");
     else if (units)
         text_list_add(&variable->attributes, "units=%s%s", units, quantity->in_units);

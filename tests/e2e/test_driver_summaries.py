@@ -110,7 +110,7 @@ def test_a_summary_that_takes_in_the_start_of_the_next_period_says_so(daily, spa
     ({"AGGREGATE": "sum", "TIME": "2024-02"}, "TIME_STEP, such as P1M"),
     ({"AGGREGATE": "sum", "TIME": "2024-02-01T01/02"}, "longer span"),
     ({"AGGREGATE": "sum", "TIME": "2025", "TIME_STEP": "P1M"}, "outside the model's times"),
-    ({"AGGREGATE": "mean", "QUANTITY": "stddev"}, "standard error"),
+    ({"AGGREGATE": "mean", "QUANTITY": "stddev", "EXACT": "NO"}, "standard error"),
     ({"EXACT": "nearly"}, "YES or NO"), ({"NUM_THREADS": "0"}, "ALL_CPUS")])
 def test_what_has_no_meaning_is_refused(daily, options, advice):
     assert advice in refusal(daily, **options)

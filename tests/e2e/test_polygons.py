@@ -256,7 +256,7 @@ def test_the_package_lends_polygons():
 
 
 @pytest.mark.parametrize("shapes, flags, message", [
-    (SHAPES, ["-quantity", "stddev"], "is not the standard error of a mean"),
+    (SHAPES, ["-quantity", "stddev", "-smooth"], "the smooth surface"),
     (SHAPES, ["-elevfield", "part"], "no column can give it"),
     ([SHAPES[0], "POINT(12 58)"], [], "feature 1: the geometry is POINT, among polygons"),
     ([SHAPES[0], "LINESTRING(12 58,13 59)"], [], "LINESTRING, among polygons"),

@@ -12,7 +12,6 @@ if (($# < 2 || EUID != 0)); then
 fi
 suite=$1
 shift
-cache=${KPI_CACHE_DIR:-/var/cache/gdal-kpi}
 system=$cache/$suite
 
 # It gets its name only when it is whole, so an interrupted run is not taken for a system.

@@ -4,6 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$(realpath -m "${KPI_BUILD_DIR:-$root/build}")
 jobs=${KPI_JOBS:-$(nproc)}
+cache=${KPI_CACHE_DIR:-/var/cache/gdal-kpi}
 
 # With paths relative to the checkout, every clone shares the cache.
 if command -v ccache >/dev/null; then
@@ -46,6 +47,20 @@ require_to_test() {
         python3-openpyxl python3-rasterio python3-rioxarray python3-dask python3-distributed \
         python3-pandas python3-geopandas python3-matplotlib \
         python3-qgis qgis-providers qgis xvfb xauth chromium
+}
+
+# Makes $cache/conda-<name> from the arguments after the name, unless it was made from the same.
+conda_environment() {
+    local folder=$cache/conda-$1
+    shift
+    [[ -e $folder/made-from && $(<"$folder/made-from") == "$*" ]] && return
+    if ! command -v micromamba >/dev/null; then
+        echo "This needs micromamba on PATH." >&2
+        return 1
+    fi
+    rm -rf "$folder"
+    micromamba create --yes --quiet --prefix "$folder" --channel conda-forge "$@" || return
+    echo "$*" >"$folder/made-from"
 }
 
 # Takes options for cmake. A folder that is configured already keeps its generator.

@@ -38,5 +38,6 @@ def in_window(script, **variables):
     return support.run(
         "xvfb-run", "-a", "-s", "-screen 0 1280x1024x24", "qgis", "--nologo", "--noplugins",
         "--noversioncheck", "--globalsettingsfile", Path("offline.ini").resolve(), "--code",
-        HERE / script, env=environment(
-            QT_QPA_PLATFORM="xcb", PYTHONPATH=support.search_path("PYTHONPATH", HERE), **variables))
+        HERE / script, env=environment(**{
+            "QT_QPA_PLATFORM": "xcb", "PYTHONPATH": support.search_path("PYTHONPATH", HERE),
+            **variables}))

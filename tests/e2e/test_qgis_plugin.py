@@ -1,12 +1,10 @@
-"""The QGIS plugin, from the build folder, its zip and an installation.
+"""The QGIS plugin, from the build folder and an installation.
 
 Most of its tests are in qgis_algorithms.py and qgis_window.py.
 """
 import json
 import re
 import shutil
-import sysconfig
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -50,30 +48,13 @@ def assert_fitted(done):
     assert support.info(json.loads(done.stdout)["results"]["OUTPUT"])["kind"] == "log"
 
 
-@pytest.fixture
-def from_zip():
-    if not Path("/usr/lib", sysconfig.get_config_var("MULTIARCH"), "libopenblas.a").exists():
-        pytest.skip("the zip holds Debian's static OpenBLAS")
-    run("cmake", "--build", BUILD, "--target", "qgis_zip")
-    [path] = (BUILD / "qgis").glob("*.zip")
-    with zipfile.ZipFile(path) as archive:
-        assert {name.split("/")[0] for name in archive.namelist()} == {"gdal_kpi_qgis"}
-        archive.extractall("profiles/default/python/plugins")
-    return {}
-
-
-def test_the_zip_holds_its_libraries(from_zip):
-    assert_fitted(fit_in_qgis_process(**from_zip))
-
-
-@pytest.mark.parametrize("variable, lacking", [("GDAL_KPI_LIBRARY_PATH", "its library"),
-                                               ("GDAL_DRIVER_PATH", "its driver")])
-def test_one_message_says_what_to_install(from_zip, variable, lacking):
-    done = fit_in_qgis_process(**{**from_zip, variable: str(Path.cwd())})
+def test_one_message_says_what_to_install():
+    done = fit_in_qgis_process(QGIS_PLUGINPATH=str(BUILD / "qgis"),
+                               GDAL_KPI_LIBRARY_PATH=str(Path.cwd()))
     release = re.search(r"\d+\.\d+", run("gdalinfo", "--version").stdout)[0]
     assert done.returncode != 0 and "Traceback" not in done.stderr
     assert done.stderr.count("Install gdal-kpi") == 1, done.stderr
-    assert all(words in done.stderr for words in (f"built for GDAL {release},", lacking, variable))
+    assert f"built for GDAL {release}," in done.stderr and "GDAL_KPI_LIBRARY_PATH" in done.stderr
 
 
 def test_an_installation_works_with_the_printed_variables():

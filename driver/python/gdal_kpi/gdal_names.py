@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import threading
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from urllib.parse import unquote
@@ -36,8 +37,9 @@ def address(path: str | os.PathLike[str], **open_options: object) -> str:
     return name
 
 
-def name_of(model: Address) -> str:
-    if not serve_without_driver():
+def name_of(model: Address, module: str | None = None) -> str:
+    """For the GDAL of that one of GDAL_MODULES, or else of each that is imported."""
+    if not serve_without_driver(module):
         parts = (part.replace("\\", "\\\\").replace('"', '\\"')
                  for part in (model.path, *model.options))
         return "KPI:" + ":".join(f'"{part}"' for part in parts) if model.options else model.path
@@ -53,17 +55,17 @@ def _escape(text: str) -> str:
 def parse(name: str) -> tuple[str, list[str]] | None:
     """The path and the open options, or None if the name has neither form."""
     if name.upper().startswith("KPI:"):
-        parts = re.findall(r':(?:"((?:\\["\\]|[^"])*)"|([^:]*))', name)
-        path, *options = (re.sub(r'\\(["\\])', r"\1", quoted) + bare for quoted, bare in parts)
+        parts = re.findall(r':((?:"(?:\\.|[^"\\])*"|[^:"])*)', name)
+        path, *options = (re.sub(r'\\(["\\])|"', r"\1", part) for part in parts)
         return path, options
     if found := re.fullmatch(PREFIX + r"((?:{[^}]*})*)(.*)", name):
         return unquote(found[2]), list(map(unquote, re.findall(r"{([^}]*)}", found[1])))
     return None
 
 
-def _loaded_gdals() -> list[Symbols]:
-    names = [name for name in GDAL_MODULES if name in sys.modules] or \
-        [name for name in GDAL_MODULES if find_spec(name.partition(".")[0])][:1]
+def _loaded_gdals(modules: Sequence[str]) -> list[Symbols]:
+    names = [name for name in modules if name in sys.modules] or \
+        [name for name in modules if find_spec(name.partition(".")[0])][:1]
     if not names:
         raise Error("an address is for rasterio or osgeo.gdal, and neither is installed; "
                     "gdal_kpi.open() and xarray read a model without them")
@@ -77,9 +79,9 @@ def _has_driver(gdal: Symbols) -> bool:
     return bool(functions["GDALGetDriverByName"](b"KPI"))
 
 
-def serve_without_driver() -> bool:
+def serve_without_driver(module: str | None = None) -> bool:
     """If a GDAL of this process lacks the driver, gives /vsikpi/ to each, and returns True."""
-    gdals = _loaded_gdals()
+    gdals = _loaded_gdals([module] if module else GDAL_MODULES)
     try:
         library = loader.library()  # which also reads DEM, COVARIATES and GDAL's virtual files
     except LibraryError:

@@ -54,14 +54,15 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(parameter)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
-        trouble = installation.trouble()
-        return (False, trouble) if trouble else super().checkParameterValues(parameters, context)
+        if trouble := installation.trouble():
+            return False, trouble
+        return super().checkParameterValues(_with_open_model(parameters, context), context)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any,
                          feedback: Any) -> dict[str, Any]:
         if trouble := installation.trouble():
             raise QgsProcessingException(trouble)
-        job = Job(self, parameters, context, feedback)
+        job = Job(self, _with_open_model(parameters, context), context, feedback)
         try:
             return self.work(job)
         except gdal_kpi.Cancelled:
@@ -71,6 +72,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         raise NotImplementedError
+
+
+def _with_open_model(parameters: dict[str, Any], context: Any) -> dict[str, Any]:
+    return {name: raster_layers.for_processing(value, context) if name == "MODEL" else value
+            for name, value in parameters.items()}
 
 
 class RasterFile(QgsProcessingParameterRasterDestination):

@@ -42,12 +42,12 @@ def _fingerprint(path: str) -> int:
         return 0
 
 
-def note_findings(model: Any, report: str, suspects: Columns) -> None:
+def note_findings(model: Any, path: str, report: str, suspects: Columns) -> None:
     """What only the fit knows is kept with its layer, for as long as the file is that fit's."""
     table = {name: (column.astype("datetime64[ms]").astype(str) if name == "time" else column
                     ).tolist() for name, column in suspects.items()}
     model.setCustomProperty(FINDINGS, json.dumps({
-        "of": _fingerprint(model.source()), "suspects": table,
+        "of": _fingerprint(path), "suspects": table,
         "report": report and QgsProject.instance().writePath(report)}))
 
 

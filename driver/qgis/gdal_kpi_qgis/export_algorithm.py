@@ -15,6 +15,7 @@ from qgis.core import QgsProcessingParameterExtent, QgsProcessingParameterNumber
 from . import view_parameters
 from .algorithm import Algorithm, Job, RasterFile
 from .gdal_calls import checked
+from .raster_layers import changed, source_of
 from .styles import style_export
 
 FORMATS = {"tif": "GTiff", "nc": "netCDF", "tiff": "GTiff"}
@@ -73,8 +74,7 @@ def _write(job: Job, address: Address, path: Path) -> None:
     driver = FORMATS.get(path.suffix[1:].lower())
     if not driver:
         raise gdal_kpi.Error(f"{path} must end in .tif or .nc")
-    source = checked(gdal.OpenEx, address.path, gdal.OF_RASTER,
-                     open_options=["NUM_THREADS=ALL_CPUS", *address.options])
+    source = checked(gdal.Open, source_of(changed(address, NUM_THREADS="ALL_CPUS")))
     advance = job.progress(0, 100)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = os.path.join(folder, path.name)

@@ -13,6 +13,7 @@ from . import companions, fit_parameters
 from .algorithm import Algorithm, Job, RasterFile
 from .fit_parameters import text
 from .layer_keeper import LayerKeeper
+from .raster_layers import for_processing
 
 
 class Fit(Algorithm):
@@ -45,9 +46,11 @@ class Fit(Algorithm):
         flags = {**fit_parameters.flags_of(job), **job.texts("NAME", "UNITS")}
         result = job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
                          tr=job.get("Double", "TR") or None, **flags)
-        job.when_loaded(path, partial(_present, "", result.tables.get("suspects", {})))
-        if job.context.willLoadLayerOnCompletion(path):
-            details = job.context.layerToLoadOnCompletionDetails(path)
+        source = for_processing(path, job.context)
+        _load_instead(job, asked, source)
+        job.when_loaded(source, partial(_present, path, "", result.tables.get("suspects", {})))
+        if job.context.willLoadLayerOnCompletion(source):
+            details = job.context.layerToLoadOnCompletionDetails(source)
             details.name, details.forceName = _layer_name(job, path), True
         return {"OUTPUT": path}
 
@@ -61,15 +64,15 @@ def _layer_name(job: Job, path: str) -> str:
         f"{job.source('INPUT').sourceName()} map"
 
 
-def _present(report: str, suspects: Columns, layer: Any) -> None:
+def _present(path: str, report: str, suspects: Columns, layer: Any) -> None:
     """The layer is a new one, or one of that file which the project has already."""
     if not (keeper := LayerKeeper.current):
         return
-    companions.note_findings(layer, report, suspects)
+    companions.note_findings(layer, path, report, suspects)
     keeper.notice_refits()
     layer.loadDefaultStyle()
     keeper.keep(layer)
-    companions.add_stations(layer, with_outline=gdal_kpi.Model(layer.source()).kind == "rain")
+    companions.add_stations(layer, with_outline=gdal_kpi.Model(path).kind == "rain")
     keeper.fitted.emit(layer)
     if report:
         keeper.reported.emit(report, len(suspects.get("station", ())))
@@ -79,7 +82,10 @@ def _rename_output(job: Job, asked: str) -> str:
     """A Processing model and the batch dialog may propose a .tif for any raster."""
     path = str(Path(asked).with_suffix(".kpi"))
     job.feedback.pushInfo(f"A model is a .kpi file, so it goes to {path}.")
+    return path
+
+
+def _load_instead(job: Job, asked: str, source: str) -> None:
     loads = job.context.layersToLoadOnCompletion()
     job.context.setLayersToLoadOnCompletion(
-        {path if name == asked else name: details for name, details in loads.items()})
-    return path
+        {source if name == asked else name: details for name, details in loads.items()})

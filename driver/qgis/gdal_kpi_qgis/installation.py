@@ -1,8 +1,8 @@
-"""Checks that the library and the driver are there, and were built for the GDAL of this QGIS."""
+"""Checks that the libraries are there and use this QGIS's GDAL, and lets that GDAL open models."""
 from __future__ import annotations
 
 import gdal_kpi
-from gdal_kpi import loader
+from gdal_kpi import gdal_names, loader
 from osgeo import _gdal, gdal
 
 
@@ -11,20 +11,22 @@ def trouble() -> str | None:
     try:
         loader.library()
         loader.reader()
-    except gdal_kpi.LibraryError as error:
-        return _advice(f"its library cannot be loaded ({error.__context__})",
-                       f"{loader.FOLDER_VARIABLE} to the folder of its libraries")
-    if not loader.shares_gdal_with(_gdal.__file__):
-        return _advice("its library was built for another GDAL",
-                       f"{loader.FOLDER_VARIABLE} to the folder of its libraries")
-    if not gdal.GetDriverByName("KPI"):
-        return _advice("its driver gdal_KPI is missing, or was built for another GDAL",
-                       "GDAL_DRIVER_PATH to the folder of its driver")
+        if not loader.shares_gdal_with(_gdal.__file__):
+            return _advice("its library was built for another GDAL")
+        lacks_driver()
+    except gdal_kpi.Error as error:
+        return _advice(f"its library cannot be loaded ({error.__context__ or error})")
     return None
 
 
-def _advice(cause: str, setting: str) -> str:
+def lacks_driver() -> bool:
+    """If so, QGIS's GDAL has /vsikpi/ from then on."""
+    return gdal_names.serve_without_driver(_gdal.__name__)
+
+
+def _advice(cause: str) -> str:
     release = ".".join(gdal.VersionInfo("RELEASE_NAME").split(".")[:2])
-    return (f"Install gdal-kpi {gdal_kpi.__version__} built for GDAL {release}, which this QGIS "
-            f"uses, and restart QGIS: {cause}. See docs/install.md in gdal-kpi. If it is in a "
-            f"place of your own, set {setting}.")
+    return (f"Install gdal-kpi {gdal_kpi.__version__} from its QGIS zip for this system, or built "
+            f"for GDAL {release}, which this QGIS uses, and restart QGIS: {cause}. See "
+            "docs/install.md in gdal-kpi. If it is in a place of your own, set "
+            f"{loader.FOLDER_VARIABLE} to the folder of its libraries.")

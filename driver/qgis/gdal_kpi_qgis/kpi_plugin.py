@@ -8,7 +8,7 @@ from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
-from . import companions, installation
+from . import companions, driverless, installation
 from .layer_keeper import LayerKeeper
 from .provider import TITLE, KpiProvider, icon
 
@@ -30,6 +30,8 @@ class KpiPlugin:
         if not installation.trouble():
             self.keeper = LayerKeeper(QgsProject.instance(), self._undo)
             companions.look_after(self.keeper, self._undo)
+            if installation.lacks_driver():
+                driverless.open_projects(self._undo)
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -45,6 +47,10 @@ class KpiPlugin:
         self.tool = SeriesTool(self._iface, self.slider)
         self._undo.callback(self.tool.close)
         fit = self._add_action("Fit a Model to Stations…", icon("model"), self._open_fit)
+        if installation.lacks_driver():
+            self.opener = driverless.ModelOpener(self._iface, self._undo)
+            self._add_action("Add a Model…", QgsApplication.getThemeIcon(
+                "/mActionAddRasterLayer.svg"), self.opener.ask)
         self._add_action("Set the Time Slider to the Model", QgsApplication.getThemeIcon(
             "/propertyicons/temporal.svg"), self.slider.set_to_chosen_layer)
         plot = self._add_action("Plot the Series at a Place", icon("series"), self.tool.start)

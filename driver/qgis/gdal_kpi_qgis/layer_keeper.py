@@ -12,7 +12,8 @@ from qgis.core import Qgis, QgsMessageLog, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from .band_times import BandTimes
-from .raster_layers import model_address, options_of, reopen, saved_source, source_of, title_of
+from .raster_layers import (model_address, options_of, reopen, saved_source, source_of, title_of,
+                            with_own_style)
 from .styles import copy_colours, label_legend, style_maps
 
 # Saved in the project: the view that the layer was first dressed for, and the colours that it last
@@ -111,7 +112,7 @@ class LayerKeeper(QObject):
                 label_legend(node, self._titles[node.layerId()])
 
     def _save_source(self, layer: Any, element: Any, _document: Any) -> None:
-        if layer.id() in self._files and self._files[layer.id()][0].options:
+        if layer.id() in self._files and layer.source() != self._files[layer.id()][0].path:
             source = saved_source(self._files[layer.id()][0], self._project)
             element.firstChildElement("datasource").firstChild().setNodeValue(source)
 
@@ -133,7 +134,7 @@ def _look(layer: Any) -> str:
 
 def _colour(layer: Any, address: Address, is_new: bool, is_refit: bool) -> None:
     """Only while the layer looks as it was opened, so that no choice of the user's is lost."""
-    own = QgsRasterLayer(address.path)  # with the model's .qml
+    own = with_own_style(address.path)
     is_bare = is_new and layer.renderer().type() in QGIS_RENDERERS
     is_stale = is_refit and _look(layer) == layer.customProperty(DRESSED_AS)
     if not (is_bare or is_stale or own.isValid() and _look(layer) == _look(own)):

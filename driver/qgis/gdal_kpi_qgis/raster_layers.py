@@ -4,13 +4,14 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 import gdal_kpi
-from gdal_kpi import abi, commands
+from gdal_kpi import abi, commands, gdal_names
 from gdal_kpi.view import Address, View
-from osgeo import gdal
+from osgeo import _gdal, gdal
 from qgis.core import QgsDataProvider, QgsProcessingUtils, QgsProviderRegistry, QgsRasterLayer
 
 from .features import wkt_of
@@ -18,7 +19,6 @@ from .gdal_calls import checked
 
 # Any other open option that `sample` takes is a flag of its own name.
 FLAG_NAMES = {"TIME_STEP": "tstep", "COVARIATES": "covariate", "EXACT": "smooth"}
-ADDRESS_PART = re.compile(r':((?:"(?:\\.|[^"\\])*"|[^:"])*)')
 
 
 def _source(layer: Any) -> tuple[str, list[str]]:
@@ -36,9 +36,8 @@ def model_address(layer: Any) -> Address | None:
             and layer.providerType() == "gdal"):
         return None
     path, options = _source(layer)
-    if path.upper().startswith("KPI:"):
-        path, *named = (re.sub(r'\\(["\\])|"', r"\1", part) for part in ADDRESS_PART.findall(path))
-        options = named + options
+    if named := gdal_names.parse(path):
+        path, options = named[0], named[1] + options
     elif path.lower().endswith(".vrt") and (wrapped := _wrapped_model(path)):
         path, options = wrapped
     elif not (path.lower().endswith(".kpi") or os.path.isfile(path)
@@ -62,8 +61,32 @@ def _wrapped_model(path: str) -> tuple[str, list[str]] | None:
 
 def source_of(address: Address) -> str:
     """With the options in the name, since QGIS's GDAL tools drop those that follow `|option:`."""
-    parts = (re.sub(r'["\\]', r"\\\g<0>", part) for part in (address.path, *address.options))
-    return "KPI:" + ":".join(f'"{part}"' for part in parts) if address.options else address.path
+    return gdal_names.name_of(address, _gdal.__name__)
+
+
+def openable(source: Any) -> Any:
+    """The same, unless it is a model's path, with any `|option:` after it, and needs /vsikpi/."""
+    path, *options = source.split("|option:") if isinstance(source, str) else [""]
+    if path.lower().endswith(".kpi") and os.path.isfile(path):
+        name = source_of(Address(os.path.abspath(path), tuple(options)))
+        return name if name.startswith(gdal_names.PREFIX) else source
+    return source
+
+
+def for_processing(source: Any, context: Any) -> Any:
+    """Processing opens only real files by itself, but finds a layer of its context by any name."""
+    name = openable(source)
+    if name is not source:
+        context.temporaryLayerStore().addMapLayer(QgsRasterLayer(name, Path(source).stem))
+    return name
+
+
+def with_own_style(path: str) -> Any:
+    """A layer of the model with its .qml, which QGIS finds by itself only beside a plain path."""
+    layer = QgsRasterLayer(source_of(Address(path)))
+    if layer.source() != path:
+        layer.loadNamedStyle(os.path.splitext(path)[0] + ".qml")
+    return layer
 
 
 def saved_source(address: Address, project: Any) -> str:

@@ -88,6 +88,13 @@ bool output_check(const char *path, bool overwrite, CSLConstList inputs)
     return writable;
 }
 
+bool output_check_apart(const char *role, const char *path, const char *other_role,
+                        const char *other)
+{
+    return !path || !other || !local_file_same(path, other) ||
+           FAIL("%s and %s are both %s; give them different names", role, other_role, other);
+}
+
 void output_protect(char ***inputs, GDALDatasetH dataset)
 {
     char **files = GDALGetFileList(dataset);

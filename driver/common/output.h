@@ -10,6 +10,10 @@
  * written. Call it before the work, so that a refusal is quick. */
 bool output_check(const char *path, bool overwrite, CSLConstList inputs);
 
+/* Refuses two outputs that are one file. Either path may be NULL. */
+bool output_check_apart(const char *role, const char *path, const char *other_role,
+                        const char *other);
+
 /* Adds all the files of a dataset to such a list. */
 void output_protect(char ***inputs, GDALDatasetH dataset);
 

@@ -1,4 +1,17 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.c ../picture/*.c)
+
+# The report's page is compiled in, with its style and its script inside it.
+foreach(part html css js)
+  file(READ report/report_page.${part} ${part})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/report_page.${part})
+endforeach()
+string(REPLACE [[<link rel="stylesheet" href="report_page.css">]] "<style>\n${css}</style>" html "${html}")
+string(REPLACE [[<script src="report_page.js">]] "<script>\n${js}" html "${html}")
+string(HEX "${html}" page_bytes)
+string(REGEX REPLACE "(..)" "'\\\\x\\1'," page_bytes "${page_bytes}")
+configure_file(report/report_template.c.in report_template.c @ONLY)
+list(APPEND library_sources ${CMAKE_CURRENT_BINARY_DIR}/report_template.c)
+
 # Whole, so that the library also exports kpi.h and the view, for callers that load nothing else.
 add_library(gdal_kpi_library SHARED ${library_sources}
             $<TARGET_OBJECTS:kpi_model> $<TARGET_OBJECTS:kpi_view_objects> $<TARGET_OBJECTS:kpi_common>)

@@ -8,8 +8,8 @@
 struct GDALKPIOptions {
     const command *verb;
     char **arguments;
-    void *parsed; /* the command's own struct, which points into `arguments` */
-    bool overwrite;
+    void *parsed;                /* the command's own struct, which points into `arguments` */
+    bool overwrite, names_files; /* the latter among the arguments */
     GDALProgressFunc progress;
     void *progress_data;
     lent_source *lent;
@@ -61,6 +61,7 @@ GDALKPIOptions *GDALKPIOptionsNewForBinary(const char *command_name, const char 
     const bool ok = arguments_parse(verb, options->arguments, options->parsed, &general) &&
                     (line || check_holds_only_options(&general.line));
     options->overwrite = general.overwrite;
+    options->names_files = line != NULL;
     if (line) {
         *line = general.line;
     } else {
@@ -178,6 +179,24 @@ static bool check_call(const char *command_name, const GDALKPIOptions *options, 
     return has_names || FAIL("%s lacks the name of an input or of its output", command_name);
 }
 
+/* A setting may be a key to some service, so its value is left out. */
+static char **command_line_of(const GDALKPIOptions *options, CSLConstList operands)
+{
+    char **words = CSLAddString(CSLAddString(NULL, "gdal_kpi"), options->verb->name);
+    for (char **word = options->arguments; word && *word; word++) {
+        const char *flag_name = *word + strspn(*word, "-");
+        if (flag_name == *word || !STARTS_WITH_CI(flag_name, "config")) {
+            words = CSLAddString(words, *word);
+            continue;
+        }
+        const char *key = strchr(*word, '=') ? strchr(*word, '=') + 1 : *++word;
+        word += !strchr(key, '=');
+        words = CSLAddString(CSLAddString(words, "--config"),
+                             CPLSPrintf("%.*s=...", (int)strcspn(key, "="), key));
+    }
+    return options->names_files ? words : CSLInsertStrings(words, -1, operands);
+}
+
 /* Takes over `operands`. `has_names` is whether the caller gave all that the command needs. */
 static GDALKPIResult *run(const char *command_name, const GDALKPIOptions *given, char **operands,
                           bool has_names)
@@ -189,11 +208,17 @@ static GDALKPIResult *run(const char *command_name, const GDALKPIOptions *given,
     report_begin(&report);
     report.progress = options->progress;
     report.progress_data = options->progress_data;
-    const invocation call = {
-        operands, CSLCount(operands), options->overwrite, options->lent, &report, result};
+    const invocation call = {operands,
+                             CSLCount(operands),
+                             command_line_of(options, operands),
+                             options->overwrite,
+                             options->lent,
+                             &report,
+                             result};
     const bool ok = check_call(command_name, options, has_names) &&
                     options->verb->run(options->parsed, &call) && !result->text.failed &&
                     !result->json.failed;
+    CSLDestroy(call.command_line);
     CSLDestroy(operands);
     GDALKPIOptionsFree(defaults);
     if (report_end(&report, ok, &result->log))

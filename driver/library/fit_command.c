@@ -1,14 +1,11 @@
 /* The command that fits a model, and writes it. */
-#include "base/order.h"
-#include "common/crs.h"
-#include "common/local_file.h"
 #include "common/output.h"
-#include "common/printable.h"
 #include "common/report.h"
 #include "common/vector_output.h"
 #include "common/vsi_model.h"
 #include "library/base/command.h"
-#include "library/results/fit_log.h"
+#include "library/report/fit_log.h"
+#include "library/report/report_page.h"
 #include "library/results/summary.h"
 #include "library/setup/fit_job.h"
 #include "picture/style_sidecar.h"
@@ -16,14 +13,13 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 
-#define NAMED_SOURCES 3 /* as many as fit a line */
-
 typedef struct {
     fit_settings settings;
-    const char *stages;
+    const char *stages, *report;
 } fit_options;
 
 static const flag output_flags[] = {
+    {"report", FLAG_TEXT, offsetof(fit_options, report), "<out.html>", REPORT_FLAG_HELP},
     {"stages", FLAG_TEXT, offsetof(fit_options, stages), "<file.gpkg>",
      "with -method mesh, write the simplified border, the mesh and the parameter domain"},
     {0}};
@@ -65,53 +61,15 @@ static bool check_outputs(const fit_options *options, const char *path, bool ove
     const char *stages = options->stages, *method = options->settings.method;
     if (stages && !(method && EQUAL(method, "mesh")))
         return FAIL("-stages shows the stages of the mesh method; add -method mesh");
-    if (stages && local_file_same(stages, path))
-        return FAIL("-stages and the model are both %s; give them different names", path);
+    if (!output_check_apart("-stages", stages, "the model", path) ||
+        !output_check_apart("-report", options->report, "the model", path) ||
+        !output_check_apart("-report", options->report, "-stages", stages) ||
+        (options->report && !output_check(options->report, overwrite, inputs)))
+        return false;
     return output_check(path, true, inputs) && check_model_name(path) &&
            output_check(path, overwrite, inputs) &&
            (!stages ||
             (vector_output_driver(stages, NULL) && output_check(stages, overwrite, inputs)));
-}
-
-/* Base names only, so that the model does not depend on where its input lay. */
-static char **add_source(char **metadata, CSLConstList paths)
-{
-    char names[1024] = "";
-    const int count = CSLCount(paths);
-    for (int i = 0; i < KPI_LESSER(count, NAMED_SOURCES); i++)
-        CPLStrlcat(names, CPLSPrintf("%s%.255s", i > 0 ? ", " : "", CPLGetFilename(paths[i])),
-                   sizeof names);
-    if (count > NAMED_SOURCES)
-        CPLStrlcat(names, CPLSPrintf(" and %d more", count - NAMED_SOURCES), sizeof names);
-    return CSLSetNameValue(metadata, "SOURCE", names);
-}
-
-/* WKT cannot hold it. */
-static char **add_epoch(char **metadata, const char *key, OGRSpatialReferenceH crs)
-{
-    const double epoch = OSRGetCoordinateEpoch(crs);
-    return epoch > 0 ? CSLSetNameValue(metadata, key, text_of_number(epoch).text) : metadata;
-}
-
-/* An item whose value is NULL is left out. */
-static char **describe(const fit_settings *settings, const fit_job *job, CSLConstList paths)
-{
-    const input_readings *input = &job->input;
-    const char *name = settings->name ? settings->name : input->name;
-    const char *units = settings->units ? settings->units : input->units;
-    char **metadata = CSLSetNameValue(NULL, "NAME", name && name[0] ? name : "value");
-    if (units && units[0])
-        metadata = CSLSetNameValue(metadata, "UNITS", units);
-    char *wkt = crs_to_wkt(input->crs);
-    metadata = CSLSetNameValue(add_source(metadata, paths), "SOURCE_CRS", wkt);
-    CPLFree(wkt);
-    metadata = add_epoch(metadata, "COORDINATE_EPOCH", job->place.crs);
-    metadata = add_epoch(metadata, "SOURCE_COORDINATE_EPOCH", input->crs);
-    metadata = CSLSetNameValue(metadata, "TIME_ZONE", settings->input.tz);
-    metadata = CSLSetNameValue(metadata, METADATA_STAMP, input->stamp);
-    metadata = CSLSetNameValue(metadata, "CELL_METHOD", input->cell_method);
-    metadata = CSLSetNameValue(metadata, METADATA_TSTEP, settings->input.tstep);
-    return CSLSetNameValue(metadata, METADATA_TAGG, settings->input.tagg);
 }
 
 typedef struct {
@@ -128,6 +86,10 @@ static bool write_bytes(void *context, uint64_t offset, const void *bytes, size_
 
 static bool fit_into(output *out, const fit_job *job)
 {
+    assessment *work = job->assessment;
+    if (work)
+        return assessment_fit(work) && assessment_validate(work, 0, false) &&
+               output_write(out, work->file.bytes, work->file.size) && output_flush(out);
     model_sink state = {out, false};
     const kpi_sink sink = {&state, write_bytes};
     kpi_error error;
@@ -189,17 +151,18 @@ static bool fit_with_stages(output *out, fit_job *job, const char *path, bool ov
     return vector_output_close(&file, ok, overwrite, job->files);
 }
 
-static bool write_model(const fit_options *options, CSLConstList paths, const char *path,
-                        bool overwrite, fit_job *job)
+static bool write_model(const fit_options *options, const char *path, const invocation *call,
+                        fit_job *job)
 {
-    char **metadata = describe(&options->settings, job, paths);
-    job->options.metadata = (const char *const *)metadata;
     output *out = output_open(path);
-    const bool ok = out && (options->stages ? fit_with_stages(out, job, options->stages, overwrite)
-                                            : fit_into(out, job));
-    job->options.metadata = NULL;
-    CSLDestroy(metadata);
-    return output_close(out, ok);
+    const bool ok =
+        out && (options->stages ? fit_with_stages(out, job, options->stages, call->overwrite)
+                                : fit_into(out, job));
+    output *page =
+        ok && options->report ? report_page_write(options->report, job->assessment, call) : NULL;
+    const bool is_written =
+        output_close(out, ok && (!options->report || (page && report_progress(job->report, 1))));
+    return page ? output_close(page, is_written) : is_written;
 }
 
 static void warn_of_band_limit(size_t steps)
@@ -220,8 +183,8 @@ static void finish(const char *path, const fit_job *job, GDALKPIResult *result)
         VSIStatL(path, &status) == 0 && VSI_ISREG(status.st_mode) ? vsi_model_open(path) : NULL;
     if (!model)
         return;
-    fit_log_note(model, covariate_sources_has_two_sources(&job->covariates) ? &job->readings : NULL,
-                 job->report);
+    if (!job->assessment)
+        fit_log_note(model, job);
     fit_log_note_file(model, path, (uint64_t)status.st_size, job->report);
     summary_describe(model, path, result);
     style_sidecar_refresh(model, path, job->report);
@@ -241,9 +204,10 @@ static bool run(const void *parsed, const invocation *call)
               job_prepare(&options->settings, paths, call, &job);
     job.files = CSLInsertStrings(job.files, -1, named);
     ok = ok && check_outputs(options, path, call->overwrite, job.files) &&
-         write_model(options, paths, path, call->overwrite, &job);
+         (!options->report || assessment_start(&job)) && write_model(options, path, call, &job);
     if (ok)
         finish(path, &job, call->result);
+    assessment_free(job.assessment);
     job_free(&job);
     CSLDestroy(named);
     CSLDestroy(paths);

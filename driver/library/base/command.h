@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     char **operands; /* the file names, in the order of the command line */
     int operand_count;
+    char **command_line; /* the words that would repeat the call, but for settings' values */
     bool overwrite;
     const lent_source *lent;
     reporter *report;

@@ -1,7 +1,9 @@
 /* Brings the options to the point where kpi_request_fit() or kpi_request_validate() can run. */
 #include "library/setup/fit_job.h"
 
+#include "base/order.h"
 #include "common/crs.h"
+#include "common/printable.h"
 #include "library/setup/polygons.h"
 #include "library/setup/resources.h"
 #include "model/kinds.h"
@@ -9,6 +11,8 @@
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <math.h>
+
+#define NAMED_SOURCES 3 /* as many as fit a line */
 
 /* Of the progress bar. Its end is kept for when the result is ready. */
 #define READING_SHARE 0.2
@@ -101,6 +105,47 @@ static bool settle_covariates(const fit_settings *settings, fit_job *job)
            stations_find_periods(&job->stations, &job->input.periods);
 }
 
+/* Base names only, so that the model does not depend on where its input lay. */
+static char **add_source(char **metadata, CSLConstList paths)
+{
+    char names[1024] = "";
+    const int count = CSLCount(paths);
+    for (int i = 0; i < KPI_LESSER(count, NAMED_SOURCES); i++)
+        CPLStrlcat(names, CPLSPrintf("%s%.255s", i > 0 ? ", " : "", CPLGetFilename(paths[i])),
+                   sizeof names);
+    if (count > NAMED_SOURCES)
+        CPLStrlcat(names, CPLSPrintf(" and %d more", count - NAMED_SOURCES), sizeof names);
+    return CSLSetNameValue(metadata, "SOURCE", names);
+}
+
+/* WKT cannot hold it. */
+static char **add_epoch(char **metadata, const char *key, OGRSpatialReferenceH crs)
+{
+    const double epoch = OSRGetCoordinateEpoch(crs);
+    return epoch > 0 ? CSLSetNameValue(metadata, key, text_of_number(epoch).text) : metadata;
+}
+
+/* An item whose value is NULL is left out. */
+static char **describe(const fit_settings *settings, const fit_job *job, CSLConstList paths)
+{
+    const input_readings *input = &job->input;
+    const char *name = settings->name ? settings->name : input->name;
+    const char *units = settings->units ? settings->units : input->units;
+    char **metadata = CSLSetNameValue(NULL, "NAME", name && name[0] ? name : "value");
+    if (units && units[0])
+        metadata = CSLSetNameValue(metadata, "UNITS", units);
+    char *wkt = crs_to_wkt(input->crs);
+    metadata = CSLSetNameValue(add_source(metadata, paths), "SOURCE_CRS", wkt);
+    CPLFree(wkt);
+    metadata = add_epoch(metadata, "COORDINATE_EPOCH", job->place.crs);
+    metadata = add_epoch(metadata, "SOURCE_COORDINATE_EPOCH", input->crs);
+    metadata = CSLSetNameValue(metadata, "TIME_ZONE", settings->input.tz);
+    metadata = CSLSetNameValue(metadata, METADATA_STAMP, input->stamp);
+    metadata = CSLSetNameValue(metadata, "CELL_METHOD", input->cell_method);
+    metadata = CSLSetNameValue(metadata, METADATA_TSTEP, settings->input.tstep);
+    return CSLSetNameValue(metadata, METADATA_TAGG, settings->input.tagg);
+}
+
 static void hand_over(fit_job *job)
 {
     const station_set *stations = &job->stations;
@@ -113,6 +158,7 @@ static void hand_over(fit_job *job)
                                    .values = stations->values,
                                    .crs = job->wkt};
     job->options.grid = job->place.grid;
+    job->options.metadata = (const char *const *)job->metadata;
     job->options.context = job;
     job->options.progress = on_fit_progress;
     job->request.covariate_count = job->covariates.count;
@@ -143,9 +189,11 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
         placing_finish(&job->place, job->input.crs, stations) &&
         region_to_border(&job->place.area, &job->options.border) &&
         settle_covariates(settings, job) && check_station_count(stations, paths);
-    if (ok)
-        hand_over(job);
-    return ok;
+    if (!ok)
+        return false;
+    job->metadata = describe(settings, job, paths);
+    hand_over(job);
+    return true;
 }
 
 void job_free(fit_job *job)
@@ -153,6 +201,7 @@ void job_free(fit_job *job)
     polygons_free_border(&job->options.border);
     covariate_sources_free(&job->covariates);
     CPLFree(job->wkt);
+    CSLDestroy(job->metadata);
     placing_free(&job->place);
     stations_free(&job->stations);
     input_readings_free(&job->input);

@@ -18,7 +18,9 @@ typedef struct {
     placing place;
     char *wkt;
     covariate_sources covariates;
+    char **metadata;
     reporter *report;
+    struct assessment *assessment; /* the command's, or NULL */
 } fit_job;
 
 /* `job` needs job_free() whatever the result. */

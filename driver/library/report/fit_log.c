@@ -1,5 +1,5 @@
 /* The last lines of the log of a fit. */
-#include "library/results/fit_log.h"
+#include "library/report/fit_log.h"
 
 #include "library/results/summary.h"
 
@@ -86,8 +86,9 @@ static void note_error_of_raster(kpi_model *model, const kpi_readings *readings,
             largest, units_of(model), SHOWN(where));
 }
 
-void fit_log_note(kpi_model *model, const kpi_readings *readings, reporter *report)
+void fit_log_note(kpi_model *model, const fit_job *job)
 {
+    reporter *report = job->report;
     report_note(report,
                 "Fitted %s readings of %s stations, %s of them inside the border; filled %s gaps.",
                 item_of(model, "READINGS"), item_of(model, "STATIONS"),
@@ -102,8 +103,8 @@ void fit_log_note(kpi_model *model, const kpi_readings *readings, reporter *repo
                 item_of(model, "LEAVE_ONE_OUT_RMSE"), units_of(model));
     report_note(report, "The model passes through the readings, to within %s%s.",
                 item_of(model, "MAX_ERROR"), units_of(model));
-    if (readings)
-        note_error_of_raster(model, readings, report);
+    if (covariate_sources_has_two_sources(&job->covariates))
+        note_error_of_raster(model, &job->readings, report);
 }
 
 void fit_log_note_file(const kpi_model *model, const char *path, uint64_t size, reporter *report)

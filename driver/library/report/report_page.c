@@ -1,0 +1,264 @@
+/* Writes the page of -report: the template, and the findings as JSON for its script to draw.
+ * Every part has a bound on its size, and together they stay under 10 MB. */
+#include "library/report/report_page.h"
+
+#include "base/order.h"
+#include "base/scan.h"
+#include "common/printable.h"
+#include "library/report/report_maps.h"
+#include "library/results/summary.h"
+#include "model/kinds.h"
+#include "picture/map_panel.h"
+
+#include <cpl_string.h>
+
+#define DATA_MARK "\"the findings\""
+#define VALUE_MAP_BYTES 4500000
+#define ERROR_MAP_BYTES 2000000
+#define MOST_STATIONS 4000
+#define MOST_ROWS 300 /* of the chart of which station reported when */
+#define MOST_LINES 100
+#define LINE_BYTES 1000
+#define ID_BYTES 40
+
+/* The page is made to be mailed, so a password or a signed address is cut off. */
+static size_t length_without_secret(const char *text)
+{
+    for (const char *at = text; *at; at++) {
+        const char *rest = at;
+        if (scan_word(&rest, "password=") || scan_word(&rest, "pwd=") ||
+            (scan_word(&rest, "://") && rest[strcspn(rest, "@? ")] > ' ') ||
+            scan_word(&rest, "/vsicurl?"))
+            return (size_t)(rest - text);
+    }
+    return strlen(text);
+}
+
+static void add_line(json_writer *json, const char *key, const char *text)
+{
+    size_t length = text ? KPI_LESSER(length_without_secret(text), LINE_BYTES) : 0;
+    while (length > 0 && (text[length] & 0xC0) == 0x80)
+        length--;
+    json_text(json, key,
+              text ? CPLSPrintf("%.*s%s", (int)length, text, text[length] ? "..." : "") : NULL);
+}
+
+static void add_lines(json_writer *json, const char *key, CSLConstList lines)
+{
+    json_open(json, key, '[');
+    for (int i = 0; lines && lines[i] && i < MOST_LINES; i++)
+        add_line(json, NULL, i + 1 < MOST_LINES ? lines[i] : "...");
+    json_close(json, ']');
+}
+
+static void add_score(json_writer *json, const char *key, const kpi_score *score)
+{
+    json_open(json, key, '{');
+    json_number(json, "count", (double)score->count);
+    json_number(json, "rmse", score->rmse);
+    json_number(json, "mae", score->mae);
+    json_number(json, "bias", score->bias);
+    json_close(json, '}');
+}
+
+static void add_model(json_writer *json, const assessment *work)
+{
+    static const char *const keys[] = {"NAME",     "UNITS",    "SOURCE",   "KIND",
+                                       "STATIONS", "READINGS", "VARIOGRAM"};
+    const kpi_info *info = kpi_model_info(work->model);
+    const kpi_kind_traits *kind = kpi_model_traits(work->model);
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        add_line(json, keys[i], kpi_model_metadata_item(work->model, keys[i]));
+    json_text(json, "version", GDALKPIVersion());
+    json_bool(json, "circular", kind->is_circular);
+    json_bool(json, "logarithmic", kind->errs_by_ratio);
+    json_bool(json, "transformed", !kind->keeps_scale || kind->has_occurrence);
+    json_bool(json, "timeless", info->timeless);
+    json_number(json, "steps", (double)info->step_count);
+    json_number(json, "aspect", map_panel_aspect(&info->grid, info));
+    json_open(json, "variogram", '[');
+    for (const kpi_lag *lag = work->lags; lag < work->lags + work->lag_count; lag++)
+        JSON_ROW(json, lag->distance, lag->empirical, lag->fitted, lag->pairs);
+    json_close(json, ']');
+}
+
+/* The times of the maps, and of the start of each span of steps. */
+static void add_times(json_writer *json, const kpi_info *info)
+{
+    const size_t steps = info->step_count, frames = KPI_LESSER(steps, REPORT_FRAMES);
+    json_open(json, "frames", '[');
+    for (size_t i = 0; i < frames; i++)
+        json_text(json, NULL, text_of_time(info->times[shown_maps_spread(i, frames, steps)]).text);
+    json_close(json, ']');
+    json_open(json, "spans", '[');
+    for (size_t step = 0; step < steps; step++)
+        if (step == 0 || kpi_span_of(step, steps) != kpi_span_of(step - 1, steps))
+            json_text(json, NULL, text_of_time(info->times[step]).text);
+    json_close(json, ']');
+}
+
+static bool has_reading(const kpi_readings *readings, size_t station, size_t step)
+{
+    return !isnan(readings->values[station * readings->step_count + step]);
+}
+
+/* Its place is a share of the map's width and height. `reports` has a 0 or a 1 for each map. */
+static void add_station(json_writer *json, const assessment *work, size_t station)
+{
+    const kpi_readings *readings = &work->job->readings;
+    const kpi_grid *grid = &kpi_model_info(work->model)->grid;
+    const size_t steps = readings->step_count, frames = KPI_LESSER(steps, REPORT_FRAMES);
+    char reports[REPORT_FRAMES + 1] = "";
+    for (size_t i = 0; i < frames; i++)
+        reports[i] =
+            has_reading(readings, station, shown_maps_spread(i, frames, steps)) ? '1' : '0';
+    json_open(json, NULL, '{');
+    json_text(json, "id", excerpt_of(readings->ids[station], ID_BYTES).text);
+    json_number(json, "x", (readings->x[station] - grid->left) / grid->cell_width / grid->columns);
+    json_number(json, "y", (grid->top - readings->y[station]) / grid->cell_height / grid->rows);
+    json_text(json, "reports", reports);
+    if (work->scores.stations && work->scores.stations[station].count > 0)
+        add_score(json, "score", &work->scores.stations[station]);
+    json_close(json, '}');
+}
+
+/* Of a large network, the worst station of each run would mislead, so it is every n-th. */
+static void add_stations(json_writer *json, const assessment *work)
+{
+    const size_t count = work->job->readings.station_count;
+    const size_t shown = KPI_LESSER(count, MOST_STATIONS);
+    json_open(json, "stations", '[');
+    for (size_t i = 0; i < shown; i++)
+        add_station(json, work, shown_maps_spread(i, shown, count));
+    json_close(json, ']');
+}
+
+/* For some stations, a digit for each span: from 0 without readings to 9 with all. */
+static void add_presence(json_writer *json, const kpi_readings *readings)
+{
+    const size_t steps = readings->step_count,
+                 rows = KPI_LESSER(readings->station_count, MOST_ROWS);
+    json_open(json, "presence", '[');
+    for (size_t row = 0; row < rows; row++) {
+        const size_t station = shown_maps_spread(row, rows, readings->station_count);
+        double read[KPI_SPANS] = {0}, all[KPI_SPANS] = {0};
+        char digits[KPI_SPANS + 1] = "";
+        for (size_t step = 0; step < steps; step++) {
+            read[kpi_span_of(step, steps)] += has_reading(readings, station, step);
+            all[kpi_span_of(step, steps)]++;
+        }
+        for (size_t span = 0; span < kpi_span_count(steps); span++)
+            digits[span] = (char)('0' + (int)ceil(9 * read[span] / all[span]));
+        json_open(json, NULL, '[');
+        json_text(json, NULL, excerpt_of(readings->ids[station], ID_BYTES).text);
+        json_text(json, NULL, digits);
+        json_close(json, ']');
+    }
+    json_close(json, ']');
+}
+
+static void add_worst_readings(json_writer *json, const assessment *work)
+{
+    const kpi_readings *readings = &work->job->readings;
+    json_open(json, "worst", '[');
+    for (const kpi_miss *row = work->scores.worst;
+         row < work->scores.worst + work->scores.worst_count; row++) {
+        json_open(json, NULL, '{');
+        json_text(json, "station", excerpt_of(readings->ids[row->station], ID_BYTES).text);
+        json_text(json, "time",
+                  readings->times ? text_of_time(readings->times[row->step]).text : NULL);
+        json_number(json, "value", row->reading);
+        json_number(json, "estimate", row->estimate);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+static void add_validation(json_writer *json, const assessment *work)
+{
+    const kpi_diagnostics *found = &work->diagnostics;
+    json_open(json, "validation", '{');
+    json_number(json, "folds", work->scores.folds);
+    add_score(json, "spline", &work->scores.spline);
+    add_score(json, "inverse_distance", &work->scores.inverse_distance);
+    add_score(json, "nearest", &work->scores.nearest);
+    json_row(json, "coverage", found->coverage, KPI_LEVELS);
+    json_open(json, "spans", '[');
+    for (size_t i = 0; i < kpi_span_count(found->step_count); i++)
+        add_score(json, NULL, &found->spans[i]);
+    json_close(json, ']');
+    json_open(json, "pairs", '[');
+    for (size_t i = 0; i < KPI_LESSER(found->count, KPI_SAMPLED_PAIRS); i++)
+        JSON_ROW(json, found->sample[i].reading, found->sample[i].estimate);
+    json_close(json, ']');
+    add_worst_readings(json, work);
+    json_close(json, '}');
+}
+
+static bool add_covariates(json_writer *json, const assessment *work)
+{
+    json_open(json, "covariates", '[');
+    for (size_t i = 0; i < kpi_model_covariate_count(work->model); i++) {
+        const kpi_covariate_info *covariate = kpi_model_covariate(work->model, i);
+        json_open(json, NULL, '{');
+        json_text(json, "name", covariate->name);
+        json_text(json, "summary", summary_of_covariate(work->model, covariate));
+        if (covariate->is_used) {
+            kpi_effect effect;
+            kpi_error error;
+            if (kpi_find_effect(&work->job->request, work->model, i, &effect, &error) != KPI_OK)
+                return job_fail(&error);
+            json_row(json, "values", effect.values, KPI_EFFECT_POINTS);
+            json_row(json, "changes", effect.changes, KPI_EFFECT_POINTS);
+        }
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+    return true;
+}
+
+/* A model that lacks a covariate's raster has none. */
+static bool add_maps(json_writer *json, const assessment *work)
+{
+    reporter *report = work->job->report;
+    return kpi_model_check_query(work->model, &(kpi_query){.size = sizeof(kpi_query)}, NULL) !=
+               KPI_OK ||
+           (report_add_maps(json, work->path, "value", VALUE_MAP_BYTES, report) &&
+            report_add_maps(json, work->path, "stddev", ERROR_MAP_BYTES, report));
+}
+
+static bool add_findings(json_writer *json, const assessment *work, const invocation *call)
+{
+    json_open(json, NULL, '{');
+    add_model(json, work);
+    add_times(json, kpi_model_info(work->model));
+    add_stations(json, work);
+    add_presence(json, &work->job->readings);
+    if (work->scores.folds > 0)
+        add_validation(json, work);
+    add_lines(json, "command", call->command_line);
+    add_lines(json, "log", call->report->account);
+    add_lines(json, "warnings", call->report->warnings);
+    const bool ok = add_covariates(json, work) && add_maps(json, work);
+    json_close(json, '}');
+    return ok && !json->out->failed;
+}
+
+output *report_page_write(const char *path, const assessment *work, const invocation *call)
+{
+    const char *mark = strstr(report_page_template, DATA_MARK);
+    long_text findings = {0};
+    output *page = add_findings(&(json_writer){.out = &findings, .is_for_page = true}, work, call)
+                       ? output_open(path)
+                       : NULL;
+    const bool ok =
+        page && output_write(page, report_page_template, (size_t)(mark - report_page_template)) &&
+        output_write_text(page, findings.text) &&
+        output_write_text(page, mark + strlen(DATA_MARK)) && output_flush(page);
+    VSIFree(findings.text);
+    if (!ok)
+        output_close(page, false);
+    else
+        report_note(call->report, "Wrote %s, the report.", path);
+    return ok ? page : NULL;
+}

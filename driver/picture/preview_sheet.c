@@ -1,6 +1,7 @@
 /* Lays out a preview: a heading, a legend, and a dated map for each time. */
 #include "picture/preview_sheet.h"
 
+#include "base/order.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "picture/lettering.h"
@@ -94,6 +95,14 @@ static const char *describe_time(const sheet *page, double time)
 
 static const char *describe_map(const sheet *page, const shown_map *map)
 {
+    static const char *const months[] = {"January",   "February", "March",    "April",
+                                         "May",       "June",     "July",     "August",
+                                         "September", "October",  "November", "December"};
+    const kpi_view_info *view = page->shown.info;
+    const size_t band = kpi_count_below(view->times, view->band_count, map->time);
+    if (view->is_cycle)
+        return view->band_count == 12 ? months[band]
+                                      : CPLSPrintf("%02zu:00 to %02zu:00", band, band + 1);
     const double last = shows_whole_days(&page->shown) ? map->end - DAY : map->end;
     if (!(last > map->time))
         return describe_time(page, map->time);

@@ -1,6 +1,7 @@
 // Puts a model and its open options into one name, and takes them out again.
 #include "plugin/address.h"
 
+#include <cpl_conv.h>
 #include <cpl_error.h>
 
 namespace kpi
@@ -28,20 +29,32 @@ void SetOption(CPLStringList &options, const char *item)
         options.AddString(item);
 }
 
+// GDAL takes an address in a .gdalg.json for a relative path, and puts that file's folder before
+// it.
+const char *FindAddress(const char *name)
+{
+    const char *slash = strstr(name, "/KPI:\"");
+    if (!slash)
+        slash = strstr(name, "\\KPI:\"");
+    return STARTS_WITH_CI(name, "KPI:\"") ? name : slash ? slash + 1 : nullptr;
+}
+
 } // namespace
 
 bool IsAddress(const char *name)
 {
-    return STARTS_WITH_CI(name, "KPI:\"");
+    return FindAddress(name) != nullptr;
 }
 
 std::optional<Address> ParseAddress(const char *name, CSLConstList options)
 {
     Address address{name, {}};
-    if (IsAddress(name)) {
+    if (const char *start = FindAddress(name)) {
         const CPLStringList parts(
-            CSLTokenizeString2(name, ":", CSLT_HONOURSTRINGS | CSLT_ALLOWEMPTYTOKENS));
+            CSLTokenizeString2(start, ":", CSLT_HONOURSTRINGS | CSLT_ALLOWEMPTYTOKENS));
         address.path = parts.size() > 1 ? parts[1] : "";
+        if (CPLIsFilenameRelative(address.path.c_str()))
+            address.path.insert(0, name, static_cast<size_t>(start - name));
         for (int i = 2; i < parts.size(); i++) {
             if (!strchr(parts[i], '=')) {
                 CPLError(CE_Failure, CPLE_IllegalArg,

@@ -97,7 +97,7 @@ double Band::GetNoDataValue(int *hasNoData)
 {
     if (hasNoData)
         *hasNoData = TRUE;
-    return NAN;
+    return m_source.view.nodata;
 }
 
 const char *Band::GetUnitType()
@@ -151,7 +151,11 @@ std::optional<Statistics> Band::Survey(const kpi_grid &grid, GDALProgressFunc pr
                   {strip.get(), eDataType, size, size * grid.columns}) ||
             !MayGoOn(progress, progressData, static_cast<double>(top + rows) / grid.rows))
             return std::nullopt;
-        statistics.Add(strip.get(), static_cast<size_t>(rows) * grid.columns);
+        const size_t count = static_cast<size_t>(rows) * grid.columns;
+        if (!std::isnan(m_source.view.nodata))
+            std::replace(strip.get(), strip.get() + count, static_cast<Pixel>(m_source.view.nodata),
+                         Pixel{NAN});
+        statistics.Add(strip.get(), count);
     }
     return statistics;
 }

@@ -82,8 +82,8 @@ Dimensions MakeDimensions(const std::shared_ptr<PixelSource> &source)
     Dimensions dimensions;
     if (view.has_time) {
         ArrayLabels labels("time", SplitAttributes(view.time_attributes));
-        if (view.ends)
-            labels.attributes.emplace_back("bounds", TIME_BOUNDS);
+        if (view.bounds)
+            labels.attributes.emplace_back(view.is_cycle ? "climatology" : "bounds", TIME_BOUNDS);
         dimensions.push_back(std::make_shared<Axis>(
             labels, GDAL_DIM_TYPE_TEMPORAL, view.band_count, [source](size_t band) {
                 return gdal_labels_time_coordinate(&source->view, source->view.times[band]);
@@ -104,8 +104,7 @@ std::shared_ptr<GDALMDArray> MakeTimeBounds(const std::shared_ptr<PixelSource> &
 {
     const Dimensions axes{time, std::make_shared<GDALDimension>("/", "bnds", "", "", 2)};
     return Array::Create<Coordinates>(ArrayLabels(TIME_BOUNDS, {}), axes, [source](size_t end) {
-        const double *times = end % 2 ? source->view.ends : source->view.times;
-        return gdal_labels_time_coordinate(&source->view, times[end / 2]);
+        return gdal_labels_time_coordinate(&source->view, source->view.bounds[end]);
     });
 }
 

@@ -20,7 +20,9 @@ class Component final : public GDALRasterBand
 
     double GetNoDataValue(int *hasNoData) override
     {
-        return m_directions.GetNoDataValue(hasNoData);
+        if (hasNoData)
+            *hasNoData = TRUE;
+        return NAN;
     }
 
   protected:
@@ -33,9 +35,12 @@ class Component final : public GDALRasterBand
             m_directions.RasterIO(GF_Read, blockColumn * nBlockXSize, blockRow * nBlockYSize,
                                   columns, rows, pixels, columns, rows, GDT_Float32, 0,
                                   static_cast<GSpacing>(sizeof(float)) * nBlockXSize, nullptr);
+        const auto none = static_cast<float>(m_directions.GetNoDataValue());
         for (int row = 0; result == CE_None && row < rows; row++, pixels += nBlockXSize)
             for (int i = 0; i < columns; i++)
-                pixels[i] = static_cast<float>(std::cos((pixels[i] - m_axis) * DEGREE));
+                pixels[i] = pixels[i] == none
+                                ? NAN
+                                : static_cast<float>(std::cos((pixels[i] - m_axis) * DEGREE));
         return result;
     }
 
@@ -77,7 +82,8 @@ CPLErr ReadMeanDirections(GDALRasterBand &band, const Reduction &request,
     for (GSpacing row = 0; row < request.rows; row++) {
         auto *line = static_cast<GByte *>(destination.pixels) + row * destination.lineSpacing;
         for (GSpacing column = 0; column < request.columns; column++) {
-            const double mean = Bearing(*east++, *north++);
+            const double bearing = Bearing(*east++, *north++);
+            const double mean = std::isnan(bearing) ? band.GetNoDataValue() : bearing;
             GDALCopyWords64(&mean, GDT_Float64, 0, line + column * destination.pixelSpacing,
                             destination.type, 0, 1);
         }

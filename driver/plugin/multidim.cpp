@@ -39,15 +39,16 @@ class Field final : public Array
         : GDALAbstractMDArray("/", source->view.name),
           Array({source->view.name, SplitAttributes(source->view.attributes)}, dimensions,
                 source->dataType),
-          m_source(source)
+          m_source(source),
+          m_floatNoData(source->dataType == GDT_Float32 ? static_cast<float>(source->view.nodata)
+                                                        : NAN)
     {
     }
 
     const void *GetRawNoDataValue() const override
     {
-        static constexpr float noFloat = NAN;
-        static constexpr double noDouble = NAN;
-        return m_source->dataType == GDT_Float64 ? static_cast<const void *>(&noDouble) : &noFloat;
+        return m_source->dataType == GDT_Float64 ? static_cast<const void *>(&m_source->view.nodata)
+                                                 : &m_floatNoData;
     }
 
     std::shared_ptr<OGRSpatialReference> GetSpatialRef() const override
@@ -106,6 +107,7 @@ class Field final : public Array
 
   private:
     std::shared_ptr<PixelSource> m_source;
+    float m_floatNoData;
 };
 
 class Root final : public GDALGroup
@@ -117,7 +119,9 @@ class Root final : public GDALGroup
         for (const auto &dimension : m_dimensions)
             m_arrays.push_back(dimension->GetIndexingVariable());
         m_arrays.push_back(Array::Create<Field>(source, m_dimensions));
-        if (source->view.ends) {
+        for (const auto &[key, value] : SplitAttributes(source->view.global_attributes))
+            m_attributes.push_back(std::make_shared<GDALAttributeString>("/", key, value));
+        if (source->view.bounds) {
             m_arrays.push_back(MakeTimeBounds(source, m_dimensions.front()));
             m_dimensions.push_back(m_arrays.back()->GetDimensions().back());
         }
@@ -155,8 +159,14 @@ class Root final : public GDALGroup
         return m_dimensions;
     }
 
+    std::vector<std::shared_ptr<GDALAttribute>> GetAttributes(CSLConstList) const override
+    {
+        return m_attributes;
+    }
+
   private:
     Dimensions m_dimensions;
+    std::vector<std::shared_ptr<GDALAttribute>> m_attributes;
     std::vector<std::shared_ptr<GDALMDArray>> m_arrays;
 };
 

@@ -55,11 +55,22 @@ static void add_time_axis(const kpi_view_info *view, text_list *items)
         text_list_add(items, "time#%s", *attribute);
 }
 
+/* GDAL's netCDF writer makes a number of any item that reads as one, such as the unit "1". A space
+ * after it prevents that, and means nothing to UDUNITS. */
+static void add_as_text(text_list *items, const char *prefix, const char *attribute)
+{
+    const char *end;
+    kpi_scan_number(strchr(attribute, '=') + 1, &end);
+    text_list_add(items, "%s%s%s", prefix, attribute, *end ? "" : " ");
+}
+
 bool gdal_labels_of_dataset(kpi_view *view, gdal_labels *labels)
 {
     *labels = (gdal_labels){.description = "", .units = ""};
     if (kpi_view_describe(view)->has_time)
         add_time_axis(kpi_view_describe(view), &labels->items);
+    for (const char *const *item = kpi_view_describe(view)->global_attributes; *item; item++)
+        add_as_text(&labels->items, "NC_GLOBAL#", *item);
     const kpi_model *model = kpi_view_model(view);
     for (const char *const *item = kpi_model_metadata(model); *item; item++)
         if (strncmp(*item, "KIND=", strlen("KIND=")) != 0)
@@ -68,21 +79,13 @@ bool gdal_labels_of_dataset(kpi_view *view, gdal_labels *labels)
     return !labels->items.ran_out && !labels->kpi_domain.ran_out;
 }
 
-/* GDAL's netCDF writer makes a number of any item that reads as one, such as the unit "1". A space
- * after it prevents that, and means nothing to UDUNITS. */
-static void add_as_text(text_list *items, const char *attribute)
-{
-    const char *end;
-    kpi_scan_number(strchr(attribute, '=') + 1, &end);
-    text_list_add(items, "%s%s", attribute, *end ? "" : " ");
-}
-
 bool gdal_labels_of_band(const kpi_view_info *view, size_t band, gdal_labels *labels)
 {
     *labels = (gdal_labels){.description = "", .units = ""};
     text_list_add(&labels->items, "NETCDF_VARNAME=%s", view->name);
     for (const char *const *attribute = view->attributes; *attribute; attribute++)
-        add_as_text(&labels->items, *attribute);
+        if (!view->is_cycle || !strstr(*attribute, "cell_methods=")) /* those need the bounds */
+            add_as_text(&labels->items, "", *attribute);
     if (view->has_time) {
         char coordinate[NUMBER_SIZE];
         print_coordinate(view, band, coordinate);
@@ -90,10 +93,11 @@ bool gdal_labels_of_band(const kpi_view_info *view, size_t band, gdal_labels *la
     }
     isotime_format(view->times[band], labels->time);
     /* Apart, or a netCDF export would give the first band's period to the whole variable. */
-    if (view->ends) {
-        char end[ISOTIME_SIZE];
-        isotime_format(view->ends[band], end);
-        text_list_add(&labels->kpi_domain, "PERIOD=%s/%s", labels->time, end);
+    if (view->bounds) {
+        char start[ISOTIME_SIZE], end[ISOTIME_SIZE];
+        isotime_format(view->bounds[2 * band], start);
+        isotime_format(view->bounds[2 * band + 1], end);
+        text_list_add(&labels->kpi_domain, "PERIOD=%s/%s", start, end);
     }
     if (view->labels_bands) {
         labels->description = view->has_time ? labels->time : view->long_name;

@@ -21,6 +21,7 @@ SECTIONS = {
     "PKEY": ("patch_keys", "<u4"), "KTRM": ("key_terms", "<f8"), "KNTU": ("u_knots", "<f8"),
     "KNTV": ("v_knots", "<f8"), "VERT": ("vertices", ("<f8", (4,))),
     "TRIA": ("triangles", ("<u4", (3,))), "VARI": ("variance", "<f4"), "CELL": ("cells", "<f4"),
+    "tbeg": ("starts", "<f8"), "tend": ("ends", "<f8"), "META": ("metadata", "u1"),
     "STEP": ("records", "u1")}
 
 
@@ -163,7 +164,19 @@ class Model:
         return CubicSpline(self.times[run], self.series(x, y)[run],
                            bc_type="natural" if len(run) > 3 else "not-a-knot")(time)
 
+    def time_in_spline(self, time):
+        """For a time that the model covers."""
+        items = bytes(self.metadata).split(b"\0")
+        method = [item for item in items if item.startswith(b"CELL_METHOD=")]
+        has_amounts = method == [b"CELL_METHOD=sum"] or (self.kind == RAIN and not method)
+        own = self.times[(self.starts <= time) & (time < self.ends)] if len(self.starts) else []
+        if len(own) and time not in self.times and (
+                has_amounts or any(item.startswith(b"STAMP=") for item in items)):
+            return own[0]
+        return np.clip(time, self.times[0], self.times[-1])
+
     def value(self, x, y, time):
+        time = self.time_in_spline(time)
         first, second = self.fields(x, y, time)[[0, -1]]
         if self.kind == RAIN:
             dry, wet, boost = self.properties["ramp"]
@@ -176,6 +189,7 @@ class Model:
         return np.clip(first, *self.properties["bounds"])
 
     def stddev(self, x, y, time):
+        time = self.time_in_spline(time)
         shares = self.shares(time)
         gaps = shares @ np.unpackbits(self.steps["gaps"], axis=1, bitorder="little")
         net = self.variance.reshape(len(self.y_knots) - 4, -1)

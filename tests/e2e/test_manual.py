@@ -5,6 +5,8 @@ import shutil
 import sys
 from pathlib import Path
 
+import pytest
+
 from support import COLORADO, GDAL_KPI, ROOT, run
 
 
@@ -35,3 +37,17 @@ def test_the_python_page():
     shutil.copytree(COLORADO, ".", dirs_exist_ok=True)
     assert "Aspen" in run(sys.executable, "-c", "".join(blocks)).stdout
     assert len(list(Path("years").glob("199?.kpi"))) == 6
+
+
+@pytest.mark.skipif(not shutil.which("cdo"), reason="CDO is not installed")
+def test_cdo_and_xarray_agree_on_the_trend_and_the_percentile():
+    shutil.copytree(COLORADO, ".", dirs_exist_ok=True)
+    run("bash", "-ec", "".join(examples("summaries.md", "sh")),
+        env={"PATH": f"{GDAL_KPI.parent}{os.pathsep}{os.environ['PATH']}"})
+    check = """
+for ours, name in (trend, "trend.nc"), (p90, "p90.nc"):
+    theirs = xarray.open_dataset(name).tmax[0].sortby("y", ascending=False)
+    print(float(abs(ours - theirs.values).max()))"""
+    printed = run(sys.executable, "-c", examples("summaries.md", "python")[0] + check).stdout
+    trend_off, percentile_off = map(float, printed.split())
+    assert trend_off < 1e-4 and percentile_off < 1  # CDO takes a percentile from a histogram

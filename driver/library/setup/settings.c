@@ -1,6 +1,7 @@
 /* The options that `fit` and `validate` share. */
 #include "library/setup/settings.h"
 
+#include "base/scan.h"
 #include "common/printable.h"
 #include "common/report.h"
 
@@ -45,6 +46,8 @@ const flag method_flags[] = {
     {"nofill", FLAG_SWITCH, AT(no_fill), NULL, "do not fill gaps from each station's own history"},
     {"name", FLAG_TEXT, AT(name), "<text>", "the variable's name, which exports carry"},
     {"units", FLAG_TEXT, AT(units), "<text>", "the variable's units"},
+    {"mo", FLAG_LIST, AT(attributes), "<key>=<value>",
+     "an attribute that exports carry, such as standard_name, institution or license; repeatable"},
     {0}};
 
 static bool parse_bound(const char *name, const char *text, double none, double *bound)
@@ -102,6 +105,27 @@ static bool apply_choices(const fit_settings *settings, kpi_fit_options *options
     return true;
 }
 
+/* A name that CF allows, and none by which a reader would decode the pixels or find the axes. */
+static bool check_attributes(CSLConstList attributes)
+{
+    static const char own[] =
+        " units conventions cell_methods coordinates grid_mapping bounds scale_factor add_offset "
+        "missing_value valid_min valid_max valid_range ";
+    for (; attributes && *attributes; attributes++) {
+        char key[64] = "";
+        size_t length = 0;
+        for (; length + 1 < sizeof key && is_name_byte((*attributes)[length]); length++)
+            key[length] = to_lower((*attributes)[length]);
+        if (!is_letter(key[0]) || (*attributes)[length] != '=' || !(*attributes)[length + 1])
+            return FAIL("-mo needs <key>=<value>, with a key of letters, digits and _, not '%s'",
+                        *attributes);
+        if (is_listed(key, own))
+            return FAIL("-mo cannot set %s, which exports write themselves; %s", key,
+                        EQUAL(key, "units") ? "use -units" : "leave it out");
+    }
+    return true;
+}
+
 bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
                     kpi_fit_request *request)
 {
@@ -112,7 +136,8 @@ bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
         options->density = settings->density;
     options->variogram = settings->variogram;
     options->fill_gaps = !settings->no_fill;
-    return apply_choices(settings, options, request) && apply_bounds(settings, options);
+    return apply_choices(settings, options, request) && apply_bounds(settings, options) &&
+           check_attributes(settings->attributes);
 }
 
 char **settings_list_files(const fit_settings *settings)

@@ -13,6 +13,7 @@ typedef struct {
     double density;
     bool no_fill;
     const char *name, *units;
+    char **attributes; /* key=value */
 } fit_settings;
 
 extern const flag region_flags[];

@@ -79,7 +79,10 @@ class ViewInfo(Structure):
                 ("times", Doubles), ("ends", Doubles), ("has_time", c_bool),
                 ("labels_bands", c_bool), ("name", c_char_p), ("long_name", c_char_p),
                 ("units", c_char_p), ("attributes", Strings), ("time_attributes", Strings),
-                ("x_attributes", Strings), ("y_attributes", Strings), ("warnings", Strings)]
+                ("x_attributes", Strings), ("y_attributes", Strings), ("warnings", Strings),
+                ("time_origin", c_double), ("time_unit", c_double), ("query", c_void_p),
+                ("nodata", c_double), ("bounds", Doubles), ("is_cycle", c_bool),
+                ("global_attributes", Strings)]
 
 
 # Each function's result, then its arguments.

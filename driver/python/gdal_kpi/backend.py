@@ -4,7 +4,10 @@
 from __future__ import annotations
 
 import os
+import re
+import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -33,26 +36,44 @@ def _time_variable(dimensions: tuple[str, ...], times: NDArray[np.datetime64],
     return variable
 
 
+def _grid_mapping(view: View) -> dict[str, object]:
+    """The CRS in CF's attributes. Those of a projection need pyproj."""
+    wkt = abi.decode(view.info.crs)
+    attributes: dict[str, object] = {"crs_wkt": wkt, "spatial_ref": wkt}
+    if 1 in view.shape[1:]:  # elsewhere the coordinates tell it, and stay right after a cut
+        attributes["GeoTransform"] = " ".join(map(repr, view.transform))
+    ellipsoid = re.search(r'(?:ELLIPSOID|SPHEROID)\["[^"]*",([\d.]+),([\d.]+)', wkt)
+    if view.x_period() == 360 and ellipsoid and "DERIVINGCONVERSION" not in wkt:
+        return {"grid_mapping_name": "latitude_longitude", "semi_major_axis": float(ellipsoid[1]),
+                "inverse_flattening": float(ellipsoid[2]), **attributes}
+    try:
+        import pyproj
+    except ImportError:
+        return attributes
+    with warnings.catch_warnings(), suppress(pyproj.exceptions.CRSError):
+        warnings.simplefilter("ignore")  # that these forms hold less than the WKT beside them
+        crs = pyproj.CRS(wkt)
+        attributes = {**crs.to_cf(), **attributes}
+        attributes["proj_params"] = crs.to_proj4() or ""  # for CDO, which knows few of CF's
+    return attributes
+
+
 def _coordinates(view: View, decoders: dict[str, Any]) -> dict[str, xarray.Variable]:
     info, (left, width, _, top, _, height) = view.info, view.transform
-    wkt, no_fill = abi.decode(info.crs), {"_FillValue": None}
+    no_fill = {"_FillValue": None}
     coordinates = {
         "y": xarray.Variable("y", top + (np.arange(info.grid.rows) + 0.5) * height,
                              abi.decode_pairs(info.y_attributes), no_fill),
         "x": xarray.Variable("x", left + (np.arange(info.grid.columns) + 0.5) * width,
                              abi.decode_pairs(info.x_attributes), no_fill),
-        CRS_VARIABLE: xarray.Variable((), np.int32(0), {
-            "crs_wkt": wkt, "spatial_ref": wkt,
-            "GeoTransform": " ".join(map(repr, view.transform))})}
-    times, ends = view.times(), view.ends()
+        CRS_VARIABLE: xarray.Variable((), np.int32(0), _grid_mapping(view))}
+    times, bounds = view.times(), view.time_bounds()
     if times is not None:
         coordinates["time"] = _time_variable(("time",), times,
                                              abi.decode_pairs(info.time_attributes), decoders)
-    if times is not None and ends is not None:
-        coordinates["time_bnds"] = _time_variable(("time", "bnds"), np.stack([times, ends], 1), {},
-                                                  decoders)
-        coordinates["time"].attrs.pop("bounds", None)
-        coordinates["time"].encoding["bounds"] = "time_bnds"
+    if bounds is not None:
+        coordinates["time_bnds"] = _time_variable(("time", "bnds"), bounds, {}, decoders)
+        coordinates["time"].encoding["climatology" if info.is_cycle else "bounds"] = "time_bnds"
     return coordinates
 
 
@@ -61,9 +82,10 @@ def _dataset(view: View, decoders: dict[str, Any]) -> xarray.Dataset:
     dimensions = ("time", "y", "x")[-pixels.ndim:]
     variable = xarray.Variable(
         dimensions, indexing.LazilyIndexedArray(pixels), abi.decode_pairs(view.info.attributes),
-        {"grid_mapping": CRS_VARIABLE, "_FillValue": np.nan, "dtype": pixels.dtype})
+        {"grid_mapping": CRS_VARIABLE, "_FillValue": view.info.nodata, "dtype": pixels.dtype})
     dataset = xarray.Dataset({abi.decode(view.info.name): variable}, _coordinates(view, decoders),
-                             {"Conventions": "CF-1.8"})
+                             {"Conventions": "CF-1.8",
+                              **abi.decode_pairs(view.info.global_attributes)})
     dataset.set_close(pixels.close)
     return dataset
 

@@ -101,5 +101,7 @@ class LazyArray(BackendArray):
         band, row, column = (0, *key)[-3:]
         with self._borrowed_view() as view:
             pixels = _read_outer(view, (band, row, column))
+            if not np.isnan(view.info.nodata):  # xarray has NaN, and writes the number to a file
+                pixels[pixels == view.info.nodata] = np.nan
         return pixels.squeeze(tuple(axis for axis, item in enumerate((band, row, column))
                                     if not isinstance(item, (slice, np.ndarray))))

@@ -155,9 +155,12 @@ class Model:
         with self._unchanged():
             dataset = xarray.open_dataset(address, engine=KpiBackend)
         [maps] = dataset.data_vars.values()
+        maps.attrs = {**dataset.attrs, **maps.attrs}
+        del maps.attrs["Conventions"]
         maps.encoding["source"] = self.path
         if "time" in maps.coords:  # a DataArray has no room for the periods' bounds
-            maps["time"].encoding.pop("bounds", None)
+            for key in ("bounds", "climatology"):
+                maps["time"].encoding.pop(key, None)
         return maps if chunks is None else maps.chunk(chunks, token=f"{address}{address.stamp()}")
 
     def sample(self, places: Any, **flags: Any) -> pandas.DataFrame:

@@ -1,6 +1,7 @@
 """Draws a view's bands with matplotlib."""
 from __future__ import annotations
 
+import calendar
 import math
 from typing import Any
 
@@ -28,7 +29,8 @@ def _scale(view: View, maps: NDArray[Any], limits: Limits) -> tuple[str, colors.
     """The colour map that suits what is shown, and its scale."""
     quantity = next((option.partition("=")[2].lower() for option in view.address.options
                      if option.startswith("QUANTITY=")), "value")
-    shown = {"value": view.kind(), "stddev": "plain"}.get(quantity, "derivative")
+    kind = "plain" if "aggregate=count" in map(str.lower, view.address.options) else view.kind()
+    shown = {"value": kind, "stddev": "plain"}.get(quantity, "derivative")
     known = maps[np.isfinite(maps)]
     low, high = (float(known.min()), float(known.max())) if known.size else (1.0, 2.0)
     if shown == "derivative":
@@ -48,6 +50,9 @@ def _titles(view: View, bands: NDArray[Any]) -> list[str]:
     times, ends = view.times(), view.ends()
     if times is None:
         return [""]
+    if view.info.is_cycle:
+        return [calendar.month_name[band + 1] if len(times) == 12 else f"{band:02}:00"
+                for band in bands]
     spans = times[bands, None] if ends is None else np.stack([times, ends], 1)[bands]
     unit: Any = next(unit for unit in ("D", "m", "s", "ms")
                      if (spans == spans.astype(f"datetime64[{unit}]")).all())
@@ -75,6 +80,7 @@ def draw(view: View, ax: Any, with_stations: bool, cmap: Any, limits: Limits) ->
     step = math.ceil(max(rows, columns) / LONGEST_SIDE)
     maps = view.read(bands, range(min(step, rows) // 2, rows, step),
                      range(min(step, columns) // 2, columns, step))
+    maps[maps == view.info.nodata] = np.nan
     left, width, _, top, _, height = view.transform
     right, bottom = left + columns * width, top + rows * height
     aspect = 1 / math.cos(math.radians((top + bottom) / 2)) if view.is_geographic() else 1

@@ -69,7 +69,7 @@ def _convert(values: Any) -> Converted:
     if str(dtype) == "geometry":
         return _convert_geometries(values)
     if getattr(dtype, "tz", None) is not None:
-        return abi.TIME, _seconds(values.to_numpy("datetime64[ns]")), []
+        return abi.TIME, _seconds(values.to_numpy("datetime64[us]")), []
     if str(dtype).startswith("period"):
         values = values.dt.start_time
     elif str(dtype).startswith("Float"):  # this and the next are pandas' nullable types

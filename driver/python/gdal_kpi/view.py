@@ -112,6 +112,12 @@ class View:
     def ends(self) -> NDArray[np.datetime64] | None:
         return self._times(self.info.ends) if self.info.has_time and self.info.ends else None
 
+    def time_bounds(self) -> NDArray[np.datetime64] | None:
+        """Each band's start and end, where bands stand for periods."""
+        if not self.info.bounds:
+            return None
+        return as_times(_doubles(self.info.bounds, 2 * self.info.band_count)).reshape(-1, 2)
+
     def _times(self, pointer: Any) -> NDArray[np.datetime64]:
         return as_times(_doubles(pointer, self.info.band_count))
 

@@ -43,9 +43,9 @@ TARGET static void KERNEL(bicubic)(double *restrict out, const double *s, const 
                                    const double powers[16], double level, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        const double in_s[4] = {cubic(powers, s[i]), cubic(powers + 4, s[i]),
-                                cubic(powers + 8, s[i]), cubic(powers + 12, s[i])};
-        out[i] = level + cubic(in_s, t[i]);
+        const double in_s[4] = {kpi_cubic(powers, s[i]), kpi_cubic(powers + 4, s[i]),
+                                kpi_cubic(powers + 8, s[i]), kpi_cubic(powers + 12, s[i])};
+        out[i] = level + kpi_cubic(in_s, t[i]);
     }
 }
 
@@ -55,7 +55,7 @@ TARGET static bool KERNEL(between)(double *restrict out, const double *a, const 
     uint64_t not_finite = 0;
     for (size_t i = 0; i < count; i++) {
         out[i] = a[i] + share * (b[i] - a[i]);
-        not_finite |= bits_of(out[i] * 0) << 1;
+        not_finite |= kpi_bits_of(out[i] * 0) << 1;
     }
     return not_finite == 0;
 }
@@ -83,7 +83,7 @@ TARGET static void KERNEL(add_term)(double *restrict out, const double *u, const
 TARGET static void KERNEL(exponential)(double *restrict out, const double *in, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        out[i] = exponential_of(in[i]);
+        out[i] = kpi_exp(kpi_clamp(in[i], -700, 700));
 }
 
 TARGET static void KERNEL(bearing)(double *restrict out, const double *sines, const double *cosines,
@@ -94,13 +94,14 @@ TARGET static void KERNEL(bearing)(double *restrict out, const double *sines, co
 }
 
 TARGET static void KERNEL(rainfall)(double *restrict out, const double *amounts,
-                                    const double *wetness, const kpi_rain_ramp *ramp, size_t count)
+                                    const double *occurrence, const kpi_rain_ramp *ramp,
+                                    size_t count)
 {
-    const double dry = ramp->dry, per_wetness = 1 / (ramp->wet - dry), boost = ramp->boost;
+    const double dry = ramp->dry, per_occurrence = 1 / (ramp->wet - dry), boost = ramp->boost;
     for (size_t i = 0; i < count; i++) {
-        const double share = kpi_clamp((wetness[i] - dry) * per_wetness, 0, 1);
-        const double doubt = wetness[i] > 1 ? 1 : wetness[i];
-        out[i] = (amounts[i] <= 0 ? 0 : amounts[i]) * share * (1 + boost * (1 - doubt));
+        const double share = kpi_clamp((occurrence[i] - dry) * per_occurrence, 0, 1);
+        const double chance = occurrence[i] > 1 ? 1 : occurrence[i];
+        out[i] = (amounts[i] <= 0 ? 0 : amounts[i]) * share * (1 + boost * (1 - chance));
     }
 }
 

@@ -24,7 +24,7 @@ typedef struct {
     /* The links. Unlike libm's functions they vectorise, and round alike on every system. */
     void (*exponential)(double *out, const double *in, size_t count);
     void (*bearing)(double *out, const double *sines, const double *cosines, size_t count);
-    void (*rainfall)(double *out, const double *amounts, const double *wetness,
+    void (*rainfall)(double *out, const double *amounts, const double *occurrence,
                      const kpi_rain_ramp *ramp, size_t count);
     /* sums += the weighted sum of three lines */
     void (*add_float_lines)(float *sums, const float *const lines[3], const float weights[3],

@@ -82,19 +82,19 @@ static void rain_value(const kpi_kernels *kernels, const kpi_rain_ramp *ramp,
 
 static double rain_change(const kpi_rain_ramp *ramp, const double *fields, const double *changes)
 {
-    const double amount = fields[0], wetness = fields[1], width = ramp->wet - ramp->dry;
-    if (amount <= 0 || wetness <= ramp->dry)
+    const double amount = fields[0], occurrence = fields[1], width = ramp->wet - ramp->dry;
+    if (amount <= 0 || occurrence <= ramp->dry)
         return 0;
-    const double share = fmin((wetness - ramp->dry) / width, 1);
-    const double boost = 1 + ramp->boost * fmax(1 - wetness, 0);
-    const double per_wetness =
-        (wetness < ramp->wet ? boost / width : 0) - (wetness < 1 ? share * ramp->boost : 0);
-    return share * boost * changes[0] + amount * per_wetness * changes[1];
+    const double share = fmin((occurrence - ramp->dry) / width, 1);
+    const double boost = 1 + ramp->boost * fmax(1 - occurrence, 0);
+    const double per_occurrence =
+        (occurrence < ramp->wet ? boost / width : 0) - (occurrence < 1 ? share * ramp->boost : 0);
+    return share * boost * changes[0] + amount * per_occurrence * changes[1];
 }
 
-double kpi_rain_variance_share(double wetness)
+double kpi_rain_variance_share(double occurrence)
 {
-    return wetness < DRY_VARIANCE_SHARE ? DRY_VARIANCE_SHARE : wetness > 1 ? 1 : wetness;
+    return occurrence < DRY_VARIANCE_SHARE ? DRY_VARIANCE_SHARE : occurrence > 1 ? 1 : occurrence;
 }
 
 static double rain_stddev(const double *fields, double stddev)

@@ -65,8 +65,8 @@ static inline double kpi_difference(kpi_kind kind, double a, double b)
 double kpi_link_value(kpi_kind kind, const kpi_rain_ramp *ramp,
                       const double fields[KPI_MAX_FIELDS]);
 
-/* The share of a step's variance that rain has at this wetness. */
-double kpi_rain_variance_share(double wetness);
+/* The share of a step's variance that rain has at this occurrence. */
+double kpi_rain_variance_share(double occurrence);
 
 #ifdef __cplusplus
 }

@@ -1,8 +1,9 @@
 /* Puts a view together from a model and open options. */
 #include "view/kpi_view.h"
 
+#include "base/scan.h"
 #include "model/aggregate.h"
-#include "view/cf_axes.h"
+#include "time/isotime.h"
 #include "view/grid_choice.h"
 #include "view/shared_read.h"
 #include "view/variable_choice.h"
@@ -97,6 +98,67 @@ static kpi_status check_query(const kpi_view *view, kpi_view_use use, const view
     return status;
 }
 
+static bool are_whole(const double *times, size_t count, double origin, double unit)
+{
+    for (size_t i = 0; times && i < count; i++)
+        if (fmod(times[i] - origin, unit) != 0)
+            return false;
+    return true;
+}
+
+/* Whole numbers decode exactly in every client, so take the longest unit that gives them. None is
+ * shorter than a second, since QGIS takes "milliseconds" for hours. */
+static void describe_time(const double *times, const double *ends, size_t count, double *origin,
+                          double *unit, text_list *attributes)
+{
+    static const struct {
+        const char *name;
+        double seconds;
+    } units[] = {{"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
+    size_t chosen = 0;
+    *origin = floor(times[0]);
+    while (units[chosen].seconds > 1 && !(are_whole(times, count, *origin, units[chosen].seconds) &&
+                                          are_whole(ends, count, *origin, units[chosen].seconds)))
+        chosen++;
+    *unit = units[chosen].seconds;
+    char text[ISOTIME_SIZE];
+    isotime_format(*origin, text);
+    text_list_add(attributes, "units=%s since %.10s %.8s", units[chosen].name, text,
+                  text + sizeof "YYYY-MM-DD");
+    text_list_add(attributes, "standard_name=time");
+    text_list_add(attributes, "axis=T");
+    text_list_add(attributes, "calendar=proleptic_gregorian");
+}
+
+/* Of a projected CRS's axes, or 0. It follows them in WKT 2, and is the last unit in WKT 1. To
+ * parse the whole CRS would take longer than all the rest of opening. */
+static double metres_per_unit(const char *wkt)
+{
+    const char *axes = strstr(wkt, "CS[Cartesian");
+    const char *unit = strstr(axes ? axes : wkt, "UNIT[");
+    while (!axes && unit && strstr(unit + 1, "UNIT["))
+        unit = strstr(unit + 1, "UNIT[");
+    const char *number = unit ? strstr(unit, "\",") : NULL;
+    return number ? kpi_scan_number(number + 2, &number) : 0;
+}
+
+static void describe_axis(text_list *axis, char letter, const char *in_degrees, const char *toward,
+                          const kpi_info *model)
+{
+    const double metres = model->x_period == 0 ? metres_per_unit(model->crs) : 0;
+    if (model->x_period == 360) {
+        text_list_add(axis, "standard_name=%s", in_degrees);
+        text_list_add(axis, "units=degrees_%s", toward);
+    } else {
+        text_list_add(axis, "standard_name=projection_%c_coordinate", to_lower(letter));
+    }
+    if (metres == 1)
+        text_list_add(axis, "units=m");
+    else if (metres > 0)
+        text_list_add(axis, "units=%.15g m", metres);
+    text_list_add(axis, "axis=%c", letter);
+}
+
 static kpi_status describe(kpi_view *view, kpi_error *error)
 {
     const kpi_info *model = kpi_model_info(kpi_view_model(view));
@@ -109,9 +171,10 @@ static kpi_status describe(kpi_view *view, kpi_error *error)
     info->bounds = view->bands.bounds;
     info->is_cycle = view->bands.cycle != NO_CYCLE;
     info->global_attributes = text_list_items(&view->variable.global_attributes);
-    cf_axes_time(info->times, info->ends, info->band_count, &info->time_origin, &info->time_unit,
-                 &view->time_attributes);
-    cf_axes_plane(model, &view->x_attributes, &view->y_attributes);
+    describe_time(info->times, info->ends, info->band_count, &info->time_origin, &info->time_unit,
+                  &view->time_attributes);
+    describe_axis(&view->x_attributes, 'X', "longitude", "east", model);
+    describe_axis(&view->y_attributes, 'Y', "latitude", "north", model);
     info->query = &view->variable.query;
     info->name = view->variable.name;
     info->attributes = text_list_items(&view->variable.attributes);

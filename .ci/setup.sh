@@ -45,7 +45,7 @@ require_to_test() {
     require libcmocka-dev dpkg-dev file locales tzdata python3-pytest python3-gdal \
         python3-numpy python3-scipy python3-netcdf4 python3-xarray python3-pyproj \
         python3-openpyxl python3-rasterio python3-rioxarray python3-dask python3-distributed \
-        python3-pandas python3-geopandas python3-matplotlib \
+        python3-pandas python3-geopandas python3-matplotlib cdo \
         python3-qgis qgis-providers qgis xvfb xauth chromium
 }
 

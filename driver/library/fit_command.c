@@ -191,6 +191,18 @@ static void finish(const char *path, const fit_job *job, GDALKPIResult *result)
     kpi_model_close(model);
 }
 
+/* The keys and values of -mo, which the flag's check has found whole. */
+static void add_attributes(CSLConstList attributes, fit_job *job)
+{
+    for (; attributes && *attributes; attributes++) {
+        const int length = (int)strcspn(*attributes, "=");
+        job->metadata =
+            CSLSetNameValue(job->metadata, CPLSPrintf("ATTRIBUTE_%.*s", length, *attributes),
+                            *attributes + length + 1);
+    }
+    job->options.metadata = (const char *const *)job->metadata;
+}
+
 static bool run(const void *parsed, const invocation *call)
 {
     const fit_options *options = parsed;
@@ -203,6 +215,8 @@ static bool run(const void *parsed, const invocation *call)
     bool ok = check_outputs(options, path, call->overwrite, named) &&
               job_prepare(&options->settings, paths, call, &job);
     job.files = CSLInsertStrings(job.files, -1, named);
+    if (ok)
+        add_attributes(options->settings.attributes, &job);
     ok = ok && check_outputs(options, path, call->overwrite, job.files) &&
          (!options->report || assessment_start(&job)) && write_model(options, path, call, &job);
     if (ok)

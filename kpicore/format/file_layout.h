@@ -64,8 +64,8 @@ typedef struct {
     double origin, divisor;
 } kpi_reading_code;
 
-/* Rain is 0 up to a wetness of `dry`, and its whole amount from `wet` on. `boost` gives back, where
- * the wetness is below 1, the total that this takes away. */
+/* Rain is 0 up to an occurrence of `dry`, and its whole amount from `wet` on. `boost` gives back,
+ * where the occurrence is below 1, the total that this takes away. */
 typedef struct {
     double dry, wet, boost;
 } kpi_rain_ramp;

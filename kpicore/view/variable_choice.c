@@ -204,8 +204,10 @@ static void add_given_attributes(const kpi_model *model, view_variable *variable
 }
 
 /* As "rain sum > 20 probability": first what is summarised, then what is asked of that. */
-static void add_long_name(const kpi_model *model, const char *name, view_variable *variable)
+static void add_long_name(const kpi_model *model, const char *name, view_cycle cycle,
+                          view_variable *variable)
 {
+    static const char *const cycles[] = {"", " by month", " by hour"};
     static const char *const signs[] = {
         [KPI_ABOVE] = ">", [KPI_AT_LEAST] = ">=", [KPI_BELOW] = "<", [KPI_AT_MOST] = "<="};
     const kpi_query *query = &variable->query;
@@ -222,10 +224,10 @@ static void add_long_name(const kpi_model *model, const char *name, view_variabl
         kpi_print(drawn, sizeof drawn, " member %.0f", (double)query->member);
     else if (query->quantile > 0)
         kpi_print(drawn, sizeof drawn, " %.10g%% quantile", 100 * query->quantile);
-    text_list_add(&variable->attributes, "long_name=%s%s%s%s%s%s%s%s",
+    text_list_add(&variable->attributes, "long_name=%s%s%s%s%s%s%s%s%s",
                   query->smooth ? "smoothed " : "", item_or(model, ATTRIBUTE "long_name", name),
                   is_derivative ? quantity->in_long_name : "", aggregate->counts ? test : "",
-                  aggregate->in_long_name, aggregate->counts ? more : test,
+                  aggregate->in_long_name, cycles[cycle], aggregate->counts ? more : test,
                   is_derivative ? "" : quantity->in_long_name, drawn);
 }
 
@@ -239,7 +241,7 @@ void variable_describe(const kpi_model *model, view_cycle cycle, view_variable *
     char suffix[40];
     kpi_print(suffix, sizeof suffix, "%s%s", quantity->in_name, aggregate->counts ? "_count" : "");
     make_identifier(name, suffix, variable->name);
-    add_long_name(model, name, variable);
+    add_long_name(model, name, cycle, variable);
     if (aggregate->counts || quantity->is_share)
         text_list_add(&variable->attributes, "units=1");
     else if (units)

@@ -46,7 +46,8 @@ def test_an_export_has_its_attributes_a_grid_mapping_and_where_it_can_bounds(mod
     with netCDF4.Dataset(export(writer, model)) as file:
         assert file["tas"].standard_name == "air_temperature"
         assert (file.institution, file.product_version.strip()) == ("A & B <lab>", "2")
-        assert file.Conventions.startswith("CF-") and file[file["tas"].grid_mapping].grid_mapping_name
+        assert file.Conventions.startswith("CF-")
+        assert file[file["tas"].grid_mapping].grid_mapping_name
         if writer != "gdal_translate":
             time = file["time"]
             assert_same(file[time.bounds][:, 1], time[:])
@@ -80,8 +81,9 @@ def test_a_standard_name_goes_only_where_it_is_true(model):
     assert name_of(QUANTITY="rate") is name_of(AGGREGATE="count", THRESHOLD=">9") is None
 
 
-@pytest.mark.parametrize("item, words", [("institution", "<key>=<value>"), ("_FillValue=1", "a key"),
-                                         ("units=K", "-units"), ("scale_factor=2", "leave it out")])
+@pytest.mark.parametrize("item, words", [
+    ("institution", "<key>=<value>"), ("_FillValue=1", "a key"),
+    ("units=K", "-units"), ("scale_factor=2", "leave it out")])
 def test_an_attribute_that_would_spoil_an_export_is_refused(item, words):
     assert words in support.refusal("fit", "-mo", item, "in.csv", "m.kpi")
 

@@ -35,25 +35,25 @@ def amounts(times, seed=1):
 
 
 def periods_of(model, **options):
-    return [band.GetMetadataItem("PERIOD", "KPI")
-            for band in rasters.bands(open_model(model, **options))]
+    dataset = open_model(model, **options)
+    return [band.GetMetadataItem("PERIOD", "KPI") for band in rasters.bands(dataset)]
 
 
 @pytest.fixture(scope="module")
 def years(tmp_path_factory):
     days = pandas.date_range("2019-07-01", "2022-06-30")
     noise = np.random.default_rng(2).normal(0, 3, len(days))
-    series = pandas.Series((4 - 9 * np.cos(days.dayofyear / 58.1) + noise).round(), days)
+    series = pandas.Series(np.round(4 - 9 * np.cos(days.dayofyear.values / 58.1) + noise), days)
     return fit(tmp_path_factory.mktemp("years"), series, "-kind", "plain"), series
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_sums_are_those_of_pandas_in_any_zone_with_any_stamp_and_gaps(tmp_path, seed):
     random = np.random.default_rng(seed)
-    zone = random.choice(["Europe/Berlin", "America/St_Johns", "Asia/Kathmandu", "UTC",
-                          "Australia/Sydney", "America/Chicago"])
+    zone = str(random.choice(["Europe/Berlin", "America/St_Johns", "Asia/Kathmandu", "UTC",
+                              "Australia/Sydney", "America/Chicago"]))
     minutes, stamp = int(random.choice([15, 30, 60])), ("start", "end")[seed % 2]
-    first = pandas.Timestamp(random.choice(["2021-03-12", "2021-03-26", "2021-10-01", "2021-10-29"]))
+    first = pandas.Timestamp(f"2021-{random.choice(['03-12', '03-26', '10-01', '10-29'])}")
     edges = pandas.date_range(first.tz_localize(zone), (first + pandas.Timedelta(days=6))
                               .tz_localize(zone), freq=f"{minutes}min")
     whole = amounts(edges[:-1], seed)
@@ -169,7 +169,7 @@ def test_sample_and_python_take_the_same_options(years, tmp_path):
     assert_same(gdal_kpi.open(model).read(**options), read(model, **options))
     support.gdal_kpi("preview", *flags, model, tmp_path / "normals.png")
     support.gdal_kpi("style", *flags, "-output", tmp_path / "normals.qlr", model)
-    assert "option:CYCLE=month" in (tmp_path / "normals.qlr").read_text()
+    assert (tmp_path / "normals.qlr").read_text().count("includeBeginning") == 12
 
 
 @pytest.mark.parametrize("options, words", [

@@ -54,7 +54,8 @@ def _grid_mapping(view: View) -> dict[str, object]:
         warnings.simplefilter("ignore")  # that these forms hold less than the WKT beside them
         crs = pyproj.CRS(wkt)
         attributes = {**crs.to_cf(), **attributes}
-        attributes["proj_params"] = crs.to_proj4() or ""  # for CDO, which knows few of CF's
+        # For CDO, which knows few of CF's projections.
+        attributes["proj_params"] = (crs.to_proj4() or "").replace(" +type=crs", "")
     return attributes
 
 

@@ -1,6 +1,7 @@
 /* The families' formulas, in loops that compilers turn into vector code. */
 #include "fit/network/covariance.h"
 
+#include "base/exponential.h"
 #include "base/order.h"
 #include "base/platform.h"
 
@@ -25,25 +26,6 @@ kpi_covariance kpi_covariance_of(const kpi_variogram *variogram, const kpi_compa
                                                            : cos(angle) * compass->east.at[k] -
                                                                  sin(angle) * compass->north.at[k]);
     return covariance;
-}
-
-/* exp(-h) for h >= 0, to a few units in the last place; libm's takes one number at a time. It is
- * 2^-k exp(r) with |r| <= ln(2) / 2, where Taylor's series needs 13 terms. */
-static inline double decay(double h)
-{
-    const double rounder = 0x1.8p52; /* adding it leaves the nearest integer in the lowest bits */
-    const double shifted = rounder - h * M_LOG2E, k = rounder - shifted;
-    const double r = (k * 0x1.62e42feep-1 - h) + k * 0x1.a39ef35793c76p-33; /* ln 2, in two parts */
-    const double r2 = r * r, r4 = r2 * r2;
-    const double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
-    const double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-    const double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600);
-    uint64_t bits;
-    double power;
-    memcpy(&bits, &shifted, sizeof bits);
-    bits = (bits + 1023) << 52;
-    memcpy(&power, &bits, sizeof power);
-    return power * (1 + (r + r2 * (low + r4 * (middle + r4 * high))));
 }
 
 static inline double polynomial(const kpi_family_traits *family, double h)
@@ -71,7 +53,7 @@ static void convert(const kpi_covariance *covariance, double *values, size_t cou
         for (size_t i = 0; !family.decays && i < count; i++)
             values[i] += sill * polynomial(&family, near[i]);
         for (size_t i = 0; family.decays && i < count; i++)
-            values[i] += sill * polynomial(&family, near[i]) * decay(near[i]);
+            values[i] += sill * polynomial(&family, near[i]) * kpi_exp(-near[i]);
     }
 }
 

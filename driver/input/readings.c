@@ -7,6 +7,7 @@
 #include "input/base/memory.h"
 #include "input/readings/collect.h"
 #include "input/readings/collection.h"
+#include "input/readings/listing.h"
 #include "input/readings/matrix.h"
 #include "input/readings/time_steps.h"
 #include "input/readings/wandering.h"
@@ -238,9 +239,10 @@ static bool finish(reading_job *job, input_readings *readings)
         sites_merge(sites, &collection->frame, collection->report, readings) &&
         values_finish(&collection->values, collection->report) &&
         collection_find_steps(collection, readings, &steps) &&
+        collection_list_if_sparse(collection, steps, readings) &&
         collection_fill_values(collection, steps, readings) &&
         covariates_finish(&collection->covariates, sites, steps, collection->report, readings) &&
-        (!may_empty ||
+        (!may_empty || readings->steps ||
          drop_empty_stations_and_steps(readings, collection->options, collection->report)) &&
         collection_find_periods(collection, readings) && describe(job, readings);
     CPLFree(steps);
@@ -342,6 +344,7 @@ void input_readings_free(input_readings *readings)
     CPLFree(readings->times);
     CPLFree(readings->periods.stamps);
     CPLFree(readings->values);
+    CPLFree(readings->steps);
     CPLFree(readings->name);
     CPLFree(readings->units);
     *readings = (input_readings){0};

@@ -4,6 +4,7 @@
 #include "fit/mesh/mesh_surface.h"
 #include "fit/output/error_surface.h"
 #include "fit/output/model_sections.h"
+#include "fit/output/moving_steps.h"
 #include "fit/output/remarks.h"
 
 static kpi_status plan_kriging(kpi_job *job, const double *x, const double *y, size_t columns,
@@ -41,13 +42,21 @@ static kpi_status survey(kpi_job *job, kpi_error *error)
     const int threads = (int)fmin(fmax(options->threads, 1), KPI_MAX_THREADS);
     KPI_TRY(kpi_check_input(&job->input, &job->stats, error));
     KPI_TRY(kpi_earth_open(&job->earth, readings->crs, error));
+    if (job->input.reading_steps) {
+        if (!(job->moving = KPI_NEW(kpi_moving_fit, 1)))
+            return KPI_NO_MEMORY(error);
+        KPI_TRY(kpi_reading_list_make(&job->moving->found.list, &job->input, &job->earth, error));
+        readings = &job->moving->found.list.network;
+    }
     KPI_TRY(kpi_region_find(&job->region, readings, &options->border, &job->earth, error));
     if (job->region.period > 0 && job->input.trend == KPI_TREND_LINEAR)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "no plane goes right round the globe; fit without a trend");
     KPI_TRY(kpi_network_build(&job->network, readings, &job->earth, threads, error));
     job->network.progress = &job->progress;
-    job->response = kpi_choose_response(&job->input, &job->stats, job->network.tree.order);
+    job->response =
+        job->moving ? kpi_choose_list_response(&job->moving->found.list, &job->input, &job->stats)
+                    : kpi_choose_response(&job->input, &job->stats, job->network.tree.order);
     return KPI_OK;
 }
 
@@ -55,10 +64,23 @@ static kpi_status analyse(kpi_job *job, const kpi_variogram_request *variogram, 
 {
     const kpi_analysis_input given = {&job->input,  job->response.kind, &job->earth,
                                       &job->region, &job->network,      variogram};
-    KPI_TRY(kpi_analyse(&job->analysis, &given, error));
+    KPI_TRY(job->moving ? kpi_analyse_list(&job->moving->found, &job->analysis, &given, error)
+                        : kpi_analyse(&job->analysis, &given, error));
     /* A term may well lead below zero where no station is, as on a summit. */
     if (job->response.is_positive && job->analysis.fields[0].terms.count > 0)
         job->response.lower_bound = -INFINITY;
+    return KPI_OK;
+}
+
+static kpi_status plan_stations(kpi_job *job, kpi_error *error)
+{
+    KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.x.node_count,
+                         job->plane.y.node_count, error));
+    KPI_TRY(kpi_fit_error_surface(job, error));
+    set_gap_variances(job);
+    if (job->input.options->method == KPI_METHOD_MESH)
+        KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.counts.u_lines,
+                             job->mesh.counts.v_lines, error));
     return KPI_OK;
 }
 
@@ -77,13 +99,7 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     KPI_TRY(kpi_progress_stage(&job->progress, 0.4, error));
     KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
                            &job->analysis.variogram, options->density, error));
-    KPI_TRY(plan_kriging(job, job->plane.node_x, job->plane.node_y, job->plane.x.node_count,
-                         job->plane.y.node_count, error));
-    KPI_TRY(kpi_fit_error_surface(job, error));
-    set_gap_variances(job);
-    if (mesh)
-        KPI_TRY(plan_kriging(job, job->mesh.node_x, job->mesh.node_y, job->mesh.counts.u_lines,
-                             job->mesh.counts.v_lines, error));
+    KPI_TRY(job->moving ? kpi_plan_moving_steps(job, error) : plan_stations(job, error));
     KPI_TRY(kpi_write_model(job, sink, error));
     kpi_remark_on_fit(job);
     return KPI_OK;
@@ -98,6 +114,7 @@ kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
     if (status == KPI_OK)
         status = run(job, sink, error);
     kpi_writer_free(&job->writer);
+    kpi_moving_fit_free(job->moving);
     free(job->variance_net);
     free(job->calibration.local_sills);
     free(job->nodes);

@@ -145,6 +145,11 @@ typedef struct {
      * `level` is that of the narrowest interval that holds it, from 0 to 1. */
     void (*variogram)(void *context, const kpi_lag *lags, size_t count);
     void (*prediction)(void *context, const kpi_miss *left_out, double level);
+    /* Optional, for sensors that move and places that are read once: the readings are a list. Each
+     * station is then one reading, at this step, and has one value and one of each covariate. The
+     * steps do not fall. Equal ids are one sensor, and positions need differ only within a step.
+     * The method must be patch. */
+    const uint32_t *reading_steps;
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

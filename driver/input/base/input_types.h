@@ -8,6 +8,7 @@
 #include <gdal.h>
 #include <ogr_srs_api.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Marks the stations that are too far away to matter. More stations must never unmark one.
  * It raises no error, and leaves `is_distant` alone where it cannot tell. */
@@ -27,6 +28,7 @@ typedef struct {
     /* No flag sets the rest. */
     bool are_directions;       /* the readings, in degrees, so that means go the short way round */
     bool may_be_directions;    /* nobody has said what they are */
+    bool needs_table;          /* of stations and steps, however empty it is */
     const lent_source *lent;   /* tables in memory, whose names stand in for paths */
     GDALProgressFunc progress; /* may be NULL; cancelling fails with CPLE_UserInterrupt */
     void *progress_data;
@@ -58,6 +60,10 @@ typedef struct {
     input_periods periods;
     const char *stamp; /* "start", "end" or "bounds" where the input states periods, else NULL */
     const char *cell_method; /* "sum", "mean", "minimum" or "maximum" where it is known */
+    /* NULL unless the readings are a list, as kpi_fit_request describes it: each station is then
+     * one reading at this step, with one value and one of each covariate. The value is NaN where
+     * directions cancel. */
+    uint32_t *steps;
     input_covariate *covariates;
     size_t covariate_count;
     OGRSpatialReferenceH crs; /* in traditional GIS axis order */
@@ -65,5 +71,17 @@ typedef struct {
     char **files;             /* every file that was read, sidecars included */
     char **account;           /* lines for the user: what was read, guessed, merged, skipped */
 } input_readings;
+
+/* How many values a station has. */
+static inline size_t input_row_length(const input_readings *readings)
+{
+    return readings->steps ? 1 : readings->step_count;
+}
+
+/* Where a station's value at a step lies. */
+static inline size_t input_cell(const input_readings *readings, size_t station, size_t step)
+{
+    return readings->steps ? station : station * readings->step_count + step;
+}
 
 #endif

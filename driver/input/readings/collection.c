@@ -84,9 +84,10 @@ void account_of_totals(const reading_collection *collection, const char *source_
                      first, last);
     }
     char line[400];
-    snprintf(line, sizeof line, "Read %zu reading%s of %zu station%s %s, from %zu %s%s.",
+    snprintf(line, sizeof line, "Read %zu reading%s %s %zu %s%s %s, from %zu %s%s.",
              collection->reading_count, plural_s(collection->reading_count),
-             readings->station_count, plural_s(readings->station_count), period,
+             readings->steps ? "at" : "of", readings->station_count,
+             readings->steps ? "position" : "station", plural_s(readings->station_count), period,
              collection->path_count, source_word, plural_s(collection->path_count));
     collection->report->account = CSLInsertString(collection->report->account, 0, line);
 }

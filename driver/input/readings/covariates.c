@@ -219,14 +219,14 @@ static double *at_stations(const covariate_column *covariate, const site_list *s
 static double *at_cells(const covariate_column *covariate, const site_list *sites,
                         const uint32_t *steps, const input_readings *readings)
 {
-    const size_t count = readings->station_count * readings->step_count;
+    const size_t count = readings->station_count * input_row_length(readings);
     uint32_t *counts = input_allocate(count, sizeof *counts);
     double *values = counts ? input_allocate(count, sizeof *values) : NULL;
     for (size_t i = 0; values && i < covariate->timed.count; i++) {
         const reading_record *record = &covariate->timed.items[i];
         const site_entry *site = &sites->entries[record->site];
         if (site->is_used && steps[record->time] != NO_INDEX) {
-            const size_t cell = site->station * readings->step_count + steps[record->time];
+            const size_t cell = input_cell(readings, site->station, steps[record->time]);
             values[cell] += (record->value - values[cell]) / ++counts[cell];
         }
     }

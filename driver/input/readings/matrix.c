@@ -88,8 +88,8 @@ typedef struct {
 static size_t cell_of(const reading_collection *collection, const uint32_t *steps,
                       const input_readings *readings, const reading_record *record)
 {
-    return collection->sites.entries[record->site].station * readings->step_count +
-           steps[record->time];
+    return input_cell(readings, collection->sites.entries[record->site].station,
+                      steps[record->time]);
 }
 
 static int compare_crowded(const void *first, const void *second)
@@ -148,12 +148,14 @@ static void report_merges(const reading_collection *collection, const input_read
         return;
     char time[ISOTIME_SIZE] = "";
     if (readings->times)
-        isotime_format(readings->times[tally->worst_cell % readings->step_count], time);
+        isotime_format(readings->times[readings->steps ? readings->steps[tally->worst_cell]
+                                                       : tally->worst_cell % readings->step_count],
+                       time);
     WARN("Averaged different values for one place and time (%zu case%s). They differ most at "
          "station %s%s%s: %.10g and %.10g. If the rows are of different times or variables, set "
          "-tfield or -where.",
          tally->conflicts, plural_s(tally->conflicts),
-         readings->ids[tally->worst_cell / readings->step_count], *time ? " on " : "", time,
+         readings->ids[tally->worst_cell / input_row_length(readings)], *time ? " on " : "", time,
          tally->worst_low, tally->worst_high);
     report_note(collection->report,
                 "Averaged different values for one place and time (%zu case%s).", tally->conflicts,
@@ -164,11 +166,12 @@ static void report_merges(const reading_collection *collection, const input_read
 static bool check_time_is_whole(const input_readings *readings, const merge_tally *tally)
 {
     size_t filled = 0;
-    for (size_t i = 0; tally->series > 0 && i < readings->station_count * readings->step_count; i++)
+    for (size_t i = 0;
+         tally->series > 0 && i < readings->station_count * input_row_length(readings); i++)
         filled += !isnan(readings->values[i]);
     if (tally->series < 2 || 2 * tally->series <= filled)
         return true;
-    const char *id = readings->ids[tally->worst_cell / readings->step_count];
+    const char *id = readings->ids[tally->worst_cell / input_row_length(readings)];
     if (readings->times)
         return FAIL(
             "Most stations have several different values for one time, such as %.10g and "
@@ -217,11 +220,11 @@ static bool merge_crowded(reading_collection *collection, const uint32_t *steps,
 bool collection_fill_values(reading_collection *collection, const uint32_t *steps,
                             input_readings *readings)
 {
-    if ((double)readings->station_count * (double)readings->step_count > KPI_MAX_CELLS)
+    if ((double)readings->station_count * (double)input_row_length(readings) > KPI_MAX_CELLS)
         return FAIL("%zu stations times %zu steps are more than the limit of %d. Gather the times "
                     "with a longer -tstep, or read a shorter period.",
                     readings->station_count, readings->step_count, KPI_MAX_CELLS);
-    const size_t cell_count = readings->station_count * readings->step_count;
+    const size_t cell_count = readings->station_count * input_row_length(readings);
     double *values = readings->values = input_allocate(cell_count, sizeof *values);
     if (!values)
         return false;

@@ -110,5 +110,5 @@ bool sharing_check(const reading_collection *collection, const input_readings *r
                 collection->timed_path, collection->records.count, readings->station_count,
                 readings->step_count,
                 step ? CPLSPrintf("Gather them into even steps with -tstep %s, or give", step)
-                     : "Each is read once, so give");
+                     : "Each is read once, so gather them into steps with -tstep, or give");
 }

@@ -38,9 +38,9 @@ bool sites_add(site_list *sites, const input_table *table, const char *id,
     if (!RESERVE(sites->first_sites, sites->first_capacity, known + 1) ||
         !dictionary_add(&sites->coordinates, key, sizeof key, &place))
         return false;
-    if (place == KPI_MAX_STATIONS)
-        return FAIL("%s: more stations than the limit of %d. Select fewer with -where.",
-                    HERE(table), KPI_MAX_STATIONS);
+    if (place == KPI_MAX_LISTED)
+        return FAIL("%s: more places than the limit of %d. Select fewer with -where.", HERE(table),
+                    KPI_MAX_LISTED);
     const uint32_t first = place < known ? sites->first_sites[place] : NO_INDEX;
     int passed = 0;
     for (*index = first; *index != NO_INDEX; *index = sites->entries[*index].next)
@@ -142,7 +142,8 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
     int *uses = sites->used ? input_allocate(sites->ids.count, sizeof *uses) : NULL;
     if (!uses)
         return false;
-    name_list merged = {.limit = 5}, moved = {.limit = 5};
+    name_list merged = {.limit = 5};
+    sites->moved.limit = 5;
     for (size_t i = 0; i < count; i++) {
         const placed_site *site = &placed[i];
         site_entry *entry = &sites->entries[site->site];
@@ -151,7 +152,7 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
         const size_t station = entry->station = (uint32_t)readings->station_count - 1;
         if (is_new) {
             if (uses[entry->id] == 1 && *site->id)
-                name_list_add(&moved, site->id);
+                name_list_add(&sites->moved, site->id);
             readings->ids[station] = label_of(site, uses[entry->id]++);
             readings->x[station] = site->position.x;
             readings->y[station] = site->position.y;
@@ -164,8 +165,6 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
     CPLFree(uses);
     if (merged.count > 0)
         report_note(report, "Merged stations that share a position: %s.", merged.text);
-    if (moved.count > 0)
-        report_note(report, "Stations that moved count once for each position: %s.", moved.text);
     return true;
 }
 

@@ -24,6 +24,7 @@ typedef struct {
     size_t first_capacity;
     uint32_t *used; /* after sites_merge, by station and then by id */
     size_t used_count;
+    name_list moved; /* the ids that are at several stations */
 } site_list;
 
 /* Finds or adds. `id` may be empty; `table` is for the message about the limit. */

@@ -55,16 +55,19 @@ static void note_covariates(const kpi_model *model, reporter *report)
     }
 }
 
-static void note_error_of_raster(kpi_model *model, const kpi_readings *readings, reporter *report)
+static void note_error_of_raster(kpi_model *model, const kpi_fit_request *request, reporter *report)
 {
+    const kpi_readings *readings = request->readings;
+    const uint32_t *listed = request->reading_steps;
     const bool of_directions = kpi_model_kind(model) == KPI_KIND_DIRECTION;
     double largest = 0;
     const char *where = NULL;
     kpi_query query = {.size = sizeof query};
-    for (size_t step = 0; step < readings->step_count; step++) {
+    for (size_t step = 0, i = 0; step < readings->step_count; step++) {
         query.time = kpi_model_info(model)->times[step];
-        for (size_t i = 0; i < readings->station_count; i++) {
-            const double reading = readings->values[i * readings->step_count + step];
+        for (i = listed ? i : 0; i < readings->station_count && (!listed || listed[i] == step);
+             i++) {
+            const double reading = readings->values[listed ? i : i * readings->step_count + step];
             double value = NAN;
             if (!isnan(reading) && kpi_model_query_point(model, &query, readings->x[i],
                                                          readings->y[i], &value, NULL) != KPI_OK)
@@ -104,7 +107,7 @@ void fit_log_note(kpi_model *model, const fit_job *job)
     report_note(report, "The model passes through the readings, to within %s%s.",
                 item_of(model, "MAX_ERROR"), units_of(model));
     if (covariate_sources_has_two_sources(&job->covariates))
-        note_error_of_raster(model, &job->readings, report);
+        note_error_of_raster(model, &job->request, report);
 }
 
 void fit_log_note_file(const kpi_model *model, const char *path, uint64_t size, reporter *report)

@@ -97,8 +97,11 @@ static void add_times(json_writer *json, const kpi_info *info)
     json_close(json, ']');
 }
 
-static bool has_reading(const kpi_readings *readings, size_t station, size_t step)
+static bool has_reading(const fit_job *job, size_t station, size_t step)
 {
+    const kpi_readings *readings = &job->readings;
+    if (job->request.reading_steps)
+        return job->request.reading_steps[station] == step;
     return !isnan(readings->values[station * readings->step_count + step]);
 }
 
@@ -111,7 +114,7 @@ static void add_station(json_writer *json, const assessment *work, size_t statio
     char reports[REPORT_FRAMES + 1] = "";
     for (size_t i = 0; i < frames; i++)
         reports[i] =
-            has_reading(readings, station, shown_maps_spread(i, frames, steps)) ? '1' : '0';
+            has_reading(work->job, station, shown_maps_spread(i, frames, steps)) ? '1' : '0';
     json_open(json, NULL, '{');
     json_text(json, "id", excerpt_of(readings->ids[station], ID_BYTES).text);
     json_number(json, "x", (readings->x[station] - grid->left) / grid->cell_width / grid->columns);
@@ -134,8 +137,9 @@ static void add_stations(json_writer *json, const assessment *work)
 }
 
 /* For some stations, a digit for each span: from 0 without readings to 9 with all. */
-static void add_presence(json_writer *json, const kpi_readings *readings)
+static void add_presence(json_writer *json, const fit_job *job)
 {
+    const kpi_readings *readings = &job->readings;
     const size_t steps = readings->step_count,
                  rows = KPI_LESSER(readings->station_count, MOST_ROWS);
     json_open(json, "presence", '[');
@@ -144,7 +148,7 @@ static void add_presence(json_writer *json, const kpi_readings *readings)
         double read[KPI_SPANS] = {0}, all[KPI_SPANS] = {0};
         char digits[KPI_SPANS + 1] = "";
         for (size_t step = 0; step < steps; step++) {
-            read[kpi_span_of(step, steps)] += has_reading(readings, station, step);
+            read[kpi_span_of(step, steps)] += has_reading(job, station, step);
             all[kpi_span_of(step, steps)]++;
         }
         for (size_t span = 0; span < kpi_span_count(steps); span++)
@@ -233,7 +237,7 @@ static bool add_findings(json_writer *json, const assessment *work, const invoca
     add_model(json, work);
     add_times(json, kpi_model_info(work->model));
     add_stations(json, work);
-    add_presence(json, &work->job->readings);
+    add_presence(json, work->job);
     if (work->scores.folds > 0)
         add_validation(json, work);
     add_lines(json, "command", call->command_line);

@@ -82,6 +82,8 @@ static bool take_raster(covariate_source *source, bool varies, const covariate_c
 {
     station_column *column = stations_find_column(stations, source->name);
     source->has_column = column != NULL;
+    if (column && stations->steps) /* at places that are read once, a column cannot tell */
+        column->varies |= varies;
     if (column && column->varies != varies)
         return FAIL("the covariate %s varies in time in its %s, but not in its %s; give the two "
                     "different names, or leave one out",

@@ -71,6 +71,7 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
     input_options options = settings->input;
     options.are_directions = kpi_traits_of_kind(job->request.kind)->is_circular;
     options.may_be_directions = job->request.kind == KPI_KIND_AUTO;
+    options.needs_table = job->options.method == KPI_METHOD_MESH;
     options.lent = job->place.lent;
     options.progress = on_reading_progress;
     options.progress_data = job;
@@ -165,6 +166,7 @@ static void hand_over(fit_job *job)
     job->request.covariates = job->covariates.list;
     job->request.starts = stations->starts;
     job->request.ends = stations->ends;
+    job->request.reading_steps = stations->steps;
     job->request.remark = on_remark;
     CPLErrorReset(); /* for job_fail() */
 }

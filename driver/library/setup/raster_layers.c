@@ -157,9 +157,10 @@ static bool warn_of_holes(const covariate_raster *raster, const region *area,
     for (size_t i = 0; ok && i < stations->count; i++)
         is_inside[i] = region_holds(area, stations->x[i], stations->y[i]);
     size_t steps = 0, first_step = 0, first_station = 0, empty_steps = 0;
-    for (size_t step = 0; ok && step < stations->step_count; step++) {
+    for (size_t step = 0, i = 0; ok && step < stations->step_count; step++) {
         size_t served = 0, in_a_hole = SIZE_MAX;
-        for (size_t i = 0; ok && i < stations->count; i++) {
+        for (i = stations->steps ? i : 0;
+             ok && i < stations->count && (!stations->steps || stations->steps[i] == step); i++) {
             bool lacks = false;
             ok = lacks_value(&raster->cells, step, stations->x[i], stations->y[i], &lacks);
             served += !lacks;

@@ -43,6 +43,7 @@ bool stations_borrow(input_readings *input, reporter *report, station_set *stati
                               .y = input->y,
                               .times = input->times,
                               .values = input->values,
+                              .steps = input->steps,
                               .marked = report_allocate(count, sizeof(bool)),
                               .report = report};
     bool ok = stations->ids && stations->marked;
@@ -56,6 +57,10 @@ bool stations_borrow(input_readings *input, reporter *report, station_set *stati
         ok =
             stations_add_column(stations, (station_column){name, own->varies, own->values}) != NULL;
     }
+    for (size_t i = 0; ok && stations->steps && i < count; i++)
+        stations->marked[i] = isnan(stations->values[i]);
+    if (ok)
+        stations_leave_out_marked(stations, "the directions there cancel");
     return ok;
 }
 
@@ -94,14 +99,14 @@ char *stations_name_marked(const station_set *stations)
                 sizeof names);
     if (count == 0)
         return NULL;
-    return CPLStrdup(CPLSPrintf("%zu station%s (%s%s)", count, plural_s(count), names,
-                                count > NAMED_STATIONS ? ", ..." : ""));
+    return CPLStrdup(CPLSPrintf("%zu %s%s (%s%s)", count, stations->steps ? "reading" : "station",
+                                plural_s(count), names, count > NAMED_STATIONS ? ", ..." : ""));
 }
 
 /* How many numbers the column has for each station. */
 static size_t width_of(const station_set *stations, const station_column *column)
 {
-    return column->varies ? stations->step_count : 1;
+    return column->varies ? stations_row_length(stations) : 1;
 }
 
 static void close_up_rows(const station_set *stations, void *rows, size_t row_size)
@@ -117,7 +122,9 @@ static void remove_marked(station_set *stations)
     close_up_rows(stations, (void *)stations->ids, sizeof *stations->ids);
     close_up_rows(stations, stations->x, sizeof(double));
     close_up_rows(stations, stations->y, sizeof(double));
-    close_up_rows(stations, stations->values, stations->step_count * sizeof(double));
+    close_up_rows(stations, stations->values, stations_row_length(stations) * sizeof(double));
+    if (stations->steps)
+        close_up_rows(stations, stations->steps, sizeof *stations->steps);
     for (const station_column *column = stations->columns;
          column < stations->columns + stations->column_count; column++)
         close_up_rows(stations, column->values, width_of(stations, column) * sizeof(double));
@@ -156,6 +163,19 @@ static size_t remove_empty_steps(station_set *stations)
     return steps - stations->step_count;
 }
 
+static size_t renumber_listed_steps(station_set *stations)
+{
+    const size_t steps = stations->step_count;
+    stations->step_count = 0;
+    for (size_t i = 0, before = steps; i < stations->count; i++) {
+        if (stations->steps[i] != before)
+            stations->times[stations->step_count++] = stations->times[stations->steps[i]];
+        before = stations->steps[i];
+        stations->steps[i] = (uint32_t)stations->step_count - 1;
+    }
+    return steps - stations->step_count;
+}
+
 void stations_leave_out_marked(station_set *stations, const char *reason)
 {
     char *names = stations_name_marked(stations);
@@ -164,7 +184,9 @@ void stations_leave_out_marked(station_set *stations, const char *reason)
     report_note(stations->report, "Left out %s: %s.", names, reason);
     CPLFree(names);
     remove_marked(stations);
-    const size_t emptied = stations->times ? remove_empty_steps(stations) : 0;
+    const size_t emptied = stations->steps   ? renumber_listed_steps(stations)
+                           : stations->times ? remove_empty_steps(stations)
+                                             : 0;
     if (emptied > 0)
         report_note(stations->report, "Left out %zu step%s that only those stations had.", emptied,
                     plural_s(emptied));
@@ -172,13 +194,19 @@ void stations_leave_out_marked(station_set *stations, const char *reason)
 
 typedef struct {
     spot place;
-    size_t station;
+    size_t step, station; /* the step counts only in a list */
 } placed_station;
+
+static int by_step_and_place(const placed_station *a, const placed_station *b)
+{
+    return a->step != b->step ? (a->step > b->step) - (a->step < b->step)
+                              : spot_compare(a->place, b->place);
+}
 
 static int by_place(const void *a, const void *b)
 {
     const placed_station *first = a, *second = b;
-    const int order = spot_compare(first->place, second->place);
+    const int order = by_step_and_place(first, second);
     return order ? order : first->station < second->station ? -1 : 1;
 }
 
@@ -197,7 +225,7 @@ static void average(double *rows, size_t width, bool of_directions, const placed
 
 static void merge_group(station_set *stations, const placed_station *group, size_t size)
 {
-    average(stations->values, stations->step_count, stations->are_directions, group, size);
+    average(stations->values, stations_row_length(stations), stations->are_directions, group, size);
     for (const station_column *column = stations->columns;
          column < stations->columns + stations->column_count; column++)
         average(column->values, width_of(stations, column), false, group, size);
@@ -211,10 +239,11 @@ bool stations_merge_coincident(station_set *stations, double period)
     if (!placed)
         return false;
     for (size_t i = 0; i < stations->count; i++)
-        placed[i] = (placed_station){spot_at(stations->x[i], stations->y[i], period), i};
+        placed[i] = (placed_station){spot_at(stations->x[i], stations->y[i], period),
+                                     stations->steps ? stations->steps[i] : 0, i};
     qsort(placed, stations->count, sizeof *placed, by_place);
     for (size_t first = 0, end = 0; first < stations->count; first = end) {
-        while (end < stations->count && spot_compare(placed[end].place, placed[first].place) == 0)
+        while (end < stations->count && by_step_and_place(&placed[end], &placed[first]) == 0)
             end++;
         if (end - first > 1)
             merge_group(stations, placed + first, end - first);

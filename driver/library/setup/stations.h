@@ -20,12 +20,19 @@ typedef struct {
     const char **ids;
     double *x, *y, *times, *values;
     double *starts, *ends; /* its own, from stations_find_periods(); NULL for instants */
+    uint32_t *steps;       /* NULL unless each station is one reading; see input_readings */
     bool are_directions;
     size_t column_count;
     station_column columns[KPI_MAX_COVARIATES];
     bool *marked; /* for the functions below; all false between uses */
     reporter *report;
 } station_set;
+
+/* How many values a station has. */
+static inline size_t stations_row_length(const station_set *stations)
+{
+    return stations->steps ? 1 : stations->step_count;
+}
 
 /* The input's heights become the column KPI_ELEVATION. */
 bool stations_borrow(input_readings *input, reporter *report, station_set *stations);

@@ -14,38 +14,53 @@
  */
 #define MOST_BOOST 2.0
 
-/* A value is linear in the boost, so these sums serve for any. */
-typedef struct {
-    double count, miss, miss2; /* without a boost */
-    double gain, gain2, both;  /* what a boost of 1 adds; `both` is that times the miss */
-} tally;
+void kpi_tally_estimate(kpi_link_tally *sums, kpi_kind kind, const double fields[KPI_MAX_FIELDS],
+                        double reading)
+{
+    static const kpi_rain_ramp bare = {DRY_WETNESS, WET_WETNESS, 0};
+    const double value = kpi_link_value(kind, &bare, fields);
+    const double residual = kpi_difference(kind, value, reading);
+    const double gain =
+        kpi_traits_of_kind(kind)->has_occurrence && fields[1] < 1 ? value * (1 - fields[1]) : 0;
+    kpi_tally_add(sums, &(kpi_link_tally){1, residual, residual * residual, gain, gain * gain,
+                                          gain * residual});
+}
+
+void kpi_tally_add(kpi_link_tally *sums, const kpi_link_tally *more)
+{
+    sums->count += more->count;
+    sums->residual += more->residual;
+    sums->residual2 += more->residual2;
+    sums->gain += more->gain;
+    sums->gain2 += more->gain2;
+    sums->both += more->both;
+}
+
+double kpi_tally_finish(const kpi_link_tally *sums, kpi_kind kind, kpi_rain_ramp *ramp)
+{
+    const double boost =
+        sums->gain > 0 ? kpi_clamp(-sums->residual / sums->gain, 0, MOST_BOOST) : 0;
+    const double squares = sums->residual2 + boost * (2 * sums->both + boost * sums->gain2);
+    if (kpi_traits_of_kind(kind)->has_occurrence)
+        *ramp = (kpi_rain_ramp){DRY_WETNESS, WET_WETNESS, boost};
+    return sqrt(fmax(squares, 0) / fmax(sums->count, 1));
+}
 
 typedef struct {
     const kpi_readings *readings;
     kpi_kind kind;
     const kpi_field_study *studies;
     double *misses[KPI_MAX_FIELDS], *shares, *counts; /* a number a step */
-    tally sums;
+    kpi_link_tally sums;
 } study;
 
 static void add_reading(study *job, size_t station, size_t step)
 {
-    static const kpi_rain_ramp bare = {DRY_WETNESS, WET_WETNESS, 0};
     const size_t cell = station * job->readings->step_count + step;
     double fields[KPI_MAX_FIELDS] = {0};
     for (size_t f = 0; f < kpi_field_count(job->kind); f++)
         fields[f] = job->studies[f].series.values[cell] - job->misses[f][step];
-    const double value = kpi_link_value(job->kind, &bare, fields);
-    const double miss = kpi_difference(job->kind, value, job->readings->values[cell]);
-    const double gain = kpi_traits_of_kind(job->kind)->has_occurrence && fields[1] < 1
-                            ? value * (1 - fields[1])
-                            : 0;
-    job->sums.count++;
-    job->sums.miss += miss;
-    job->sums.miss2 += miss * miss;
-    job->sums.gain += gain;
-    job->sums.gain2 += gain * gain;
-    job->sums.both += gain * miss;
+    kpi_tally_estimate(&job->sums, job->kind, fields, job->readings->values[cell]);
     job->shares[step] += kpi_rain_variance_share(fields[1]);
     job->counts[step]++;
 }
@@ -89,12 +104,8 @@ kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi
         if (!process->network->outliers[station])
             add_station(&job, process, station);
     }
-    const tally *sums = &job.sums;
-    const double boost = sums->gain > 0 ? kpi_clamp(-sums->miss / sums->gain, 0, MOST_BOOST) : 0;
-    const double squares = sums->miss2 + boost * (2 * sums->both + boost * sums->gain2);
-    *miss = sqrt(fmax(squares, 0) / fmax(sums->count, 1));
+    *miss = kpi_tally_finish(&job.sums, kind, ramp);
     if (kpi_traits_of_kind(kind)->has_occurrence) {
-        *ramp = (kpi_rain_ramp){DRY_WETNESS, WET_WETNESS, boost};
         for (size_t step = 0; step < steps; step++)
             variances[step] *= job.counts[step] > 0 ? job.counts[step] / job.shares[step] : 1;
     }

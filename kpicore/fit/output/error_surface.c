@@ -51,6 +51,24 @@ static kpi_status sample_map(const kpi_job *job, map_sample *sample, kpi_error *
     return status;
 }
 
+static size_t node_next_to(const kpi_knot_axis *axis, double place)
+{
+    const size_t above = kpi_count_below(axis->nodes, axis->node_count - 1, place);
+    return above - (above > 0 && place - axis->nodes[above - 1] < axis->nodes[above] - place);
+}
+
+kpi_status kpi_sample_nodes(const kpi_job *job, size_t nodes[KPI_MAP_SAMPLE], size_t *count,
+                            kpi_error *error)
+{
+    map_sample *sample = KPI_NEW(map_sample, 1);
+    const kpi_status status = sample ? sample_map(job, sample, error) : KPI_NO_MEMORY(error);
+    for (*count = 0; status == KPI_OK && *count < sample->count; ++*count)
+        nodes[*count] = node_next_to(&job->plane.y, sample->y[*count]) * job->plane.x.node_count +
+                        node_next_to(&job->plane.x, sample->x[*count]);
+    free(sample);
+    return status;
+}
+
 static size_t coarse_count(size_t count)
 {
     return (count + SILL_STRIDE - 2) / SILL_STRIDE + 1;

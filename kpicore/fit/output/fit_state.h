@@ -6,6 +6,7 @@
 #include "fit/kriging/calibration.h"
 #include "fit/kriging/node_weights.h"
 #include "fit/mesh/plan.h"
+#include "fit/moving/step_kriging.h"
 #include "fit/output/variance_nets.h"
 #include "fit/patch/patch_surface.h"
 #include "fit/request/kind_choice.h"
@@ -18,8 +19,19 @@ typedef struct {
     bool may_reach_bounds;
 } kpi_quality;
 
+/* What a list of readings has in place of the stations' kriging and patches. */
+typedef struct {
+    kpi_list_analysis found;
+    kpi_step_kriging kriging;
+    size_t patch_count;
+    kpi_moving_patch *patches;
+    uint32_t *ends; /* of each step's patches */
+    uint8_t *bytes; /* the patches as in the file */
+} kpi_moving_fit;
+
 typedef struct {
     kpi_fit_input input;
+    kpi_moving_fit *moving; /* NULL for a table; else the network only stands for the places */
     kpi_progress progress;
     kpi_reading_stats stats;
     kpi_response_model response;
@@ -49,5 +61,11 @@ typedef struct {
     kpi_quality quality;
     double farthest_beyond[KPI_MAX_TERMS]; /* how far u leaves the stations' range in its raster */
 } kpi_job;
+
+/* In a list, the model's stations are the sensors. */
+static inline size_t kpi_stored_stations(const kpi_job *job)
+{
+    return job->moving ? job->moving->found.list.events.sensor_count : job->network.count;
+}
 
 #endif

@@ -63,6 +63,13 @@ static void describe_covariates(const kpi_job *job, kpi_strings *metadata)
         describe_covariate(job, i, metadata);
 }
 
+static void describe_list(const kpi_event_variogram *whole, kpi_strings *metadata)
+{
+    kpi_strings_add(metadata, "LASTING_SHARE=%.3g", whole->lasting_share);
+    kpi_strings_add(metadata, "LASTING_RANGE=%.4g", whole->lasting_range);
+    kpi_strings_add(metadata, "MEMORY_HOURS=%.4g", whole->memory / 3600);
+}
+
 void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
 {
     const kpi_fit_options *options = job->input.options;
@@ -75,11 +82,14 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
     kpi_strings_add(metadata, "METHOD=%s", mesh ? "mesh" : "patch");
     kpi_strings_add(metadata, "KIND=%s", kpi_kind_name(job->response.kind));
     kpi_strings_add(metadata, "TREND=%s", job->analysis.has_trend ? "linear" : "none");
-    kpi_strings_add(metadata, "STATIONS=%zu", job->network.count);
-    kpi_strings_add(metadata, "STATIONS_INSIDE=%zu", job->region.key_count);
+    kpi_strings_add(metadata, "STATIONS=%zu", kpi_stored_stations(job));
+    kpi_strings_add(metadata, "STATIONS_INSIDE=%zu",
+                    job->moving ? job->moving->found.list.sensors_inside : job->region.key_count);
     kpi_strings_add(metadata, "READINGS=%zu", job->stats.count);
     kpi_strings_add(metadata, "GAPS_FILLED=%zu", options->fill_gaps ? job->analysis.gap_count : 0);
     kpi_strings_add(metadata, "VARIOGRAM=%s", variogram);
+    if (job->moving)
+        describe_list(&job->moving->found.whole.variogram, metadata);
     if (mesh) {
         kpi_mesh_surface_describe(&job->mesh, metadata);
         kpi_strings_add(metadata, "MAX_STRAY=%.3g", job->quality.largest_stray);
@@ -87,7 +97,8 @@ void kpi_describe_model(const kpi_job *job, kpi_strings *metadata)
     kpi_strings_add(metadata, "CONTROL_POINTS=%zux%zux%zu", job->layout.net_columns,
                     job->layout.net_rows, steps > 3 ? steps + 2 : steps);
     if (!mesh)
-        kpi_strings_add(metadata, "PATCHES=%zu", job->region.key_count);
+        kpi_strings_add(metadata, "PATCHES=%zu",
+                        job->moving ? job->moving->patch_count : job->region.key_count);
     kpi_strings_add(metadata, "MAX_ERROR=%.3g", job->quality.largest_error);
     kpi_strings_add(metadata, "LEAVE_ONE_OUT_RMSE=%.4g", job->analysis.loo_rmse);
     kpi_strings_add(metadata, "MAP_RMSE=%.4g", job->map_rmse);

@@ -5,6 +5,7 @@
 #include "base/status.h"
 #include "fit/output/fit_state.h"
 #include "fit/output/model_metadata.h"
+#include "fit/output/moving_steps.h"
 #include "fit/output/step_records.h"
 #include "format/file_header.h"
 #include "format/packing.h"
@@ -174,10 +175,11 @@ static void set_input_sections(kpi_job *job, contents *parts)
     for (size_t i = 0; i < job->input.covariate_count; i++)
         heights =
             strcmp(job->layers[i].name, KPI_ELEVATION) ? heights : &job->analysis.covariates[i];
-    for (size_t i = 0; i < readings->station_count; i++) {
-        parts->stations[i][0] = readings->x[i];
-        parts->stations[i][1] = readings->y[i];
-        parts->stations[i][2] = heights ? kpi_column_at(heights, i, 0) : NAN;
+    for (size_t k = 0; k < kpi_stored_stations(job); k++) {
+        const size_t i = job->moving ? job->moving->found.list.firsts[k] : k;
+        parts->stations[k][0] = readings->x[i];
+        parts->stations[k][1] = readings->y[i];
+        parts->stations[k][2] = heights ? kpi_column_at(heights, i, 0) : NAN;
         kpi_strings_add(&parts->ids, "%s", readings->ids[i]);
     }
     set_section(job, parts, KPI_SECTION_TIMES, readings->times ? readings->times : &no_time,
@@ -189,7 +191,7 @@ static void set_input_sections(kpi_job *job, contents *parts)
     set_section(job, parts, KPI_SECTION_SCALES, parts->scales, measure_scales(job, parts->scales));
     set_section(job, parts, KPI_SECTION_RING_ENDS, border->ring_ends, border->ring_count);
     set_section(job, parts, KPI_SECTION_BORDER, border->xy, kpi_border_vertices(border));
-    set_section(job, parts, KPI_SECTION_STATIONS, parts->stations, readings->station_count);
+    set_section(job, parts, KPI_SECTION_STATIONS, parts->stations, kpi_stored_stations(job));
     set_section(job, parts, KPI_SECTION_IDS, parts->ids.bytes, parts->ids.size);
 }
 
@@ -226,8 +228,8 @@ static kpi_reading_code reading_code(const kpi_job *job)
         least = fmin(stats->lowest, 0);
         most = 360;
     }
-    return kpi_choose_reading_code(readings->values, readings->station_count * readings->step_count,
-                                   least, most);
+    return kpi_choose_reading_code(
+        readings->values, readings->station_count * kpi_row_length(&job->input), least, most);
 }
 
 static uint32_t net_width(const kpi_job *job)
@@ -282,8 +284,19 @@ static uint32_t salt_of(const kpi_job *job, const contents *parts)
     salt = kpi_crc_update(&crc, salt, parts->metadata.bytes, parts->metadata.size);
     for (kpi_section section = KPI_SECTION_LAYERS; section < KPI_SECTION_CELLS; section++)
         salt = kpi_crc_update(&crc, salt, parts->sections[section], job->header.sizes[section]);
-    return kpi_crc_update(&crc, salt, job->analysis.fields[0].residuals,
-                          job->network.count * job->input.readings->step_count * sizeof(double));
+    return kpi_crc_update(
+        &crc, salt, job->moving ? job->input.readings->values : job->analysis.fields[0].residuals,
+        job->input.readings->station_count * kpi_row_length(&job->input) * sizeof(double));
+}
+
+static kpi_status set_moving_sections(kpi_job *job, contents *parts, kpi_error *error)
+{
+    kpi_moving_fit *moving = job->moving;
+    const size_t size = moving->patch_count * kpi_moving_patch_size(&job->header);
+    moving->bytes = kpi_allocate(size, 1);
+    set_section(job, parts, KPI_SECTION_MOVING_ENDS, moving->ends, job->input.readings->step_count);
+    set_section(job, parts, KPI_SECTION_MOVING_PATCHES, moving->bytes, size);
+    return moving->bytes ? KPI_OK : KPI_NO_MEMORY(error);
 }
 
 static kpi_status lay_out(kpi_job *job, contents *parts, kpi_error *error)
@@ -293,6 +306,8 @@ static kpi_status lay_out(kpi_job *job, contents *parts, kpi_error *error)
     set_input_sections(job, parts);
     set_surface_sections(job, parts);
     set_term_sections(job, parts);
+    if (job->moving)
+        KPI_TRY(set_moving_sections(job, parts, error));
     job->layout = kpi_step_layout_of(header, job->layers, job->terms, job->term_count);
     kpi_describe_model(job, &parts->metadata);
     if (parts->ids.failed || parts->metadata.failed)
@@ -325,7 +340,7 @@ static kpi_status write_contents(kpi_job *job, contents *parts, const kpi_sink *
     KPI_TRY(kpi_writer_open(&job->writer, sink, &job->header, error));
     KPI_TRY(write_sections(job, parts, KPI_SECTION_LAYERS, KPI_SECTION_CELLS, error));
     KPI_TRY(write_cells(job, error));
-    KPI_TRY(kpi_write_steps(job, error));
+    KPI_TRY(job->moving ? kpi_write_moving_steps(job, error) : kpi_write_steps(job, error));
     KPI_TRY(write_sections(job, parts, KPI_SECTION_STEPS + 1, KPI_SECTION_COUNT, error));
     if (!job->quality.may_reach_bounds && job->term_count == 0 &&
         job->header.method == KPI_METHOD_PATCH)
@@ -340,7 +355,7 @@ kpi_status kpi_write_model(kpi_job *job, const kpi_sink *sink, kpi_error *error)
 {
     list_layers(job);
     contents parts = {
-        .stations = kpi_allocate(job->network.count, sizeof *parts.stations),
+        .stations = kpi_allocate(kpi_stored_stations(job), sizeof *parts.stations),
         .key_terms = kpi_allocate(job->term_count * job->region.key_count, sizeof(double)),
         .layers = kpi_allocate(job->layer_count, kpi_section_item_size(KPI_SECTION_LAYERS)),
         .terms = kpi_allocate(job->term_count, kpi_section_item_size(KPI_SECTION_TERMS))};

@@ -132,7 +132,8 @@ static void show_variogram(const kpi_job *job)
 void kpi_remark_on_fit(const kpi_job *job)
 {
     if (job->input.variogram)
-        show_variogram(job);
+        if (!job->moving)
+            show_variogram(job);
     if (job->analysis.has_trend && job->input.trend == KPI_TREND_AUTO)
         kpi_say(&job->input, KPI_NOTE, "trend=none",
                 "The readings lie close to a tilted plane, so the map keeps sloping beyond the "

@@ -35,12 +35,11 @@ static uint8_t *put_doubles(uint8_t *to, const void *numbers, size_t size)
     return to + size;
 }
 
-static void pack_head(const kpi_job *job, const kpi_batch *batch, size_t s, uint8_t *record)
+void kpi_pack_step_head(const kpi_job *job, size_t step, const double *levels, uint8_t *record)
 {
-    const size_t step = batch->first + s;
     kpi_step_head head = {.variance = job->analysis.variances[step]};
     for (size_t field = 0; field < job->analysis.field_count; field++)
-        head.levels[field] = batch->fields[field].ranges[s].level;
+        head.levels[field] = levels[field];
     record = put_doubles(record, &head, sizeof head);
     for (size_t k = 0; k < job->term_count; k++) {
         kpi_slope slope = job->fitted[k]->slopes[step];
@@ -137,7 +136,9 @@ static kpi_status fit_share(void *context, size_t item, kpi_error *error)
             pack_key(job, batch, key, s, part->records + s * job->layout.size);
     }
     for (size_t s = 0; s < batch->steps; s++) {
-        pack_head(job, batch, s, part->records + s * job->layout.size);
+        const double levels[] = {batch->fields[0].ranges[s].level,
+                                 batch->fields[1].ranges[s].level};
+        kpi_pack_step_head(job, batch->first + s, levels, part->records + s * job->layout.size);
         if (bounded && !batch->quality.may_reach_bounds)
             batch->quality.may_reach_bounds = may_reach_bounds(job, batch, s);
     }

@@ -7,4 +7,7 @@
 
 kpi_status kpi_write_steps(kpi_job *job, kpi_error *error);
 
+/* The start of a record, with a level for each field. */
+void kpi_pack_step_head(const kpi_job *job, size_t step, const double *levels, uint8_t *record);
+
 #endif

@@ -76,6 +76,7 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .ends = whole.ends,
                              .variogram = whole.variogram,
                              .prediction = whole.prediction,
+                             .reading_steps = whole.reading_steps,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);
@@ -109,13 +110,14 @@ kpi_status kpi_report_progress(const kpi_fit_options *options, double done, kpi_
     return KPI_OK;
 }
 
-void kpi_name_reading(const kpi_readings *readings, size_t cell, char *text, size_t size)
+void kpi_name_reading(const kpi_fit_input *input, size_t cell, char *text, size_t size)
 {
+    const kpi_readings *readings = input->readings;
     char when[48] = "";
     struct tm parts;
     if (readings->times &&
-        kpi_utc((int64_t)floor(readings->times[cell % readings->step_count]), &parts))
+        kpi_utc((int64_t)floor(readings->times[kpi_step_of_cell(input, cell)]), &parts))
         strftime(when, sizeof when, " at %Y-%m-%dT%H:%M:%SZ", &parts);
-    kpi_print(text, size, "station %.80s reads %.10g%s", readings->ids[cell / readings->step_count],
-              readings->values[cell], when);
+    kpi_print(text, size, "station %.80s reads %.10g%s",
+              readings->ids[cell / kpi_row_length(input)], readings->values[cell], when);
 }

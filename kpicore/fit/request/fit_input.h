@@ -19,7 +19,8 @@ typedef struct {
     const kpi_fit_options *options;
     kpi_kind kind;
     kpi_trend trend;
-    const double *starts, *ends; /* of the steps' periods; NULL for instants */
+    const double *starts, *ends;   /* of the steps' periods; NULL for instants */
+    const uint32_t *reading_steps; /* NULL unless the readings are a list */
     size_t covariate_count;
     kpi_covariate covariates[KPI_MAX_COVARIATES];
     void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
@@ -27,6 +28,17 @@ typedef struct {
     void (*prediction)(void *context, const kpi_miss *left_out, double level);
     kpi_array_raster heights;
 } kpi_fit_input;
+
+/* How many values a station has: one for each step, or just one in a list. */
+static inline size_t kpi_row_length(const kpi_fit_input *input)
+{
+    return input->reading_steps ? 1 : input->readings->step_count;
+}
+
+static inline size_t kpi_step_of_cell(const kpi_fit_input *input, size_t cell)
+{
+    return input->reading_steps ? input->reading_steps[cell] : cell % input->readings->step_count;
+}
 
 /* `input` points into itself, and must stay where it is. */
 kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *input,
@@ -42,6 +54,6 @@ void kpi_say(const kpi_fit_input *input, kpi_severity severity, const char *sett
 kpi_status kpi_report_progress(const kpi_fit_options *options, double done, kpi_error *error);
 
 /* "station A reads 25 at 2024-03-14T12:00:00Z", for a cell of the readings' values. */
-void kpi_name_reading(const kpi_readings *readings, size_t cell, char *text, size_t size);
+void kpi_name_reading(const kpi_fit_input *input, size_t cell, char *text, size_t size);
 
 #endif

@@ -14,16 +14,41 @@
 #define LARGEST_VALUE 1e30 /* leaves single precision room for derivatives */
 #define MOST_DENSITY 20
 
-static kpi_status check_counts(const kpi_readings *readings, kpi_error *error)
+static kpi_status check_list(const kpi_fit_input *input, kpi_error *error)
 {
+    const kpi_readings *readings = input->readings;
+    if (readings->station_count > KPI_MAX_LISTED || readings->step_count > KPI_MAX_STEPS)
+        return KPI_FAIL(error, KPI_ERR_LIMIT,
+                        "a list takes at most %d readings and %d steps; fit shorter periods",
+                        KPI_MAX_LISTED, KPI_MAX_STEPS);
+    for (size_t i = 0; i < readings->station_count; i++) {
+        const uint32_t step = input->reading_steps[i];
+        if (!readings->times || step >= readings->step_count ||
+            (i > 0 && step < input->reading_steps[i - 1]))
+            return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                            "reading %zu of the list is at no step with a time, or at an earlier "
+                            "one than the reading before it",
+                            i + 1);
+    }
+    if (input->options->method == KPI_METHOD_MESH)
+        return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "method=patch",
+                             "the mesh method needs stations that stay; use the other method");
+    return KPI_OK;
+}
+
+static kpi_status check_counts(const kpi_fit_input *input, kpi_error *error)
+{
+    const kpi_readings *readings = input->readings;
     const size_t stations = readings->station_count, steps = readings->step_count;
     if (stations < KPI_MIN_STATIONS)
         return KPI_FAIL(error, KPI_ERR_DATA,
                         "too few stations: %zu with readings and a place of their own, and a map "
                         "needs at least %d; add stations",
                         stations, KPI_MIN_STATIONS);
-    if (stations > KPI_MAX_STATIONS || steps > KPI_MAX_STEPS ||
-        (uint64_t)stations * steps > KPI_MAX_CELLS)
+    if (input->reading_steps)
+        KPI_TRY(check_list(input, error));
+    else if (stations > KPI_MAX_STATIONS || steps > KPI_MAX_STEPS ||
+             (uint64_t)stations * steps > KPI_MAX_CELLS)
         return KPI_FAIL(
             error, KPI_ERR_LIMIT,
             "%zu stations x %zu steps is beyond the limits of %d stations, %d steps and "
@@ -153,7 +178,7 @@ static kpi_status check_reading(const kpi_fit_input *input, size_t cell, kpi_err
     } else {
         return KPI_OK;
     }
-    kpi_name_reading(input->readings, cell, reading, sizeof reading);
+    kpi_name_reading(input, cell, reading, sizeof reading);
     return KPI_FAIL_OVER(error, KPI_ERR_DATA, setting, "%s, %s", reading, cause);
 }
 
@@ -180,11 +205,11 @@ static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading,
     const kpi_readings *readings = input->readings;
     for (size_t station = 0, cell = 0; station < readings->station_count; station++) {
         const size_t before = stats->count;
-        for (size_t step = 0; step < readings->step_count; step++, cell++) {
+        for (; cell < (station + 1) * kpi_row_length(input); cell++) {
             if (isnan(readings->values[cell]))
                 continue;
             KPI_TRY(count_reading(input, cell, stats, error));
-            has_reading[step] = true;
+            has_reading[kpi_step_of_cell(input, cell)] = true;
         }
         if (stats->count == before)
             return KPI_FAIL(error, KPI_ERR_ARGUMENT, "station %.80s has no reading; leave it out",
@@ -200,7 +225,7 @@ static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading,
 
 kpi_status kpi_check_input(const kpi_fit_input *input, kpi_reading_stats *stats, kpi_error *error)
 {
-    KPI_TRY(check_counts(input->readings, error));
+    KPI_TRY(check_counts(input, error));
     KPI_TRY(check_stations_and_times(input->readings, error));
     KPI_TRY(check_options(input->options, error));
     KPI_TRY(check_model(input, error));

@@ -94,7 +94,7 @@ static void warn_of_negatives(const kpi_fit_input *input, const kpi_reading_stat
                               const char *consequence)
 {
     char reading[200];
-    kpi_name_reading(input->readings, stats->lowest_cell, reading, sizeof reading);
+    kpi_name_reading(input, stats->lowest_cell, reading, sizeof reading);
     kpi_say(input, KPI_WARNING, NULL, "%zu reading%s below zero (%s), %s", stats->negatives,
             stats->negatives == 1 ? " is" : "s are", reading, consequence);
 }

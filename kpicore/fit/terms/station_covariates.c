@@ -6,15 +6,17 @@
 
 #include <string.h>
 
-static kpi_status read_step(const kpi_readings *readings, const kpi_covariate *covariate,
-                            size_t step, kpi_column *column, kpi_error *error)
+static kpi_status read_step(const kpi_fit_input *input, const kpi_covariate *covariate, size_t step,
+                            kpi_column *column, kpi_error *error)
 {
+    const kpi_readings *readings = input->readings;
     for (size_t station = 0; station < readings->station_count; station++) {
         const size_t cell = station * column->steps + step;
+        const size_t band = covariate->varies ? kpi_step_of_cell(input, cell) : 0;
         double *value = &column->values[cell];
         *value = covariate->values ? covariate->values[cell] : NAN;
         if (isnan(*value) && covariate->raster.read &&
-            kpi_raster_sample(&covariate->raster, step, readings->x[station], readings->y[station],
+            kpi_raster_sample(&covariate->raster, band, readings->x[station], readings->y[station],
                               value, NULL) != KPI_OK)
             return KPI_FAIL(error, KPI_ERR_IO, "cannot read the covariate %s; check its raster",
                             covariate->name);
@@ -36,13 +38,13 @@ kpi_status kpi_gather_covariates(const kpi_fit_input *input, kpi_column *columns
 {
     for (size_t i = 0; i < input->covariate_count; i++) {
         const kpi_covariate *covariate = &input->covariates[i];
-        const size_t steps = covariate->varies ? input->readings->step_count : 1;
+        const size_t steps = covariate->varies ? kpi_row_length(input) : 1;
         columns[i] = (kpi_column){
             kpi_allocate(input->readings->station_count * steps, sizeof(double)), steps};
         if (!columns[i].values)
             return KPI_NO_MEMORY(error);
         for (size_t step = 0; step < steps; step++)
-            KPI_TRY(read_step(input->readings, covariate, step, &columns[i], error));
+            KPI_TRY(read_step(input, covariate, step, &columns[i], error));
     }
     return KPI_OK;
 }

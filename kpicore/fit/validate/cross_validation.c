@@ -1,5 +1,6 @@
 /* Cross-validation of the real, written and reread model, beside two simple peers. */
 #include "base/status.h"
+#include "fit/moving/reading_list.h"
 #include "fit/network/key_stations.h"
 #include "fit/request/kind_choice.h"
 #include "fit/validate/diagnostics.h"
@@ -21,6 +22,7 @@ typedef struct {
     kpi_earth earth;
     kpi_region region;
     kpi_network network;
+    kpi_reading_list list; /* in place of those two, if the readings are one */
     int *groups;
     int fold;
     size_t covered;
@@ -58,11 +60,10 @@ static void rank_residual(const validation *job, kpi_miss residual)
     result->worst[rank] = residual;
 }
 
-/* Deals the keys out in the tree's order, so that each fold thins the network evenly. Collocated
- * stations leave together, since one would give the other away. */
-static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
+/* Of the stations or sensors, the keys are those that may be left out. */
+static kpi_status count_folds(validation *job, int asked, size_t stations, size_t keys,
+                              kpi_error *error)
 {
-    const size_t stations = job->network.count, keys = job->region.key_count;
     if (asked < 0 || asked == 1)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT, "%d folds cannot be; ask for 2 or more", asked);
     const int usual = stations > KPI_SMALL_NETWORK ? USUAL_FOLDS_OF_LARGE : USUAL_FOLDS;
@@ -73,12 +74,23 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
                         "the border; add stations or folds",
                         KPI_MIN_STATIONS);
     job->result->folds = (int)folds;
-    job->result->stations = KPI_NEW(kpi_score, stations);
-    job->groups = KPI_NEW(int, stations);
+    const size_t count = job->readings->station_count;
+    job->result->stations = KPI_NEW(kpi_score, count);
+    job->groups = KPI_NEW(int, count);
     if (!job->groups || !job->result->stations)
         return KPI_NO_MEMORY(error);
-    for (size_t i = 0; i < stations; i++)
+    for (size_t i = 0; i < count; i++)
         job->groups[i] = NO_FOLD;
+    return KPI_OK;
+}
+
+/* Deals the keys out in the tree's order, so that each fold thins the network evenly. Collocated
+ * stations leave together, since one would give the other away. */
+static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
+{
+    const size_t stations = job->network.count, keys = job->region.key_count;
+    KPI_TRY(count_folds(job, asked, stations, keys, error));
+    const size_t folds = (size_t)job->result->folds;
     for (size_t key = 0; key < keys; key++)
         job->groups[job->region.keys[key]] = UNDEALT;
     for (size_t i = 0, dealt = 0; i < stations; i++) {
@@ -92,14 +104,34 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
     return KPI_OK;
 }
 
+/* A sensor leaves with all its readings, since its track would give each of them away. Where there
+ * are too few sensors for that, single readings leave. */
+static kpi_status deal_list(validation *job, int asked, kpi_error *error)
+{
+    const kpi_reading_list *list = &job->list;
+    const bool by_sensor = list->sensors_inside > KPI_MIN_STATIONS;
+    const size_t units = by_sensor ? list->events.sensor_count : list->events.count;
+    KPI_TRY(count_folds(job, asked, units, units, error));
+    for (size_t i = 0; i < list->events.count; i++) {
+        const size_t unit = by_sensor ? list->events.events[i].sensor : i;
+        job->groups[i] = (int)(unit % (size_t)job->result->folds);
+    }
+    return KPI_OK;
+}
+
+static double reading_of(const validation *job, size_t station, size_t step)
+{
+    return job->readings
+        ->values[job->input.reading_steps ? station : station * job->readings->step_count + step];
+}
+
 static void score_peers(validation *job, const kpi_neighbour *near, size_t count, size_t step,
                         double reading)
 {
     const bool circular = kpi_traits_of_kind(job->response.kind)->is_circular;
     double nearest = NAN, sum = 0, cosines = 0, total = 0;
     for (size_t i = 0; i < count; i++) {
-        const double value =
-            job->readings->values[near[i].index * job->readings->step_count + step];
+        const double value = reading_of(job, near[i].index, step);
         if (isnan(value) || job->groups[near[i].index] == job->fold)
             continue;
         const double weight = 1 / (near[i].distance2 + 1e-18);
@@ -121,7 +153,7 @@ static bool is_in_hole(const validation *job, const kpi_model *model, size_t sta
     for (size_t i = 0; i < job->input.covariate_count; i++) {
         const kpi_column *column = &job->covariates[i];
         if (isnan(kpi_column_at(column, station, step)) && kpi_model_covariate(model, i)->is_used &&
-            kpi_column_serves(column, job->readings, step))
+            (job->input.reading_steps || kpi_column_serves(column, job->readings, step)))
             return true;
     }
     return false;
@@ -145,29 +177,58 @@ static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *re
     return kpi_model_query_point(model, &query, x, y, &residual->stddev, error);
 }
 
-static kpi_status score_station(validation *job, const kpi_fold *fold, kpi_model *model,
-                                size_t station, kpi_error *error)
+/* `near` are the other stations, for the peers. A sensor's score stands at its first reading. */
+static kpi_status score_reading(validation *job, kpi_model *model, size_t station, size_t step,
+                                const kpi_neighbour *near, size_t count, kpi_error *error)
 {
-    const kpi_readings *whole = job->readings;
+    kpi_miss residual = {station, step, reading_of(job, station, step), NAN, NAN};
+    if (isnan(residual.reading) || is_in_hole(job, model, station, step))
+        return KPI_OK;
+    KPI_TRY(estimate(job, model, &residual, error));
+    const kpi_reading_list *list = &job->list;
+    const size_t owner = list->firsts ? list->firsts[list->events.events[station].sensor] : station;
+    kpi_score_add(&job->result->spline, difference(job, residual.estimate, residual.reading));
+    kpi_score_add(&job->result->stations[owner],
+                  difference(job, residual.estimate, residual.reading));
+    const double level = interval_level(job, &residual);
+    job->covered += level <= 0.9;
+    if (job->input.prediction)
+        job->input.prediction(job->input.options->context, &residual, level);
+    rank_residual(job, residual);
+    score_peers(job, near, count, step, residual.reading);
+    return KPI_OK;
+}
+
+static kpi_status score_stations(validation *job, const kpi_fold *fold, kpi_model *model,
+                                 kpi_error *error)
+{
     kpi_neighbour near[PEER_STATIONS];
-    const size_t count = kpi_tree_nearest(&job->network.tree, &job->network.places[station], NULL,
-                                          PEER_STATIONS, near);
-    for (size_t k = 0; k < fold->readings.step_count; k++) {
-        const size_t step = fold->steps[k];
-        kpi_miss residual = {station, step, whole->values[station * whole->step_count + step], NAN,
-                             NAN};
-        if (isnan(residual.reading) || is_in_hole(job, model, station, step))
+    for (size_t station = 0; station < job->network.count; station++) {
+        if (job->groups[station] != job->fold)
             continue;
-        KPI_TRY(estimate(job, model, &residual, error));
-        kpi_score_add(&job->result->spline, difference(job, residual.estimate, residual.reading));
-        kpi_score_add(&job->result->stations[station],
-                      difference(job, residual.estimate, residual.reading));
-        const double level = interval_level(job, &residual);
-        job->covered += level <= 0.9;
-        if (job->input.prediction)
-            job->input.prediction(job->input.options->context, &residual, level);
-        rank_residual(job, residual);
-        score_peers(job, near, count, step, residual.reading);
+        const size_t count = kpi_tree_nearest(&job->network.tree, &job->network.places[station],
+                                              NULL, PEER_STATIONS, near);
+        for (size_t k = 0; k < fold->readings.step_count; k++)
+            KPI_TRY(score_reading(job, model, station, fold->steps[k], near, count, error));
+    }
+    return KPI_OK;
+}
+
+static kpi_status score_list(validation *job, const kpi_fold *fold, kpi_model *model,
+                             kpi_error *error)
+{
+    const kpi_event_list *events = &job->list.events;
+    kpi_neighbour near[PEER_STATIONS];
+    for (const size_t *step = fold->steps; step < fold->steps + fold->readings.step_count; step++) {
+        for (size_t i = events->starts[*step]; i < events->starts[*step + 1]; i++) {
+            if (job->groups[i] != job->fold || !job->list.is_inside[i])
+                continue;
+            const size_t count = kpi_tree_nearest(&events->trees[*step], &events->events[i].place,
+                                                  NULL, PEER_STATIONS, near);
+            for (size_t k = 0; k < count; k++)
+                near[k].index += (uint32_t)events->starts[*step];
+            KPI_TRY(score_reading(job, model, i, *step, near, count, error));
+        }
     }
     return KPI_OK;
 }
@@ -201,7 +262,8 @@ static kpi_status score_fold(validation *job, kpi_error *error)
                                      .kind = job->response.kind,
                                      .trend = job->input.trend,
                                      .covariate_count = job->input.covariate_count,
-                                     .covariates = fold.covariate_list};
+                                     .covariates = fold.covariate_list,
+                                     .reading_steps = fold.reading_steps};
     if (status == KPI_OK)
         status = kpi_request_fit(&request, &sink, error);
     if (status == KPI_ERR_IO)
@@ -209,14 +271,26 @@ static kpi_status score_fold(validation *job, kpi_error *error)
     const kpi_source source = kpi_memory_source(&file);
     if (status == KPI_OK)
         status = kpi_model_open(&source, &model, error);
-    for (size_t station = 0; status == KPI_OK && station < job->network.count; station++) {
-        if (job->groups[station] == job->fold)
-            status = score_station(job, &fold, model, station, error);
-    }
+    if (status == KPI_OK)
+        status = (fold.reading_steps ? score_list : score_stations)(job, &fold, model, error);
     kpi_model_close(model);
     free(file.bytes);
     kpi_fold_free(&fold);
     return status;
+}
+
+static kpi_status survey(validation *job, const kpi_reading_stats *stats, kpi_error *error)
+{
+    if (job->input.reading_steps) {
+        KPI_TRY(kpi_reading_list_make(&job->list, &job->input, &job->earth, error));
+        job->response = kpi_choose_list_response(&job->list, &job->input, stats);
+        return KPI_OK;
+    }
+    KPI_TRY(kpi_region_find(&job->region, job->readings, &job->input.options->border, &job->earth,
+                            error));
+    KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
+    job->response = kpi_choose_response(&job->input, stats, job->network.tree.order);
+    return KPI_OK;
 }
 
 static kpi_status run(validation *job, int folds, kpi_error *error)
@@ -226,14 +300,11 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     job->readings = job->input.readings;
     KPI_TRY(kpi_check_input(&job->input, &stats, error));
     KPI_TRY(kpi_earth_open(&job->earth, job->readings->crs, error));
-    KPI_TRY(kpi_region_find(&job->region, job->readings, &job->input.options->border, &job->earth,
-                            error));
-    KPI_TRY(kpi_network_build(&job->network, job->readings, &job->earth, 1, error));
     KPI_TRY(kpi_gather_covariates(&job->input, job->covariates, error));
-    job->response = kpi_choose_response(&job->input, &stats, job->network.tree.order);
+    KPI_TRY(survey(job, &stats, error));
     if (kpi_traits_of_kind(job->response.kind)->has_occurrence && stats.negatives > 0)
         job->response.lower_bound = NAN; /* a given bound would refuse those readings */
-    KPI_TRY(deal_folds(job, folds, error));
+    KPI_TRY((job->input.reading_steps ? deal_list : deal_folds)(job, folds, error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)
         KPI_TRY(score_fold(job, error));
     if (result->spline.count == 0)
@@ -244,7 +315,7 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     kpi_score_finish(&result->spline);
     kpi_score_finish(&result->inverse_distance);
     kpi_score_finish(&result->nearest);
-    for (size_t station = 0; station < job->network.count; station++)
+    for (size_t station = 0; station < job->readings->station_count; station++)
         kpi_score_finish(&result->stations[station]);
     return KPI_OK;
 }
@@ -260,6 +331,7 @@ kpi_status kpi_request_validate(const kpi_fit_request *request, int folds, kpi_v
     for (size_t i = 0; i < KPI_MAX_COVARIATES; i++)
         free(job.covariates[i].values);
     free(job.groups);
+    kpi_reading_list_free(&job.list);
     kpi_network_free(&job.network);
     kpi_region_free(&job.region);
     kpi_earth_close(&job.earth);

@@ -64,10 +64,12 @@ void kpi_diagnostics_finish(kpi_diagnostics *all)
         kpi_score_finish(&all->spans[i]);
 }
 
-static void spread_values(const kpi_covariate *covariate, const kpi_readings *readings,
+static void spread_values(const kpi_covariate *covariate, const kpi_fit_request *request,
                           kpi_effect *effect)
 {
-    const size_t count = readings->station_count * (covariate->varies ? readings->step_count : 1);
+    const kpi_readings *readings = request->readings;
+    const size_t count = readings->station_count *
+                         (covariate->varies && !request->reading_steps ? readings->step_count : 1);
     double low = NAN, high = NAN;
     for (size_t i = 0; i < count; i++) {
         low = fmin(low, covariate->values[i]);
@@ -83,12 +85,14 @@ static kpi_status trace_case(const kpi_fit_request *request, kpi_model *model, s
 {
     const kpi_readings *readings = request->readings;
     const size_t station = scattered(number, M_SQRT2, readings->station_count);
-    const size_t step = scattered(number, M_E, readings->step_count);
+    const uint32_t *listed = request->reading_steps;
+    const size_t step = listed ? listed[station] : scattered(number, M_E, readings->step_count);
     double covariates[KPI_MAX_COVARIATES];
     for (size_t i = 0; i < request->covariate_count; i++) {
         const kpi_covariate *other = request->covariates[i];
         const double value =
-            other->values[other->varies ? station * readings->step_count + step : station];
+            other->values[other->varies && !listed ? station * readings->step_count + step
+                                                   : station];
         covariates[i] = isnan(value) ? 0 : value;
     }
     const kpi_query query = {.size = sizeof query,
@@ -107,7 +111,7 @@ kpi_status kpi_find_effect(const kpi_fit_request *request, kpi_model *model, siz
                            kpi_effect *effect, kpi_error *error)
 {
     *effect = (kpi_effect){0};
-    spread_values(request->covariates[covariate], request->readings, effect);
+    spread_values(request->covariates[covariate], request, effect);
     kpi_effect one = *effect;
     double cases = 0;
     for (size_t number = 0; number < EFFECT_CASES && !isnan(effect->values[0]); number++) {

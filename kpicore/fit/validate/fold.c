@@ -14,6 +14,21 @@ static bool has_reading(const kpi_fold *fold, const kpi_readings *whole, size_t 
     return false;
 }
 
+static void keep_steps(kpi_fold *fold, const kpi_fit_input *input)
+{
+    kpi_readings *kept = &fold->readings;
+    for (size_t i = 0; fold->reading_steps && i < kept->station_count; i++) {
+        const size_t step = input->reading_steps[fold->stations[i]];
+        if (i == 0 || step != fold->steps[kept->step_count - 1])
+            fold->steps[kept->step_count++] = step;
+        fold->reading_steps[i] = (uint32_t)kept->step_count - 1;
+    }
+    for (size_t step = 0; !fold->reading_steps && step < input->readings->step_count; step++) {
+        if (has_reading(fold, input->readings, step))
+            fold->steps[kept->step_count++] = step;
+    }
+}
+
 /* Copies the chosen entries to `*room`, and moves it past them. */
 static const double *pick(const double *from, const size_t *chosen, size_t count, double **room)
 {
@@ -28,6 +43,8 @@ static const double *pick_series(const kpi_fold *fold, const double *from, size_
                                  double **room)
 {
     const double *to = *room;
+    if (fold->reading_steps)
+        return pick(from, fold->stations, fold->readings.station_count, room);
     for (size_t i = 0; i < fold->readings.station_count; i++)
         pick(from + fold->stations[i] * steps, fold->steps, fold->readings.step_count, room);
     return to;
@@ -54,15 +71,17 @@ kpi_status kpi_fold_make(kpi_fold *fold, const kpi_fit_input *input, const kpi_c
 {
     const kpi_readings *whole = input->readings;
     const size_t most = whole->station_count;
-    size_t numbers = 2 * most + (most + 1) * whole->step_count;
+    size_t numbers = (2 + kpi_row_length(input)) * most + whole->step_count;
     for (size_t i = 0; i < input->covariate_count; i++)
         numbers += most * columns[i].steps;
     *fold = (kpi_fold){.readings = {.crs = whole->crs},
                        .stations = KPI_NEW(size_t, most),
                        .steps = KPI_NEW(size_t, whole->step_count),
+                       .reading_steps = input->reading_steps ? KPI_NEW(uint32_t, most) : NULL,
                        .ids = KPI_NEW(const char *, most),
                        .numbers = KPI_NEW(double, numbers)};
-    if (!fold->stations || !fold->steps || !fold->ids || !fold->numbers)
+    if (!fold->stations || !fold->steps || !fold->ids || !fold->numbers ||
+        (input->reading_steps && !fold->reading_steps))
         return KPI_NO_MEMORY(error);
     kpi_readings *kept = &fold->readings;
     for (size_t station = 0; station < most; station++) {
@@ -71,10 +90,7 @@ kpi_status kpi_fold_make(kpi_fold *fold, const kpi_fit_input *input, const kpi_c
             fold->stations[kept->station_count++] = station;
         }
     }
-    for (size_t step = 0; step < whole->step_count; step++) {
-        if (has_reading(fold, whole, step))
-            fold->steps[kept->step_count++] = step;
-    }
+    keep_steps(fold, input);
     double *room = fold->numbers;
     kept->ids = fold->ids;
     kept->x = pick(whole->x, fold->stations, kept->station_count, &room);
@@ -89,6 +105,7 @@ void kpi_fold_free(kpi_fold *fold)
 {
     free(fold->stations);
     free(fold->steps);
+    free(fold->reading_steps);
     free(fold->ids);
     free(fold->numbers);
 }

@@ -7,6 +7,7 @@
 typedef struct {
     kpi_readings readings;
     size_t *stations, *steps; /* their numbers in the whole; a step left empty is dropped */
+    uint32_t *reading_steps;  /* of a list, or NULL */
     const char **ids;
     double *numbers;
     kpi_covariate covariates[KPI_MAX_COVARIATES]; /* with values, and without rasters */

@@ -3,7 +3,6 @@
 
 #include "base/order.h"
 #include "base/status.h"
-#include "fit/gaps/gaps.h"
 #include "fit/gaps/two_way.h"
 #include "fit/kriging/variogram_choice.h"
 
@@ -125,11 +124,9 @@ static kpi_status fit_to_anomalies(const kpi_step_sample *sample, const kpi_two_
     for (size_t cell = 0; cell < network->count * sample->count; cell++)
         anomalies[cell] =
             kpi_anomaly(means, cell / sample->count, sample->steps[cell % sample->count]);
-    double *filled = anomalies + network->count * sample->count;
-    KPI_TRY(kpi_fill_gaps(&(kpi_joint_model){.passing = passing}, &series, filled, NULL, error));
     KPI_TRY(kpi_variogram_parse(NULL, &request, error));
     request.fixed.ratio = 1;
-    KPI_TRY(kpi_select_variogram(network, &request, &series, filled, NULL, &variogram, &evidence,
+    KPI_TRY(kpi_select_variogram(network, &request, &series, anomalies, NULL, &variogram, &evidence,
                                  error));
     *passing = kpi_process_of(network, &variogram);
     return KPI_OK;
@@ -139,7 +136,7 @@ kpi_status kpi_fit_passing(const kpi_step_sample *sample, const kpi_series *seri
                            bool is_proportional, kpi_process *passing, kpi_error *error)
 {
     kpi_two_way means = {.series = series, .count = passing->network->count};
-    double *anomalies = kpi_allocate(2 * means.count * sample->count, sizeof(double));
+    double *anomalies = kpi_allocate(means.count * sample->count, sizeof(double));
     kpi_status status =
         anomalies ? kpi_two_way_fit(&means, is_proportional, error) : KPI_NO_MEMORY(error);
     if (status == KPI_OK)

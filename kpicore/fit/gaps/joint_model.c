@@ -93,7 +93,8 @@ static double study_anomalies(region *job)
         job->sills[step] = squares > 0 ? (SILL_FREEDOM + job->sills[step] * freedom / squares) /
                                              (SILL_FREEDOM + fmax(job->guess.counts[step] - 1, 0))
                                        : 1;
-    const double correlation = products > 0 ? products / squares : 0;
+    /* A reading that is alone at its step has no anomaly, and tells nothing of this. */
+    const double correlation = products > 0 ? products / squares * freedom / readings : 0;
     return fmax(fmin((1 + correlation) / (1 - correlation), readings / (double)job->count), 1);
 }
 

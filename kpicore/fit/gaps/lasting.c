@@ -48,7 +48,8 @@ static bool observe(fitting *job)
     const size_t count = job->count;
     const kpi_matrix information = kpi_by_columns(lasting->information, count, count);
     const kpi_matrix root = kpi_by_columns(job->factor, count, count);
-    const double vague = VAGUE * (lasting->noise + variance_of(lasting->start, count));
+    const double vague = VAGUE * (lasting->noise + variance_of(lasting->start, count) +
+                                  variance_of(lasting->shift, count));
     double largest = 0;
     memset(job->factor, 0, count * count * sizeof(double));
     for (size_t i = 0; i < count; i++)
@@ -130,9 +131,9 @@ void kpi_lasting_fit(kpi_lasting *lasting, double *room)
     for (size_t i = 0; i < count * count; i++)
         job.vague[i] = job.errors[i] + VAGUE * job.variance;
     kpi_add_random_slopes(lasting->around, lasting->drifts, VAGUE * job.variance, job.vague);
-    kpi_minimise(cost_at, &job, COORDINATES, lasting->coordinates,
-                 lasting->has_variogram ? 0.25 : 1, TOLERANCE);
-    lasting->has_variogram = true;
+    /* Toward a sill of 0 the likelihood is flat, and a search that started there would stay. */
+    lasting->coordinates[LOG_SILL] = fmax(lasting->coordinates[LOG_SILL], -2);
+    kpi_minimise(cost_at, &job, COORDINATES, lasting->coordinates, 1, TOLERANCE);
     if (isfinite(cost_at(&job, lasting->coordinates)))
         krige(&job, precisions);
 }

@@ -16,8 +16,7 @@ typedef struct {
     double *information, *score; /* both are spent */
     double noise;
 
-    bool has_variogram; /* from an earlier call, which the next starts from */
-    double coordinates[3];
+    double coordinates[3]; /* of the variogram; a call starts from those of the one before */
     double shift[KPI_MOST_MEMBERS];     /* the result: d's conditional mean */
     double variances[KPI_MOST_MEMBERS]; /* of its error at a station, given its neighbours' */
     double parameters;                  /* how many degrees of freedom it has used */

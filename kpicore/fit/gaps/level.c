@@ -70,11 +70,22 @@ static double filter(void *context, const double *log_rate)
     return cost + freedom * log(squares + 1e-300);
 }
 
+/* The likelihood is flat toward both ends, where a search would lose its way. */
+static double likeliest_rate(kpi_level *level)
+{
+    double best = 0, least = INFINITY;
+    for (int k = -3; k <= 3; k++) {
+        const double log_rate = k * MOST_LOG_RATE / 4, cost = filter(level, &log_rate);
+        best = cost < least ? log_rate : best;
+        least = fmin(least, cost);
+    }
+    kpi_minimise(filter, level, 1, &best, 1, 0.1);
+    return bounded(best);
+}
+
 void kpi_level_fit(kpi_level *level)
 {
-    if (level->times)
-        kpi_minimise(filter, level, 1, &level->log_rate, 1, 0.1);
-    level->log_rate = fmin(bounded(level->log_rate), MOST_LOG_RATE - 1);
+    level->log_rate = level->times ? likeliest_rate(level) : MOST_LOG_RATE;
     filter(level, &level->log_rate);
     double *means = level->means, *variances = level->variances;
     const double rate = rate_of(level, level->log_rate);

@@ -77,6 +77,8 @@ kpi_status kpi_subnetwork_widen(kpi_subnetwork *around, const kpi_network *netwo
         return KPI_NO_MEMORY(error);
     for (size_t member = 0; member < around->core_count; member++)
         count_readings(&job, around->stations[member]);
+    for (size_t member = 0; member < around->core_count; member++)
+        admit(&job, network->collocated[around->stations[member]]);
     for (size_t rank = 0; rank < network->nearest_count; rank++) {
         for (size_t member = 0; member < around->core_count; member++)
             admit(&job, network->nearest[around->stations[member]][rank]);

@@ -7,9 +7,12 @@
 #include <cblas.h>
 #include <string.h>
 
-/* Estimates are smoother than readings. With more gaps than this they would shrink the nugget, so
- * each block is then one step and the stations that reported at it. */
-#define TOLERATED_GAPS 0.25
+/* Only readings count, so a block is a run of steps and the stations that reported throughout it.
+ * The runs are as long as keeps this share of the readings. */
+#define KEPT_READINGS 0.8
+
+/* A small network has as many runs as cost no more than one block of the largest. */
+#define MOST_WORK (1.0 * KPI_SMALL_NETWORK * KPI_SMALL_NETWORK * KPI_SMALL_NETWORK)
 
 #define COMPACT_BLOCKS 16 /* 1,000 stations or more, which settle four numbers */
 #define BLOCK_SIZE 80
@@ -81,26 +84,48 @@ static kpi_status add_block(kpi_likelihood *likelihood, const kpi_series *sample
     return KPI_OK;
 }
 
-static bool has_many_gaps(const kpi_network *network, const kpi_series *sample)
+static bool reports_throughout(const kpi_series *sample, size_t station, size_t first, size_t end)
 {
-    size_t gaps = 0;
-    for (size_t i = 0; i < network->count * sample->steps; i++)
-        gaps += isnan(sample->values[i]) != 0;
-    return (double)gaps > TOLERATED_GAPS * (double)(network->count * sample->steps);
+    for (size_t step = first; step < end; step++) {
+        if (isnan(sample->values[station * sample->steps + step]))
+            return false;
+    }
+    return true;
+}
+
+static double readings_in_runs(const kpi_series *sample, size_t stations, size_t runs)
+{
+    size_t kept = 0;
+    for (size_t run = 0; run < runs; run++) {
+        const size_t first = run * sample->steps / runs, end = (run + 1) * sample->steps / runs;
+        for (size_t station = 0; station < stations; station++)
+            kept += reports_throughout(sample, station, first, end) ? end - first : 0;
+    }
+    return (double)kept;
+}
+
+static size_t count_runs(const kpi_series *sample, size_t stations)
+{
+    const double readings = readings_in_runs(sample, stations, sample->steps);
+    size_t runs = 1;
+    while (runs < sample->steps &&
+           readings_in_runs(sample, stations, runs) < KEPT_READINGS * readings)
+        runs = KPI_LESSER(2 * runs, sample->steps);
+    return runs;
 }
 
 typedef struct {
     kpi_likelihood *likelihood;
     const kpi_series *sample;
     const double *filled;
-    bool by_step;
+    size_t runs;
     size_t count;
     uint32_t *stations; /* those that the blocks are drawn from, in the tree's order */
     bool *has_site;
 } builder;
 
-/* Lists one station of each site; with `by_step`, one that reported at this step. */
-static void list_stations(builder *job, size_t step)
+/* Lists one station of each site that reported at all these steps. */
+static void list_stations(builder *job, size_t first, size_t end)
 {
     const kpi_network *network = job->likelihood->network;
     memset(job->has_site, 0, network->count * sizeof(bool));
@@ -108,7 +133,7 @@ static void list_stations(builder *job, size_t step)
     for (size_t at = 0; at < network->count; at++) {
         const uint32_t station = network->tree.order[at], site = network->collocated[station];
         if (job->has_site[site] || network->outliers[station] ||
-            (job->by_step && isnan(job->sample->values[station * job->sample->steps + step])))
+            !reports_throughout(job->sample, station, first, end))
             continue;
         job->has_site[site] = true;
         job->stations[job->count++] = station;
@@ -123,9 +148,10 @@ static kpi_status add_level(builder *job, size_t blocks, double share, kpi_error
     const size_t steps = job->sample->steps;
     const bool is_small = likelihood->network->site_count <= KPI_SMALL_NETWORK;
     for (size_t k = 0; k < blocks && likelihood->block_count < KPI_MOST_BLOCKS; k++) {
-        const size_t step = job->by_step ? k * steps / blocks : 0;
-        if (job->by_step)
-            list_stations(job, step);
+        const size_t run = k * job->runs / blocks;
+        const size_t first = run * steps / job->runs, end = (run + 1) * steps / job->runs;
+        if (job->runs > 1)
+            list_stations(job, first, end);
         kpi_block *block = &likelihood->blocks[likelihood->block_count];
         block->count = is_small ? job->count : KPI_LESSER(job->count, BLOCK_SIZE);
         const double stride = pow((double)job->count / fmax((double)block->count, 1), share);
@@ -133,8 +159,7 @@ static kpi_status add_level(builder *job, size_t blocks, double share, kpi_error
         const double start = room * (double)k / fmax((double)blocks - 1, 1);
         for (size_t i = 0; i < block->count; i++)
             block->stations[i] = job->stations[(size_t)(start + stride * (double)i)];
-        KPI_TRY(add_block(likelihood, job->sample, job->filled, step,
-                          job->by_step ? step + 1 : steps, error));
+        KPI_TRY(add_block(likelihood, job->sample, job->filled, first, end, error));
     }
     return KPI_OK;
 }
@@ -144,12 +169,16 @@ static kpi_status add_levels(builder *job, kpi_error *error)
     kpi_likelihood *likelihood = job->likelihood;
     const size_t sites = likelihood->network->site_count;
     const size_t parts = sites <= KPI_SMALL_NETWORK ? 1 : sites / BLOCK_SIZE;
-    const size_t choices = job->by_step ? KPI_GREATER(job->sample->steps, parts) : parts;
-    const size_t compact = KPI_LESSER(choices, COMPACT_BLOCKS);
+    const double reporting = readings_in_runs(job->sample, likelihood->network->count, job->runs) /
+                             (double)job->sample->steps;
+    const size_t affordable = (size_t)fmin(1 + MOST_WORK / pow(reporting + 1, 3), KPI_MOST_BLOCKS);
+    const size_t compact = parts > 1 ? KPI_LESSER(KPI_GREATER(job->runs, parts), COMPACT_BLOCKS)
+                                     : KPI_LESSER(job->runs, affordable);
     const int levels = (int)ceil(log((double)parts) / log(THINNING));
-    list_stations(job, 0);
+    list_stations(job, 0, job->sample->steps);
     KPI_TRY(add_level(job, compact, 0, error));
     likelihood->compact_count = likelihood->block_count;
+    likelihood->repeats = fmax((double)likelihood->block_count / (double)parts, 1);
     for (int level = 1; level <= levels; level++)
         KPI_TRY(
             add_level(job, KPI_LESSER(compact / 2, BLOCKS_A_LEVEL), (double)level / levels, error));
@@ -173,7 +202,7 @@ kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *n
     builder job = {likelihood,
                    sample,
                    filled,
-                   has_many_gaps(network, sample),
+                   count_runs(sample, network->count),
                    0,
                    KPI_NEW(uint32_t, network->count),
                    KPI_NEW(bool, network->count)};
@@ -278,7 +307,10 @@ double kpi_likelihood_effective_steps(kpi_likelihood *likelihood, const kpi_vari
                 likeness += 2 * (shared / own * shared / product(likelihood, block, b, b) - chance);
             }
         }
-        effective += isfinite(likeness) ? steps * steps / fmax(likeness, steps) : 1;
+        /* A block that shares its stations with others has as much in common with them. */
+        const double alike = likeness > steps ? (likeness - steps) / (steps * (steps - 1)) : 0;
+        effective +=
+            isfinite(likeness) ? steps / (1 + (likelihood->repeats * steps - 1) * alike) : 1;
     }
     return effective / (double)likelihood->block_count;
 }

@@ -27,12 +27,14 @@ typedef struct {
     kpi_drifts drifts;
     size_t block_count, compact_count; /* the compact blocks come first */
     size_t in_use;                     /* the blocks that count; at first all */
+    double repeats; /* the blocks in which a station takes part, each at other steps */
     kpi_block blocks[KPI_MOST_BLOCKS];
     double *lower, *whitened; /* room for the largest block */
 } kpi_likelihood;
 
-/* `filled` is `sample` with its gaps estimated. `drifts` may be NULL. No block results from
- * constant steps alone. `likelihood` can be freed whatever the result. */
+/* `filled` is `sample` less any terms, and is read only where that has readings. `drifts` may be
+ * NULL. No block results from constant steps alone. `likelihood` can be freed whatever the result.
+ */
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
                                 const kpi_series *sample, const double *filled,
                                 const kpi_drifts *drifts, kpi_error *error);

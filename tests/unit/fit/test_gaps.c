@@ -93,7 +93,7 @@ static void stations_read_in_turn_share_one_level(void **state)
     for (size_t i = 0; i < 12; i++) {
         for (size_t step = 0; step < 240; step++)
             assert_close(filled[i * 240 + step],
-                         5.0 * (double)i + sin(world->times[step] / HOUR / 12), 0.15);
+                         5.0 * (double)i + sin(world->times[step] / HOUR / 12), 0.08);
     }
     scene_free(world);
 }

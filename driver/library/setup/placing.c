@@ -6,10 +6,13 @@
 #include "kpi_fit.h"
 #include "library/setup/distant_stations.h"
 #include "library/setup/polygons.h"
+#include "library/setup/reach.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
 #include <math.h>
+
+#define LEAST_RADIUS 1e-6 /* km; a smaller circle is lost in the rounding of its corners */
 
 /* The grid of -like. */
 static bool read_grid(GDALDatasetH raster, const char *path, kpi_grid *grid)
@@ -91,6 +94,8 @@ bool placing_begin(placing *place)
     const region_options *options = place->options;
     if (!options->border.path && (options->border.layer || options->border.where))
         return FAIL("-border_layer and -border_where need a -border");
+    if (options->radius < LEAST_RADIUS)
+        return FAIL("-radius needs a distance in km, of a millimetre or more");
     if (options->t_srs && !(place->crs = crs_parse(options->t_srs, "-t_srs")))
         return false;
     if (place->crs && !OSRIsGeographic(place->crs) && !OSRIsProjected(place->crs))
@@ -220,10 +225,12 @@ static bool check_region_holds_a_station(const placing *place, OGRSpatialReferen
 static bool find_region(placing *place, OGRSpatialReferenceH readings_crs, station_set *stations)
 {
     const double period = crs_period(place->crs);
+    const double radius = place->options->radius, centre = wanted_centre(place, period);
     if (!place->options->border.path && !place->options->grid.like)
         return distant_warn(stations, place->crs) &&
-               region_build(hull_around(stations, period), period, wanted_centre(place, period),
-                            &place->area);
+               (isnan(radius)
+                    ? region_build(hull_around(stations, period), period, centre, &place->area)
+                    : reach_limit_region(stations, place->crs, radius, centre, &place->area));
     return read_region(place, place->crs, readings_crs, stations, &place->area) &&
            check_region_holds_a_station(place, readings_crs, stations) &&
            distant_leave_out(stations, place->crs, &place->area);
@@ -232,11 +239,17 @@ static bool find_region(placing *place, OGRSpatialReferenceH readings_crs, stati
 bool placing_finish(placing *place, OGRSpatialReferenceH readings_crs, station_set *stations)
 {
     region_free(&place->early_area);
-    if (!find_region(place, readings_crs, stations))
+    const region_options *options = place->options;
+    if (!find_region(place, readings_crs, stations) ||
+        !grid_choose(&options->grid, &place->area, &place->grid))
+        return false;
+    /* The raster keeps the extent of a region that is given. */
+    if (!isnan(options->radius) && (options->border.path || options->grid.like) &&
+        !reach_limit_region(stations, place->crs, options->radius, NAN, &place->area))
         return false;
     for (size_t i = 0; i < stations->count; i++)
         stations->x[i] = region_wrap(&place->area, stations->x[i]);
-    return grid_choose(&place->options->grid, &place->area, &place->grid);
+    return true;
 }
 
 void placing_free(placing *place)

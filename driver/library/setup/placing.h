@@ -7,6 +7,7 @@
 
 typedef struct {
     border_options border;
+    double radius; /* km; NaN for none */
     const char *t_srs;
     grid_options grid;
 } region_options;

@@ -18,6 +18,8 @@ const flag region_flags[] = {
      "the border's layer, if the file has several"},
     {"border_where", FLAG_TEXT, AT(region.border.where), "<expression>",
      "the features that make the border"},
+    {"radius", FLAG_NUMBER, AT(region.radius), "<km>",
+     "the map ends this far from the nearest station; without -border, that is the region"},
     {"t_srs", FLAG_TEXT, AT(region.t_srs), "<crs>", "the raster's CRS (default: the input's)"},
     {0}};
 

@@ -1,5 +1,7 @@
 """Has CMake build the libraries that go into the Python package's wheel."""
 import os
+import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -33,6 +35,8 @@ class BuildLibraries(build_ext):  # type: ignore[misc]
         subprocess.run(["cmake", "--build", build, "--config", "Release", "--parallel", jobs,
                         "--target", "wheel_libraries"], check=True)
         package = Path(self.build_lib, "gdal_kpi")
+        for folder in "lib", "bin":  # which may be those of another kind of wheel
+            shutil.rmtree(package / folder, ignore_errors=True)
         shutil.copytree(build / "wheel", package, dirs_exist_ok=True)
 
 
@@ -40,7 +44,13 @@ class ForAnyPython(bdist_wheel):  # type: ignore[misc]
     """The libraries are loaded through ctypes, so they depend only on the system."""
 
     def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
+        """KPI_WHEEL_PLATFORM is a tag, or "manylinux" for the oldest glibc that will do."""
+        system = os.environ.get("KPI_WHEEL_PLATFORM") or super().get_tag()[2]
+        if system == "manylinux":
+            library = b"".join(map(Path.read_bytes, Path(self.bdist_dir).rglob("libkpi_view*")))
+            minor = max(map(int, re.findall(rb"GLIBC_2\.(\d+)", library)), default=17)
+            system = f"manylinux_2_{minor}_{platform.machine()}"
+        return "py3", "none", system
 
 
 # The extension only marks the wheel as compiled. The folder build/ is left to CMake's users.

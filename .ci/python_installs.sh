@@ -20,8 +20,10 @@ pip_install_and_run() {
     local environment
     environment=$(mktemp -d "$scratch/venv.XXXX")
     /usr/bin/python3 -m venv --system-site-packages "$environment"
-    "$environment/bin/pip" install --quiet --no-index --find-links /usr/share/python-wheels "$1"
+    "$environment/bin/pip" install --quiet --no-index --find-links /usr/share/python-wheels --ignore-installed \
+        --no-deps "$1"
     run_python_sample "$environment/bin/python"
+    "$environment/bin/gdal_kpi" info "$root/tests/formats/v2/patch.kpi" >/dev/null
 }
 
 check_python() (

@@ -96,6 +96,19 @@ bool draft_open(draft_file *draft, const char *target)
     return draft->file != NULL;
 }
 
+/* A file that is being read cannot be replaced, but it can be renamed, and deleted once closed. */
+static bool swap_in(const wchar_t *from, const wchar_t *to, const char *hidden)
+{
+    wchar_t *aside = widen(CPLSPrintf("%s.%lu.old", hidden, GetTickCount()));
+    const bool moved = MoveFileExW(to, aside, 0), swapped = moved && MoveFileExW(from, to, 0);
+    if (swapped)
+        DeleteFileW(aside);
+    else if (moved)
+        MoveFileExW(aside, to, 0);
+    CPLFree(aside);
+    return swapped;
+}
+
 static bool rename_draft(draft_file *draft, const char *target)
 {
     const bool synced = _commit(_fileno(draft->file)) == 0;
@@ -104,7 +117,8 @@ static bool rename_draft(draft_file *draft, const char *target)
     if (!synced || !closed)
         return false;
     wchar_t *from = widen(draft->hidden), *to = widen(target);
-    const bool renamed = MoveFileExW(from, to, MOVEFILE_REPLACE_EXISTING);
+    const bool renamed = MoveFileExW(from, to, MOVEFILE_REPLACE_EXISTING) ||
+                         (local_file_is_writable(target) && swap_in(from, to, draft->hidden));
     CPLFree(from);
     CPLFree(to);
     errno = renamed ? 0 : EACCES;

@@ -3,6 +3,7 @@
 #include "common/report.h"
 #include "library/calls.h"
 #include "utility/commands.h"
+#include "utility/utf8_arguments.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -107,6 +108,7 @@ int main(int argc, char **argv)
 {
     if (argc < 1)
         return EXIT_FAILURE;
+    argv = utf8_arguments(argv);
 #ifdef SIGXFSZ
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
 #endif

@@ -5,6 +5,8 @@
 
 #define WIN32_LEAN_AND_MEAN
 #include <errno.h>
+#include <fcntl.h>
+#include <io.h>
 #include <locale.h>
 #include <malloc.h>
 #include <process.h>
@@ -130,10 +132,29 @@ static wchar_t *widen(const char *utf8)
     return wide;
 }
 
+/* Unlike _wfopen(), this lets a new fit replace a model that is open. */
+static FILE *open_to_read(const wchar_t *path)
+{
+    HANDLE file =
+        CreateFileW(path, GENERIC_READ, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                    NULL, OPEN_EXISTING, FILE_ATTRIBUTE_NORMAL, NULL);
+    if (file == INVALID_HANDLE_VALUE)
+        return _wfopen(path, L"rb"); /* for errno */
+    const int descriptor = _open_osfhandle((intptr_t)file, _O_RDONLY | _O_BINARY);
+    FILE *stream = descriptor < 0 ? NULL : _fdopen(descriptor, "rb");
+    if (descriptor < 0)
+        CloseHandle(file);
+    else if (!stream)
+        _close(descriptor);
+    return stream;
+}
+
 FILE *kpi_stream_open(const char *path, const char *mode)
 {
     wchar_t *wide_path = widen(path), *wide_mode = widen(mode);
-    FILE *stream = wide_path && wide_mode ? _wfopen(wide_path, wide_mode) : NULL;
+    FILE *stream = NULL;
+    if (wide_path && wide_mode)
+        stream = strcmp(mode, "rb") == 0 ? open_to_read(wide_path) : _wfopen(wide_path, wide_mode);
     free(wide_path);
     free(wide_mode);
     return stream;

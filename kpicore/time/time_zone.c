@@ -1,8 +1,8 @@
 /* Time zones, from an offset, a rule, or a file of the tz database (RFC 8536). */
 #include "time/time_zone.h"
 
-#include "base/platform.h"
 #include "base/scan.h"
+#include "time/zone_files.h"
 #include "time/zone_rule.h"
 
 #include <math.h>
@@ -86,11 +86,8 @@ static time_zone *parse_file(unsigned char *bytes, size_t size)
     return zone;
 }
 
-static time_zone *read_file(const char *folder, const char *name)
+static time_zone *read_file(FILE *file)
 {
-    char path[2048];
-    const int length = folder ? snprintf(path, sizeof path, "%s/%s", folder, name) : -1;
-    FILE *file = length > 0 && (size_t)length < sizeof path ? kpi_stream_open(path, "rb") : NULL;
     if (!file)
         return NULL;
     unsigned char *bytes = calloc(LARGEST_FILE + 1, 1);
@@ -103,15 +100,10 @@ static time_zone *read_file(const char *folder, const char *name)
 /* A name may come from a model's metadata, so it must not lead out of the folder. */
 static time_zone *open_name(const char *name)
 {
-    const char *const folders[] = {getenv("TZDIR"), "/usr/share/zoneinfo", "/usr/lib/zoneinfo",
-                                   "/usr/share/lib/zoneinfo", "/etc/zoneinfo"};
     bool is_name = is_letter(*name);
     for (const char *at = name; *at; at++)
         is_name &= is_letter(*at) || strchr(DIGITS "/_+-", *at);
-    time_zone *zone = NULL;
-    for (size_t i = 0; is_name && !zone && i < sizeof folders / sizeof *folders; i++)
-        zone = read_file(folders[i], name);
-    return zone;
+    return is_name ? read_file(zone_file_open(name)) : NULL;
 }
 
 static bool scan_offset(const char **cursor, bool needs_sign, double *offset)

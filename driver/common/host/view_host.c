@@ -14,8 +14,9 @@ typedef struct {
 } hosted_raster;
 
 struct view_host {
-    VSILFILE *file;
-    CPLLock *lock; /* neither a file nor a dataset serves two threads at once */
+    FILE *stream;   /* of a local file, which on Windows GDAL would keep from being replaced */
+    VSILFILE *file; /* of any other */
+    CPLLock *lock;  /* neither a file nor a dataset serves two threads at once */
     hosted_raster rasters[KPI_MAX_COVARIATES];
     kpi_error cause;
 };
@@ -44,6 +45,8 @@ static void start_listening(listener *heard)
 static bool read_bytes(void *context, uint64_t offset, void *buffer, size_t size)
 {
     const view_host *host = context;
+    if (host->stream)
+        return kpi_stream_read_at(host->stream, (int64_t)offset, buffer, size);
     CPLAcquireLock(host->lock);
     const bool ok = VSIFSeekL(host->file, offset, SEEK_SET) == 0 &&
                     VSIFReadL(buffer, 1, size, host->file) == size;
@@ -58,6 +61,11 @@ kpi_status view_host_open(const char *path, view_host **host, kpi_source *source
         made->lock = CPLCreateLock(LOCK_RECURSIVE_MUTEX);
     if (!made || !made->lock)
         return KPI_NO_MEMORY(error);
+    made->stream = STARTS_WITH(path, "/vsi") ? NULL : kpi_stream_open(path, "rb");
+    if (made->stream && kpi_stream_seek(made->stream, 0, SEEK_END)) {
+        *source = (kpi_source){made, (uint64_t)kpi_stream_tell(made->stream), read_bytes, NULL};
+        return KPI_OK;
+    }
     errno = 0;
     made->file = VSIFOpenL(path, "rb");
     if (!made->file)
@@ -74,6 +82,8 @@ void view_host_close(view_host *host)
         return;
     for (size_t i = 0; i < KPI_MAX_COVARIATES; i++)
         covariate_raster_close(host->rasters[i].raster);
+    if (host->stream)
+        fclose(host->stream);
     if (host->file)
         VSIFCloseL(host->file);
     if (host->lock)

@@ -60,10 +60,28 @@ static kpi_status survey(kpi_job *job, kpi_error *error)
     return KPI_OK;
 }
 
+/* Readings that are dropped no longer count, nor stretch the colours. */
+static kpi_status screen(kpi_job *job, kpi_error *error)
+{
+    KPI_TRY(
+        kpi_screen_readings(&job->screened, &job->input, job->response.kind, &job->network, error));
+    if (job->screened.count == 0 || job->input.screen != KPI_SCREEN_DROP)
+        return KPI_OK;
+    const kpi_readings *sound = job->input.readings = &job->screened.sound;
+    job->stats.count -= job->screened.count;
+    job->stats.lowest = job->stats.highest = NAN;
+    for (size_t cell = 0; cell < sound->station_count * sound->step_count; cell++) {
+        job->stats.lowest = fmin(job->stats.lowest, sound->values[cell]);
+        job->stats.highest = fmax(job->stats.highest, sound->values[cell]);
+    }
+    return KPI_OK;
+}
+
 static kpi_status analyse(kpi_job *job, const kpi_variogram_request *variogram, kpi_error *error)
 {
-    const kpi_analysis_input given = {&job->input,  job->response.kind, &job->earth,
-                                      &job->region, &job->network,      variogram};
+    const kpi_analysis_input given = {&job->input,   job->response.kind, &job->earth,
+                                      &job->region,  &job->network,      variogram,
+                                      &job->screened};
     KPI_TRY(job->moving ? kpi_analyse_list(&job->moving->found, &job->analysis, &given, error)
                         : kpi_analyse(&job->analysis, &given, error));
     /* A term may well lead below zero where no station is, as on a summit. */
@@ -95,6 +113,7 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     if (mesh)
         KPI_TRY(kpi_mesh_surface_plan(&job->mesh, options, &job->region, error));
     KPI_TRY(kpi_progress_stage(&job->progress, 0.3, error));
+    KPI_TRY(screen(job, error));
     KPI_TRY(analyse(job, &variogram, error));
     KPI_TRY(kpi_progress_stage(&job->progress, 0.4, error));
     KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
@@ -123,6 +142,7 @@ kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
     kpi_mesh_plan_free(&job->mesh);
     kpi_plane_free(&job->plane);
     kpi_analysis_free(&job->analysis);
+    kpi_screened_free(&job->screened);
     kpi_network_free(&job->network);
     kpi_region_free(&job->region);
     kpi_earth_close(&job->earth);

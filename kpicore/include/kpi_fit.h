@@ -105,6 +105,13 @@ typedef enum {
     KPI_TREND_LINEAR
 } kpi_trend;
 
+/* What becomes of a suspect: a reading that the stations around contradict. */
+typedef enum {
+    KPI_SCREEN_WARN = 0, /* it is met, but informs nothing else */
+    KPI_SCREEN_DROP,     /* it becomes a gap */
+    KPI_SCREEN_OFF
+} kpi_screen;
+
 /* Something known beside the readings that may explain them. It needs values or a raster. */
 typedef struct {
     size_t size;
@@ -150,6 +157,11 @@ typedef struct {
      * steps do not fall. Equal ids are one sensor, and positions need differ only within a step.
      * The method must be patch. */
     const uint32_t *reading_steps;
+    /* Each suspect goes to the optional callback, station by station, with its neighbours' estimate
+     * and one of "spike", "sign", "stuck", "offset", "blocked" and "accumulated". Single maps,
+     * directions and lists are not screened. */
+    kpi_screen screen;
+    void (*suspect)(void *context, const kpi_miss *suspect, const char *reason);
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

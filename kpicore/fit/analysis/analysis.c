@@ -195,14 +195,18 @@ static kpi_status fill_gaps(study *job, kpi_error *error)
     const kpi_analysis_input *given = job->given;
     kpi_analysis *analysis = job->analysis;
     const bool has_lasting = given->input->options->fill_gaps;
+    /* Suspects that are met need estimates only for the kriging around them. */
+    const bool serves_gaps =
+        given->input->screen != KPI_SCREEN_WARN || analysis->gap_count > given->screened->count;
     job->passing = analysis->process;
     job->joint = (kpi_joint_model){has_lasting ? &job->passing : &analysis->process, has_lasting,
                                    kpi_traits_of_kind(given->kind)->has_occurrence, NULL};
-    if (has_lasting)
+    if (has_lasting && serves_gaps)
         KPI_TRY(kpi_fit_passing(&job->sample, &analysis->fields[0].series,
                                 job->joint.is_proportional, &job->passing, error));
     for (size_t f = 0; f < analysis->field_count; f++) {
         kpi_field_study *field = &analysis->fields[f];
+        field->serves_gaps = serves_gaps;
         KPI_TRY(kpi_fill_field(field, &job->joint,
                                has_lasting && given->input->covariate_count == 0, error));
         kpi_step_sample_fill(&job->sample, f, given->network,
@@ -216,7 +220,7 @@ static kpi_status refit_passing(study *job, kpi_error *error)
 {
     kpi_field_study *field = &job->analysis->fields[0];
     const size_t steps = field->series.steps;
-    if (!job->joint.has_lasting || !any_varies(&field->terms))
+    if (!job->joint.has_lasting || !field->serves_gaps || !any_varies(&field->terms))
         return KPI_OK;
     kpi_remove_pooled_terms(&field->terms, job->given->network->count,
                             &(kpi_step_set){steps, NULL, field->series.values}, field->filled);
@@ -308,7 +312,7 @@ static kpi_status attempt(study *job, kpi_error *error)
     kpi_analysis *analysis = job->analysis;
     analysis->process = kpi_process_of(given->network, &usual);
     analysis->field_count = kpi_field_count(given->kind);
-    analysis->kept.readings = *given->input->readings;
+    analysis->kept.readings = given->screened->sound;
     analysis->noise_factors = KPI_NEW(double, given->network->count);
     analysis->variances = KPI_NEW(double, given->input->readings->step_count);
     const kpi_status status =

@@ -5,6 +5,7 @@
 
 #include "fit/analysis/field_study.h"
 #include "fit/network/key_stations.h"
+#include "fit/screening/screening.h"
 
 typedef struct {
     const kpi_fit_input *input;
@@ -13,6 +14,7 @@ typedef struct {
     const kpi_region *region;
     const kpi_network *network;
     const kpi_variogram_request *variogram;
+    const kpi_screened *screened;
 } kpi_analysis_input;
 
 typedef struct {

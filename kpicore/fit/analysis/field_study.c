@@ -78,6 +78,11 @@ kpi_status kpi_fill_around_terms(kpi_term_list *list, kpi_joint_model model,
     return KPI_OK;
 }
 
+static double *wanted_variances(const kpi_field_study *study)
+{
+    return study->serves_gaps ? study->gap_variances : NULL;
+}
+
 kpi_status kpi_fill_field(kpi_field_study *study, const kpi_joint_model *model, bool may_be_final,
                           kpi_error *error)
 {
@@ -87,7 +92,7 @@ kpi_status kpi_fill_field(kpi_field_study *study, const kpi_joint_model *model, 
         return KPI_NO_MEMORY(error);
     study->is_final = may_be_final;
     return kpi_fill_gaps(model, &study->series, study->filled,
-                         may_be_final ? study->gap_variances : NULL, error);
+                         may_be_final ? wanted_variances(study) : NULL, error);
 }
 
 static kpi_status find_sills(kpi_field_study *study, const kpi_process *process, kpi_error *error)
@@ -123,8 +128,8 @@ kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
     study->residuals = study->filled ? study->filled : study->series.values;
     if (study->terms.count == 0) {
         if (study->filled && !study->is_final)
-            KPI_TRY(
-                kpi_fill_gaps(model, &study->series, study->filled, study->gap_variances, error));
+            KPI_TRY(kpi_fill_gaps(model, &study->series, study->filled, wanted_variances(study),
+                                  error));
         return find_sills(study, process, error);
     }
     study->own_residuals = kpi_allocate(process->network->count * steps, sizeof(double));
@@ -134,7 +139,7 @@ kpi_status kpi_study_field(kpi_field_study *study, const kpi_process *process,
                                   .times = study->series.times,
                                   .scratch = study->own_residuals,
                                   .filled = study->filled,
-                                  .variances = study->gap_variances};
+                                  .variances = wanted_variances(study)};
     if (study->filled)
         KPI_TRY(kpi_fill_around_terms(&study->terms, *model, &gaps, error));
     kpi_normal_equations equations = {0};

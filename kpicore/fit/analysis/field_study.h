@@ -17,7 +17,8 @@ typedef struct {
     /* Where those are not the readings themselves. `filled` is the series with its gaps estimated.
      */
     double *own_values, *filled, *own_residuals;
-    bool is_final; /* `filled` needs no second estimate */
+    bool serves_gaps; /* the model will show the estimates, so they must be the best */
+    bool is_final;    /* `filled` needs no second estimate */
 } kpi_field_study;
 
 /* Starts a zeroed study for each of the kind's fields. They can be freed whatever the result. */

@@ -10,6 +10,7 @@
 #include "fit/output/variance_nets.h"
 #include "fit/patch/patch_surface.h"
 #include "fit/request/kind_choice.h"
+#include "fit/screening/screening.h"
 #include "format/page_writer.h"
 
 /* How well the surfaces turned out. */
@@ -38,6 +39,7 @@ typedef struct {
     kpi_earth earth;
     kpi_region region;
     kpi_network network;
+    kpi_screened screened;
     kpi_analysis analysis;
     kpi_plane plane;
     kpi_mesh_plan mesh;
@@ -61,6 +63,12 @@ typedef struct {
     kpi_quality quality;
     double farthest_beyond[KPI_MAX_TERMS]; /* how far u leaves the stations' range in its raster */
 } kpi_job;
+
+/* Whether the map must meet a reading that the analysis has taken for a gap. */
+static inline bool kpi_meets_suspect(const kpi_job *job, size_t station, size_t step)
+{
+    return job->input.screen == KPI_SCREEN_WARN && kpi_is_suspect(&job->screened, station, step);
+}
 
 /* In a list, the model's stations are the sensors. */
 static inline size_t kpi_stored_stations(const kpi_job *job)

@@ -88,8 +88,9 @@ static void pack_key(const kpi_job *job, kpi_batch *batch, size_t key, size_t s,
     const kpi_step_layout *layout = &job->layout;
     const kpi_reading_code *code = &job->header.readings;
     const size_t station = job->region.keys[key], step = batch->first + s;
-    const double reading =
-        job->analysis.kept.readings.values[station * job->input.readings->step_count + step];
+    const kpi_readings *met =
+        kpi_meets_suspect(job, station, step) ? job->input.readings : &job->analysis.kept.readings;
+    const double reading = met->values[station * met->step_count + step];
     const double value = value_at(job, batch, key, s);
     const double residual = kpi_difference(job->response.kind, value, reading);
     if (fabs(residual) > batch->quality.largest_error)

@@ -84,6 +84,26 @@ static void find_ranges(const kpi_job *job, size_t field, kpi_batch *batch)
             range_of(job, field, lows[s], sums[s] / (double)job->network.count, highs[s]);
 }
 
+/* The kriging has the estimates in their place, so only their patches carry them. */
+static void aim_at_suspects(const kpi_job *job, size_t field, kpi_batch *batch)
+{
+    const kpi_kind_traits *traits = kpi_traits_of_kind(job->response.kind);
+    const kpi_readings *readings = job->input.readings;
+    kpi_field_batch *own = &batch->fields[field];
+    for (size_t at = 0; job->screened.count > 0 && at < job->region.key_count * batch->steps;
+         at++) {
+        const size_t station = job->region.keys[at / batch->steps], s = at % batch->steps,
+                     step = batch->first + s;
+        if (!kpi_meets_suspect(job, station, step))
+            continue;
+        double fields[KPI_MAX_FIELDS] = {readings->values[station * readings->step_count + step]};
+        if (traits->to_fields)
+            traits->to_fields(&(kpi_field_run){1, {fields, fields + 1}});
+        own->targets[at] = fields[field] - own->ranges[s].level -
+                           kpi_terms_effect(&job->analysis.fields[field].terms, station, step);
+    }
+}
+
 static void gather_stations(const kpi_job *job, size_t field, kpi_batch *batch)
 {
     const kpi_field_study *study = &job->analysis.fields[field];
@@ -147,6 +167,7 @@ kpi_status kpi_batch_fit(kpi_batch *batch, const kpi_job *job, kpi_progress *pro
         kpi_field_batch *own = &batch->fields[field];
         find_ranges(job, field, batch);
         gather_stations(job, field, batch);
+        aim_at_suspects(job, field, batch);
         KPI_TRY(kpi_kriging_apply(&job->kriging, batch->steps, batch->stations, batch->nodes,
                                   progress, error));
         for (size_t node = 0; node < job->kriging.node_count; node++) {

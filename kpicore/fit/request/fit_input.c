@@ -68,6 +68,8 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
     if (!whole.readings || !whole.options || (whole.covariate_count > 0 && !whole.covariates))
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "the request needs readings, options, and the covariates that it counts");
+    if ((unsigned)whole.screen > KPI_SCREEN_OFF)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT, "the request's screen is no kpi_screen");
     *input = (kpi_fit_input){.readings = whole.readings,
                              .options = whole.options,
                              .kind = whole.kind,
@@ -77,6 +79,8 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .variogram = whole.variogram,
                              .prediction = whole.prediction,
                              .reading_steps = whole.reading_steps,
+                             .screen = whole.screen,
+                             .suspect = whole.suspect,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);

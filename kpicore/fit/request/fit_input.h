@@ -26,6 +26,8 @@ typedef struct {
     void (*remark)(void *context, kpi_severity severity, const char *text, const char *setting);
     void (*variogram)(void *context, const kpi_lag *lags, size_t count);
     void (*prediction)(void *context, const kpi_miss *left_out, double level);
+    kpi_screen screen;
+    void (*suspect)(void *context, const kpi_miss *suspect, const char *reason);
     kpi_array_raster heights;
 } kpi_fit_input;
 

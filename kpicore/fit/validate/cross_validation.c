@@ -3,6 +3,7 @@
 #include "fit/moving/reading_list.h"
 #include "fit/network/key_stations.h"
 #include "fit/request/kind_choice.h"
+#include "fit/screening/screening.h"
 #include "fit/validate/diagnostics.h"
 #include "fit/validate/fold.h"
 #include "format/memory_file.h"
@@ -23,6 +24,7 @@ typedef struct {
     kpi_region region;
     kpi_network network;
     kpi_reading_list list; /* in place of those two, if the readings are one */
+    kpi_screened screened;
     int *groups;
     int fold;
     size_t covered;
@@ -121,6 +123,8 @@ static kpi_status deal_list(validation *job, int asked, kpi_error *error)
 
 static double reading_of(const validation *job, size_t station, size_t step)
 {
+    if (job->input.screen == KPI_SCREEN_DROP && kpi_is_suspect(&job->screened, station, step))
+        return NAN;
     return job->readings
         ->values[job->input.reading_steps ? station : station * job->readings->step_count + step];
 }
@@ -263,7 +267,8 @@ static kpi_status score_fold(validation *job, kpi_error *error)
                                      .trend = job->input.trend,
                                      .covariate_count = job->input.covariate_count,
                                      .covariates = fold.covariate_list,
-                                     .reading_steps = fold.reading_steps};
+                                     .reading_steps = fold.reading_steps,
+                                     .screen = job->input.screen};
     if (status == KPI_OK)
         status = kpi_request_fit(&request, &sink, error);
     if (status == KPI_ERR_IO)
@@ -304,6 +309,8 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     KPI_TRY(survey(job, &stats, error));
     if (kpi_traits_of_kind(job->response.kind)->has_occurrence && stats.negatives > 0)
         job->response.lower_bound = NAN; /* a given bound would refuse those readings */
+    KPI_TRY(
+        kpi_screen_readings(&job->screened, &job->input, job->response.kind, &job->network, error));
     KPI_TRY((job->input.reading_steps ? deal_list : deal_folds)(job, folds, error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)
         KPI_TRY(score_fold(job, error));
@@ -331,6 +338,7 @@ kpi_status kpi_request_validate(const kpi_fit_request *request, int folds, kpi_v
     for (size_t i = 0; i < KPI_MAX_COVARIATES; i++)
         free(job.covariates[i].values);
     free(job.groups);
+    kpi_screened_free(&job.screened);
     kpi_reading_list_free(&job.list);
     kpi_network_free(&job.network);
     kpi_region_free(&job.region);

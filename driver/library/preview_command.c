@@ -3,6 +3,7 @@
 
 #include "common/output.h"
 #include "common/report.h"
+#include "model/model.h"
 #include "picture/preview_sheet.h"
 
 #include <cpl_string.h>
@@ -64,7 +65,8 @@ static bool plan_sheet(const preview_options *options, sheet *page)
 static bool save_sheet(const sheet *page, const char *path, reporter *report)
 {
     canvas image;
-    const bool saved = sheet_draw(page, &image) && canvas_save_png(&image, path);
+    const bool saved =
+        sheet_draw(page, &image) && report_progress(report, 1) && canvas_save_png(&image, path);
     if (saved)
         report_note(report, "Wrote %s, %d x %d pixels.", path, image.width, image.height);
     canvas_free(&image);
@@ -82,14 +84,27 @@ static bool check_output(const char *path, const invocation *call, const shown_m
     return ok;
 }
 
+/* A summary of many steps takes long, so a cancel is heard at each of them. */
+static bool go_on(void *report)
+{
+    return report_progress(report, 0);
+}
+
+static bool draw(const preview_options *options, sheet *page, const char *path, reporter *report)
+{
+    page->shown.model->go_on = go_on;
+    page->shown.model->watcher = report;
+    return plan_sheet(options, page) && save_sheet(page, path, report);
+}
+
 static bool run_preview(const void *given, const invocation *call)
 {
     const preview_options *options = given;
     const char *path = call->operands[1];
     sheet page = {.width = USUAL_WIDTH};
     const bool ok = shown_maps_open(&options->maps, call->operands[0], &page.shown) &&
-                    check_output(path, call, &page.shown) && plan_sheet(options, &page) &&
-                    save_sheet(&page, path, call->report);
+                    check_output(path, call, &page.shown) &&
+                    draw(options, &page, path, call->report);
     shown_maps_close(&page.shown);
     return ok;
 }

@@ -1,8 +1,9 @@
-/* The command that writes files that make QGIS draw and animate a model. */
+/* The command that writes files that make QGIS or gdaldem draw a model. */
 #include "library/base/command.h"
 
 #include "common/local_file.h"
 #include "common/output.h"
+#include "common/printable.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
 #include "picture/style_sidecar.h"
@@ -15,6 +16,7 @@
 #include <math.h>
 
 #define MAX_FRAMES 1000 /* QGIS holds a file open for each, and most systems allow 1024 */
+#define LOGARITHMIC_STOPS 64
 
 typedef struct {
     ramp_options ramp;
@@ -23,9 +25,10 @@ typedef struct {
 } style_options;
 
 static const flag file_flags[] = {
-    {"output", FLAG_TEXT, offsetof(style_options, output), "<out.qlr|out.qml>",
-     "write a styled layer with the open options that the flags below stand for, or only its "
-     "style, and leave the model's .qml as it is"},
+    {"output", FLAG_TEXT, offsetof(style_options, output), "<out.qlr|out.qml|out.txt>",
+     "write a styled layer (.qlr) with the open options that the flags below stand for, only its "
+     "style (.qml), or colours for gdaldem color-relief (.txt); the model's own .qml is left as it "
+     "is"},
     {"animation", FLAG_TEXT, offsetof(style_options, animation), "<out.qlr>",
      "write a layer file that animates in QGIS before 3.38, and leave the .qml as it is"},
     {0}};
@@ -149,6 +152,29 @@ static bool save_xml(CPLXMLNode *tree, const char *path)
     return saved;
 }
 
+static bool write_colour(output *out, double value, colour paint, int alpha)
+{
+    return output_write_text(out, CPLSPrintf("%s %u %u %u %d\n", text_of_number(value).text,
+                                             paint >> 16, paint >> 8 & 255, paint & 255, alpha));
+}
+
+/* gdaldem mixes colours by the value itself, so a logarithmic ramp needs many stops. */
+static bool save_colours(const ramp *scale, const char *path)
+{
+    const int count = scale->is_logarithmic ? LOGARITHMIC_STOPS : scale->count;
+    output *out = output_open(path);
+    bool ok = out != NULL;
+    for (int i = 0; ok && i < count; i++) {
+        const double value =
+            scale->is_logarithmic ? ramp_value(scale, (double)i / (count - 1)) : scale->values[i];
+        const colour paint = ramp_colour(scale, value);
+        const bool is_dry = scale->leaves_zero_blank && value == 0;
+        ok = (!is_dry || write_colour(out, 0, paint, 0)) &&
+             write_colour(out, is_dry ? 1e-30 : value, paint, 255);
+    }
+    return output_close(out, ok && output_write_text(out, "nv 0 0 0 0\n"));
+}
+
 /* QGIS's GDAL tools drop a layer's open options, so a VRT beside the layer file holds them. */
 static bool move_into_vrt(char **source, const kpi_view_info *view, const char *layer_path,
                           bool overwrite, CSLConstList inputs)
@@ -166,7 +192,10 @@ static bool save_layer_file(const shown_maps *shown, const ramp *scale, const ch
                             bool animates, bool overwrite, CSLConstList inputs)
 {
     char *source = layer_source(shown, path, animates);
-    char *name = CPLStrdup(animates ? CPLGetFilename(shown->path) : CPLGetBasename(path));
+    const char *variable = kpi_model_metadata_item(shown->model, "NAME");
+    char *name = CPLStrdup(variable && !EQUAL(variable, "value") ? shown->info->long_name
+                           : animates                            ? CPLGetFilename(shown->path)
+                                                                 : CPLGetBasename(path));
     const bool saved = (animates || CSLCount(shown->options) == 0 ||
                         move_into_vrt(&source, shown->info, path, overwrite, inputs)) &&
                        save_xml(animates ? style_xml_for_animation(shown, scale, name, source)
@@ -182,23 +211,30 @@ static bool write_file(const style_options *options, shown_maps *shown, const in
     const bool animates = options->animation != NULL;
     const char *path = animates ? options->animation : options->output;
     const bool is_style = !animates && EQUAL(CPLGetExtension(path), "qml");
-    if (!is_style && !EQUAL(CPLGetExtension(path), "qlr"))
+    const bool is_colours = !animates && EQUAL(CPLGetExtension(path), "txt");
+    if (!is_style && !is_colours && !EQUAL(CPLGetExtension(path), "qlr"))
         return FAIL("QGIS knows a layer file by its extension, so %s must end in .qlr%s", path,
-                    animates ? "" : ", or in .qml for a style alone");
+                    animates ? ""
+                             : ", or in .qml for a style alone, or in .txt for gdaldem's colours");
     char **inputs = shown_maps_list_rasters(shown, CSLAddString(NULL, shown->path));
     ramp scale;
     const bool saved =
-        output_check(path, call->overwrite, inputs) && (is_style || check_source(shown)) &&
+        output_check(path, call->overwrite, inputs) &&
+        (is_style || is_colours || check_source(shown)) &&
         (animates ? pick_frames : pick_bands)(&options->maps, shown) &&
         ramp_choose(&options->ramp, shown->model, shown, &scale) &&
-        (is_style ? save_xml(style_xml_for_bands(shown->model, shown->info, &scale), path)
-                  : save_layer_file(shown, &scale, path, animates, call->overwrite, inputs));
+        (is_colours ? save_colours(&scale, path)
+         : is_style ? save_xml(style_xml_for_bands(shown->model, shown->info, &scale), path)
+                    : save_layer_file(shown, &scale, path, animates, call->overwrite, inputs));
     CSLDestroy(inputs);
     if (!saved)
         return false;
     const size_t count = animates ? shown->count : shown->info->band_count;
-    report_note(call->report, "Wrote %s, with %zu %s%s.", path, count, animates ? "frame" : "band",
-                plural_s(count));
+    if (is_colours)
+        report_note(call->report, "Wrote %s, for gdaldem color-relief -alpha.", path);
+    else
+        report_note(call->report, "Wrote %s, with %zu %s%s.", path, count,
+                    animates ? "frame" : "band", plural_s(count));
     return true;
 }
 

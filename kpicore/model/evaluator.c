@@ -109,6 +109,8 @@ static bool needs_values_beside(const kpi_model *model, const kpi_task *task)
 
 kpi_status kpi_evaluate_start(kpi_model *model, const kpi_task *task, kpi_error *error)
 {
+    if (model->go_on && !model->go_on(model->watcher))
+        return KPI_FAIL(error, KPI_ERR_CANCELLED, "cancelled");
     KPI_TRY(kpi_model_need_geometry(model, error));
     if (needs_values_beside(model, task))
         KPI_TRY(start(model, &model->beside, task, KPI_VALUE, error));

@@ -71,6 +71,9 @@ struct kpi_model {
     kpi_open_layer *layers;
     kpi_error layer_error; /* why embedded cells could not be read */
 
+    bool (*go_on)(void *watcher); /* NULL, or asked before each step is evaluated; false cancels */
+    void *watcher;
+
     bool has_geometry;
     kpi_geometry geometry;
     const kpi_kernels *kernels;

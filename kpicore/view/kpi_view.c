@@ -292,3 +292,8 @@ kpi_status kpi_view_read(kpi_view *view, const size_t *bands, size_t count,
     }
     return status;
 }
+
+void kpi_view_cancel(kpi_view *view)
+{
+    view->handles.is_cancelled = true;
+}

@@ -71,6 +71,10 @@ KPI_API kpi_status kpi_view_read(kpi_view *view, const size_t *bands, size_t cou
                                  const kpi_window *window, const kpi_buffer *buffer,
                                  ptrdiff_t band_stride, kpi_error *error);
 
+/* Makes the read that is under way, and any later one, fail with KPI_ERR_CANCELLED. Unlike the
+ * other calls, it may come from another thread. */
+KPI_API void kpi_view_cancel(kpi_view *view);
+
 #ifdef __cplusplus
 }
 #endif

@@ -2,6 +2,7 @@
 #include "view/model_handles.h"
 
 #include "base/scan.h"
+#include "model/model.h"
 
 kpi_status model_handles_open(model_handles *handles, const char *path, kpi_error *error)
 {
@@ -16,6 +17,11 @@ void model_handles_close(model_handles *handles)
     view_host_close(handles->host);
 }
 
+static bool go_on(void *handles)
+{
+    return !((model_handles *)handles)->is_cancelled;
+}
+
 kpi_status model_handles_extend(model_handles *handles, int count, kpi_error *error)
 {
     while (handles->count < count) {
@@ -28,6 +34,8 @@ kpi_status model_handles_extend(model_handles *handles, int count, kpi_error *er
             kpi_model_close(model);
             return status;
         }
+        model->go_on = go_on;
+        model->watcher = handles;
         handles->models[handles->count++] = model;
     }
     return KPI_OK;

@@ -7,12 +7,15 @@
 #include "view/open_options.h"
 #include "view/view_host.h"
 
+#include <stdatomic.h>
+
 typedef struct {
     view_host *host;
     kpi_source source;
     kpi_raster rasters[KPI_MAX_COVARIATES]; /* no `read` where the embedded one serves */
     kpi_model *models[KPI_MAX_THREADS];
     int count;
+    atomic_bool is_cancelled; /* any thread may set it */
 } model_handles;
 
 /* Opens the first. `handles` starts zeroed, and needs closing after a failure too. */

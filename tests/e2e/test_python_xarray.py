@@ -1,8 +1,10 @@
 """Reading through the Python package, beside the GDAL driver."""
 import support  # first, since it tells Python where the package is
 
+import os
 import pickle
 import shutil
+import signal
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -203,3 +205,20 @@ def test_users_text_stays_text_in_a_notebook_and_a_plot(tmp_path):
     assert not any(tag in html for tag in ("<script", "<b>", "<i>"))
     model.plot(size=SIZE).savefig("plot.png")
     pyplot.close("all")
+
+
+def test_ctrl_c_ends_a_long_summary_before_it_is_done(tmp_path):
+    """Each is ten billion values of work, so the signal comes long before its end."""
+    model = gdal_kpi.open(rasters.fit(tmp_path, support.synthetic_rows(stations=8, steps=3000)))
+    out = np.full((1, 2000, 2000), -1, "float32")
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    for work in (lambda: model.read(out, aggregate="max", size=(2000, 2000)),
+                 lambda: model.preview("max.png", aggregate="max", width=3000)):
+        with pytest.raises(KeyboardInterrupt):
+            try:
+                signal.setitimer(signal.ITIMER_REAL, 0.2)
+                work()
+            finally:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, previous)
+    assert (out[0, -1] == -1).all() and not os.path.exists("max.png")

@@ -34,7 +34,7 @@ move("slider", 0);
 move("slider", slider.max);
 move("quantity", "stddev");
 seen.text = document.querySelector("header").innerText + document.querySelector("main").innerText;
-seen.cards = [...document.querySelectorAll("section")].map(card => card.id || card.className);
+seen.cards = [...document.querySelectorAll("section:not([hidden])")].map(s => s.id || s.className);
 seen.images = document.images.length;
 seen.overflow = document.documentElement.scrollWidth - innerWidth;
 document.body.appendChild(document.createElement("samp")).textContent = JSON.stringify(seen);
@@ -96,6 +96,18 @@ def test_the_slider_changes_the_map_and_markup_stays_text():
 def test_odd_models_have_a_page_too(rows, flags, says):
     report(rows, *flags, columns=[*COLUMNS, "z"][:len(rows[0])])
     assert says in in_chromium()["text"]
+
+
+@needs_chromium
+def test_moving_sensors_have_a_row_each_and_errors_along_their_tracks():
+    random = np.random.default_rng(2)
+    places = random.uniform((10, 45), (14, 48), (12, 30, 2)).round(4)
+    page = report([[f"B{i}", *places[i, step], hour(step),
+                    round(support.smooth_field(*places[i, step], step), 2)]
+                   for i in range(12) for step in range(i, 30)])
+    assert page["moving"] and len(page["validation"]["places"]) > 250
+    assert dict(page["presence"]) == {f"B{i}": "0" * i + "9" * (30 - i) for i in range(12)}
+    assert "Errors by place" in in_chromium()["text"]
 
 
 def test_the_residuals_give_the_scores_and_the_reports_figures():
@@ -160,7 +172,7 @@ def test_a_picture_shows_its_step_and_the_model_is_the_same_without_a_report():
     assert ((shades == 0) != np.isnan(values)).mean() < 1e-3
     line = np.polyfit(*np.array(page["ticks"]).T, 1)
     places = np.polyval(line, values).clip(0, 1)
-    assert np.nanmax(abs(places - (shades - 2.0) / 95)[shades > 0]) < 0.01
+    assert np.nanmax(abs(places - (shades - 2.0) / 63)[shades > 0]) < 0.01
 
 
 def test_the_noisiest_maps_and_the_longest_names_stay_under_10_mb():
@@ -171,7 +183,7 @@ def test_the_noisiest_maps_and_the_longest_names_stay_under_10_mb():
         for row in synthetic_rows(stations=40, steps=100)]
     pictures = report(rows, "-covariate", "c=c.tif")["value"]["pictures"]
     assert None in pictures and sum(map(bool, pictures)) > 10
-    assert Path("r.html").stat().st_size < 8e6  # which leaves 2 MB for 4,000 such names
+    assert Path("r.html").stat().st_size < 7e6  # which leaves 3 MB for 4,000 such stations
 
 
 def test_secrets_stay_out_of_the_page():

@@ -245,3 +245,27 @@ def test_one_extreme_step_keeps_its_colours(tmp_path):
     rows = support.synthetic_rows(steps=40, field=lambda lon, _, step: lon + 100 * (step == 17))
     rasters.fit(tmp_path, rows)
     assert ramp_items()[-1][0] >= max(row[4] for row in rows)
+
+
+@pytest.mark.parametrize("kind, field", [
+    ("plain", support.smooth_field), ("rain", lambda lon, _, step: max(0, 4 * (lon - 12.5) + step)),
+    ("log", lambda lon, *_: 10 ** (lon - 11))], ids=["plain", "rain", "log"])
+def test_gdaldem_draws_the_colours_of_the_style(tmp_path, kind, field):
+    model = rasters.fit(tmp_path, support.synthetic_rows(field=field), "-kind", kind, "-outsize",
+                        80, 60)
+    gdal_kpi("style", "-output", "colours.txt", model)
+    support.run("gdaldem", "color-relief", "-alpha", "-b", 3, model, "colours.txt", "drawn.tif")
+    *drawn, alpha = read("drawn.tif")
+    values = read(model)[2]
+    shows = np.isfinite(values) & ((values > 0) | (kind != "rain"))
+    assert_same(alpha, 255 * shows)
+    stops, colours = zip(*ramp_items())
+    for band, part in zip(drawn, zip(*(bytes.fromhex(colour[1:]) for colour in colours))):
+        assert abs(band - np.interp(values, stops, part))[shows].max() < 12
+
+
+def test_a_layer_has_the_variables_name_and_a_legend_of_round_numbers(small_model):
+    gdal_kpi("style", "-range", 0, 684.957144, "-output", "a.qlr", small_model)
+    layer = ElementTree.parse("a.qlr")
+    assert layer.findtext(".//layername") == "temperature"
+    assert layer.find(".//numericFormat//Option[@name='decimals']").get("value") == "0"

@@ -7,7 +7,7 @@
 #include <math.h>
 
 #define LONG_SIDE 640 /* pixels */
-#define SHADES 96     /* the eye sees no steps, and fewer shades make smaller files */
+#define SHADES 64     /* the eye hardly sees the steps, and fewer shades make smaller files */
 #define MOST_TICKS 7
 #define DRY_COLOUR 0xeeede8
 
@@ -121,6 +121,18 @@ static bool add_pictures(json_writer *json, const shown_maps *shown, const ramp 
     return ok;
 }
 
+/* 0, and values of one digit that lie about evenly along its legend. */
+static int ticks_of_rain(const ramp *scale, double ticks[MOST_TICKS])
+{
+    ticks[0] = 0;
+    for (int i = 1; i < MOST_TICKS; i++) {
+        const double value = scale->high * pow((double)i / (MOST_TICKS - 1), 2);
+        const double power = pow(10, floor(log10(value)));
+        ticks[i] = power * floor(value / power);
+    }
+    return MOST_TICKS - (ticks[MOST_TICKS - 1] == ticks[MOST_TICKS - 2]);
+}
+
 static void add_legend(json_writer *json, const ramp *scale)
 {
     json_open(json, "colours", '[');
@@ -128,7 +140,8 @@ static void add_legend(json_writer *json, const ramp *scale)
         json_text(json, NULL, CPLSPrintf("#%06x", (unsigned)colour_of(scale, shade)));
     json_close(json, ']');
     double ticks[MOST_TICKS];
-    const int count = ramp_round_values(scale, MOST_TICKS, ticks);
+    const int count = scale->leaves_zero_blank ? ticks_of_rain(scale, ticks)
+                                               : ramp_round_values(scale, MOST_TICKS, ticks);
     json_open(json, "ticks", '[');
     for (int i = 0; i < count; i++)
         JSON_ROW(json, ticks[i], place_of(scale, ticks[i]));

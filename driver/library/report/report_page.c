@@ -13,13 +13,13 @@
 #include <cpl_string.h>
 
 #define DATA_MARK "\"the findings\""
-#define VALUE_MAP_BYTES 4500000
-#define ERROR_MAP_BYTES 2000000
+#define VALUE_MAP_BYTES 5200000
+#define ERROR_MAP_BYTES 1500000
 #define MOST_STATIONS 4000
 #define MOST_ROWS 300 /* of the chart of which station reported when */
 #define MOST_LINES 100
 #define LINE_BYTES 1000
-#define ID_BYTES 40
+#define ID_BYTES 32
 
 /* The page is made to be mailed, so a password or a signed address is cut off. */
 static size_t length_without_secret(const char *text)
@@ -73,6 +73,7 @@ static void add_model(json_writer *json, const assessment *work)
     json_bool(json, "circular", kind->is_circular);
     json_bool(json, "logarithmic", kind->errs_by_ratio);
     json_bool(json, "transformed", !kind->keeps_scale || kind->has_occurrence);
+    json_bool(json, "moving", work->job->request.reading_steps != NULL);
     json_bool(json, "timeless", info->timeless);
     json_number(json, "steps", (double)info->step_count);
     json_number(json, "aspect", map_panel_aspect(&info->grid, info));
@@ -105,60 +106,124 @@ static bool has_reading(const fit_job *job, size_t station, size_t step)
     return !isnan(readings->values[station * readings->step_count + step]);
 }
 
-/* Its place is a share of the map's width and height. `reports` has a 0 or a 1 for each map. */
-static void add_station(json_writer *json, const assessment *work, size_t station)
+/* Opens an object. Its place is a share of the map's width and height. */
+static void open_station(json_writer *json, const assessment *work, size_t station)
 {
     const kpi_readings *readings = &work->job->readings;
     const kpi_grid *grid = &kpi_model_info(work->model)->grid;
-    const size_t steps = readings->step_count, frames = KPI_LESSER(steps, REPORT_FRAMES);
-    char reports[REPORT_FRAMES + 1] = "";
-    for (size_t i = 0; i < frames; i++)
-        reports[i] =
-            has_reading(work->job, station, shown_maps_spread(i, frames, steps)) ? '1' : '0';
     json_open(json, NULL, '{');
     json_text(json, "id", excerpt_of(readings->ids[station], ID_BYTES).text);
     json_number(json, "x", (readings->x[station] - grid->left) / grid->cell_width / grid->columns);
     json_number(json, "y", (grid->top - readings->y[station]) / grid->cell_height / grid->rows);
-    json_text(json, "reports", reports);
-    if (work->scores.stations && work->scores.stations[station].count > 0)
-        add_score(json, "score", &work->scores.stations[station]);
-    json_close(json, '}');
 }
 
-/* Of a large network, the worst station of each run would mislead, so it is every n-th. */
+/* `reports` has a 0 or a 1 for each map. */
 static void add_stations(json_writer *json, const assessment *work)
 {
-    const size_t count = work->job->readings.station_count;
-    const size_t shown = KPI_LESSER(count, MOST_STATIONS);
+    const size_t count = work->job->readings.station_count, steps = work->job->readings.step_count;
+    const size_t shown = KPI_LESSER(count, MOST_STATIONS),
+                 frames = KPI_LESSER(steps, REPORT_FRAMES);
     json_open(json, "stations", '[');
-    for (size_t i = 0; i < shown; i++)
-        add_station(json, work, shown_maps_spread(i, shown, count));
+    for (size_t i = 0; i < shown; i++) {
+        const size_t station = shown_maps_spread(i, shown, count);
+        char reports[REPORT_FRAMES + 1] = "";
+        for (size_t k = 0; k < frames; k++)
+            reports[k] =
+                has_reading(work->job, station, shown_maps_spread(k, frames, steps)) ? '1' : '0';
+        if (work->job->request.reading_steps && !strchr(reports, '1'))
+            continue;
+        open_station(json, work, station);
+        json_text(json, "reports", reports);
+        json_close(json, '}');
+    }
     json_close(json, ']');
 }
 
-/* For some stations, a digit for each span: from 0 without readings to 9 with all. */
-static void add_presence(json_writer *json, const fit_job *job)
+/* Of each station, or where sensors move, of single readings. */
+static void add_errors_by_place(json_writer *json, const assessment *work)
+{
+    const bool is_list = work->job->request.reading_steps != NULL;
+    const size_t count = is_list ? KPI_LESSER(work->diagnostics.count, KPI_SAMPLED_PAIRS)
+                                 : work->job->readings.station_count;
+    const size_t shown = KPI_LESSER(count, MOST_STATIONS);
+    json_open(json, "places", '[');
+    for (size_t i = 0; i < shown; i++) {
+        const kpi_miss *one = &work->diagnostics.sample[i];
+        const size_t station = is_list ? one->station : shown_maps_spread(i, shown, count);
+        const double error = kpi_difference(work->diagnostics.kind, one->estimate, one->reading);
+        const kpi_score score = is_list ? (kpi_score){1, fabs(error), fabs(error), error}
+                                        : work->scores.stations[station];
+        if (score.count == 0)
+            continue;
+        open_station(json, work, station);
+        json_number(json, "rmse", score.rmse);
+        json_number(json, "bias", score.bias);
+        json_close(json, '}');
+    }
+    json_close(json, ']');
+}
+
+typedef struct {
+    const char *id;
+    double steps[KPI_SPANS]; /* with a reading, in each span */
+    size_t next_step;        /* those before it have been counted */
+} presence_row;
+
+static int by_id(const void *a, const void *b)
+{
+    return strcmp(((const presence_row *)a)->id, ((const presence_row *)b)->id);
+}
+
+/* Returns the number of rows. In a list, all the readings of one id share a row. */
+static size_t count_presence(const fit_job *job, presence_row *rows)
 {
     const kpi_readings *readings = &job->readings;
-    const size_t steps = readings->step_count,
-                 rows = KPI_LESSER(readings->station_count, MOST_ROWS);
-    json_open(json, "presence", '[');
-    for (size_t row = 0; row < rows; row++) {
-        const size_t station = shown_maps_spread(row, rows, readings->station_count);
-        double read[KPI_SPANS] = {0}, all[KPI_SPANS] = {0};
-        char digits[KPI_SPANS + 1] = "";
-        for (size_t step = 0; step < steps; step++) {
-            read[kpi_span_of(step, steps)] += has_reading(job, station, step);
-            all[kpi_span_of(step, steps)]++;
+    const uint32_t *listed = job->request.reading_steps;
+    const size_t tried = KPI_LESSER(readings->station_count, MOST_ROWS);
+    size_t count = 0;
+    for (size_t i = 0; i < tried; i++)
+        rows[i].id = readings->ids[shown_maps_spread(i, tried, readings->station_count)];
+    qsort(rows, tried, sizeof *rows, by_id);
+    for (size_t i = 0; i < tried; i++)
+        if (count == 0 || by_id(&rows[count - 1], &rows[i]) != 0)
+            rows[count++].id = rows[i].id;
+    presence_row key = {0};
+    for (size_t i = 0; i < readings->station_count; i++) {
+        key.id = readings->ids[i];
+        presence_row *row = bsearch(&key, rows, count, sizeof *rows, by_id);
+        const size_t end = listed ? listed[i] + 1 : readings->step_count;
+        for (size_t step = listed ? listed[i] : 0; row && step < end; step++) {
+            if (step >= row->next_step && has_reading(job, i, step)) {
+                row->steps[kpi_span_of(step, readings->step_count)]++;
+                row->next_step = step + 1;
+            }
         }
-        for (size_t span = 0; span < kpi_span_count(steps); span++)
-            digits[span] = (char)('0' + (int)ceil(9 * read[span] / all[span]));
+    }
+    return count;
+}
+
+/* For some stations, a digit for each span: from 0 without readings to 9 with all. */
+static bool add_presence(json_writer *json, const fit_job *job)
+{
+    presence_row *rows = report_allocate(MOST_ROWS, sizeof *rows);
+    if (!rows)
+        return false;
+    const size_t steps = job->readings.step_count, count = count_presence(job, rows);
+    const size_t spans = kpi_span_count(steps), per_span = steps / spans;
+    json_open(json, "presence", '[');
+    for (const presence_row *row = rows; row < rows + count; row++) {
+        char digits[KPI_SPANS + 1] = "";
+        for (size_t span = 0; span < spans; span++)
+            digits[span] =
+                (char)('0' + (int)fmin(9, ceil(9 * row->steps[span] / (double)per_span)));
         json_open(json, NULL, '[');
-        json_text(json, NULL, excerpt_of(readings->ids[station], ID_BYTES).text);
+        json_text(json, NULL, excerpt_of(row->id, ID_BYTES).text);
         json_text(json, NULL, digits);
         json_close(json, ']');
     }
     json_close(json, ']');
+    CPLFree(rows);
+    return true;
 }
 
 static void add_worst_readings(json_writer *json, const assessment *work)
@@ -195,6 +260,7 @@ static void add_validation(json_writer *json, const assessment *work)
     for (size_t i = 0; i < KPI_LESSER(found->count, KPI_SAMPLED_PAIRS); i++)
         JSON_ROW(json, found->sample[i].reading, found->sample[i].estimate);
     json_close(json, ']');
+    add_errors_by_place(json, work);
     add_worst_readings(json, work);
     json_close(json, '}');
 }
@@ -237,13 +303,13 @@ static bool add_findings(json_writer *json, const assessment *work, const invoca
     add_model(json, work);
     add_times(json, kpi_model_info(work->model));
     add_stations(json, work);
-    add_presence(json, work->job);
     if (work->scores.folds > 0)
         add_validation(json, work);
     add_lines(json, "command", call->command_line);
     add_lines(json, "log", call->report->account);
     add_lines(json, "warnings", call->report->warnings);
-    const bool ok = add_covariates(json, work) && add_maps(json, work);
+    const bool ok =
+        add_presence(json, work->job) && add_covariates(json, work) && add_maps(json, work);
     json_close(json, '}');
     return ok && !json->out->failed;
 }

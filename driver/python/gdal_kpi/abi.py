@@ -90,6 +90,7 @@ Prototypes = dict[str, list[Any]]
 
 READING: Prototypes = {
     "kpi_view_open": [c_int, c_char_p, Strings, c_int, POINTER(c_void_p), POINTER(Failure)],
+    "kpi_view_cancel": [None, c_void_p],
     "kpi_view_close": [None, c_void_p],
     "kpi_view_describe": [POINTER(ViewInfo), c_void_p],
     "kpi_view_model": [c_void_p, c_void_p],

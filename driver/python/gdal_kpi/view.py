@@ -3,9 +3,12 @@ from __future__ import annotations
 
 import ctypes
 import os
+import threading
 import weakref
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -176,9 +179,21 @@ class View:
             some = bands[first:first + batch]
             buffer = abi.Buffer(out[first].ctypes.data, abi.PIXEL_TYPES.index(out.dtype.name),
                                 out.strides[1])
-            self._check(self._library.kpi_view_read(self._handle, some.ctypes.data, len(some),
-                                                    window, buffer, out.strides[0], self._failure))
+            self._check(self._read(some.ctypes.data, len(some), window, buffer, out.strides[0]))
         return out
+
+    def _read(self, *arguments: object) -> int:
+        """One band of a summary can take long. The main thread only waits for that, and so is free
+        to see Ctrl-C."""
+        read = partial(self._library.kpi_view_read, self._handle, *arguments, self._failure)
+        if not self.info.ends or threading.current_thread() is not threading.main_thread():
+            return int(read())
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                return int(pool.submit(read).result())
+            except BaseException:
+                self._library.kpi_view_cancel(self._handle)
+                raise
 
     @staticmethod
     def _check_buffer(out: NDArray[Any], shape: tuple[int, int, int]) -> NDArray[Any]:

@@ -10,12 +10,16 @@
 #define MOST_STEPS 120
 #define PARTNERS_AN_OCTAVE 16
 
+/* A class with fewer pairs of stations is joined to the next. */
+#define FEWEST_PAIRS 15
+
 typedef struct {
     const kpi_process *process;
     const kpi_series *readings;
     const double *residuals, *sills;
     double cutoff; /* km */
     kpi_lag *lags;
+    size_t *station_pairs; /* of each class */
 } pairing;
 
 static void add_pair(const pairing *job, size_t a, size_t b)
@@ -30,8 +34,10 @@ static void add_pair(const pairing *job, size_t a, size_t b)
     const double expected = process->covariance.partial_sill - covariance +
                             (kpi_process_noise(process, a) + kpi_process_noise(process, b)) / 2;
     /* The classes widen with the distance, as the short ones matter most to kriging. */
-    const size_t index = (size_t)(KPI_MOST_LAGS * sqrt(distance / job->cutoff));
-    kpi_lag *lag = &job->lags[KPI_LESSER(index, KPI_MOST_LAGS - 1)];
+    const size_t index =
+        (size_t)fmin(KPI_MOST_LAGS * sqrt(distance / job->cutoff), KPI_MOST_LAGS - 1);
+    kpi_lag *lag = &job->lags[index];
+    job->station_pairs[index]++;
     const size_t steps = job->readings->steps;
     for (size_t step = a % (1 + steps / MOST_STEPS); step < steps; step += 1 + steps / MOST_STEPS) {
         const size_t from = a * steps + step, to = b * steps + step;
@@ -51,7 +57,9 @@ size_t kpi_empirical_variogram(const kpi_process *process, const kpi_series *rea
 {
     const kpi_network *network = process->network;
     const bool is_small = network->count <= KPI_SMALL_NETWORK;
-    const pairing job = {process, readings, residuals, sills, network->diameter / 2, lags};
+    size_t station_pairs[KPI_MOST_LAGS] = {0};
+    const pairing job = {process, readings,     residuals, sills, network->diameter / 2,
+                         lags,    station_pairs};
     for (size_t i = 0; i < KPI_MOST_LAGS; i++)
         lags[i] = (kpi_lag){0};
     /* Ever longer leaps along the tree's order give pairs at all distances. */
@@ -59,12 +67,18 @@ size_t kpi_empirical_variogram(const kpi_process *process, const kpi_series *rea
         for (size_t leap = 1; i + leap < network->count;
              leap += 1 + (is_small ? 0 : leap / PARTNERS_AN_OCTAVE))
             add_pair(&job, network->tree.order[i], network->tree.order[i + leap]);
-    size_t count = 0;
+    size_t count = 0, joined = 0;
+    kpi_lag sum = {0};
     for (size_t i = 0; i < KPI_MOST_LAGS; i++) {
-        const kpi_lag sum = lags[i];
-        if (sum.pairs > 0)
-            lags[count++] = (kpi_lag){sum.distance / sum.pairs, sum.empirical / sum.pairs,
-                                      sum.fitted / sum.pairs, sum.pairs};
+        sum = (kpi_lag){sum.distance + lags[i].distance, sum.empirical + lags[i].empirical,
+                        sum.fitted + lags[i].fitted, sum.pairs + lags[i].pairs};
+        joined += station_pairs[i];
+        if (sum.pairs == 0 || (joined < FEWEST_PAIRS && i + 1 < KPI_MOST_LAGS))
+            continue;
+        lags[count++] = (kpi_lag){sum.distance / sum.pairs, sum.empirical / sum.pairs,
+                                  sum.fitted / sum.pairs, sum.pairs};
+        sum = (kpi_lag){0};
+        joined = 0;
     }
     return count;
 }

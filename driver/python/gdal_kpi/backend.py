@@ -19,6 +19,7 @@ from xarray.core import indexing
 from . import abi
 from .errors import Error, warn
 from .lazy_array import LazyArray
+from .member_array import MemberArray, listed_members, member_coordinate, with_member
 from .view import Address, View
 
 CRS_VARIABLE = "spatial_ref"  # where rioxarray looks when an operation has dropped the encoding
@@ -78,13 +79,18 @@ def _coordinates(view: View, decoders: dict[str, Any]) -> dict[str, xarray.Varia
     return coordinates
 
 
-def _dataset(view: View, decoders: dict[str, Any]) -> xarray.Dataset:
+def _dataset(view: View, members: list[int], decoders: dict[str, Any]) -> xarray.Dataset:
     pixels = LazyArray(view)
-    dimensions = ("time", "y", "x")[-pixels.ndim:]
+    dimensions = ("member",) * bool(members) + ("time", "y", "x")[-pixels.ndim:]
+    attributes, coordinates = abi.decode_pairs(view.info.attributes), _coordinates(view, decoders)
+    if members:
+        attributes["long_name"] = attributes["long_name"].rpartition(" member ")[0]
+        coordinates["member"] = member_coordinate(members)
     variable = xarray.Variable(
-        dimensions, indexing.LazilyIndexedArray(pixels), abi.decode_pairs(view.info.attributes),
+        dimensions, indexing.LazilyIndexedArray(MemberArray(pixels, members) if members else pixels),
+        attributes,
         {"grid_mapping": CRS_VARIABLE, "_FillValue": view.info.nodata, "dtype": pixels.dtype})
-    dataset = xarray.Dataset({abi.decode(view.info.name): variable}, _coordinates(view, decoders),
+    dataset = xarray.Dataset({abi.decode(view.info.name): variable}, coordinates,
                              {"Conventions": "CF-1.8",
                               **abi.decode_pairs(view.info.global_attributes)})
     dataset.set_close(pixels.close)
@@ -112,9 +118,10 @@ class KpiBackend(BackendEntrypoint):
         else:
             raise Error(f"a model is opened by its path, not from a "
                         f"{type(filename_or_obj).__name__}")
-        with View(address) as view:
+        members = listed_members(address)
+        with View(with_member(address, members[0]) if members else address) as view:
             warn(view.warnings())
-            dataset = _dataset(view, decoders)
+            dataset = _dataset(view, members, decoders)
         if not drop_variables:
             return dataset
         kept = dataset.drop_vars(drop_variables, errors="ignore")

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -57,6 +57,14 @@ def _read_outer(view: View, key: tuple[Key, Key, Key]) -> NDArray[Any]:
     return result
 
 
+def read_outer_index(key: indexing.ExplicitIndexer, shape: tuple[int, ...],
+                     read: Callable[[tuple[Key, ...]], NDArray[Any]]) -> Any:
+    """Serves any index from a function that takes a Key for each axis."""
+    if not isinstance(key, indexing.VectorizedIndexer):
+        key = indexing.OuterIndexer(tuple(map(_list_if_backward, key.tuple, shape)))
+    return indexing.explicit_indexing_adapter(key, shape, indexing.IndexingSupport.OUTER, read)
+
+
 class LazyArray(BackendArray):
     """Each read borrows a view that no other is using, so reads need no lock."""
 
@@ -72,10 +80,7 @@ class LazyArray(BackendArray):
         return {**self.__dict__, "_idle": {}}
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        if not isinstance(key, indexing.VectorizedIndexer):
-            key = indexing.OuterIndexer(tuple(map(_list_if_backward, key.tuple, self.shape)))
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER,
-                                                  self._read)
+        return read_outer_index(key, self.shape, self.read)
 
     def close(self) -> None:
         self._idle = {}
@@ -97,7 +102,7 @@ class LazyArray(BackendArray):
         yield view
         idle.append(view)
 
-    def _read(self, key: tuple[Key, ...]) -> NDArray[Any]:
+    def read(self, key: tuple[Key, ...]) -> NDArray[Any]:
         band, row, column = (0, *key)[-3:]
         with self._borrowed_view() as view:
             pixels = _read_outer(view, (band, row, column))

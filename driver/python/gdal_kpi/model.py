@@ -148,7 +148,10 @@ class Model:
             return view.read(bands, rows, columns, out)
 
     def to_xarray(self, chunks: Any = None, **options: object) -> xarray.DataArray:
-        """A lazy (time, y, x) array; with `chunks`, a Dask array."""
+        """A lazy (time, y, x) array; with `chunks`, a Dask array.
+
+        With members=<count> or member=<list>, a dimension `member` comes first.
+        """
         import xarray
         from .backend import KpiBackend
         address: Any = Address.of(self.path, options)

@@ -7,6 +7,7 @@
 #include "library/sample/polygon_route.h"
 #include "library/setup/polygons.h"
 #include "model/outline.h"
+#include "model/kinds.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -67,8 +68,19 @@ static bool check_request(const averager *job)
            fail_in_model(job, &error);
 }
 
+/* The view says the same of a mean over time. */
+static void warn_of_medians(const sample_request *request)
+{
+    const kpi_query *query = kpi_view_describe(request->view)->query;
+    if (kpi_model_traits(request->model)->errs_by_ratio && !request->chooses_quantity &&
+        query->member == 0 && query->quantile == 0 && query->aggregate == KPI_INSTANT)
+        WARN("the values of this model are medians, so a polygon's mean of them comes out too low. "
+             "Add -quantity mean for the one to expect, or -quantity value to keep this one.");
+}
+
 static bool list_queries(averager *job)
 {
+    warn_of_medians(job->request);
     job->queries = report_allocate(job->rows_per_polygon, sizeof *job->queries);
     job->query_list = report_allocate(job->rows_per_polygon, sizeof(const kpi_query *));
     if (!job->queries || !job->query_list)

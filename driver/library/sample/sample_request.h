@@ -13,7 +13,7 @@ typedef struct {
     kpi_model *model;  /* the view's, with the rasters attached */
     double instant;    /* of -time, if that is all there is to ask; else NaN */
     size_t time_count; /* of rows for each place that has no time of its own */
-    bool chooses_times;
+    bool chooses_times, chooses_quantity;
     covariate_raster *rasters[KPI_MAX_COVARIATES];
 } sample_request;
 

@@ -86,9 +86,9 @@ def _dataset(view: View, members: list[int], decoders: dict[str, Any]) -> xarray
     if members:
         attributes["long_name"] = attributes["long_name"].rpartition(" member ")[0]
         coordinates["member"] = member_coordinate(members)
+    array = MemberArray(pixels, members) if members else pixels
     variable = xarray.Variable(
-        dimensions, indexing.LazilyIndexedArray(MemberArray(pixels, members) if members else pixels),
-        attributes,
+        dimensions, indexing.LazilyIndexedArray(array), attributes,
         {"grid_mapping": CRS_VARIABLE, "_FillValue": view.info.nodata, "dtype": pixels.dtype})
     dataset = xarray.Dataset({abi.decode(view.info.name): variable}, coordinates,
                              {"Conventions": "CF-1.8",

@@ -22,7 +22,7 @@ LAST_MEMBER = 2 ** 32 - 1
 
 
 def with_member(address: Address, member: int) -> Address:
-    others = (option for option in address.options if not option.startswith(("MEMBER=", "MEMBERS=")))
+    others = (word for word in address.options if not word.startswith(("MEMBER=", "MEMBERS=")))
     return replace(address, options=tuple(sorted((*others, f"MEMBER={member}"))))
 
 

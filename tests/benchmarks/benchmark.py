@@ -7,6 +7,7 @@ from pathlib import Path
 from osgeo import gdal
 
 import long_model
+import members
 import models
 import reading
 import scaling
@@ -18,8 +19,8 @@ SHANXI = Path(__file__).resolve().parents[2] / "samples" / "shanxi"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["reading", "models", "scaling", "summaries", "survey",
-                                           "long"])
+    parser.add_argument("--only", choices=["reading", "models", "members", "scaling", "summaries",
+                                           "survey", "long"])
     parser.add_argument("--readings", type=Path, default=SHANXI / "readings.csv",
                         help="a CSV file with the columns station, lon, lat, time and value")
     parser.add_argument("--border", type=Path, default=SHANXI / "border.geojson")
@@ -38,6 +39,8 @@ def main() -> None:
             reading.run(readings, border)
         if arguments.only in (None, "models"):
             models.run(others)
+        if arguments.only in (None, "members"):
+            members.run()
         if arguments.only in (None, "scaling"):
             scaling.run()
         if arguments.only in (None, "summaries"):

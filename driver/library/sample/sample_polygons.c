@@ -6,8 +6,8 @@
 #include "library/sample/ground_areas.h"
 #include "library/sample/polygon_route.h"
 #include "library/setup/polygons.h"
-#include "model/outline.h"
 #include "model/kinds.h"
+#include "model/outline.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

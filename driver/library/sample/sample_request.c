@@ -66,7 +66,8 @@ bool request_open(const view_flags *flags, const char *path, const lent_source *
                   sample_request *request, char ***files)
 {
     const char *dem = view_flag_of(flags, "DEM")->text;
-    *request = (sample_request){.path = path, .instant = NAN, .chooses_quantity = view_flag_of(flags, "QUANTITY")->text};
+    *request = (sample_request){
+        .path = path, .instant = NAN, .chooses_quantity = view_flag_of(flags, "QUANTITY")->text};
     if (!open_view(flags, request))
         return false;
     size_t index = 0;

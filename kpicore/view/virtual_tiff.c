@@ -2,6 +2,7 @@
  * each tile and then one with its size; and the tiles, by level, band, row and column. */
 #include "view/virtual_tiff.h"
 
+#include "base/plain_text.h"
 #include "base/status.h"
 #include "view/gdal_labels.h"
 #include "view/tiff_metadata.h"
@@ -195,7 +196,10 @@ static void write_directory(virtual_tiff *tiff, int index, const unsigned char *
         copy_geotiff_tags(&tags, pattern);
         add_text(&tags, 42112, metadata); /* GDAL_METADATA */
     }
-    add_text(&tags, 42113, "nan"); /* GDAL_NODATA */
+    char nodata[32] = "nan";
+    if (!isnan(kpi_view_describe(tiff->view)->nodata))
+        kpi_print(nodata, sizeof nodata, "%.17g", kpi_view_describe(tiff->view)->nodata);
+    add_text(&tags, 42113, nodata); /* GDAL_NODATA */
     if (tiff->ran_out)
         return;
     const uint64_t start = HEADER_SIZE + (uint64_t)index * DIRECTORY_SIZE;

@@ -48,6 +48,7 @@ def assert_alike(tiff, native):
 
 @pytest.mark.parametrize("options", [
     {}, {"SIZE": "1,1"}, {"SIZE": "256,256", "AGGREGATE": "mean"}, {"SIZE": "257,3"},
+    {"SIZE": "300,30", "NODATA": "-9999.1", "EXTENT": "8,44,16,49"},
     {"SIZE": "30,700", "DATA_TYPE": "Float64", "QUANTITY": "stddev", "BAND_LABELS": "NO"},
     {"SIZE": "40,30", "TIME_STEP": "PT2H", "AGGREGATE": "max"},
     {"SIZE": "40,30", "TIME": f"{support.hour(1)}/{support.hour(3)}", "TIME_STEP": "PT20M"}],

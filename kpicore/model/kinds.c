@@ -102,6 +102,8 @@ static double rain_stddev(const double *fields, double stddev)
     return stddev * sqrt(kpi_rain_variance_share(fields[1]));
 }
 
+const char kpi_kind_names[] = "auto|plain|rain|log|direction";
+
 static const kpi_kind_traits kinds[] = {
     [KPI_KIND_AUTO] = {.name = "auto"},
     [KPI_KIND_PLAIN] = {.name = "plain",

@@ -53,6 +53,9 @@ static inline const kpi_kind_traits *kpi_model_traits(const kpi_model *model)
     return kpi_traits_of_kind(kpi_model_kind(model));
 }
 
+/* All of them in order, as "auto|plain|...", for tables that must be constant. */
+extern const char kpi_kind_names[];
+
 /* 0 for a number that is no model's kind. */
 size_t kpi_field_count(uint32_t kind);
 

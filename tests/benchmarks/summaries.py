@@ -59,6 +59,8 @@ def run() -> None:
     seconds = best_times({
         peer: read_all_bands,
         "AGGREGATE=mean": lambda: open_model("AGGREGATE=mean").ReadAsArray(),
+        "AGGREGATE=mean CYCLE=month":
+            lambda: open_model("AGGREGATE=mean", "CYCLE=month").ReadAsArray(),
         f"{DISTRICTS_A_SIDE ** 2} polygons at every step, to CSV": sample_districts}, 2)
     print_table(f"Summarising a synthetic network of {STATIONS} stations x {STEPS} hours",
                 ["work", "s", "/ all bands"],

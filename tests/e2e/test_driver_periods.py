@@ -196,3 +196,23 @@ def test_messages_name_flags_and_leave_the_users_words_alone(years, tmp_path):
     assert "station AGGREGATE PIT reads 9" in support.refusal(
         "fit", *support.WGS84, "-max", 5, support.write_csv(tmp_path / "in.csv", rows),
         tmp_path / "m.kpi")
+
+
+def test_a_standard_error_ends_with_the_dem(tmp_path):
+    rasters.write_dem(tmp_path / "dem.tif", lambda x, y: 300 * (x - 9), (9, 44, 15, 49), 0.1)
+    rasters.write_dem(tmp_path / "west.tif", lambda x, y: 300 * (x - 9), (9, 44, 12, 49), 0.1)
+    rows = support.synthetic_rows(20, 2, field=lambda x, y, step: 20 - 2 * x + np.sin(y) + step)
+    model = rasters.fit(tmp_path, rows, "-dem", tmp_path / "dem.tif", "-outsize", 30, 20)
+    values, errors = (read(model, DEM=tmp_path / "west.tif", QUANTITY=name)
+                      for name in ("value", "stddev"))
+    assert np.array_equal(np.isnan(values), np.isnan(errors))
+    assert np.isnan(values).sum() > np.isnan(read(model)).sum()
+
+
+@pytest.mark.skipif(pandas.__version__ < "2", reason="pandas 1 has no times before 1677")
+def test_python_takes_zone_aware_times_before_1677(tmp_path):
+    import gdal_kpi
+    frame = pandas.DataFrame(PLACES, columns=["lon", "lat"]).assign(value=[1., 2, 3, 4])
+    frame["time"] = pandas.Series(np.full(4, "1659-01-01", "datetime64[s]")).dt.tz_localize("UTC")
+    model = gdal_kpi.fit(frame, tmp_path / "old.kpi", zfield="value")
+    assert model.times[0] == np.datetime64("1659-01-01")

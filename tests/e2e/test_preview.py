@@ -84,7 +84,7 @@ def test_heights_can_be_given(tmp_path):
     model = rasters.fit(tmp_path, rows, "-zfield", "value", "-elevfield", "elev",
                         columns=[*support.COLUMNS, "elev"])
     assert "-dem <raster>" in refusal("preview", model, "out.png")
-    assert "-oo DEM=" in refusal("style", "-animation", "film.qlr", model)
+    assert "-dem <raster>" in refusal("style", "-animation", "film.qlr", model)
     rasters.write_dem("dem.tif", lambda x, y: 0 * x + 900, (9, 44, 15, 49), 0.5)
     assert np.nanmean(patches(preview(model, "-dem", "dem.tif"))[1]) == pytest.approx(
         np.nanmean(read(model, DEM="dem.tif")), abs=0.06)
@@ -95,7 +95,7 @@ def test_heights_can_be_given(tmp_path):
     (["-steps", ",".join(["1-6"] * 17)], "at most 100"), (["-time", "noon"], "ISO 8601"),
     (["-time", "2025"], hour(5)), (["-time", hour(1), "-steps", 1], "only one"),
     (["-width", 10], "from 400"), (["-columns", 1.5], "whole number"),
-    (["-width", 10000, "-columns", 1], "too large"), (["-dem", "dem.tif"], "leave out -dem")])
+    (["-width", 10000, "-columns", 1], "too large"), (["-dem", "dem.tif"], "Leave it out")])
 def test_a_refusal_leaves_no_file(small_model, flags, advice):
     assert advice in refusal("preview", *flags, small_model, "out.png")
     assert not list(Path().iterdir())

@@ -4,6 +4,7 @@
 #include "base/scan.h"
 #include "common/printable.h"
 #include "common/report.h"
+#include "model/kinds.h"
 
 #include <cpl_string.h>
 #include <math.h>
@@ -24,7 +25,7 @@ const flag region_flags[] = {
     {0}};
 
 const flag method_flags[] = {
-    {"kind", FLAG_TEXT, AT(kind), "auto|plain|rain|log|direction",
+    {"kind", FLAG_TEXT, AT(kind), kpi_kind_names,
      "what is measured: rain is often exactly 0, log is positive and spans powers of ten, "
      "direction is in degrees; the log says what auto (the default) picks"},
     {"trend", FLAG_TEXT, AT(trend), "auto|none|linear",

@@ -17,9 +17,10 @@ static void assert_next(const char **names, const char *name)
 static void each_kind_has_a_whole_link_or_none(void **state)
 {
     (void)state;
+    const char *names = kpi_kind_names + strlen("auto|");
     for (kpi_kind kind = KPI_KIND_PLAIN; kind < KPI_KIND_END; kind++) {
         const kpi_kind_traits *row = kpi_traits_of_kind(kind);
-        assert_non_null(row->name);
+        assert_next(&names, row->name);
         assert_between((double)row->field_count, 1, KPI_MAX_FIELDS);
         assert_between((double)row->variance_fields, 1, (double)row->field_count);
         assert_true(!row->value == !row->to_fields && !row->value == !row->change &&

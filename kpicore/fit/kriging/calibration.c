@@ -11,6 +11,9 @@
 #define LOCAL_EVIDENCE_A_STATION 0.01
 #define LEAST_LOCAL_SILL 0.02 /* where all readings agree, the next one still may not */
 
+#define PEER_STEPS 256
+#define PEER_SIGNIFICANCE 2.5 /* standard errors, of a paired test over the stations */
+
 #define BUFFERED_STATIONS 512
 #define BUFFERED_STEPS 32
 #define BUFFERED_MEMBERS 48
@@ -20,6 +23,7 @@ typedef struct {
     double variance; /* of its leave-one-out residual, at a sill of 1 */
     double ratio;    /* its squared residuals over those expected; NaN if it has none */
     double count;    /* of its readings */
+    double squares, peer_squares; /* of kriging and inverse distance, at the same readings */
 } station_record;
 
 typedef struct {
@@ -28,6 +32,24 @@ typedef struct {
     kpi_calibration *result;
     station_record *stations;
 } study;
+
+static void try_inverse_distance(const kpi_series *readings, const kpi_others *others,
+                                 size_t station, const double *residuals, station_record *record)
+{
+    for (size_t step = 0; step < readings->steps; step += 1 + readings->steps / PEER_STEPS) {
+        const double own = readings->values[station * readings->steps + step];
+        double sum = 0, total = 0;
+        for (size_t i = 0; !isnan(own) && i < others->count; i++) {
+            const kpi_neighbour *other = &others->neighbours[i];
+            const double value = readings->values[other->index * readings->steps + step];
+            const double weight = 1 / (other->distance2 + 1e-18);
+            sum += isnan(value) ? 0 : weight * (own - value);
+            total += isnan(value) ? 0 : weight;
+        }
+        record->squares += total > 0 ? residuals[step] * residuals[step] : 0;
+        record->peer_squares += total > 0 ? sum / total * sum / total : 0;
+    }
+}
 
 static kpi_status leave_out(void *context, size_t station, kpi_error *error)
 {
@@ -47,11 +69,25 @@ static kpi_status leave_out(void *context, size_t station, kpi_error *error)
             count++;
         }
     }
-    free(residuals);
     const double variance = others.variance + kpi_reading_noise(given->process, station);
-    job->stations[station] =
-        (station_record){variance, sills > 0 ? squares / (sills * variance) : NAN, count};
+    station_record *record = &job->stations[station];
+    *record =
+        (station_record){variance, sills > 0 ? squares / (sills * variance) : NAN, count, 0, 0};
+    if (count > 0)
+        try_inverse_distance(given->series->readings, &others, station, residuals, record);
+    free(residuals);
     return KPI_OK;
+}
+
+static double peer_ratio(const study *job)
+{
+    double ours = 0, theirs = 0, scatter = 0;
+    for (const station_record *at = job->stations; at < job->stations + job->network->count; at++) {
+        ours += at->squares;
+        theirs += at->peer_squares;
+        scatter += (at->squares - at->peer_squares) * (at->squares - at->peer_squares);
+    }
+    return ours - theirs > PEER_SIGNIFICANCE * sqrt(scatter) ? sqrt(theirs / ours) : 1;
 }
 
 /* The mean ratio of the station's neighbours, with `prior` further ones whose ratio is 1. */
@@ -253,6 +289,7 @@ static kpi_status run(study *job, far_study *far, kpi_error *error)
     KPI_TRY(kpi_for_each_station(job->network, leave_out, job, error));
     KPI_TRY(find_local_sills(job, error));
     find_usual_variances(job);
+    job->result->peer_ratio = peer_ratio(job);
     return job->given->distance_count > 0 ? study_far(job, far, error) : KPI_OK;
 }
 

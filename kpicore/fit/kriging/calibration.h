@@ -19,6 +19,7 @@ typedef struct {
     double *local_sills;     /* at each station, as a share of the step's; NULL if all are 1 */
     double station_variance; /* the mean at left-out readings, with the local sills */
     double power, near, far; /* see kpi_far_factor() */
+    double peer_ratio; /* inverse distance's RMSE over kriging's, where it is surely lower; or 1 */
 } kpi_calibration;
 
 /* `calibration->local_sills` can be freed whatever the result. */

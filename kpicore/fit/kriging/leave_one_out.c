@@ -1,6 +1,7 @@
 /* Leaves out each station in turn, and compares its residuals with what kriging expects. */
 #include "fit/kriging/leave_one_out.h"
 
+#include "base/order.h"
 #include "base/status.h"
 
 #include <string.h>
@@ -8,6 +9,15 @@
 /* The stations' nuggets scatter as in Student's t with this many degrees of freedom. */
 #define NOISE_FREEDOM 4
 #define NOISE_ROUNDS 4 /* each takes a station most of the way that is left */
+
+/* Beyond so many stations, only the first round weighs the neighbours. */
+#define MOST_REWEIGHED 20000
+
+/* The highest tenth of skewed amounts begins this many times as far from the median as the lowest
+ * tenth does. A lognormal reaches that at a spread of 0.54. */
+#define SKEW_RATIO 2
+#define FEWEST_FOR_SKEW 20
+#define MOST_FOR_SKEW 1024
 
 /* Where most stations are silent, a step's sill rests on this many residuals from the steps around
  * it, which fix the standard error to an eighth. */
@@ -87,12 +97,12 @@ static double pooled_sill(const leaving_out *job, size_t step, double stations)
     return sum / fmax(count, 1);
 }
 
-static kpi_status find_sills(leaving_out *job, double *sills, double *rmse, kpi_error *error)
+/* Returns the root mean square of the residuals. */
+static double find_sills(leaving_out *job, double *sills)
 {
     const kpi_network *network = job->process.network;
     const size_t steps = job->series->readings->steps;
     double squares = 0, count = 0, stations = 0;
-    KPI_TRY(kpi_for_each_station(network, weigh_station, job, error));
     memset(job->sums, 0, steps * sizeof(double));
     memset(job->counts, 0, steps * sizeof(double));
     for (size_t at = 0; at < network->count; at++) {
@@ -118,15 +128,15 @@ static kpi_status find_sills(leaving_out *job, double *sills, double *rmse, kpi_
     for (size_t step = 0; step < steps; step++)
         sills[step] = pooled_sill(job, step, stations);
     widen_for_gaps(job, sills);
-    *rmse = sqrt(squares / fmax(count, 1));
-    return KPI_OK;
+    return sqrt(squares / fmax(count, 1));
 }
 
 /* One step of expectation maximisation for this station's nugget. */
 static double next_factor(leaving_out *job, size_t station, const double *sills)
 {
-    const double noise = kpi_process_noise(&job->process, station);
-    const double share = noise / (noise + job->others[station].variance);
+    const double factor = job->process.noise_factors[station];
+    const double total = kpi_process_noise(&job->process, station) + job->others[station].variance;
+    const double share = job->process.nugget * factor / total;
     double sum = 0, count = 0;
     kpi_loo_residuals(job->series, station, &job->others[station], job->residuals);
     for (size_t step = 0; step < job->series->readings->steps; step++) {
@@ -135,8 +145,7 @@ static double next_factor(leaving_out *job, size_t station, const double *sills)
             count++;
         }
     }
-    const double factor = job->process.noise_factors[station];
-    const double own = count > 0 ? share * share * sum / count / noise + 1 - share : 1;
+    const double own = count > 0 ? share * sum / count / total + 1 - share : 1;
     return (NOISE_FREEDOM + factor * own) / (NOISE_FREEDOM + 1);
 }
 
@@ -169,29 +178,64 @@ kpi_status kpi_find_sills(const kpi_process *process, const kpi_filled_series *s
     leaving_out job;
     kpi_status status = start(&job, process, series, error);
     if (status == KPI_OK)
-        status = find_sills(&job, sills, rmse, error);
+        status = kpi_for_each_station(process->network, weigh_station, &job, error);
+    if (status == KPI_OK)
+        *rmse = find_sills(&job, sills);
     finish(&job);
     return status;
+}
+
+bool kpi_is_skewed_amount(const kpi_series *readings, size_t stations)
+{
+    double means[MOST_FOR_SKEW];
+    size_t count = 0;
+    for (size_t station = 0; station < stations; station += 1 + stations / MOST_FOR_SKEW) {
+        double sum = 0, known = 0;
+        for (size_t step = 0; step < readings->steps; step++) {
+            const double value = readings->values[station * readings->steps + step];
+            if (value < 0)
+                return false;
+            sum += isnan(value) ? 0 : value;
+            known += !isnan(value);
+        }
+        if (known > 0)
+            means[count++] = sum / known;
+    }
+    if (count < FEWEST_FOR_SKEW)
+        return false;
+    qsort(means, count, sizeof *means, kpi_by_number);
+    const double low = means[count / 10], median = means[count / 2],
+                 high = means[count - 1 - count / 10];
+    return high - median > SKEW_RATIO * (median - low) && high > SKEW_RATIO * low;
+}
+
+static kpi_status find_factors(leaving_out *job, double *factors, double *sills, kpi_error *error)
+{
+    const kpi_network *network = job->process.network;
+    job->process.noise_factors = factors;
+    for (int round = 0; round < NOISE_ROUNDS; round++) {
+        if (round == 0 || network->count <= MOST_REWEIGHED) {
+            KPI_TRY(kpi_for_each_station(network, weigh_station, job, error));
+            find_sills(job, sills);
+        }
+        for (size_t at = 0; at < network->count; at++)
+            factors[network->tree.order[at]] = next_factor(job, network->tree.order[at], sills);
+    }
+    return KPI_OK;
 }
 
 kpi_status kpi_find_noise_factors(const kpi_process *process, const kpi_filled_series *series,
                                   double *factors, kpi_error *error)
 {
-    leaving_out job;
-    double rmse, *sills = KPI_NEW(double, series->readings->steps);
-    kpi_status status = start(&job, process, series, error);
-    if (!sills)
-        status = KPI_NO_MEMORY(error);
     for (size_t station = 0; station < process->network->count; station++)
         factors[station] = 1;
-    job.process.noise_factors = factors;
-    for (int round = 0; round < NOISE_ROUNDS && status == KPI_OK; round++) {
-        status = find_sills(&job, sills, &rmse, error);
-        for (size_t at = 0; status == KPI_OK && at < process->network->count; at++) {
-            const size_t station = process->network->tree.order[at];
-            factors[station] = next_factor(&job, station, sills);
-        }
-    }
+    if (kpi_is_skewed_amount(series->readings, process->network->count))
+        return KPI_OK;
+    leaving_out job;
+    double *sills = KPI_NEW(double, series->readings->steps);
+    kpi_status status = start(&job, process, series, error);
+    if (status == KPI_OK)
+        status = sills ? find_factors(&job, factors, sills, error) : KPI_NO_MEMORY(error);
     free(sills);
     finish(&job);
     return status;

@@ -20,8 +20,12 @@ void kpi_loo_residuals(const kpi_filled_series *series, size_t station, const kp
 kpi_status kpi_find_sills(const kpi_process *process, const kpi_filled_series *series,
                           double *sills, double *rmse, kpi_error *error);
 
+/* Whether the stations' means are never negative, and have a long upper tail. Large residuals are
+ * then all on one side, and to weigh them down would lower the map's mean. */
+bool kpi_is_skewed_amount(const kpi_series *readings, size_t stations);
+
 /* Gives a larger nugget to stations that keep disagreeing with their neighbours, so that a summit
- * or a faulty sensor sways the map around it less. */
+ * or a faulty sensor sways the map around it less. Skewed amounts keep factors of 1. */
 kpi_status kpi_find_noise_factors(const kpi_process *process, const kpi_filled_series *series,
                                   double *factors, kpi_error *error);
 

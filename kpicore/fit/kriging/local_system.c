@@ -1,31 +1,6 @@
 /* These systems are so small and so many that LAPACK's cost for a call would outweigh the work. */
 #include "fit/kriging/local_system.h"
 
-#include <string.h>
-
-void kpi_local_fill(kpi_local_system *system, const kpi_process *process, const kpi_place *place,
-                    const kpi_neighbour *neighbours, size_t count)
-{
-    kpi_place places[KPI_MOST_LOCAL + 1];
-    double packed[KPI_MOST_LOCAL * (KPI_MOST_LOCAL + 1) / 2], *next = packed;
-    system->count = count;
-    for (size_t i = 0; i < count; i++)
-        places[i] = process->network->places[neighbours[i].index];
-    places[count] = *place;
-    for (size_t i = 1; i <= count; i++) {
-        for (size_t j = 0; j < i; j++)
-            *next++ = kpi_lag2(&process->covariance, &places[i], &places[j]);
-    }
-    kpi_covariances_at(&process->covariance, packed, (size_t)(next - packed));
-    next = packed;
-    for (size_t i = 0; i < count; next += i++) {
-        memcpy(system->matrix[i], next, i * sizeof *next);
-        system->matrix[i][i] =
-            process->covariance.partial_sill + kpi_process_noise(process, neighbours[i].index);
-    }
-    memcpy(system->right, next, count * sizeof *next);
-}
-
 static double dot(const double *a, const double *b, size_t count)
 {
     double sum = 0;
@@ -69,22 +44,4 @@ void kpi_local_simple(kpi_local_system *system, double *weights)
     factor(system);
     solve_forward(system, system->right);
     solve_backward(system, weights);
-}
-
-double kpi_local_ordinary(kpi_local_system *system, double sill, double *weights)
-{
-    const size_t count = system->count;
-    double ones[KPI_MOST_LOCAL], *right = system->right;
-    for (size_t i = 0; i < KPI_MOST_LOCAL; i++)
-        ones[i] = 1;
-    factor(system);
-    solve_forward(system, right);
-    solve_forward(system, ones);
-    const double shortfall = 1 - dot(ones, right, count),
-                 share = shortfall / dot(ones, ones, count);
-    const double variance = sill - dot(right, right, count) + shortfall * share;
-    for (size_t i = 0; i < count; i++)
-        right[i] += share * ones[i];
-    solve_backward(system, weights);
-    return variance > 0 ? variance : 0;
 }

@@ -11,10 +11,11 @@ typedef struct {
     size_t side, overlap;
     size_t members; /* this and the next are kpi_target's */
     double coarseness;
+    size_t hole_members; /* more, for each node of overlap, which grows in a hole */
 } tiling;
 
 /* A variance hardly depends on the outer members, and costs the square of their number. */
-static const tiling for_estimates = {18, 2, 96, 1}, for_variances = {12, 1, 40, 2};
+static const tiling for_estimates = {18, 2, 32, 1, 24}, for_variances = {12, 1, 32, 2, 0};
 
 typedef struct {
     const kpi_block_tree *tree;
@@ -71,14 +72,21 @@ static kpi_target target_of(const job *work, const extent *x, const extent *y)
 }
 
 /* Far from the stations the map is so smooth that a narrow overlap would show in its slope. */
-static size_t overlap_of(const job *work, size_t column, size_t row)
+static void widen(const job *work, size_t column, size_t row, extent *x, extent *y)
 {
-    const extent x = extent_of(work, 0, column, 0), y = extent_of(work, 1, row, 0);
-    const kpi_target core = target_of(work, &x, &y);
+    *x = extent_of(work, 0, column, 0);
+    *y = extent_of(work, 1, row, 0);
+    const kpi_target core = target_of(work, x, y);
     kpi_neighbour nearest;
     kpi_tree_nearest(&work->tree->process->network->tree, &core.places[1][1], NULL, 1, &nearest);
-    const double nodes = fmin(sqrt(nearest.distance2) / core.pitch / 2, (double)work->rule->side);
-    return KPI_GREATER((size_t)nodes, work->rule->overlap);
+    const double sides2[2] = {kpi_distance2(&core.places[1][0], &core.places[1][2]),
+                              kpi_distance2(&core.places[0][1], &core.places[2][1])};
+    for (int axis = 0; axis < 2; axis++) {
+        const double share = fmin(sqrt(nearest.distance2 / sides2[axis]), 1);
+        const size_t overlap = (size_t)(share * (double)work->rule->side / 2);
+        *(axis ? y : x) =
+            extent_of(work, axis, axis ? row : column, KPI_GREATER(overlap, work->rule->overlap));
+    }
 }
 
 typedef struct {
@@ -110,9 +118,11 @@ static void blend_in(const job *work, workspace *room)
 
 static bool krige_tile(const job *work, size_t column, size_t row, workspace *room)
 {
-    const size_t overlap = overlap_of(work, column, row);
-    const extent x = extent_of(work, 0, column, overlap), y = extent_of(work, 1, row, overlap);
-    const kpi_target target = target_of(work, &x, &y);
+    extent x, y;
+    widen(work, column, row, &x, &y);
+    kpi_target target = target_of(work, &x, &y);
+    target.members += work->rule->hole_members *
+                      KPI_GREATER(KPI_LESSER(x.overlap, y.overlap), work->rule->overlap);
     if (!kpi_tree_system_find(&room->around, work->tree, &target))
         return false;
     if (work->values)

@@ -11,14 +11,16 @@
 /* A block that crosses a buffer's edge is dropped once it is this share of the buffer wide. */
 #define BUFFER_PRECISION 0.2
 
+#define SCREENING_PITCHES 4 /* so far from the target, a block may be 16 times as wide */
+
+/* In a block, a station counts by the area that it stands for, and less if it is noisy. */
 static kpi_block_mean block_at(const kpi_block_tree *tree, size_t from, size_t to)
 {
     if (to - from > 1)
         return tree->blocks[(from + to) / 2];
-    const kpi_process *process = tree->process;
-    const kpi_place *place = &process->network->tree.entries[from].place;
-    return (kpi_block_mean){kpi_stretched(&process->covariance, place),
-                            1 / (tree->noises[from] + tree->roughness), tree->noises[from], 0, 0};
+    const kpi_place *place = &tree->process->network->tree.entries[from].place;
+    return (kpi_block_mean){kpi_stretched(&tree->process->covariance, place),
+                            tree->stations[from].weight, tree->stations[from].noise, 0, 0};
 }
 
 static kpi_block_mean merge(const kpi_block_tree *tree, size_t from, size_t to)
@@ -49,13 +51,18 @@ kpi_status kpi_block_tree_build(kpi_block_tree *tree, const kpi_process *process
 {
     const kpi_network *network = process->network;
     *tree = (kpi_block_tree){process, KPI_NEW(kpi_block_mean, network->count),
-                             KPI_NEW(double, network->count),
-                             kpi_semivariance(&process->covariance, network->spacing)};
-    if (!tree->blocks || !tree->noises)
+                             kpi_allocate(network->count, sizeof *tree->stations)};
+    if (!tree->blocks || !tree->stations)
         return KPI_NO_MEMORY(error);
+    const double roughness = kpi_semivariance(&process->covariance, network->spacing);
     for (size_t at = 0; at < network->count; at++) {
         const size_t station = network->tree.order[at];
-        tree->noises[at] = kpi_process_noise(process, station) * network->site_sizes[station];
+        const double noise = kpi_process_noise(process, station),
+                     size = network->site_sizes[station];
+        const double spread = network->spreads[station] / network->spacing;
+        tree->stations[at].noise = noise * size;
+        tree->stations[at].weight =
+            (spread * spread + 1e-9) / (size * (noise + fmax(roughness, 0)));
     }
     merge(tree, 0, network->count);
     return KPI_OK;
@@ -64,7 +71,7 @@ kpi_status kpi_block_tree_build(kpi_block_tree *tree, const kpi_process *process
 void kpi_block_tree_free(kpi_block_tree *tree)
 {
     free(tree->blocks);
-    free(tree->noises);
+    free(tree->stations);
 }
 
 static const double *values_of(const kpi_block_tree *tree, const kpi_block_values *values,
@@ -172,15 +179,16 @@ static kpi_member pop(kpi_tree_system *around)
     return top;
 }
 
-/* Near stations screen those behind them, so urgency falls with the square of the distance. */
+/* Near stations screen those behind them, so urgency falls steeply with the distance. */
 static void admit(kpi_tree_system *around, const rectangle *area, uint32_t from, uint32_t to)
 {
     const kpi_block_mean block = block_at(around->tree, from, to);
     const double distance = distance_from(area, &block.centre);
-    const double gap = KPI_GREATER(distance - block.bound, 0), reach = 2 * area->pitch;
+    const double gap = KPI_GREATER(distance - block.bound, 0);
+    const double nearness = 1 / (1 + gap / (SCREENING_PITCHES * area->pitch)),
+                 square = nearness * nearness;
     if (gap >= area->buffer)
-        push(around,
-             (kpi_member){from, to, 4 * block.bound * reach / ((gap + reach) * (gap + reach))});
+        push(around, (kpi_member){from, to, 2 * block.bound / area->pitch * square * square});
     else if (distance + block.bound > area->buffer &&
              2 * block.bound > BUFFER_PRECISION * area->buffer)
         push(around, (kpi_member){from, to, INFINITY});

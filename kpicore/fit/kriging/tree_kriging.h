@@ -19,8 +19,9 @@ typedef struct {
 typedef struct {
     const kpi_process *process;
     kpi_block_mean *blocks; /* a range's is at its middle */
-    double *noises;         /* of the stations, in the tree's order */
-    double roughness;       /* the variance within a block that counts beside a station's noise */
+    struct {
+        double weight, noise;
+    } * stations; /* in the tree's order */
 } kpi_block_tree;
 
 /* `tree` can be freed whatever the result. */

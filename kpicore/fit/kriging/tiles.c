@@ -11,11 +11,11 @@ typedef struct {
     size_t side, overlap;
     size_t members; /* this and the next are kpi_target's */
     double coarseness;
-    size_t hole_members; /* more, for each node of overlap, which grows in a hole */
+    size_t hole_members; /* so many more where the nearest station is a tile away */
 } tiling;
 
 /* A variance hardly depends on the outer members, and costs the square of their number. */
-static const tiling for_estimates = {18, 2, 32, 1, 24}, for_variances = {12, 1, 32, 2, 0};
+static const tiling for_estimates = {18, 2, 80, 1, 160}, for_variances = {9, 1, 24, 3, 8};
 
 typedef struct {
     const kpi_block_tree *tree;
@@ -71,22 +71,24 @@ static kpi_target target_of(const job *work, const extent *x, const extent *y)
     return target;
 }
 
-/* Far from the stations the map is so smooth that a narrow overlap would show in its slope. */
-static void widen(const job *work, size_t column, size_t row, extent *x, extent *y)
+/* How many tiles, across and down, its centre is from the nearest station. */
+static void find_depths(const job *work, size_t column, size_t row, double depths[2])
 {
-    *x = extent_of(work, 0, column, 0);
-    *y = extent_of(work, 1, row, 0);
-    const kpi_target core = target_of(work, x, y);
+    const extent x = extent_of(work, 0, column, 0), y = extent_of(work, 1, row, 0);
+    const kpi_target core = target_of(work, &x, &y);
     kpi_neighbour nearest;
     kpi_tree_nearest(&work->tree->process->network->tree, &core.places[1][1], NULL, 1, &nearest);
-    const double sides2[2] = {kpi_distance2(&core.places[1][0], &core.places[1][2]),
-                              kpi_distance2(&core.places[0][1], &core.places[2][1])};
-    for (int axis = 0; axis < 2; axis++) {
-        const double share = fmin(sqrt(nearest.distance2 / sides2[axis]), 1);
-        const size_t overlap = (size_t)(share * (double)work->rule->side / 2);
-        *(axis ? y : x) =
-            extent_of(work, axis, axis ? row : column, KPI_GREATER(overlap, work->rule->overlap));
-    }
+    depths[0] =
+        sqrt(nearest.distance2 / (kpi_distance2(&core.places[1][0], &core.places[1][2]) + 1e-30));
+    depths[1] =
+        sqrt(nearest.distance2 / (kpi_distance2(&core.places[0][1], &core.places[2][1]) + 1e-30));
+}
+
+/* Deep in a hole the map is so smooth that a narrow overlap would show in its slope. */
+static size_t overlap_at(const tiling *rule, double depth)
+{
+    const size_t wide = (size_t)(kpi_clamp((depth - 1) / 4, 0, 0.5) * (double)rule->side);
+    return KPI_GREATER(wide, rule->overlap);
 }
 
 typedef struct {
@@ -118,11 +120,12 @@ static void blend_in(const job *work, workspace *room)
 
 static bool krige_tile(const job *work, size_t column, size_t row, workspace *room)
 {
-    extent x, y;
-    widen(work, column, row, &x, &y);
+    double depths[2];
+    find_depths(work, column, row, depths);
+    const extent x = extent_of(work, 0, column, overlap_at(work->rule, depths[0]));
+    const extent y = extent_of(work, 1, row, overlap_at(work->rule, depths[1]));
     kpi_target target = target_of(work, &x, &y);
-    target.members += work->rule->hole_members *
-                      KPI_GREATER(KPI_LESSER(x.overlap, y.overlap), work->rule->overlap);
+    target.members += (size_t)(fmin(depths[0] * depths[1], 1) * (double)work->rule->hole_members);
     if (!kpi_tree_system_find(&room->around, work->tree, &target))
         return false;
     if (work->values)

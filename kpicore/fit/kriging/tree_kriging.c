@@ -11,7 +11,7 @@
 /* A block that crosses a buffer's edge is dropped once it is this share of the buffer wide. */
 #define BUFFER_PRECISION 0.2
 
-#define SCREENING_PITCHES 4 /* so far from the target, a block may be 16 times as wide */
+#define SCREENING_PITCHES 4 /* so far from the target, a block may be 8 times as wide */
 
 /* In a block, a station counts by the area that it stands for, and less if it is noisy. */
 static kpi_block_mean block_at(const kpi_block_tree *tree, size_t from, size_t to)
@@ -188,7 +188,7 @@ static void admit(kpi_tree_system *around, const rectangle *area, uint32_t from,
     const double nearness = 1 / (1 + gap / (SCREENING_PITCHES * area->pitch)),
                  square = nearness * nearness;
     if (gap >= area->buffer)
-        push(around, (kpi_member){from, to, 2 * block.bound / area->pitch * square * square});
+        push(around, (kpi_member){from, to, 2 * block.bound / area->pitch * square * nearness});
     else if (distance + block.bound > area->buffer &&
              2 * block.bound > BUFFER_PRECISION * area->buffer)
         push(around, (kpi_member){from, to, INFINITY});

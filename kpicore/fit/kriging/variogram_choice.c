@@ -15,9 +15,10 @@
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
 #define ANISOTROPY_GAIN 0.05
 
-#define MOST_RATIO 8.0     /* beyond it, the net cannot follow the short range */
-#define MOST_DIAMETERS 4.0 /* longer ranges all give one variogram over the network */
-#define TOLERANCE 0.02     /* in the log likelihood; far below any of the bars */
+#define MOST_RATIO 8.0      /* beyond it, the net cannot follow the short range */
+#define MOST_DIAMETERS 4.0  /* longer ranges all give one variogram over the network */
+#define LARGE_TOLERANCE 0.2 /* where a search costs much, and evidence is plenty */
+#define TOLERANCE 0.02      /* in the log likelihood; far below any of the bars */
 
 /* The search's coordinates. Anisotropy is a vector at twice the azimuth, smooth through isotropy.
  */
@@ -136,8 +137,10 @@ static candidate fit_form(search *state, form shape, bool turns, const double *s
             state->free[state->free_count++] = k;
         }
     }
+    const bool is_large = state->likelihood.network->site_count > KPI_SMALL_NETWORK;
     candidate result = {shape, .cost = kpi_minimise(cost_of, state, state->free_count, point,
-                                                    turns ? 0.5 : 1, TOLERANCE)};
+                                                    turns ? 0.5 : 1,
+                                                    is_large ? LARGE_TOLERANCE : TOLERANCE)};
     for (size_t k = 0; k < state->free_count; k++)
         state->at[state->free[k]] = point[k];
     memcpy(result.at, state->at, sizeof result.at);

@@ -39,17 +39,19 @@ static void convert(const kpi_covariance *covariance, double *values, size_t cou
     const kpi_family_traits family = *covariance->family;
     const double long_sill = covariance->long_sill, sill = covariance->partial_sill - long_sill;
     const double per_range2 = covariance->per_range2;
-    const double to_long = sqrt(covariance->per_long_range2 / per_range2);
+    const double to_long = sqrt(covariance->per_long_range2 / per_range2) / 2;
     for (size_t left = count; left > 0; left -= count, values += count) {
         double near[LAGS_AT_ONCE];
         count = KPI_LESSER(left, LAGS_AT_ONCE);
         for (size_t i = 0; i < count; i++) {
             const double h = sqrt(values[i] * per_range2);
             near[i] = KPI_LESSER(h, family.farthest);
-            values[i] = KPI_LESSER(h * to_long, 1);
+            values[i] = 1 + h * to_long;
         }
-        for (size_t i = 0; i < count; i++)
-            values[i] = long_sill * (1 - values[i] * (1.5 - 0.5 * values[i] * values[i]));
+        for (size_t i = 0; long_sill != 0 && i < count; i++)
+            values[i] = long_sill / (values[i] * values[i]);
+        if (long_sill == 0)
+            memset(values, 0, count * sizeof *values);
         for (size_t i = 0; !family.decays && i < count; i++)
             values[i] += sill * polynomial(&family, near[i]);
         for (size_t i = 0; family.decays && i < count; i++)

@@ -32,7 +32,8 @@ typedef struct {
     double nugget;  /* share of the sill */
     double ratio;   /* major range over minor range */
     double azimuth; /* of the major axis, in degrees clockwise from north */
-    /* A second, spherical structure: its range in km, and its share of the sill less the nugget. */
+    /* A second structure, with the correlation 1 / (1 + h / 2)^2 at h of these ranges, and this
+     * share of the partial sill. That needs no exp, and casts no rings as a spherical one does. */
     double long_range, long_share;
     double sill; /* in the readings' units; only where their errors are given, and else 0 */
 } kpi_variogram;

@@ -17,6 +17,9 @@
  * and wide ones look calmer. These are spans of the usual or the given density. */
 #define PATCH_RADIUS_IN_SPANS 1.0
 
+/* The radius falls toward this share in a network so large that no map shows its single patches. */
+#define LEAST_PATCH_SHARE 0.5
+
 /* Falls toward EVEN_DENSITY as far as a large network fills its box evenly. */
 static double default_density(const kpi_region *region, const kpi_network *network)
 {
@@ -156,7 +159,9 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
     const size_t keys = region->key_count;
     const double squeeze = squeeze_of(variogram);
     const double chosen = density > 0 ? density : default_density(region, network);
-    const double radius = PATCH_RADIUS_IN_SPANS * (density > 0 ? 1 : chosen / USUAL_DENSITY);
+    const double share = fmin(LEAST_PATCH_SHARE + KPI_SMALL_NETWORK / (double)keys, 1);
+    const double radius =
+        PATCH_RADIUS_IN_SPANS * (density > 0 ? 1 : share * chosen / USUAL_DENSITY);
     *plane = (kpi_plane){.patch_spans = radius,
                          .squeeze = squeeze,
                          .patches = KPI_NEW(kpi_patch, 2 * keys),

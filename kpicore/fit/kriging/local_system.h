@@ -3,6 +3,7 @@
 #define KPI_LOCAL_SYSTEM_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define KPI_MOST_LOCAL 32 /* room for the largest caller */

@@ -87,7 +87,7 @@ static void find_depths(const job *work, size_t column, size_t row, double depth
 /* Deep in a hole the map is so smooth that a narrow overlap would show in its slope. */
 static size_t overlap_at(const tiling *rule, double depth)
 {
-    const size_t wide = (size_t)(kpi_clamp((depth - 1) / 4, 0, 0.5) * (double)rule->side);
+    const size_t wide = (size_t)(fmin(fmax(depth - 1, 0) / 4, 0.5) * (double)rule->side);
     return KPI_GREATER(wide, rule->overlap);
 }
 

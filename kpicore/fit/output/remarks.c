@@ -9,6 +9,7 @@
 #define LEAST_EVIDENCE 2.0
 #define FEWEST_TO_TELL 10 /* stations */
 #define MOST_NAMED 5
+#define PEER_WINS 0.9 /* inverse distance's RMSE over ours */
 
 /* Each of these is where a look at the map begins to show the fault. */
 #define MOST_EXTRAPOLATION 3 /* times the error at left-out stations */
@@ -129,6 +130,17 @@ static void show_variogram(const kpi_job *job)
     job->input.variogram(job->input.options->context, lags, count);
 }
 
+static void remark_on_peer(const kpi_job *job)
+{
+    const double ratio = job->calibration.peer_ratio;
+    if (ratio > 0 && ratio < PEER_WINS)
+        kpi_say(
+            &job->input, KPI_WARNING, NULL,
+            "at left-out readings, plain inverse distance errs %.0f%% less than this fit, so the "
+            "model does not suit the data; check the kind, the covariates and any given variogram",
+            100 * (1 - ratio));
+}
+
 void kpi_remark_on_fit(const kpi_job *job)
 {
     if (job->input.variogram)
@@ -141,6 +153,7 @@ void kpi_remark_on_fit(const kpi_job *job)
     remark_on_holes(job);
     remark_on_outliers(job);
     remark_on_signal(job);
+    remark_on_peer(job);
     for (size_t k = 0; k < job->term_count; k++) {
         const kpi_term *term = &job->terms[k];
         if (term->layer >= 0 && term->field == 0 && term->slope_map == KPI_NO_LAYER)

@@ -101,7 +101,7 @@ static kpi_status check_options(const kpi_fit_options *options, kpi_error *error
         return KPI_FAIL_OVER(error, KPI_ERR_ARGUMENT, "density",
                              "the density is %g; choose one above 0, up to %d", options->density,
                              MOST_DENSITY);
-    if (isnan(options->upper_bound) || options->lower_bound > options->upper_bound)
+    if (options->lower_bound > options->upper_bound)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "the lower bound %g is above the upper bound %g; swap them",
                         options->lower_bound, options->upper_bound);

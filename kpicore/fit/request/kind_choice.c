@@ -23,6 +23,17 @@
 #define LOG_SKEW 2.5
 #define LOG_SPAN 100
 
+/* Readings pile up at a limit if it has this share of them, from several stations, and so many
+ * times as many as the next value has. */
+#define PILE_SHARE 0.01
+#define PILE_RATIO 2
+#define FEWEST_PILED 5
+#define FEWEST_PILING_STATIONS 3
+
+/* Amounts have a skewness of at least this, beyond chance, and come within a standard deviation of
+ * 0. Temperatures that merely stay above freezing are not skewed. */
+#define AMOUNT_SKEWNESS 0.5
+
 #define CELLS_LOOKED_AT 100000
 
 static bool looks_like_directions(const kpi_readings *readings, const kpi_reading_stats *stats,
@@ -99,6 +110,62 @@ static void warn_of_negatives(const kpi_fit_input *input, const kpi_reading_stat
             stats->negatives == 1 ? " is" : "s are", reading, consequence);
 }
 
+static size_t cell_count(const kpi_fit_input *input)
+{
+    return input->readings->station_count * kpi_row_length(input);
+}
+
+/* The share of the readings that are at `limit`, the lowest or the highest; 0 unless a pile. */
+static double pile_at(const kpi_fit_input *input, double limit)
+{
+    double count = 0, piled = 0, beside = 0, gap = INFINITY;
+    size_t stations = 0, last = SIZE_MAX;
+    for (size_t cell = 0; cell < cell_count(input);
+         cell += 1 + cell_count(input) / CELLS_LOOKED_AT) {
+        const double away = fabs(input->readings->values[cell] - limit);
+        count += !isnan(away);
+        if (away == 0) {
+            piled++;
+            stations += cell / kpi_row_length(input) != last;
+            last = cell / kpi_row_length(input);
+        } else if (away <= gap) {
+            beside = away < gap ? 1 : beside + 1;
+            gap = away;
+        }
+    }
+    return beside > 0 && stations >= FEWEST_PILING_STATIONS && piled >= PILE_SHARE * count &&
+                   piled >= fmax(FEWEST_PILED, PILE_RATIO * (beside + sqrt(beside)))
+               ? piled / count
+               : 0;
+}
+
+static bool stops_at(const kpi_fit_input *input, double limit, bool is_upper)
+{
+    const double share = pile_at(input, limit);
+    if (share > 0)
+        kpi_say(input, KPI_NOTE, is_upper ? "max=none" : "min=none",
+                "%.0f%% of the readings are exactly %.10g and none is %s, so values are bounded "
+                "there. That bound can be lifted.",
+                100 * share, limit, is_upper ? "higher" : "lower");
+    return share > 0;
+}
+
+static bool looks_like_amounts(const kpi_fit_input *input, const kpi_reading_stats *stats)
+{
+    double sums[4] = {0};
+    for (size_t cell = 0; cell < cell_count(input);
+         cell += 1 + cell_count(input) / CELLS_LOOKED_AT) {
+        const double share = input->readings->values[cell] / stats->highest;
+        for (int k = 0; !isnan(share) && k < 4; k++)
+            sums[k] += pow(share, k);
+    }
+    const double mean = sums[1] / sums[0], variance = sums[2] / sums[0] - mean * mean;
+    const double skewness =
+        (sums[3] / sums[0] - mean * (3 * variance + mean * mean)) / pow(variance, 1.5);
+    return stats->lowest < sqrt(variance) * stats->highest &&
+           skewness > AMOUNT_SKEWNESS + 2 * sqrt(6 / sums[0]);
+}
+
 static void choose_lower_bound(const kpi_fit_input *input, const kpi_reading_stats *stats,
                                kpi_response_model *response)
 {
@@ -113,10 +180,16 @@ static void choose_lower_bound(const kpi_fit_input *input, const kpi_reading_sta
                 "No reading is negative and %.0f%% are exactly zero, so values are bounded at "
                 "zero. That bound can be lifted.",
                 percent_of_zeros(stats));
+    } else if (stops_at(input, stats->lowest, false)) {
+        response->lower_bound = stats->lowest;
     } else if (stats->lowest >= 0 &&
                stats->lowest < STRAY_SHARE * (stats->highest - stats->lowest)) {
         response->lower_bound = 0;
-        response->is_positive = true;
+        response->is_positive = !looks_like_amounts(input, stats);
+        if (!response->is_positive && input->covariate_count > 0)
+            kpi_say(input, KPI_NOTE, "min=none",
+                    "The readings look like amounts, so no covariate may take a value below zero. "
+                    "That bound can be lifted.");
     }
 }
 
@@ -129,6 +202,11 @@ kpi_response_model kpi_choose_response(const kpi_fit_input *input, const kpi_rea
         response.kind = choose_kind(input, stats, order);
     if (isnan(response.lower_bound))
         choose_lower_bound(input, stats, &response);
+    if (isnan(response.upper_bound))
+        response.upper_bound =
+            !kpi_traits_of_kind(response.kind)->is_circular && stops_at(input, stats->highest, true)
+                ? stats->highest
+                : INFINITY;
     if (!kpi_traits_of_kind(response.kind)->has_occurrence)
         return response;
     response.lower_bound = fmax(response.lower_bound, 0);

@@ -7,7 +7,8 @@
 typedef struct {
     kpi_kind kind; /* never KPI_KIND_AUTO */
     double lower_bound, upper_bound;
-    bool is_positive; /* the lower bound is 0 only because no reading is negative */
+    bool is_positive; /* the lower bound is 0 only because no reading is negative, and a term may
+                         lift it */
 } kpi_response_model;
 
 /* `order` lists the stations so that most follow a near one. */

@@ -1,6 +1,7 @@
 /* The stages of a fit, in order. */
 #include "base/parallel.h"
 #include "base/status.h"
+#include "fit/distribution/left_out.h"
 #include "fit/mesh/mesh_surface.h"
 #include "fit/output/error_surface.h"
 #include "fit/output/model_sections.h"
@@ -119,6 +120,7 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
                            &job->analysis.variogram, options->density, error));
     KPI_TRY(job->moving ? kpi_plan_moving_steps(job, error) : plan_stations(job, error));
+    KPI_TRY(kpi_learn_errors(job, error));
     KPI_TRY(kpi_write_model(job, sink, error));
     kpi_remark_on_fit(job);
     return KPI_OK;

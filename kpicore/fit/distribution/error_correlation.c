@@ -120,9 +120,21 @@ static double correlation_of_halves(const kpi_timed_score *scores, size_t count,
     return pairs > 0 ? kpi_clamp(products / pairs, 0, 1) : NAN;
 }
 
+/* The lags are 1, 2, 4, ... steps. */
+static void fit_in_time(correlogram *gram, double *shares)
+{
+    gram->scales = KPI_TIME_SCALES;
+    gram->growth = 2;
+    for (int lag = 0; lag < gram->lags; lag++) {
+        for (int k = 0; k < KPI_TIME_SCALES; k++)
+            gram->of_scale[k][lag] = kpi_time_scale_correlation(k, ldexp(1, lag));
+    }
+    fit_shares(gram, shares);
+}
+
 void kpi_fit_time_shares(kpi_timed_score *scores, size_t count, double shares[KPI_TIME_SCALES])
 {
-    correlogram gram = {.scales = KPI_TIME_SCALES, .growth = 2};
+    correlogram gram = {0};
     uint32_t last_step = 0;
     for (size_t i = 0; i < count; i++)
         last_step = KPI_GREATER(last_step, scores[i].step);
@@ -134,10 +146,17 @@ void kpi_fit_time_shares(kpi_timed_score *scores, size_t count, double shares[KP
     for (int lag = gram.lags - 1; lag >= 0; lag--) {
         const double measured = correlation_of_halves(scores, count, lag);
         gram.measured[lag] = at_longer = isnan(measured) ? at_longer : measured;
-        for (int k = 0; k < KPI_TIME_SCALES; k++)
-            gram.of_scale[k][lag] = kpi_time_scale_correlation(k, ldexp(1, lag));
     }
-    fit_shares(&gram, shares);
+    fit_in_time(&gram, shares);
+}
+
+void kpi_set_time_shares(double lasting, double passing, double memory,
+                         double shares[KPI_TIME_SCALES])
+{
+    correlogram gram = {.lags = MOST_LAGS / 2};
+    for (int lag = 0; lag < gram.lags; lag++)
+        gram.measured[lag] = lasting + passing * exp(-ldexp(1, lag) / memory);
+    fit_in_time(&gram, shares);
 }
 
 /* A place on the map, with the stations that its estimate rests on. */

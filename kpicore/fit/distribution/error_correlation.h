@@ -16,6 +16,10 @@ typedef struct {
  * spent. */
 void kpi_fit_time_shares(kpi_timed_score *scores, size_t count, double shares[KPI_TIME_SCALES]);
 
+/* For errors of which one share lasts, and another has an exponential memory of so many steps. */
+void kpi_set_time_shares(double lasting, double passing, double memory,
+                         double shares[KPI_TIME_SCALES]);
+
 typedef struct {
     const kpi_process *process;
     const kpi_series *readings; /* tell which stations report; NULL if all do */

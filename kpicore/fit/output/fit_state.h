@@ -11,6 +11,7 @@
 #include "fit/patch/patch_surface.h"
 #include "fit/request/kind_choice.h"
 #include "fit/screening/screening.h"
+#include "format/error_model.h"
 #include "format/page_writer.h"
 
 /* How well the surfaces turned out. */
@@ -48,6 +49,7 @@ typedef struct {
     kpi_calibration calibration;
     double least_local_sill, map_rmse;
     float *variance_net;
+    kpi_error_model errors;
     kpi_variance_nets step_variances; /* if there are any, a reader takes them in its place */
 
     /* The model as the file has it, with the fields' terms in one list. */

@@ -160,6 +160,8 @@ static void set_surface_sections(kpi_job *job, contents *parts)
                 job->input.readings->step_count);
     set_section(job, parts, KPI_SECTION_VARIANCE_NETS, job->step_variances.bytes,
                 job->step_variances.count * job->step_variances.net_size);
+    set_section(job, parts, KPI_SECTION_ERROR_MODEL, &job->errors,
+                sizeof job->errors / sizeof(double));
     set_section(job, parts, KPI_SECTION_KNOTS_U, job->mesh.u.knots, job->mesh.u.count + 4);
     set_section(job, parts, KPI_SECTION_KNOTS_V, job->mesh.v.knots, job->mesh.v.count + 4);
     set_section(job, parts, KPI_SECTION_VERTICES, mesh->vertices, mesh->vertex_count);

@@ -9,7 +9,7 @@
 #include "input/readings/join.h"
 #include "input/readings/time_fields.h"
 #include "input/sources/open_table.h"
-#include "input/table/polygon_cell.h"
+#include "input/table/shape_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -94,7 +94,8 @@ static bool add_point(point_job *job, input_points *points)
         !RESERVE(job->times, job->time_capacity, points->count + 1) ||
         (job->has_polygons &&
          (!RESERVE(points->polygons, job->polygon_capacity, points->count + 1) ||
-          !polygon_cell_read(&job->table, job->position.x, &points->polygons[points->count]))))
+          !shape_cell_read_polygon(&job->table, job->position.x,
+                                   &points->polygons[points->count]))))
         return false;
     uint32_t *time = &job->times[points->count++];
     *time = NO_INDEX;
@@ -249,7 +250,7 @@ static bool find_positions(point_job *job, const input_options *options)
         return false;
     if (job->position.x == NO_COLUMN)
         return fields_refuse_no_position(table, ", or give a table of positions with -stations");
-    job->has_polygons = polygon_cell_is_in(table, job->position.x);
+    job->has_polygons = shape_cell_has_polygons(table, job->position.x);
     if (job->has_polygons)
         note_unused_coordinates(table);
     return frame_enter_table(&job->frame, table, &job->position);

@@ -7,6 +7,7 @@
 #include "input/base/memory.h"
 #include "input/readings/collect.h"
 #include "input/readings/collection.h"
+#include "input/readings/lines.h"
 #include "input/readings/listing.h"
 #include "input/readings/matrix.h"
 #include "input/readings/time_steps.h"
@@ -232,10 +233,11 @@ static bool finish(reading_job *job, input_readings *readings)
     account_of_files(job);
     account_of_rows(collection);
     uint32_t *steps = NULL;
+    readings->has_lines = collection->lines.count > 0 || collection->options->read_border;
     const bool may_empty = collection->tagg == GATHER_SUM || collection->options->are_directions;
     const bool ok =
         frame_settle(&collection->frame, sites->positions, sites->count, collection->report) &&
-        collection_pin_wandering(collection) &&
+        collection_pin_wandering(collection) && lines_sample(collection) &&
         sites_merge(sites, &collection->frame, collection->report, readings) &&
         values_finish(&collection->values, collection->report) &&
         collection_find_steps(collection, readings, &steps) &&
@@ -256,6 +258,7 @@ static void free_job(reading_job *job)
         join_close(collection->join);
     frame_free(&collection->frame);
     sites_free(&collection->sites);
+    lines_free(&collection->lines);
     timeline_free(&collection->timeline);
     covariates_free(&collection->covariates);
     values_free(&collection->values);

@@ -67,3 +67,13 @@ def test_the_water_table_slopes_and_the_plume_stays_in_its_place():
     assert solvent.min() > 0 and np.mean(solvent[true_solvent < 0.25] > 0.5) < 0.02
     plume = true_solvent > 1
     assert rms(np.log(solvent[plume] / true_solvent[plume])) < np.log(1.5)
+
+
+def test_the_shore_and_the_contours_give_the_lake_its_volume():
+    _, generator = walk_through("lake")
+    truth = generator["true_depth"](*np.meshgrid(np.arange(5, 1500, 10), np.arange(795, 0, -10)))
+    boat, shore, lake = (read(f"{name}.kpi", "EXTENT=0,0,1500,800", "RESOLUTION=10")
+                         for name in ("boat", "shore", "lake"))
+    wet = np.isfinite(lake)
+    assert rms((lake - truth)[wet]) < rms((shore - truth)[wet]) < rms((boat - truth)[wet]) / 2
+    assert abs(lake[wet].sum() / truth[wet].sum() - 1) < 0.02

@@ -33,7 +33,10 @@ typedef struct {
     GDALProgressFunc progress; /* may be NULL; cancelling fails with CPLE_UserInterrupt */
     void *progress_data;
     input_distance_test mark_distant; /* may be NULL; lets a large input shed rows as it is read */
-    void *distant_context;
+    /* Where the border has a value: gives its polygons in a CRS, or NULL after an error. */
+    OGRGeometryH (*read_border)(void *context, OGRSpatialReferenceH crs);
+    double border_value;
+    void *region_context; /* for those two */
 } input_options;
 
 /* A column of -covfield. NaN stands where it has no value. */
@@ -49,6 +52,9 @@ typedef struct {
     double *stamps, *starts, *ends; /* in one block */
 } input_periods;
 
+/* The ids of the points that stand for the border start so. */
+#define INPUT_BORDER_ID "border point "
+
 /* Stations have distinct positions; each station and each step has at least one reading. */
 typedef struct {
     size_t station_count, step_count;
@@ -57,6 +63,7 @@ typedef struct {
     double *heights; /* NULL without -elevfield; NaN for a station that has none */
     double *times;   /* rising; NULL for one step without a time */
     double *values;  /* [station * step_count + step]; NaN is a gap */
+    bool has_lines;  /* some of the stations are points along lines, or along the border */
     input_periods periods;
     const char *stamp; /* "start", "end" or "bounds" where the input states periods, else NULL */
     const char *cell_method; /* "sum", "mean", "minimum" or "maximum" where it is known */

@@ -4,8 +4,10 @@
 #include "input/base/memory.h"
 #include "input/parse/timetext.h"
 #include "input/readings/collection.h"
+#include "input/readings/lines.h"
 #include "input/readings/shape.h"
 #include "input/readings/time_fields.h"
+#include "input/table/shape_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -29,7 +31,7 @@ static bool mark_sites(reading_collection *collection, OGRSpatialReferenceH crs)
         y[count] = sites->positions[i].y;
         count += sites->entries[i].is_used;
     }
-    collection->options->mark_distant(collection->options->distant_context, crs, count, x, y,
+    collection->options->mark_distant(collection->options->region_context, crs, count, x, y,
                                       is_distant);
     for (site_entry *site = sites->entries; site < sites->entries + sites->count; site++) {
         if (site->is_used) {
@@ -275,11 +277,39 @@ static bool add_row(table_reading *reading)
     return true;
 }
 
+static bool add_line_row(table_reading *reading)
+{
+    reading_collection *collection = reading->collection;
+    input_table *table = reading->table;
+    const table_shape *shape = &reading->shape;
+    for (const value_column *value = shape->values; value < shape->values + shape->value_count;
+         value++) {
+        reading_record record = {
+            NO_INDEX, shape->kind == SHAPE_COLUMN_A_TIME ? value->index : reading->file_time, NAN};
+        if (!values_read(&collection->values, table, value->column, &record.value) ||
+            (shape->time.count > 0 && !timeline_add_row(&collection->timeline, table, &shape->time,
+                                                        value->key, &record.time)))
+            return false;
+        if (isnan(record.value) ||
+            (record.time == NO_INDEX && skip(&collection->without_time, table)))
+            continue;
+        if (!values_accept(&collection->values, table, &record.value) ||
+            !lines_add_row(collection, table, shape->position.x, record,
+                           table->columns[value->column].origin == COLUMN_GEOMETRY))
+            return false;
+        if (collection->timed_path)
+            collection->timeline.entries[record.time].is_needed = true;
+    }
+    return true;
+}
+
 static bool add_rows(table_reading *reading)
 {
     read_result result;
     for (; (result = table_next(reading->table)) == READ_ROW; reading->collection->row_count++)
-        if (!add_row(reading))
+        if (shape_cell_is_line(reading->table, &reading->table->row, reading->shape.position.x)
+                ? !add_line_row(reading)
+                : !add_row(reading))
             return false;
     return result == READ_END;
 }

@@ -97,6 +97,8 @@ void collection_find_needed_times(reading_collection *collection)
     input_timeline *timeline = &collection->timeline;
     for (size_t i = 0; i < timeline->texts.count; i++)
         timeline->entries[i].is_needed = false;
+    for (size_t i = 0; collection->timed_path && i < collection->lines.count; i++)
+        timeline->entries[collection->lines.items[i].time].is_needed = true;
     for (size_t i = 0; collection->timed_path && i < collection->records.count; i++)
         timeline->entries[collection->records.items[i].time].is_needed |=
             !isnan(collection->records.items[i].value);

@@ -15,6 +15,18 @@ typedef struct {
 } skipped_readings;
 
 typedef struct {
+    OGRGeometryH shape; /* a line string */
+    uint32_t time;
+    double value; /* NaN where its Z gives it */
+    bool is_border;
+} valued_line;
+
+typedef struct {
+    valued_line *items;
+    size_t count, capacity;
+} line_list;
+
+typedef struct {
     const input_options *options;
     reporter *report;
     CSLConstList paths, labels;
@@ -32,6 +44,7 @@ typedef struct {
     covariate_columns covariates;
 
     record_list records;
+    line_list lines;
     size_t shed_at,
         shed_count; /* the records at which to look for distant sites, and those dropped */
     size_t row_count, reading_count;

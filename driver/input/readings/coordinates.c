@@ -111,7 +111,8 @@ static bool read_coordinate(const coordinate_frame *frame, const input_table *ta
     if (content != CELL_OTHER)
         return content != CELL_AMBIGUOUS;
     if (table->columns[column].origin == COLUMN_GEOMETRY)
-        return FAIL("%s: the geometry is %s, not a point. Give points, or name fields with -xfield "
+        return FAIL("%s: the geometry is %s, not a point or a line. Give those, or name fields "
+                    "with -xfield "
                     "and -yfield.",
                     HERE(table), SHOWN(text));
     if (!angle_parse(text, value, axis))

@@ -2,6 +2,7 @@
 #include "input/readings/fields.h"
 
 #include "base/scan.h"
+#include "input/table/shape_cell.h"
 
 void fields_note_guess(const input_table *table, const char *flag_name, size_t column)
 {
@@ -85,7 +86,9 @@ bool fields_find_position(const input_table *table, const input_options *options
         return false;
     const bool is_asked = options->xfield || options->yfield;
     const size_t geometry = is_asked ? NO_COLUMN : first_geometry_column(table);
-    if (geometry == NO_COLUMN || table->columns[geometry].profile.filled == 0) {
+    /* Fields of coordinates make points of the rows of a layer of lines. */
+    if (geometry == NO_COLUMN || table->columns[geometry].profile.filled == 0 ||
+        shape_cell_is_line(table, table->head.rows, geometry)) {
         if ((!is_complete(fields) && !guess_pair(table, ROLE_LONGITUDE, ROLE_LATITUDE, fields)) ||
             (!is_complete(fields) && !guess_pair(table, ROLE_X, ROLE_Y, fields)))
             return false;
@@ -108,7 +111,8 @@ bool fields_refuse_no_position(const input_table *table, const char *other_remed
 {
     return FAIL("%s: found no coordinates%s. Name their fields with -xfield and -yfield%s. Its "
                 "fields are: %s.%s",
-                table->path, table->has_other_shapes ? ", and its geometries are not points" : "",
+                table->path,
+                table->has_other_shapes ? ", and its geometries are neither points nor lines" : "",
                 other_remedy, table_column_names(table).text, table_encoding_hint(table));
 }
 

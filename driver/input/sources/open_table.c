@@ -114,6 +114,7 @@ static void restart(input_table *table)
                                .files = CSLDuplicate(table->files),
                                .crs = table->crs ? OSRClone(table->crs) : NULL,
                                .takes_polygons = table->takes_polygons,
+                               .takes_lines = table->takes_lines,
                                .row_word = table->row_word,
                                .layout = table->layout,
                                .report = table->report};
@@ -154,7 +155,9 @@ static size_t find_wkt_column(const input_table *table, bool *holds_polygons)
             const char *text = table->head.rows[i].cells[c].text;
             *holds_polygons = table->takes_polygons &&
                               (scan_word(&text, "polygon") || scan_word(&text, "multipolygon"));
-            if ((*holds_polygons || scan_word(&text, "point")) &&
+            const bool is_line = table->takes_lines && (scan_word(&text, "linestring") ||
+                                                        scan_word(&text, "multilinestring"));
+            if ((*holds_polygons || is_line || scan_word(&text, "point")) &&
                 text[strspn(text, " ZMzm")] == '(' &&
                 is_listed(names_fold(table->columns[c].name).text, " wkt geom geometry "))
                 return c;
@@ -287,8 +290,9 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
     const lent_source *lent = lent_find(options->lent, path);
     *table = (input_table){.path = lent ? CPLStrdup(path) : readable_path(path), .report = report};
     table->layer_name = CPLStrdup(lent ? path : CPLGetBasename(path));
-    table->takes_polygons =
-        purpose == TABLE_OF_POINTS && !options->xfield && !options->yfield && !options->stations;
+    const bool by_geometry = !options->xfield && !options->yfield && !options->stations;
+    table->takes_polygons = by_geometry && purpose == TABLE_OF_POINTS;
+    table->takes_lines = by_geometry && purpose == TABLE_OF_READINGS;
     table->files = lent ? NULL : CSLAddString(NULL, path);
     const bool ok = lent ? open_lent(table, lent, purpose, options)
                          : open_file(table, purpose, options, catalogue);

@@ -3,8 +3,8 @@
 
 #include "common/output.h"
 #include "input/base/memory.h"
-#include "input/table/polygon_cell.h"
 #include "input/table/query.h"
+#include "input/table/shape_cell.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -66,10 +66,18 @@ void layer_read_geometry(const input_table *table, OGRGeometryH geometry, table_
         else
             cells[i] = (table_cell){is_empty || is_point ? "" : OGR_G_GetGeometryName(geometry), 0};
     }
+    if (table->takes_lines && !is_empty && OGR_G_GetDimension(geometry) == 1) {
+        CPLFree(*kept);
+        cells[1].text = *kept = shape_cell_text(geometry);
+        OGREnvelope3D box;
+        OGR_G_GetEnvelope3D(geometry, &box);
+        cells[2] = cell_of_number(OGR_G_Is3D(geometry) ? box.MaxZ : NAN);
+        return;
+    }
     if (!table->takes_polygons || is_empty || is_point)
         return;
     CPLFree(*kept);
-    *kept = OGR_G_GetDimension(geometry) == 2 ? polygon_cell_text(geometry) : NULL;
+    *kept = OGR_G_GetDimension(geometry) == 2 ? shape_cell_text(geometry) : NULL;
     cells[2].text = *kept ? *kept : "";
 }
 
@@ -173,6 +181,8 @@ static bool may_hold_places(const input_table *table, OGRLayerH layer)
 {
     const OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
     return may_hold_points(layer) ||
+           (table->takes_lines &&
+            (OGR_GT_IsCurve(type) || OGR_GT_IsSubClassOf(type, wkbMultiCurve))) ||
            (table->takes_polygons && (OGR_GT_IsSurface(type) || type == wkbGeometryCollection ||
                                       OGR_GT_IsSubClassOf(type, wkbMultiSurface)));
 }

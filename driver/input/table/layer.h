@@ -17,7 +17,7 @@ bool layer_open_lent(input_table *table, const lent_source *lent, table_purpose 
 /* Adds the columns geometry.x, .y and .z. */
 bool layer_add_geometry_columns(input_table *table);
 /* Fills their cells. Another kind of geometry leaves its name there, for the error if it is used.
- * The text of a polygon that the table takes replaces `*kept`, which is for CPLFree(). */
+ * The text of a polygon or a line that the table takes replaces `*kept`, which is for CPLFree(). */
 void layer_read_geometry(const input_table *table, OGRGeometryH geometry, table_cell cells[3],
                          char **kept);
 bool layer_find(const input_table *table, GDALDatasetH dataset, const char *name, OGRLayerH *layer);

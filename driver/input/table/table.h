@@ -87,8 +87,8 @@ typedef struct input_table {
     bool is_code_page;     /* its names may be garbled */
     bool likely_commas;    /* semicolons go with decimal commas */
     bool has_other_shapes; /* its geometries are not points */
-    bool takes_polygons;   /* see polygon_cell.h */
-    bool keeps_empty_rows; /* such as ",,", though not blank lines */
+    bool takes_polygons, takes_lines; /* see shape_cell.h */
+    bool keeps_empty_rows;            /* such as ",,", though not blank lines */
     reporter *report;
     size_t rows_read;
 

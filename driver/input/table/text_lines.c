@@ -190,6 +190,12 @@ static bool try_dialect(text_source *text, text_dialect dialect, size_t *value_c
     return ok;
 }
 
+static bool holds_wkt(const char *text, const char *type)
+{
+    const char *found = strstr(text, type);
+    return found && found[strlen(type) + strspn(found + strlen(type), " ZM")] == '(';
+}
+
 static bool choose_dialect(text_source *text)
 {
     static const text_dialect dialects[] = {
@@ -197,14 +203,18 @@ static bool choose_dialect(text_source *text)
         {' ', BLANKS_TWO},  {' ', BLANKS_ANY}, {' ', BLANKS_SPARE_TIME}};
     text_dialect best = {',', BLANKS_ANY};
     size_t best_score = 0;
+    /* The blanks in WKT would outnumber any separator. */
+    const bool has_wkt =
+        holds_wkt(text->cursor.at, "LINESTRING") || holds_wkt(text->cursor.at, "POLYGON");
     for (size_t i = 0; i < sizeof dialects / sizeof *dialects; i++) {
         size_t value_count = 0;
-        if (!strchr(text->cursor.at, dialects[i].separator))
+        const char separator = dialects[i].separator;
+        if (!strchr(text->cursor.at, separator) || (has_wkt && separator == ' '))
             continue;
         if (!try_dialect(text, dialects[i], &value_count))
             return false;
         /* Blanks also pad cells and stand within times, so they must win by far. */
-        const size_t score = value_count * (dialects[i].separator == ' ' ? 1 : 3);
+        const size_t score = value_count * (separator == ' ' ? 1 : 3);
         if (score > best_score) {
             best_score = score;
             best = dialects[i];

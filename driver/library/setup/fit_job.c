@@ -77,11 +77,18 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
     options.progress_data = job;
     if (settings->region.border.path || settings->region.grid.like) {
         options.mark_distant = placing_mark_distant;
-        options.distant_context = &job->place;
+        options.region_context = &job->place;
+    }
+    if (!isnan(settings->region.border_value)) {
+        options.read_border = placing_read_border;
+        options.border_value = settings->region.border_value;
     }
     if (!input_read_readings(paths, &options, &job->input) ||
         !stations_borrow(&job->input, job->report, &job->stations))
         return false;
+    /* How many of a line's points are 0 says nothing of what is measured. */
+    if (job->input.has_lines && job->request.kind == KPI_KIND_AUTO)
+        job->request.kind = KPI_KIND_PLAIN;
     job->stations.are_directions = options.are_directions;
     report_notes(job->report, job->input.account);
     job->files = CSLInsertStrings(job->files, -1, job->input.files);

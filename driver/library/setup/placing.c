@@ -92,10 +92,12 @@ static bool take_like(placing *place)
 bool placing_begin(placing *place)
 {
     const region_options *options = place->options;
-    if (!options->border.path && (options->border.layer || options->border.where))
-        return FAIL("-border_layer and -border_where need a -border");
+
     if (options->radius < LEAST_RADIUS)
         return FAIL("-radius needs a distance in km, of a millimetre or more");
+    if (!options->border.path &&
+        (options->border.layer || options->border.where || !isnan(options->border_value)))
+        return FAIL("-border_layer, -border_where and -border_value need a -border");
     if (options->t_srs && !(place->crs = crs_parse(options->t_srs, "-t_srs")))
         return false;
     if (place->crs && !OSRIsGeographic(place->crs) && !OSRIsProjected(place->crs))
@@ -148,6 +150,19 @@ void placing_mark_distant(void *context, OGRSpatialReferenceH crs, size_t count,
     }
     CSLDestroy(unheard.account);
     CPLPopErrorHandler();
+}
+
+/* What reading it has to tell is told in placing_finish(). */
+OGRGeometryH placing_read_border(void *context, OGRSpatialReferenceH crs)
+{
+    reporter unheard = {0};
+    const station_set stations = {.report = &unheard};
+    region area = {0};
+    OGRGeometryH polygons =
+        read_region(context, crs, crs, &stations, &area) ? OGR_G_Clone(area.shape) : NULL;
+    region_free(&area);
+    CSLDestroy(unheard.account);
+    return polygons;
 }
 
 /* With a region to say what matters, stations that the CRS cannot show are left out. */
@@ -205,7 +220,8 @@ static bool check_region_holds_a_station(const placing *place, OGRSpatialReferen
                                          const station_set *stations)
 {
     for (size_t i = 0; i < stations->count; i++)
-        if (region_holds(&place->area, stations->x[i], stations->y[i]))
+        if (region_holds(&place->area, stations->x[i], stations->y[i]) &&
+            !STARTS_WITH(stations->ids[i], INPUT_BORDER_ID))
             return true;
     const char *border = place->options->border.path;
     const char *what = border ? "border" : "raster",

@@ -7,7 +7,8 @@
 
 typedef struct {
     border_options border;
-    double radius; /* km; NaN for none */
+    double radius;       /* km; NaN for none */
+    double border_value; /* NaN if not given */
     const char *t_srs;
     grid_options grid;
 } region_options;
@@ -30,6 +31,9 @@ bool placing_begin(placing *place);
 /* An input_distance_test whose context is the placing, where a border or -like gives the region. */
 void placing_mark_distant(void *place, OGRSpatialReferenceH crs, size_t count, const double *x,
                           const double *y, bool *is_distant);
+
+/* For the input's read_border, with the placing as its context. */
+OGRGeometryH placing_read_border(void *place, OGRSpatialReferenceH crs);
 
 /* Moves the stations from `crs`, and merges those that then share a position. */
 bool placing_project(placing *place, OGRSpatialReferenceH crs, station_set *stations);

@@ -21,6 +21,8 @@ const flag region_flags[] = {
      "the features that make the border"},
     {"radius", FLAG_NUMBER, AT(region.radius), "<km>",
      "the map ends this far from the nearest station; without -border, that is the region"},
+    {"border_value", FLAG_NUMBER, AT(region.border_value), "<number>",
+     "the value all along the border, such as 0 on a lake's shore"},
     {"t_srs", FLAG_TEXT, AT(region.t_srs), "<crs>", "the raster's CRS (default: the input's)"},
     {0}};
 

@@ -6,10 +6,10 @@
 #include "common/printable.h"
 #include "common/report.h"
 #include "common/vsi_model.h"
+#include "model/aggregate.h"
 #include "picture/style_sidecar.h"
 #include "picture/style_xml.h"
 #include "picture/view_vrt.h"
-#include "view/model_calendar.h"
 #include "view/open_options.h"
 
 #include <cpl_string.h>
@@ -105,11 +105,10 @@ static bool check_source(const shown_maps *shown)
 /* The driver would not open a period that holds none of the model's steps. */
 static void drop_empty_periods(shown_maps *frames)
 {
-    const kpi_info *model = kpi_model_info(frames->model);
+    const kpi_query any = {.aggregate = KPI_MEAN};
     size_t kept = 0;
     for (const shown_map *map = frames->maps; map < frames->maps + frames->count; map++)
-        if (isnan(map->end) ||
-            model_steps_before(model, map->time) < model_steps_before(model, map->end))
+        if (isnan(map->end) || kpi_has_enough_steps(frames->model, &any, map->time, map->end))
             frames->maps[kept++] = *map;
     frames->count = kept;
 }

@@ -179,7 +179,9 @@ static const char *describe_legend(const sheet *page)
     const kpi_query *query = info->query;
     const bool is_plain =
         query->quantity == KPI_VALUE && query->aggregate == KPI_INSTANT && !query->smooth;
-    const char *units = strcmp(info->units, "degC") == 0 ? "\u00b0C" : info->units;
+    const char *units = strcmp(info->units, "degC") == 0 ? "\u00b0C"
+                        : strcmp(info->units, "1") == 0  ? ""
+                                                         : info->units;
     const char *blank = page->scale.leaves_zero_blank ? "dry is blank" : "";
     return CPLSPrintf("%.200s%s%.200s%s%s", is_plain ? "" : info->long_name,
                       !is_plain && *units ? ", " : "", units,

@@ -181,11 +181,17 @@ static void add_frame(const layer_file *file, const shown_maps *frames, size_t i
 {
     const shown_map *map = &frames->maps[index];
     const short_text name = text_of_time(map->time);
-    const size_t size = strlen(source) + 2 * sizeof name + sizeof "|option:TIME=/";
+    const size_t size =
+        strlen(source) + 2 * sizeof name + sizeof "|option:TIME=|option:TIME_STEP=PTS";
     char *address = CPLMalloc(size);
     /* A span includes its end, and a period does not. */
     snprintf(address, size, "%s|option:TIME=%s%s%s", source, name.text, isnan(map->end) ? "" : "/",
              isnan(map->end) ? "" : text_of_time(map->end - 0.001).text);
+    const double *starts, *ends;
+    if (!isnan(map->end) &&
+        kpi_model_periods(frames->model, &starts, &ends)) /* it may cut a step */
+        CPLsnprintf(address, size, "%s|option:TIME=%s|option:TIME_STEP=PT%.3fS", source, name.text,
+                    map->end - map->time);
     CPLXMLNode *layer = add_layer(file, index + 1, name.text, address);
     CPLFree(address);
     const double next = index + 1 < frames->count ? map[1].time : 2 * map->time - map[-1].time;

@@ -257,12 +257,21 @@ static kpi_status even_steps(const selection *job, isotime_duration step)
     return KPI_OK;
 }
 
+/* The longest period, or else the usual interval. */
+static double longest_step(const selection *job)
+{
+    double longest = job->starts ? 0 : kpi_model_step_length(job->model);
+    for (size_t i = 0; job->starts && i < job->info->step_count; i++)
+        longest = fmax(longest, job->ends[i] - job->starts[i]);
+    return longest;
+}
+
 /* Counts each month or hour of the span that holds a step in `places`, by its place in the cycle,
  * and stores it there once there is room. A total takes only those whose steps all lie in the span.
  */
 static void walk_cycle(const selection *job, size_t places[MOST_PHASES])
 {
-    const model_calendar *calendar = &job->span.calendar;
+    const model_calendar *calendar = &job->own_calendar;
     const kpi_time_axis *axis = kpi_model_axis(job->model);
     const band_times *bands = job->bands;
     const bool by_months = bands->cycle == CYCLE_OF_MONTHS,
@@ -294,9 +303,8 @@ static kpi_status make_cycle(const selection *job)
 {
     band_times *bands = job->bands;
     const bool by_months = bands->cycle == CYCLE_OF_MONTHS;
-    const double start = bands->times[0], length = job->starts ? job->ends[0] - job->starts[0]
-                                                               : kpi_model_step_length(job->model);
-    if (length > (by_months ? 360 * DAY : 22 * HOUR))
+    const double start = bands->times[0];
+    if (longest_step(job) > (by_months ? 360 * DAY : 22 * HOUR))
         return REFUSE_VALUE(job->asked, "CYCLE",
                             "needs shorter steps than the model has. Fit it with a shorter -tstep, "
                             "or leave that option out.");
@@ -314,7 +322,7 @@ static kpi_status make_cycle(const selection *job)
     if (!bands->periods)
         return KPI_NO_MEMORY(job->asked->error);
     walk_cycle(job, places);
-    const model_calendar *calendar = &job->span.calendar;
+    const model_calendar *calendar = &job->own_calendar;
     double hour[2];
     const int phase = model_calendar_phase(calendar, start, false, hour);
     const double origin =
@@ -356,68 +364,11 @@ static kpi_status find_bounds(const selection *job)
     return KPI_OK;
 }
 
-typedef struct {
-    size_t all, lacking;
-    double from, until; /* of the earliest that lacks steps */
-} period_tally;
-
-static period_tally count_lacking(const selection *job)
-{
-    period_tally tally = {.from = INFINITY};
-    for (size_t band = 0; band < job->bands->count; band++) {
-        kpi_query query = *job->query;
-        band_times_ask(job->bands, band, &query);
-        const double own[] = {query.time, job->bands->cycle ? job->bands->ends[band] : query.until};
-        const double *period = query.period_count ? query.periods : own;
-        for (size_t left = KPI_GREATER(query.period_count, 1); left > 0; left--, period += 2) {
-            tally.all++;
-            if ((query.period_count || !job->bands->cycle) &&
-                kpi_has_enough_steps(job->model, &query, period[0], period[1]))
-                continue;
-            tally.lacking++;
-            if (period[0] < tally.from)
-                tally = (period_tally){tally.all, tally.lacking, period[0], period[1]};
-        }
-    }
-    return tally;
-}
-
-static void warn_of_empty_bands(const selection *job)
-{
-    const kpi_aggregate_traits *aggregate = kpi_traits_of_aggregate(job->query->aggregate);
-    const period_tally tally = count_lacking(job);
-    if (tally.lacking == 0)
-        return;
-    const kpi_completeness first =
-        kpi_completeness_of(kpi_model_axis(job->model), tally.from, tally.until);
-    if (!aggregate->is_total && job->query->complete == 0)
-        view_warn(
-            job->asked,
-            "the model has no step in %zu of %zu periods, the first from %s, so the result there "
-            "is NaN.%s",
-            tally.lacking, tally.all, date(tally.from).text,
-            job->bands->cycle ? "" : " Ask for longer periods, or for instants between the steps.");
-    else
-        view_warn(job->asked,
-                  "the model lacks steps in %zu of %zu periods, the first from %s, so %s. That "
-                  "period lacks %.0f step%s, the first at %s. Choose whole periods with {TIME}, or "
-                  "accept fewer steps with {COMPLETE}=<share>, or use {AGGREGATE}=mean.",
-                  tally.lacking, tally.all, date(tally.from).text,
-                  job->bands->cycle                  ? "the normals leave those out"
-                  : job->query->aggregate == KPI_SUM ? "the sum there would be too low and is NaN"
-                                                     : "the result there is NaN",
-                  first.missing, first.missing == 1 ? "" : "s",
-                  date(first.missing > 0 ? first.first_missing : tally.from).text);
-}
-
 /* Than any of the model's steps, whatever the month and the clocks. */
 static bool is_finer(const selection *job, isotime_duration step)
 {
-    double longest = job->starts ? 0 : kpi_model_step_length(job->model);
-    for (size_t i = 0; job->starts && i < job->info->step_count; i++)
-        longest = fmax(longest, job->ends[i] - job->starts[i]);
     const double length = step.months * (step.months % 12 ? 31 : 30.5) * DAY + step.seconds;
-    return longest > length + (length >= DAY ? HOUR : TIME_TOLERANCE);
+    return longest_step(job) > length + (length >= DAY ? HOUR : TIME_TOLERANCE);
 }
 
 /* Returns whether the model's amounts are divided among the bands. */
@@ -503,8 +454,6 @@ kpi_status band_times_choose(kpi_model *model, const view_request *asked, kpi_qu
     kpi_status status = select_bands(&job, has_step ? &step : NULL);
     if (status == KPI_OK && (has_step || job.are_periods))
         warn_of_zones(&job, knows_zone);
-    if (status == KPI_OK && job.are_periods)
-        warn_of_empty_bands(&job);
     if (status == KPI_OK)
         status = find_bounds(&job);
     time_zone_close(job.own_calendar.zone);

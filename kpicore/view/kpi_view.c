@@ -5,6 +5,7 @@
 #include "model/aggregate.h"
 #include "time/isotime.h"
 #include "view/grid_choice.h"
+#include "view/missing_steps.h"
 #include "view/shared_read.h"
 #include "view/variable_choice.h"
 
@@ -202,6 +203,8 @@ static kpi_status follow_options(kpi_view *view, const view_request *asked, kpi_
     KPI_TRY(shared_read_choose_threads(asked, &view->threads));
     KPI_TRY(variable_read_query(model, asked, &view->variable.query));
     KPI_TRY(band_times_choose(model, asked, &view->variable.query, band_limit(use), &view->bands));
+    if (view->bands.ends)
+        missing_steps_warn(model, &view->variable.query, &view->bands, asked);
     variable_describe(model, view->bands.cycle, &view->variable);
     warn_of_nodata(view, asked);
     KPI_TRY(model_handles_use_rasters(&view->handles, asked));

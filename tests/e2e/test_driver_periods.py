@@ -1,4 +1,6 @@
 """Models whose steps are periods; normals, counts and incomplete sums, beside pandas."""
+import re
+
 import numpy as np
 import pandas
 import pytest
@@ -158,6 +160,13 @@ def test_the_hours_of_a_cycle_are_those_of_the_local_clock(tmp_path, stamp, lag)
                 series.groupby((times - pandas.Timedelta(hours=lag)).hour).mean(), 1e-9)
 
 
+def test_normals_have_the_models_months_whatever_the_offset_of_the_span(tmp_path):
+    series = amounts(pandas.date_range("2021", "2021-12-31"))
+    model = fit(tmp_path, series, "-tz", "Asia/Tokyo")
+    assert_same(at_station(model, AGGREGATE="sum", CYCLE="month", TIME="2020/2022"),
+                series.groupby(series.index.month).sum(), 1e-9)
+
+
 def test_sample_and_python_take_the_same_options(years, tmp_path):
     import gdal_kpi
     model, _ = years
@@ -196,6 +205,15 @@ def test_messages_name_flags_and_leave_the_users_words_alone(years, tmp_path):
     assert "station AGGREGATE PIT reads 9" in support.refusal(
         "fit", *support.WGS84, "-max", 5, support.write_csv(tmp_path / "in.csv", rows),
         tmp_path / "m.kpi")
+
+
+def test_each_frame_of_an_animation_takes_its_share_of_a_period(tmp_path):
+    series = pandas.Series([4., 8], pandas.date_range("2021-05-02", periods=2))
+    model = fit(tmp_path, series, "-stamp", "end", "-kind", "rain")
+    support.gdal_kpi("style", "-tstep", "PT12H", "-animation", tmp_path / "film.qlr", model)
+    sources = re.findall("<datasource>(.*?)<", (tmp_path / "film.qlr").read_text())
+    frames = [dict(item.split("=") for item in source.split("|option:")[1:]) for source in sources]
+    assert sorted(at_station(model, **options)[0].round(9) for options in frames) == [2, 2, 4, 4]
 
 
 def test_a_standard_error_ends_with_the_dem(tmp_path):

@@ -89,3 +89,16 @@ def test_one_storm_does_not_wet_a_gauge_for_ever():
     values[0, rain[0] < rain[0].max()] = np.nan
     fit(places, values)
     assert at(places[:1]).mean() == pytest.approx(rain[0].mean(), rel=0.25)
+
+
+def test_the_interval_holds_where_stations_report_and_where_they_are_silent():
+    random = np.random.default_rng(3)
+    places = random.uniform(0, 100, (160, 2))
+    distances = np.linalg.norm(places[:, None] - places, axis=2)
+    root = np.linalg.cholesky(0.9 * np.exp(-distances / 100) + 0.1 * np.eye(160))
+    truth = (root @ (3 * random.normal(size=(160, 64)) + 2 * random.normal(size=(160, 1)))).round(2)
+    reports = (places[:, :1] < 50) == (np.arange(64) < 32)
+    fit(places[:80], np.where(reports, truth, np.nan)[:80])
+    inside = abs(at(places[80:]) - truth[80:]) < 1.645 * at(places[80:], "-quantity", "stddev")
+    assert inside[reports[80:]].mean() == pytest.approx(0.9, abs=0.05)
+    assert inside[~reports[80:]].mean() == pytest.approx(0.9, abs=0.05)

@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "base/status.h"
+#include "fit/output/epoch_variances.h"
 #include "model/outline.h"
 
 #define MOST_DRAWS 100000 /* for a border that fills little of its box */
@@ -181,6 +182,8 @@ kpi_status kpi_fit_error_surface(kpi_job *job, kpi_error *error)
         status = find_variances(job, sample, variances, error);
     if (status == KPI_OK)
         status = kpi_plane_fit(&job->plane, 1, variances, net, error);
+    if (status == KPI_OK)
+        status = kpi_fit_epoch_variances(job, variances, error);
     for (size_t i = 0; status == KPI_OK && i < points; i++)
         job->variance_net[i] = (float)net[i];
     if (status == KPI_OK)

@@ -12,9 +12,10 @@
 
 /* In standard deviations where residuals are normal, and more by as much as the usual station's
  * 99% point is beyond the normal one. */
-#define SPIKE 7.0
+#define SPIKE 8.0
 #define STRAY 4.0 /* a reading of a stretch, or of a station without a history */
 #define NORMAL_99 2.576
+#define NORMAL_95 1.96
 #define NORMAL_50 0.6745
 
 /* A stretch has so many more stray readings than others, and outlasts any weather. */
@@ -25,6 +26,7 @@ typedef struct {
     double count;       /* of readings that could be checked */
     double offset;      /* the median of the reading less its estimate */
     double scale, tail; /* the standard deviation by the median, and the 99% point in those */
+    double wide_scale;  /* that by the 95% point, which a frost hollow raises */
     double spread;      /* the neighbours' usual one */
     double repeats;     /* the share of readings that equal the one before */
     double own_offset2; /* the square of the offset that the neighbours' do not suggest */
@@ -61,6 +63,7 @@ static void summarise(history *own, const kpi_buddy_check *checks, const double 
     for (size_t i = 0; i < count; i++)
         sorted[i] = fabs(residuals[i] - own->offset);
     own->scale = kpi_sorted_quantile(sorted, count, 0.5) / NORMAL_50;
+    own->wide_scale = sorted[(count - 1) * 95 / 100] / NORMAL_95;
     for (size_t i = 0; i < count; i++)
         sorted[i] = fabs(residuals[i] - own->offset) / unrest(&checks[i], own);
     own->tail = own->scale > 0 ? kpi_sorted_quantile(sorted, count, 0.99) / own->scale : INFINITY;
@@ -143,6 +146,8 @@ typedef struct {
 static void find_spikes(const record *test, const history *own, const kpi_buddies *buddies)
 {
     const double limit = STRAY * test->job->usual.tail * test->scale;
+    const double spike =
+        own->count > 0 ? SPIKE / STRAY * fmax(own->wide_scale / test->scale, 1) : 1;
     for (size_t step = 0; step < test->job->task->series->steps; step++) {
         const double reading = test->readings[step];
         test->estimates[step] = test->strays[step] = NAN;
@@ -154,8 +159,8 @@ static void find_spikes(const record *test, const history *own, const kpi_buddie
         const double beyond = KPI_GREATER(anomaly - check.high, check.low - anomaly);
         const double size = residual / (limit * unrest(&check, own));
         test->strays[step] = isnan(size) || 3 * beyond > fabs(residual) ? size : 0;
-        if (fabs(test->strays[step]) > (own->count > 0 ? SPIKE / STRAY : 1))
-            test->faults[step] = fabs(reading + estimate) < limit ? KPI_WRONG_SIGN : KPI_SPIKE;
+        if (fabs(test->strays[step]) > spike)
+            test->faults[step] = 2 * fabs(reading + estimate) < limit ? KPI_WRONG_SIGN : KPI_SPIKE;
     }
 }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import support
 from qgis_support import (Log, instant, memory_layer, process, process_and_load, readings_layer,
@@ -237,6 +238,31 @@ def test_export_writes_summaries_and_styles_them(small_model, name):
     assert layer.renderer().classificationMin() == pytest.approx(pixels(name).min(), rel=0.05)
 
 
+def test_a_layer_counts_the_steps_that_pass_a_limit(small_model):
+    layer = process_and_load("kpi:layer", MODEL=str(small_model), AGGREGATE="count",
+                             THRESHOLD=">10", TSTEP="PT3H")
+    steps = pixels(small_model, "SIZE=20,15").reshape(2, 3, 15, 20)
+    np.testing.assert_array_equal(pixels(layer.source(), "SIZE=20,15"),
+                                  np.where(np.isnan(steps), np.nan, steps > 10).sum(1))
+    assert layer.renderer().classificationMax() == 3
+
+
+def test_the_probability_of_passing_a_limit_is_that_of_a_normal_error(small_model):
+    layer = process_and_load("kpi:probability", MODEL=str(small_model), THRESHOLD=">10")
+    value, stddev = (pixels(small_model, "SIZE=20,15", f"QUANTITY={quantity}")
+                     for quantity in ("value", "stddev"))
+    np.testing.assert_allclose(pixels(layer.source(), "SIZE=20,15"), norm.sf(10, value, stddev),
+                               atol=0.05)
+    assert layer.renderer().classificationMax() == pytest.approx(1) and span_of(layer)
+
+
+def test_normals_are_sampled_by_the_hour(small_model):
+    samples = process("kpi:sample", MODEL=str(small_model), INPUT=readings_layer(ROWS[:1]),
+                      AGGREGATE="mean", CYCLE="hour", COMPLETE="0.5")["OUTPUT"]
+    assert [row["value"] for row in samples.getFeatures() if row["value"] != NULL] == \
+        pytest.approx([row[4] for row in ROWS[:6]])
+
+
 def test_another_raster_is_no_model():
     with pytest.raises(QgsProcessingException, match="is no model"):
         process("kpi:export", MODEL=write_raster("dem.tif", np.add))
@@ -274,8 +300,8 @@ def test_a_processing_model_chains_them(small_model):
 
 def test_each_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("kpi").algorithms()
-    assert {algorithm.name() for algorithm in algorithms} == {"fit", "validate", "sample", "export",
-                                                              "layer"}
+    assert {algorithm.name() for algorithm in algorithms} == \
+        {"fit", "validate", "sample", "export", "layer", "probability"}
     assert all(parameter.help() for each in algorithms for parameter in each.parameterDefinitions())
 
 
@@ -349,17 +375,26 @@ def test_a_series_has_the_band_of_its_kind_and_the_nearest_station(kind, field):
     rows = synthetic_rows(field=field)
     model = process("kpi:fit", INPUT=readings_layer(rows), KIND=kind)["OUTPUT"]
     series = series_at(Address(model), 12.0, 46.5)
-    value, stddev = (pixels(model, "SIZE=1,1", "DATA_TYPE=Float64", f"QUANTITY={quantity}",
-                            f"EXTENT={support.box_around(12, 46.5)}").ravel()
-                     for quantity in ("value", "stddev"))
-    reach = np.outer([-1.645, 1.645], stddev)
-    band = value * np.exp(reach / value) if kind == "log" else value + reach
+    value, *band = (pixels(model, "SIZE=1,1", "DATA_TYPE=Float64", *options,
+                           f"EXTENT={support.box_around(12, 46.5)}").ravel()
+                    for options in ([], ["QUANTILE=0.05"], ["QUANTILE=0.95"]))
     np.testing.assert_allclose(series.values, value, atol=1e-9)
-    np.testing.assert_allclose(series.band, band.clip(0) if kind == "rain" else band, atol=1e-9)
-    assert series.wraps == (kind == "direction") and (kind != "rain" or band.min() < 0)
+    np.testing.assert_allclose(np.mod(series.band, 360) if series.wraps else series.band, band,
+                               atol=1e-9)
+    assert (series.band[0] <= value).all() and (value <= series.band[1]).all()
+    assert series.wraps == (kind == "direction")
     nearest = min(rows, key=lambda row: np.hypot((row[1] - 12) * 0.688, row[2] - 46.5))[0]
     assert series.station.name == nearest
     assert series.station.readings == pytest.approx([row[4] for row in rows if row[0] == nearest])
+
+
+def test_rain_from_an_earlier_release_has_a_band_too():
+    from gdal_kpi.view import Address
+    from gdal_kpi_qgis.series import series_at
+    model = str(support.ROOT / "tests/formats/v2/rain.kpi")
+    series = series_at(Address(model), *QgsRasterLayer(model).extent().center())
+    low, high = series.band
+    assert (0 <= low).all() and (low <= series.values).all() and (series.values < high).any()
 
 
 def test_ticks_are_round_and_within_any_span():

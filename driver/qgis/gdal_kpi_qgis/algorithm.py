@@ -118,6 +118,9 @@ class Job:
     feedback: Any
 
     def get(self, kind: str, name: str) -> Any:
+        """None for a parameter that this algorithm lacks."""
+        if not self.algorithm.parameterDefinition(name):
+            return None
         read = getattr(self.algorithm, "parameterAs" + kind)
         return read(self.parameters, name, self.context)
 

@@ -3,6 +3,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import gdal_kpi
+from gdal_kpi import commands
 from qgis.core import (Qgis, QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterEnum,
                        QgsProcessingParameterFeatureSource, QgsProcessingParameterField,
                        QgsProcessingParameterMultipleLayers, QgsProcessingParameterRasterLayer,
@@ -26,8 +28,13 @@ def text(name: str, label: str) -> Any:
     return QgsProcessingParameterString(name, label, optional=True)
 
 
-def choice(name: str, label: str, words: str, default: str | None = None) -> Any:
-    return QgsProcessingParameterEnum(name, label, words.split(), defaultValue=default,
+def choice(name: str, label: str, default: str | None = None) -> Any:
+    """Among the words that the library lists for the flag of that name."""
+    try:
+        flag = {**commands.flags("sample"), **commands.flags("fit")}[name.lower()]
+    except gdal_kpi.Error:  # running the algorithm says what to install
+        return text(name, label)
+    return QgsProcessingParameterEnum(name, label, flag.placeholder.split("|"), False, default,
                                       optional=default is None, usesStaticStrings=True)
 
 
@@ -80,7 +87,7 @@ def add_all(algorithm: Algorithm) -> None:
     add(field("TFIELD", "Time field"), "Dates, times, or text such as 2024-03-01T12:00. If not "
         "set, fields named like date, time or year are used; without any, there is one map.")
     add_position(algorithm)
-    add(choice("KIND", "Kind of reading", "auto plain rain log direction", "auto"),
+    add(choice("KIND", "Kind of reading", "auto"),
         "rain: amounts that are often 0. log: positive values over powers of ten. direction: "
         "degrees. plain: any other. auto chooses from the readings, and the log says which.")
     add(QgsProcessingParameterFeatureSource("BORDER", "Border", [Layers.TypeVectorPolygon],
@@ -93,8 +100,8 @@ def add_all(algorithm: Algorithm) -> None:
         "Separated by commas. NULL is always missing.", True)
     add(text("TSTEP", "Even time step, such as PT1H or P1D"),
         "Gathers irregular times into steps of this ISO 8601 duration.", True)
-    add(choice("TAGG", "Summary within a step", "mean sum min max"), "The default is mean.", True)
-    add(choice("TREND", "Trend", "auto none linear", "auto"),
+    add(choice("TAGG", "Summary within a step"), "The default is mean.", True)
+    add(choice("TREND", "Trend", "auto"),
         "A plane that carries on beyond the stations.", True)
     add(QgsProcessingParameterCrs("T_SRS", "CRS of the result", optional=True),
         "The default is that of the readings.", True)

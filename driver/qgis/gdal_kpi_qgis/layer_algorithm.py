@@ -43,3 +43,22 @@ class Layer(Algorithm):
         details.forceName = True
         job.context.addLayerToLoadOnCompletion(layer.id(), details)
         return {"OUTPUT": layer.id()}
+
+
+class Probability(Layer):
+    NAME, TITLE = "probability", "Probability of passing a limit"
+    TAGS = "exceedance, threshold, risk, chance, frost, uncertainty"
+    HELP = (
+        "Adds maps of the probability that a reading would pass a limit.",
+        "For the chance of frost, set the limit to <0. The maps run from 0 to 1. With a summary, "
+        "the probability is that of the summary: for a month's total above 100, set the limit to "
+        ">100, the time step to P1M and the summary to sum.", Layer.HELP[-1])
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        view_parameters.add_model(self)
+        view_parameters.add_limit(self, optional=False)
+        view_parameters.add_times(self)
+        self.addOutput(QgsProcessingOutputRasterLayer("OUTPUT", "Probabilities"))
+
+    def address(self, job: Job) -> Address:
+        return view_parameters.address_of(job, QUANTITY="probability")

@@ -14,13 +14,13 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from .band_times import BandTimes
 from .raster_layers import (model_address, options_of, reopen, saved_source, source_of, title_of,
                             with_own_style)
-from .styles import copy_colours, label_legend, style_maps
+from .styles import copy_colours, label_legend, set_band, style_maps
 
 # Saved in the project: the view that the layer was first dressed for, and the colours that it last
 # got by itself. Other colours, and whether it follows the time, are the user's choice.
 DRESSED_FOR, DRESSED_AS = "gdal_kpi/dressed_for", "gdal_kpi/dressed_as"
 QGIS_RENDERERS = ("multibandcolor", "singlebandgray")  # what a raster gets without a style
-RESCALING_OPTIONS = {"AGGREGATE", "QUANTITY"}
+RESCALING_OPTIONS = {"AGGREGATE", "QUANTITY", "QUANTILE", "TIME_STEP"}
 
 
 def connect(undo: ExitStack, signal: Any, function: Any) -> None:
@@ -83,7 +83,7 @@ class LayerKeeper(QObject):
         self._is_busy = True
         try:
             if is_refit:
-                reopen(layer, source_of(self._files[layer.id()][0]))
+                _reopen_refitted(layer, self._files[layer.id()][0])
             self.times.pop(layer.id(), None)
             self._titles.pop(layer.id(), None)
             if address := model_address(layer):
@@ -124,6 +124,15 @@ class LayerKeeper(QObject):
                 layer = self._project.mapLayer(layer_id)
                 self.keep(layer, is_refit=True)
                 (self.fitted if layer.isValid() else self.lost).emit(layer)
+
+
+def _reopen_refitted(layer: Any, address: Address) -> None:
+    """The new file may lack the band that the layer shows."""
+    bands = layer.renderer().usesBands() if layer.renderer() else []
+    set_band(layer.renderer(), 1)
+    reopen(layer, source_of(address))
+    if len(bands) == 1 and bands[0] <= layer.bandCount():
+        set_band(layer.renderer(), bands[0])
 
 
 def _look(layer: Any) -> str:

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from . import installation
 from .export_algorithm import FORMATS, Export
 from .fit_algorithm import Fit
-from .layer_algorithm import Layer
+from .layer_algorithm import Layer, Probability
 from .sample_algorithm import Sample
 from .validate_algorithm import Validate
 
@@ -40,7 +40,7 @@ class KpiProvider(QgsProcessingProvider):
         return installation.trouble() or ""
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Fit, Validate, Sample, Export, Layer):
+        for algorithm in (Fit, Validate, Sample, Export, Layer, Probability):
             self.addAlgorithm(algorithm())
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:

@@ -55,17 +55,17 @@ class Series:
                 [cell if cell == cell else "" for cell in row] for row in zip(*columns.values()))])
 
 
-def band_of(kind: str, values: Numbers, stddevs: Numbers,
-            bounds: tuple[float, float]) -> tuple[Numbers, Numbers]:
-    reach = NORMAL_95 * stddevs
-    if kind == "direction":
-        return values - np.minimum(reach, 180), values + np.minimum(reach, 180)
-    if kind == "log":
-        low, high = values * np.exp(-reach / values), values * np.exp(reach / values)
-    else:
-        low, high = values - reach, values + reach
-    floor = max(bounds[0], 0) if kind == "rain" else bounds[0]
-    return np.maximum(low, floor), np.minimum(high, bounds[1])
+def _band(view: View, values: Numbers, sample: Callable[..., Columns]) -> tuple[Numbers, Numbers]:
+    try:
+        low, high = (sample(quantile=share)["value"] for share in (0.05, 0.95))
+    except gdal_kpi.Cancelled:
+        raise
+    except gdal_kpi.Error:  # rain that an earlier release fitted has no quantiles
+        reach = NORMAL_95 * sample(quantity="stddev")["value"]
+        return np.maximum(values - reach, 0), values + reach
+    if view.kind() == "direction":
+        return values - (values - low) % 360, values + (high - values) % 360
+    return low, high
 
 
 def series_at(address: Address, x: float, y: float,
@@ -85,8 +85,8 @@ def series_at(address: Address, x: float, y: float,
         if np.isnan(values).all():
             raise gdal_kpi.Error("The model has no value here. Click on its map.")
         band = station = None
-        if is_value and "aggregate" not in flags:
-            band = band_of(view.kind(), values, sample(quantity="stddev")["value"], view.bounds())
+        if is_value and not {"aggregate", "quantile", "member"} & set(flags):
+            band = _band(view, values, sample)
             station = _nearest_station(address.path, x, y)
         return Series(title_of(address), times, values, band, station,
                       is_value and view.kind() == "direction")

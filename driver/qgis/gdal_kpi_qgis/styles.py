@@ -8,8 +8,8 @@ from typing import Any
 from gdal_kpi import commands
 from gdal_kpi.view import Address
 from qgis.core import (QgsCategorizedSymbolRenderer, QgsClassificationJenks, QgsFeatureRequest,
-                       QgsGradientColorRamp, QgsGraduatedSymbolRenderer, QgsLineSymbol, QgsMapLayer,
-                       QgsMarkerSymbol, QgsPalLayerSettings, QgsRendererCategory,
+                       QgsGradientColorRamp, QgsGraduatedSymbolRenderer, QgsLabeling, QgsLineSymbol,
+                       QgsMapLayer, QgsMarkerSymbol, QgsPalLayerSettings, QgsRendererCategory,
                        QgsSingleSymbolRenderer, QgsVectorLayerSimpleLabeling,
                        QgsVectorLayerTemporalProperties)
 from qgis.PyQt.QtGui import QColor
@@ -24,6 +24,7 @@ ERROR_SIZES = 1.6, 5.0  # in mm: from just visible to what stands out among hund
 STATION_MARKERS = (("Suspect reading", "diamond", 4.5, "#e4002b", "white"),
                    ("Reading", "circle", 1.5, "#202020", "white"),
                    ("Station", "circle", 1.5, "white", "#606060"))
+SHORTEST_LABELLED = 60  # mm of a contour
 BAND_LABEL, OUR_LABEL = "legend/label-0", "gdal_kpi/label"
 
 
@@ -86,7 +87,11 @@ def _label(layer: Any, expression: str, placement: Any) -> None:
     text.buffer().setEnabled(True)
     text.buffer().setSize(0.6)
     settings.setFormat(text)
-    settings.dist = 2.5 if placement == QgsPalLayerSettings.AroundPoint else 0
+    if placement == QgsPalLayerSettings.AroundPoint:
+        settings.dist = 2.5
+    else:
+        settings.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
+        settings.thinningSettings().setMinimumFeatureSize(SHORTEST_LABELLED)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 

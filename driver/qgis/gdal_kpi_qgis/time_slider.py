@@ -75,6 +75,7 @@ class TimeSlider:
         if renderer.usesBands() != [band]:
             set_band(renderer, band)
             if not HAS_RANGE_PER_BAND:
+                self._canvas.stopRendering()  # or it would cache the picture of the old band
                 layer.triggerRepaint(True)
 
     def _offer(self, layer: Any) -> None:

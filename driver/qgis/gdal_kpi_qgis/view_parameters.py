@@ -3,13 +3,15 @@ from __future__ import annotations
 
 import gdal_kpi
 from gdal_kpi.view import Address
-from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterRasterLayer
+from qgis.core import (QgsProcessingParameterBoolean, QgsProcessingParameterRasterLayer,
+                       QgsProcessingParameterString)
 
 from . import raster_layers
 from .algorithm import Algorithm, Job
 from .fit_parameters import add_rasters, choice, text
 
-OPTION_PARAMETERS = "TIME", "TSTEP", "AGGREGATE", "QUANTITY"
+OPTION_PARAMETERS = ("TIME", "TSTEP", "AGGREGATE", "THRESHOLD", "CYCLE", "COMPLETE", "QUANTITY",
+                     "QUANTILE", "MEMBER")
 
 
 def add_model(algorithm: Algorithm) -> None:
@@ -17,18 +19,39 @@ def add_model(algorithm: Algorithm) -> None:
                   "A .kpi file. The open options of its layer hold, unless they are set here.")
 
 
-def add_all(algorithm: Algorithm) -> None:
+def add_limit(algorithm: Algorithm, optional: bool) -> None:
+    algorithm.add(QgsProcessingParameterString("THRESHOLD", "Limit, such as >20 or <=0",
+                                               optional=optional),
+                  "The test for a probability, or for the summary count, which gives the number of "
+                  "steps that pass it.")
+
+
+def add_times(algorithm: Algorithm) -> None:
     add = algorithm.add
     add(text("TIME", "Time or span, such as 1995-06-15 or 1995-06/1995-08"),
         "ISO 8601, in UTC unless it has an offset. A span includes both ends, and .. leaves one "
         "open. The default is the whole model.")
     add(text("TSTEP", "Time step, such as PT6H, P1D, P1M or P1Y"),
         "A result every so long. The default is each step of the model.")
-    add(choice("AGGREGATE", "Summary", "mean sum min max"),
+    add(choice("AGGREGATE", "Summary"),
         "Of the model's steps within each time step, or else within the whole span.")
-    add(choice("QUANTITY", "Quantity", "value stddev rate gradient_x gradient_y"),
-        "The default is value. stddev is its standard error, rate its change per hour, and a "
-        "gradient its change per km.", True)
+    add(choice("CYCLE", "Normals by"), "A summary for each calendar month or hour of the day, over "
+        "the whole span. The slider shows them in the first year or day.")
+    add(text("COMPLETE", "Share of its steps that a period needs, such as 0.9"),
+        "Without it, a sum or a count is empty where a step is missing.", True)
+
+
+def add_all(algorithm: Algorithm) -> None:
+    add = algorithm.add
+    add_times(algorithm)
+    add_limit(algorithm, optional=True)
+    add(choice("QUANTITY", "Quantity"),
+        "The default is value. stddev is its standard error, rate its change per hour, a "
+        "gradient its change per km, and probability the chance of passing the limit.", True)
+    add(text("QUANTILE", "Quantile, such as 0.95"),
+        "The value that a reading there would stay below with this probability.", True)
+    add(text("MEMBER", "Ensemble member, from 1"),
+        "One of any number of equally likely maps, which are as rough as the real one.", True)
     add(QgsProcessingParameterBoolean("SMOOTH", "Smooth, without the stations' own noise", False),
         "Better for contours, but it no longer passes through the readings.", True)
     add_rasters(algorithm, True, "in place of those in the model")

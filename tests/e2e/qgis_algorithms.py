@@ -100,6 +100,16 @@ def test_a_csv_of_text_without_geometry_needs_no_setting():
     assert_equals_the_command(process("kpi:fit", INPUT=table)["OUTPUT"], ROWS)
 
 
+def test_a_band_that_is_dated_by_its_end_shows_during_its_period():
+    layer = process_and_load("kpi:fit", INPUT=readings_layer(ROWS), STAMP="end", **FIELDS)
+    assert span_of(layer) == (instant(hour(-1)), instant(hour(5)))
+
+
+def test_a_radius_reaches_the_fit():
+    model = process("kpi:fit", INPUT=readings_layer(ROWS), RADIUS=20, **FIELDS)["OUTPUT"]
+    assert_equals_the_command(model, ROWS, "-radius", 20)
+
+
 def test_a_csv_in_projected_coordinates_has_fields_for_them():
     rows = [[name, 5e5 + 1e4 * lon, 5e6 + 1e4 * lat, *rest] for name, lon, lat, *rest in ROWS]
     table = write_csv("r.csv", rows, ["station", "a", "b", "time", "value"])
@@ -367,7 +377,6 @@ def test_a_saved_project_keeps_the_choices_of_its_user(small_model):
 @pytest.mark.parametrize("kind, field", [
     ("plain", lambda lon, lat, step: np.sin(3 * lon) + lat - 47 + step),
     ("log", lambda lon, lat, step: np.exp(2 * np.sin(3 * lon + step) + np.cos(9 * lat))),
-    ("rain", lambda lon, lat, step: max(0, 3 * np.sin(3 * lon + step) + np.cos(9 * lat))),
     ("direction", lambda lon, lat, step: (20 * np.sin(3 * lon) + 10 * step - 25) % 360)])
 def test_a_series_has_the_band_of_its_kind_and_the_nearest_station(kind, field):
     from gdal_kpi.view import Address

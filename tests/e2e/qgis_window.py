@@ -3,6 +3,7 @@ import shutil
 import sys
 import time
 import traceback
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from qgis import utils
 from qgis.core import (QgsApplication, QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsPointXY,
                        QgsProject, QgsVectorLayerTemporalContext)
 from qgis.PyQt.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QImage, QWheelEvent
+from qgis.PyQt.QtGui import QDesktopServices, QImage, QWheelEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QFileDialog, QInputDialog, QSlider
+from qgis.PyQt.QtWidgets import (QAction, QDockWidget, QFileDialog, QInputDialog, QPushButton,
+                                 QSlider)
 
 from qgis_support import instant, process, process_and_load, readings_layer
 from support import WGS84, box_around, gdal_kpi, hour, read_csv, synthetic_rows, write_csv
@@ -212,6 +214,28 @@ def test_the_stations_follow_the_slider():
             {row[0]: row[4] for row in rows if row[3] == hour(step)}
 
 
+def test_sensors_that_move_are_not_shown_at_their_first_places(plugin):
+    rows = [[name, lon, lat, hour(step), value] for step in range(12)
+            for name, lon, lat, _, value in synthetic_rows(40, 1, seed=step)]
+    layer = process_and_load("kpi:fit", INPUT=readings(rows), **FIELDS)
+    assert len(QgsProject.instance().mapLayers()) == 2
+    trigger("Plot the Series at a Place")
+    canvas.zoomToFullExtent()
+    settle()
+    series = click(plugin, layer, PLACE).series
+    assert np.isfinite(series.band).all() and not series.station
+
+
+def test_the_report_opens_from_the_fit_and_from_the_menu(monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
+    layer = process_and_load("kpi:fit", INPUT=readings(synthetic_rows()), HTML="TEMPORARY_OUTPUT",
+                             **FIELDS)
+    iface.messageBar().currentItem().findChild(QPushButton).click()
+    from_menu(layer, "Open the Report of the Fit")
+    assert opened[0] == opened[1] and "S29" in Path(opened[0]).read_text("utf-8")
+
+
 def test_rain_opens_on_a_wet_step_with_its_outline():
     rows = synthetic_rows(field=lambda lon, lat, step: max(0, lon - 12) * (0, 0, 1, 5, 0, 2)[step])
     layer = process_and_load("kpi:fit", INPUT=readings(rows), KIND="rain", **FIELDS)
@@ -252,6 +276,16 @@ def test_the_menu_adds_the_frame_its_contours_and_other_quantities(monkeypatch, 
     if not options:
         from_menu(layer, "Standard Error as a Layer")
         assert named("standard error").renderer().classificationMax() < 4
+
+
+def test_a_frame_of_periods_is_the_band_that_shows():
+    layer = process_and_load("kpi:fit", INPUT=readings(synthetic_rows()), STAMP="end", **FIELDS)
+    canvas.temporalController().setCurrentFrameNumber(3)
+    assert canvas.temporalRange().begin() == instant(hour(2))
+    from_menu(layer, "This Frame as a Layer")
+    frame, bands = (gdal.OpenEx(each.source(), open_options=["SIZE=9,9"]).ReadAsArray()
+                    for each in (named("03:00"), layer))
+    np.testing.assert_array_equal(frame, bands[3])
 
 
 def test_the_legend_has_the_variable_and_no_date(small_model):

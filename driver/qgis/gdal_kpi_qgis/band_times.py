@@ -17,7 +17,8 @@ HAS_RANGE_PER_BAND = Qgis.QGIS_VERSION_INT >= 33800
 
 @dataclass(frozen=True)
 class BandTimes:
-    """As in the library's styles, a band lasts until the next one starts."""
+    """As in the library's styles, a band lasts for its period, or until the next one starts."""
+    dates: NDArray[np.datetime64]  # by which the bands are named; they may mark a period's end
     starts: NDArray[np.datetime64]
     ends: NDArray[np.datetime64]
     has_periods: bool  # or else instants
@@ -26,13 +27,15 @@ class BandTimes:
     def of(address: Address) -> BandTimes | None:
         """None for one band, which shows at all times."""
         with View(address, abi.VIEW_POINTS) as view:
-            starts, ends = view.times(), view.ends()
-        if starts is None or len(starts) < 2:
+            dates, ends, bounds = view.times(), view.ends(), view.time_bounds()
+        if dates is None or len(dates) < 2:
             return None
-        if ends is not None:
-            return BandTimes(starts, ends, True)
-        return BandTimes(starts, np.append(starts[1:], starts[-1] + (starts[-1] - starts[-2])),
-                         False)
+        if ends is not None:  # of summaries; those of a cycle lie in its first year or day
+            return BandTimes(dates, dates, ends, True)
+        if bounds is not None:
+            return BandTimes(dates, bounds[:, 0], bounds[:, 1], True)
+        last_end = dates[-1] + (dates[-1] - dates[-2])
+        return BandTimes(dates, dates, np.append(dates[1:], last_end), False)
 
     def span(self) -> Any:
         return QgsDateTimeRange(as_instant(self.starts[0]), as_instant(self.ends[-1]), True, False)
@@ -41,9 +44,9 @@ class BandTimes:
         return [QgsDateTimeRange(as_instant(start), as_instant(end), True, False)
                 for start, end in zip(self.starts, self.ends)]
 
-    def band_of(self, time: np.datetime64) -> int:
-        """The last band that has started by then, or else the first; from 0."""
-        return max(0, int(np.searchsorted(self.starts, time, "right")) - 1)
+    def index_of(self, date: np.datetime64) -> int:
+        """Of the band with that date, or else of the one before it; from 0."""
+        return max(0, int(np.searchsorted(self.dates, date, "right")) - 1)
 
     def band_at(self, shown: Any) -> int:
         """The last band that starts within or before the range, as QGIS 3.38 chooses; from 1."""

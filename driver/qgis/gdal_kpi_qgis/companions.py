@@ -23,7 +23,7 @@ from . import features, styles
 from .band_times import BandTimes
 from .gdal_calls import checked
 from .layer_keeper import LayerKeeper, connect
-from .raster_layers import model_address, source_of
+from .raster_layers import has_fixed_stations, model_address, source_of
 
 RECIPE, FINDINGS = "gdal_kpi/recipe", "gdal_kpi/findings"
 UNSAVED = "skipMemoryLayersCheck"  # with it, QGIS does not warn that the features will be lost
@@ -65,12 +65,12 @@ def _stations(address: Address) -> Rows:
     suspects: dict[str, dict[int, list[Any]]] = {}
     times = BandTimes.of(Address(address.path))
     for row, name in enumerate(table.get("station", [])):
-        step = times.band_of(np.datetime64(table["time"][row])) if times else 0
+        step = times.index_of(np.datetime64(table["time"][row])) if times else 0
         suspects.setdefault(name, {})[step] = [table[key][row]
                                                for key in ("value", "estimate", "reason")]
     spans = [[span.begin(), span.end()] for span in times.ranges()] if times else [[None, None]]
     with View(Address(address.path), abi.VIEW_POINTS) as view:
-        stations = view.stations()
+        stations = view.stations() if has_fixed_stations(address.path) else []
         for index, (name, x, y) in enumerate(stations):
             rows = {}
             if len(stations) * len(spans) <= MOST_READINGS:
@@ -163,7 +163,8 @@ def add(model: Any, kind: str, name: str, **settings: Any) -> Any:
 
 
 def add_stations(model: Any, with_outline: bool = True) -> None:
-    add(model, "stations", f"{model.name()}: stations")
+    if (address := model_address(model)) and has_fixed_stations(address.path):
+        add(model, "stations", f"{model.name()}: stations")
     if with_outline:
         add(model, "outline", f"{model.name()}: outline")
 

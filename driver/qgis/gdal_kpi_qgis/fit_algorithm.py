@@ -26,8 +26,8 @@ class Fit(Algorithm):
         "The result is a .kpi file: a raster with a band for each time, which passes through the "
         "readings and follows the time slider. A layer of the stations comes with it. Right-click "
         "the model in the Layers panel for contours, the standard error and summaries.",
-        "For temperature in hills, give an elevation raster. To see how good the map is between "
-        "the stations, run “Validate a fit” with the same settings.")
+        "For temperature in hills, give an elevation raster. The report says how good the map is "
+        "between the stations. To compare settings, run “Validate a fit” with each.")
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         fit_parameters.add_all(self)
@@ -39,6 +39,7 @@ class Fit(Algorithm):
         fit_parameters.add_extra(self, "-z_increase -273.15 -tformat %d/%m/%Y")
         self.add(RasterFile("OUTPUT", "Model", {"kpi": "KPI"}),
                  "A .kpi file. Its style is written beside it.")
+        fit_parameters.add_report(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         asked = job.get("OutputLayer", "OUTPUT")
@@ -48,11 +49,12 @@ class Fit(Algorithm):
                          tr=job.get("Double", "TR") or None, **flags)
         source = for_processing(path, job.context)
         _load_instead(job, asked, source)
-        job.when_loaded(source, partial(_present, path, "", result.tables.get("suspects", {})))
+        job.when_loaded(source, partial(_present, path, flags["report"] or "",
+                                        result.tables.get("suspects", {})))
         if job.context.willLoadLayerOnCompletion(source):
             details = job.context.layerToLoadOnCompletionDetails(source)
             details.name, details.forceName = _layer_name(job, path), True
-        return {"OUTPUT": path}
+        return {"OUTPUT": path, "HTML": flags["report"]}
 
 
 def _layer_name(job: Job, path: str) -> str:

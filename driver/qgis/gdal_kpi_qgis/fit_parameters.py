@@ -7,6 +7,7 @@ import gdal_kpi
 from gdal_kpi import commands
 from qgis.core import (Qgis, QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterEnum,
                        QgsProcessingParameterFeatureSource, QgsProcessingParameterField,
+                       QgsProcessingParameterFileDestination,
                        QgsProcessingParameterMultipleLayers, QgsProcessingParameterRasterLayer,
                        QgsProcessingParameterString)
 
@@ -93,11 +94,14 @@ def add_all(algorithm: Algorithm) -> None:
     add(QgsProcessingParameterFeatureSource("BORDER", "Border", [Layers.TypeVectorPolygon],
                                             optional=True),
         "The map is empty outside these polygons. The default is the stations' hull with a margin.")
+    add(text("RADIUS", "Radius, in km"), "The map ends this far from the nearest station.", True)
     add_rasters(algorithm, False, "which may explain the readings")
     add(field("IDFIELD", "Station field"), "If not set, a field named like station or id.", True)
     add_fields(algorithm)
     add(text("SRCNODATA", "Codes of a missing reading, such as -9999"),
         "Separated by commas. NULL is always missing.", True)
+    add(choice("STAMP", "What a reading's time marks"), "For totals and means over a period. Rain "
+        "at 14:00 that fell in the hour before has the stamp end.", True)
     add(text("TSTEP", "Even time step, such as PT1H or P1D"),
         "Gathers irregular times into steps of this ISO 8601 duration.", True)
     add(choice("TAGG", "Summary within a step"), "The default is mean.", True)
@@ -107,8 +111,17 @@ def add_all(algorithm: Algorithm) -> None:
         "The default is that of the readings.", True)
 
 
+def add_report(algorithm: Algorithm) -> None:
+    algorithm.add(QgsProcessingParameterFileDestination("HTML", "Report", "HTML files (*.html)",
+                                                        optional=True, createByDefault=True),
+                  "One page on how far the map can be trusted. It needs a cross-validation, which "
+                  "takes several times as long as a fit.")
+
+
 def flags_of(job: Job) -> dict[str, Any]:
-    flags = job.texts("ZFIELD", "KIND", "IDFIELD", "SRCNODATA", "TSTEP", "TAGG", "TREND")
+    flags = job.texts("ZFIELD", "KIND", "IDFIELD", "SRCNODATA", "TSTEP", "TAGG", "TREND",
+                      "STAMP", "RADIUS")
     if job.get("Source", "BORDER") is not None or job.is_given("BORDER"):
         flags["border"] = job.table("BORDER")
+    flags["report"] = job.get("FileOutput", "HTML") or None
     return {**flags, **field_flags(job), **job.rasters(), "t_srs": wkt_of(job.get("Crs", "T_SRS"))}

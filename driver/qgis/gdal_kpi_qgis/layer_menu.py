@@ -36,13 +36,13 @@ def frame_of(layer: Any, address: Address) -> tuple[Address, int, str]:
     if not times:
         return address, 1, ""
     start, end = times.starts[band - 1], times.ends[band - 1] - np.timedelta64(1, "ms")
-    options = options_of(address)
+    date, options = times.dates[band - 1], options_of(address)
     if "CYCLE" in options:  # whose bands no span picks out
-        return address, band, f", {options['CYCLE']} {band}"
+        return address, band, f", {layer.bandName(band).partition(': ')[2]}"
     is_period = times.has_periods and {"AGGREGATE", "TIME_STEP"} & set(options)
     frame = changed(address, TIME=f"{start}Z/{end}Z") if is_period else \
-        changed(address, TIME=f"{start}Z", TIME_STEP=None)
-    return frame, 1, ", " + str(np.datetime_as_string(start, "auto")).replace("T", " ")
+        changed(address, TIME=f"{date}Z", TIME_STEP=None)
+    return frame, 1, ", " + str(np.datetime_as_string(date, "auto")).replace("T", " ")
 
 
 def _range_of(address: Address, band: int) -> tuple[float, float]:

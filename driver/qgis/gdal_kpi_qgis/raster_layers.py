@@ -119,6 +119,12 @@ def title_of(address: Address) -> str:
     return f"{name} ({units})" if units else name
 
 
+def has_fixed_stations(path: str) -> bool:
+    """Of a sensor that moves, a model tells only the first place."""
+    facts = gdal_kpi.Model(path).metadata
+    return "MOVING" not in facts or facts["STATIONS"] == facts["READINGS"]
+
+
 def sample_flags(address: Address) -> dict[str, Any]:
     """With these, `sample` gives what the address shows. The other options shape only the grid."""
     given = {FLAG_NAMES.get(name, name.lower()): value

@@ -13,7 +13,7 @@ from gdal_kpi.tables import Columns, Table
 from gdal_kpi.view import Address, View
 from numpy.typing import NDArray
 
-from .raster_layers import sample_flags, title_of
+from .raster_layers import has_fixed_stations, sample_flags, title_of
 
 Numbers = NDArray[np.float64]
 NORMAL_95 = 1.645  # the normal distribution's 95th percentile
@@ -87,7 +87,8 @@ def series_at(address: Address, x: float, y: float,
         band = station = None
         if is_value and not {"aggregate", "quantile", "member"} & set(flags):
             band = _band(view, values, sample)
-            station = _nearest_station(address.path, x, y)
+            if has_fixed_stations(address.path):
+                station = _nearest_station(address.path, x, y)
         return Series(title_of(address), times, values, band, station,
                       is_value and view.kind() == "direction")
 

@@ -92,12 +92,14 @@ class TimeSlider:
             self._iface.messageBar().pushMessage(
                 TITLE, "This layer has one map, which shows at all times.", Qgis.MessageLevel.Info)
 
-    def move_to(self, layer: Any, time: np.datetime64) -> None:
-        """If none of the slider's frames starts then, it is first set to the layer's bands."""
-        self._go_to(time)
-        if self._now() != time and layer.id() in self._keeper.times:
-            self._set_to(layer)
-            self._go_to(time)
+    def move_to(self, layer: Any, date: np.datetime64) -> None:
+        """If no frame starts with the band of that date, the slider is first set to the layer."""
+        if times := self._keeper.times.get(layer.id()):
+            start = times.starts[times.index_of(date)]
+            self._go_to(start)
+            if self._now() != start:
+                self._set_to(layer)
+                self._go_to(start)
 
     def _now(self) -> np.datetime64 | None:
         begin = self._canvas.temporalRange().begin()
@@ -119,7 +121,7 @@ class TimeSlider:
             controller.setAvailableTemporalRanges(times.ranges())
         controller.setFrameDuration(step or QgsInterval(1, Unit.TemporalIrregularStep))
         if now is not None and times.starts[0] <= now < times.ends[-1]:
-            controller.setCurrentFrameNumber(times.band_of(now))
+            controller.setCurrentFrameNumber(int(np.searchsorted(times.starts, now, "right")) - 1)
         else:
             controller.setCurrentFrameNumber(_band_worth_seeing(model_address(layer)))
         self._show_controller()

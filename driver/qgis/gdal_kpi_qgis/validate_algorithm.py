@@ -44,6 +44,7 @@ class Validate(Algorithm):
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Errors at the stations",
                                                    fit_parameters.Layers.TypeVectorPoint),
                  "With the fields station, count, rmse, mae and bias, worst first.")
+        fit_parameters.add_report(self)
         for name, label in SCORES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
         self.addOutput(_Tables("REPORT", "Scores as text"))
@@ -51,7 +52,7 @@ class Validate(Algorithm):
     def work(self, job: Job) -> dict[str, Any]:
         flags = fit_parameters.flags_of(job)
         result = job.run("validate", job.table("INPUT"), folds=job.get("Int", "FOLDS") or None,
-                         **flags)
+                         overwrite=True, **flags)
         # The log would drop the spaces that line the columns up.
         job.feedback.pushConsoleInfo(result.text.replace("  ", "\N{NO-BREAK SPACE}" * 2))
         columns = dict(result.tables["stations"])
@@ -66,5 +67,5 @@ class Validate(Algorithm):
         features.write(sink, zip(points, rows), len(points), job.progress(100, 100))
         job.when_loaded(output, style_errors)
         scores = {**result.report, **result.report["spline"]}
-        return {"OUTPUT": output, "REPORT": result.text,
+        return {"OUTPUT": output, "REPORT": result.text, "HTML": flags["report"],
                 **{name: scores[name.lower()] for name in SCORES}}

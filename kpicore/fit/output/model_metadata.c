@@ -65,6 +65,7 @@ static void describe_covariates(const kpi_job *job, kpi_strings *metadata)
 
 static void describe_list(const kpi_event_variogram *whole, kpi_strings *metadata)
 {
+    kpi_strings_add(metadata, "MOVING=YES");
     kpi_strings_add(metadata, "LASTING_SHARE=%.3g", whole->lasting_share);
     kpi_strings_add(metadata, "LASTING_RANGE=%.4g", whole->lasting_range);
     kpi_strings_add(metadata, "MEMORY_HOURS=%.4g", whole->memory / 3600);

@@ -95,9 +95,31 @@ static void add_renderer(CPLXMLNode *layer, const char *units, const ramp *scale
     add_colours(shader, scale, suffix);
 }
 
-/* Half-open, because of two ranges that hold an instant QGIS takes the later. */
-static void add_band_times(CPLXMLNode *style, const double *times, const double *ends, size_t count)
+/* When bands show. Their times are `stride` apart in the arrays; without ends they are instants. */
+typedef struct {
+    const double *starts, *ends;
+    size_t stride, count;
+} band_periods;
+
+static band_periods periods_of_view(const kpi_view_info *view)
 {
+    if (view->bounds && !view->ends)
+        return (band_periods){view->bounds, view->bounds + 1, 2, view->band_count};
+    return (band_periods){view->times, view->ends, 1, view->band_count};
+}
+
+static band_periods periods_of_steps(const kpi_model *model)
+{
+    band_periods steps = {.stride = 1, .count = kpi_model_info(model)->step_count};
+    if (!kpi_model_periods(model, &steps.starts, &steps.ends))
+        steps.starts = kpi_model_info(model)->times;
+    return steps;
+}
+
+/* Half-open, because of two ranges that hold an instant QGIS takes the later. */
+static void add_band_times(CPLXMLNode *style, band_periods bands)
+{
+    const size_t count = bands.count;
     if (count < 2 || count > GDAL_BAND_LIMIT)
         return;
     CPLXMLNode *temporal =
@@ -105,28 +127,27 @@ static void add_band_times(CPLXMLNode *style, const double *times, const double 
     CPLXMLNode *ranges = element(temporal, "ranges", NULL);
     CPLXMLNode **tail = &ranges->psChild; /* adding a child would walk the list each time */
     for (size_t i = 0; i < count; i++, tail = &(*tail)->psNext) {
-        const double end = ends ? ends[i] : end_of(times, count, i);
+        const double end =
+            bands.ends ? bands.ends[i * bands.stride] : end_of(bands.starts, count, i);
         *tail = ELEMENT(NULL, "range", "band", CPLSPrintf("%zu", i + 1), "begin",
-                        text_of_time(times[i]).text, "end", text_of_time(end).text,
-                        "includeBeginning", "1", "includeEnd", "0");
+                        text_of_time(bands.starts[i * bands.stride]).text, "end",
+                        text_of_time(end).text, "includeBeginning", "1", "includeEnd", "0");
     }
 }
 
 static void add_style(CPLXMLNode *parent, const kpi_view_info *view, const ramp *scale)
 {
     add_renderer(parent, view->units, scale);
-    add_band_times(parent, view->times, view->ends, view->band_count);
+    add_band_times(parent, periods_of_view(view));
 }
 
 CPLXMLNode *style_xml_for_bands(const kpi_model *model, const kpi_view_info *view,
                                 const ramp *scale)
 {
-    const kpi_view_info own = {.band_count = kpi_model_info(model)->step_count,
-                               .times = kpi_model_info(model)->times,
-                               .units = kpi_model_metadata_item(model, "UNITS")};
     CPLXMLNode *style =
         ELEMENT(NULL, "qgis", "version", OLDEST_QGIS, "styleCategories", "Symbology|Temporal");
-    add_style(style, view ? view : &own, scale);
+    add_renderer(style, view ? view->units : kpi_model_metadata_item(model, "UNITS"), scale);
+    add_band_times(style, view ? periods_of_view(view) : periods_of_steps(model));
     return style;
 }
 

@@ -97,6 +97,14 @@ def test_a_layer_file_keeps_its_options_for_any_tool_after_it_is_moved(model):
     assert_drawn(seen, 0, folder / "model.kpi", f"{hour(0)}/{hour(1)}", AGGREGATE="sum")
 
 
+def test_a_band_that_is_dated_by_its_end_shows_during_its_period(tmp_path):
+    model = rasters.fit(tmp_path, support.synthetic_rows(), "-stamp", "end")
+    gdal_kpi("style", "-smooth", "-output", "smooth.qlr", model)
+    for style in (SIDECAR, "smooth.qlr"):
+        assert [(band["begin"], band["end"]) for band in ranges(style)] == \
+            [(hour(step - 1), hour(step)) for step in range(6)]
+
+
 def test_a_dry_step_has_a_histogram(tmp_path):
     rows = support.synthetic_rows(field=lambda lon, _, step: step * max(0, lon - 12))
     dataset = open_model(rasters.fit(tmp_path, rows, "-kind", "rain"), SIZE="20,20")

@@ -110,6 +110,19 @@ def test_a_radius_reaches_the_fit():
     assert_equals_the_command(model, ROWS, "-radius", 20)
 
 
+def test_a_lake_meets_its_shore_and_its_contours():
+    soundings = memory_layer("Point", ["depth:double"], [
+        [f"POINT ({lon} {lat})", 9 + lon - lat / 4]
+        for _, lon, lat, *_ in synthetic_rows(20, 1, (11.5, 46.3, 12.5, 46.7))])
+    contour = memory_layer("LineString", ["depth:double"],
+                           [["LINESTRING (11.25 46.2, 11.25 46.8)", 4]])
+    model = process("kpi:fit", INPUT=soundings, LINES=contour, ZFIELD="depth", BORDER_VALUE=0,
+                    BORDER=memory_layer("Polygon", [], [[SQUARE]]))["OUTPUT"]
+    depths = [pixels(model, "SIZE=1,1", f"EXTENT={support.box_around(lon, 46.5)}").item()
+              for lon in (11.002, 11.25)]
+    assert depths == pytest.approx([0, 4], abs=0.2)
+
+
 def test_a_csv_in_projected_coordinates_has_fields_for_them():
     rows = [[name, 5e5 + 1e4 * lon, 5e6 + 1e4 * lat, *rest] for name, lon, lat, *rest in ROWS]
     table = write_csv("r.csv", rows, ["station", "a", "b", "time", "value"])

@@ -141,6 +141,11 @@ class Job:
     def table(self, name: str, keep: list[Any] | None = None) -> Table:
         return features.as_table(self.source(name), self.progress(0, READING_SHARE), keep)
 
+    def tables(self, *names: str) -> dict[str, Table]:
+        """The flags of those layers that are set."""
+        return {name.lower(): self.table(name) for name in names
+                if self.get("Source", name) is not None or self.is_given(name)}
+
     def rasters(self) -> dict[str, Any]:
         """The flags -dem and -covariate."""
         flags: dict[str, Any] = {}
@@ -188,7 +193,7 @@ class Job:
         message = re.sub(r"(?<![^\s(])-([a-z_]+)\b( none\b)?", label, message)
         if others and self.algorithm.parameterDefinition("EXTRA"):
             message += " (Flags go into “Further flags”, among the advanced parameters.)"
-        return re.sub(r"<(readings|places|border)>", r"the layer of \1", message)
+        return re.sub(r"<(readings|places|border)(?: \d)?>", r"the layer of \1", message)
 
     def sink(self, fields: Any, geometry_type: Any, crs: Any) -> tuple[Any, str]:
         sink, name = self.algorithm.parameterAsSink(self.parameters, "OUTPUT", self.context,

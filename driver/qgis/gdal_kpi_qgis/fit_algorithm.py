@@ -45,7 +45,7 @@ class Fit(Algorithm):
         asked = job.get("OutputLayer", "OUTPUT")
         path = asked if asked.lower().endswith(".kpi") else _rename_output(job, asked)
         flags = {**fit_parameters.flags_of(job), **job.texts("NAME", "UNITS")}
-        result = job.run("fit", path, job.table("INPUT"), overwrite=path == asked,
+        result = job.run("fit", path, fit_parameters.readings_of(job), overwrite=path == asked,
                          tr=job.get("Double", "TR") or None, **flags)
         source = for_processing(path, job.context)
         _load_instead(job, asked, source)

@@ -81,8 +81,8 @@ def field_flags(job: Job) -> dict[str, Any]:
 def add_all(algorithm: Algorithm) -> None:
     add = algorithm.add
     add(QgsProcessingParameterFeatureSource("INPUT", "Readings", ANY_TABLE),
-        "Points with a row for each station and time. A table without geometry serves too, if it "
-        "has fields with the coordinates.")
+        "Points with a row for each station and time, or lines with a value. A table without "
+        "geometry serves too, if it has fields with the coordinates.")
     add(field("ZFIELD", "Value field"),
         "If not set, the field named value, or else the only other field of numbers.")
     add(field("TFIELD", "Time field"), "Dates, times, or text such as 2024-03-01T12:00. If not "
@@ -94,6 +94,11 @@ def add_all(algorithm: Algorithm) -> None:
     add(QgsProcessingParameterFeatureSource("BORDER", "Border", [Layers.TypeVectorPolygon],
                                             optional=True),
         "The map is empty outside these polygons. The default is the stations' hull with a margin.")
+    add(text("BORDER_VALUE", "Value along the border"),
+        "Such as 0 for the depth on a lake's shore.", True)
+    add(QgsProcessingParameterFeatureSource("LINES", "Lines with values", [Layers.TypeVectorLine],
+                                            optional=True),
+        "Such as contours, as more readings. They need the same value field.", True)
     add(text("RADIUS", "Radius, in km"), "The map ends this far from the nearest station.", True)
     add_rasters(algorithm, False, "which may explain the readings")
     add(field("IDFIELD", "Station field"), "If not set, a field named like station or id.", True)
@@ -118,10 +123,13 @@ def add_report(algorithm: Algorithm) -> None:
                   "takes several times as long as a fit.")
 
 
+def readings_of(job: Job) -> list[Any]:
+    return list(job.tables("INPUT", "LINES").values())
+
+
 def flags_of(job: Job) -> dict[str, Any]:
     flags = job.texts("ZFIELD", "KIND", "IDFIELD", "SRCNODATA", "TSTEP", "TAGG", "TREND",
-                      "STAMP", "RADIUS")
-    if job.get("Source", "BORDER") is not None or job.is_given("BORDER"):
-        flags["border"] = job.table("BORDER")
+                      "STAMP", "RADIUS", "BORDER_VALUE")
+    flags.update(job.tables("BORDER"))
     flags["report"] = job.get("FileOutput", "HTML") or None
     return {**flags, **field_flags(job), **job.rasters(), "t_srs": wkt_of(job.get("Crs", "T_SRS"))}

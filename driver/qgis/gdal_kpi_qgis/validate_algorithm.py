@@ -51,8 +51,8 @@ class Validate(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         flags = fit_parameters.flags_of(job)
-        result = job.run("validate", job.table("INPUT"), folds=job.get("Int", "FOLDS") or None,
-                         overwrite=True, **flags)
+        result = job.run("validate", fit_parameters.readings_of(job),
+                         folds=job.get("Int", "FOLDS") or None, overwrite=True, **flags)
         # The log would drop the spaces that line the columns up.
         job.feedback.pushConsoleInfo(result.text.replace("  ", "\N{NO-BREAK SPACE}" * 2))
         columns = dict(result.tables["stations"])

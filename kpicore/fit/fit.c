@@ -2,6 +2,7 @@
 #include "base/parallel.h"
 #include "base/status.h"
 #include "fit/distribution/left_out.h"
+#include "fit/kriging/stated_errors.h"
 #include "fit/mesh/mesh_surface.h"
 #include "fit/output/error_surface.h"
 #include "fit/output/model_sections.h"
@@ -83,6 +84,9 @@ static kpi_status analyse(kpi_job *job, const kpi_variogram_request *variogram, 
     const kpi_analysis_input given = {&job->input,   job->response.kind, &job->earth,
                                       &job->region,  &job->network,      variogram,
                                       &job->screened};
+    KPI_TRY(
+        kpi_station_error_variances(&job->input, job->response.kind, &job->error_variances, error));
+    job->network.error_variances = job->error_variances;
     KPI_TRY(job->moving ? kpi_analyse_list(&job->moving->found, &job->analysis, &given, error)
                         : kpi_analyse(&job->analysis, &given, error));
     /* A term may well lead below zero where no station is, as on a summit. */
@@ -139,6 +143,7 @@ kpi_status kpi_request_fit(const kpi_fit_request *request, const kpi_sink *sink,
     free(job->variance_net);
     free(job->calibration.local_sills);
     free(job->nodes);
+    free(job->error_variances);
     kpi_variance_nets_free(&job->step_variances);
     kpi_kriging_free(&job->kriging);
     kpi_mesh_plan_free(&job->mesh);

@@ -38,7 +38,7 @@ typedef struct {
      * :smoothness= :ratio= :azimuth=. What it leaves out is fitted; NULL fits everything. */
     const char *variogram;
     bool fill_gaps;                  /* from each station's own history */
-    double lower_bound, upper_bound; /* infinite for none; a NaN lower bound lets the data decide */
+    double lower_bound, upper_bound; /* infinite for none; NaN lets the data decide */
     const float *heights;            /* to embed, row by row on `heights_grid`; may be NULL */
     kpi_grid heights_grid;
     const char *const *metadata; /* KEY=value, ..., NULL, stored beside the fit's own */
@@ -162,6 +162,12 @@ typedef struct {
      * directions and lists are not screened. */
     kpi_screen screen;
     void (*suspect)(void *context, const kpi_miss *suspect, const char *reason);
+    /* Optional: the readings' standard errors in their units, each of which adds to the nugget.
+     * [station], or laid out like the values if they vary. NaN states none. Not for a list. */
+    const double *errors;
+    bool errors_vary;
+    /* Optional: where a validation puts the RMSE to expect over the map. */
+    double *map_rmse;
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

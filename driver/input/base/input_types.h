@@ -16,7 +16,7 @@ typedef void (*input_distance_test)(void *context, OGRSpatialReferenceH crs, siz
                                     const double *x, const double *y, bool *is_distant);
 
 typedef struct {
-    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield, *covfield;
+    const char *zfield, *tfield, *idfield, *xfield, *yfield, *elevfield, *covfield, *errorfield;
     const char *layer, *where, *sql, *dialect;
     char **open_options;
     const char *a_srs, *stations, *stations_layer;
@@ -38,6 +38,9 @@ typedef struct {
     double border_value;
     void *region_context; /* for those two */
 } input_options;
+
+/* The column of -errorfield travels as a covariate, under this name that no other can have. */
+#define INPUT_ERRORS "standard error"
 
 /* A column of -covfield. NaN stands where it has no value. */
 typedef struct {

@@ -352,8 +352,8 @@ bool collection_add_table(reading_collection *collection, input_table *table)
     }
     reading.has_covariates = covariates_are_in_rows(&collection->covariates);
     if (ok && reading.has_covariates && reading.shape.kind == SHAPE_COLUMN_A_STATION)
-        ok = FAIL("%s has a column for each station, so a column of -covfield or -elevfield says "
-                  "nothing of any one. Put it in the table of stations.",
+        ok = FAIL("%s has a column for each station, so a column of -covfield, -elevfield or "
+                  "-errorfield says nothing of any one. Put it in the table of stations.",
                   table->path);
     ok = ok && look_up_keys(&reading) && add_rows(&reading);
     shape_free(&reading.shape);

@@ -1,4 +1,4 @@
-/* The columns of -elevfield and -covfield, in the rows of readings or in the table of stations. */
+/* The columns of -elevfield, -covfield and -errorfield, among the readings or the stations. */
 #include "input/readings/covariates.h"
 
 #include "base/scan.h"
@@ -40,12 +40,15 @@ bool covariates_start(covariate_columns *set, const input_options *options,
     char **names = CSLTokenizeString2(options->covfield ? options->covfield : "", ",",
                                       CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES);
     *set = (covariate_columns){.codes = codes};
-    set->list = input_allocate((size_t)CSLCount(names) + 1, sizeof *set->list);
+    set->list = input_allocate((size_t)CSLCount(names) + 2, sizeof *set->list);
     bool ok = set->list != NULL;
     if (ok && options->elevfield)
         set->list[set->count++] = (covariate_column){.name = CPLStrdup("elevation"),
                                                      .field = CPLStrdup(options->elevfield),
                                                      .is_height = true};
+    if (ok && options->errorfield)
+        set->list[set->count++] = (covariate_column){.name = CPLStrdup(INPUT_ERRORS),
+                                                     .field = CPLStrdup(options->errorfield)};
     for (char **name = names; ok && name && *name; name++)
         ok = add_covariate(set, *name);
     CSLDestroy(names);
@@ -64,6 +67,11 @@ void covariates_free(covariate_columns *set)
     *set = (covariate_columns){0};
 }
 
+static bool is_error(const covariate_column *column)
+{
+    return strcmp(column->name, INPUT_ERRORS) == 0;
+}
+
 /* A height belongs to the station, while another covariate may vary with the readings. */
 static bool is_joined(const covariate_column *covariate, const input_table *table,
                       const input_table *stations)
@@ -80,7 +88,10 @@ bool covariates_enter_table(covariate_columns *set, const input_table *table,
 {
     for (covariate_column *each = set->list; each < set->list + set->count; each++) {
         const bool joined = is_joined(each, table, stations);
-        if (!table_require(joined ? stations : table, each->is_height ? "elevfield" : "covfield",
+        if (!table_require(joined ? stations : table,
+                           each->is_height  ? "elevfield"
+                           : is_error(each) ? "errorfield"
+                                            : "covfield",
                            each->field, &each->column))
             return false;
         if (each->is_height && (joined ? stations : table)->columns[each->column].is_in_feet)
@@ -132,7 +143,9 @@ static bool read_cell(const covariate_columns *set, const covariate_column *cova
     return content != CELL_OTHER ||
            FAIL("%s: cannot read \"%s\" in %s as a %s. Write a number%s, or leave it empty.",
                 HERE(table), SHOWN(text), SHOWN(table->columns[column].name),
-                covariate->is_height ? "height" : "covariate",
+                covariate->is_height  ? "height"
+                : is_error(covariate) ? INPUT_ERRORS
+                                      : "covariate",
                 covariate->is_height ? " of metres" : "");
 }
 
@@ -253,7 +266,7 @@ bool covariates_finish(covariate_columns *set, const site_list *sites, const uin
         else
             readings->covariates[readings->covariate_count++] =
                 (input_covariate){CPLStrdup(each->name), varies, values};
-        if (varies)
+        if (varies && !is_error(each))
             report_note(report, "The covariate %s varies in time.", each->name);
     }
     return readings->covariates != NULL;

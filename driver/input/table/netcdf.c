@@ -217,8 +217,9 @@ static bool align(const series_source *series, const cf_shape *shape, series_col
 static bool is_needed(GDALMDArrayH array, const series_source *series, const input_options *options)
 {
     const char *name = GDALMDArrayGetName(array);
-    const char *flags[] = {options->where,  options->sql,    options->elevfield, options->idfield,
-                           options->xfield, options->yfield, options->tfield,    options->covfield};
+    const char *flags[] = {options->where,   options->sql,      options->elevfield,
+                           options->idfield, options->xfield,   options->yfield,
+                           options->tfield,  options->covfield, options->errorfield};
     for (size_t i = 0; i < sizeof flags / sizeof *flags; i++)
         if (flags[i] && query_mentions(flags[i], name))
             return true;

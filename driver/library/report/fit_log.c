@@ -102,8 +102,12 @@ void fit_log_note(kpi_model *model, const fit_job *job)
     note_covariates(model, report);
     report_note(report,
                 "Kriged from the other stations, a reading is off by about %s%s (the leave-one-out "
-                "RMSE). 'gdal_kpi validate' tests the map itself.",
+                "RMSE).",
                 item_of(model, "LEAVE_ONE_OUT_RMSE"), units_of(model));
+    report_note(report,
+                "Over the whole map, expect an RMSE of about %s%s. 'gdal_kpi validate' tests the "
+                "map itself.",
+                item_of(model, "MAP_RMSE"), units_of(model));
     report_note(report, "The model passes through the readings, to within %s%s.",
                 item_of(model, "MAX_ERROR"), units_of(model));
     if (covariate_sources_has_two_sources(&job->covariates))

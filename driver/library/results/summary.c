@@ -52,6 +52,7 @@ static const known_item known_items[] = {
     {"MAX_STRAY", "Largest stray from the kriging", true},
     {"MAX_ERROR", "Largest error at a reading", true},
     {"LEAVE_ONE_OUT_RMSE", "Leave-one-out RMSE of kriging", true},
+    {"MAP_RMSE", "RMSE to expect over the map", true},
     {0}};
 
 /* Gives the key of a metadata entry for CPLFree(), and returns its value. */

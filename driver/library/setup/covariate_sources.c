@@ -157,15 +157,18 @@ static bool settle_column(const station_column *column, const covariate_source *
 bool covariate_sources_settle(covariate_sources *set, const covariate_context *context,
                               station_set *stations)
 {
+    set->errors = stations_find_column(stations, INPUT_ERRORS);
     bool ok = take_rasters(set, false, context, stations);
     for (const station_column *column = stations->columns;
          ok && column < stations->columns + stations->column_count; column++)
-        ok = column->varies ||
+        ok = column->varies || column == set->errors ||
              settle_column(column, source_of(set, column->name), context->area, stations);
     if (!ok || !take_rasters(set, true, context, stations))
         return false;
-    for (set->count = 0; set->count < stations->column_count; set->count++) {
-        const station_column *column = &stations->columns[set->count];
+    for (const station_column *column = stations->columns;
+         column < stations->columns + stations->column_count; column++) {
+        if (column == set->errors)
+            continue;
         const covariate_source *source = source_of(set, column->name);
         kpi_covariate *covariate = &set->covariates[set->count];
         *covariate = (kpi_covariate){.size = sizeof *covariate,
@@ -173,7 +176,7 @@ bool covariate_sources_settle(covariate_sources *set, const covariate_context *c
                                      .varies = column->varies,
                                      .values = column->values,
                                      .raster = source ? source->raster->cells : (kpi_raster){0}};
-        set->list[set->count] = covariate;
+        set->list[set->count++] = covariate;
     }
     return true;
 }

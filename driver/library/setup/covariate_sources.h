@@ -27,6 +27,7 @@ typedef struct {
     covariate_source sources[KPI_MAX_COVARIATES];
     kpi_covariate covariates[KPI_MAX_COVARIATES];
     const kpi_covariate *list[KPI_MAX_COVARIATES]; /* for the request */
+    const station_column *errors; /* the column of -errorfield, which is none of those; or NULL */
 } covariate_sources;
 
 /* Checks the options, and opens the files, which it adds to `files`. */

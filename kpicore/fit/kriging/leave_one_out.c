@@ -72,14 +72,18 @@ static void add_gap_errors(leaving_out *job, size_t station, double expected)
         job->gap_errors[step] += job->residuals[step] * job->residuals[step] / expected;
 }
 
-static void widen_for_gaps(const leaving_out *job, double *sills)
+/* Returns the mean factor. */
+static double widen_for_gaps(const leaving_out *job, double *sills)
 {
     const size_t steps = job->series->readings->steps;
-    double mean = 0;
+    double mean = 0, widened = 0;
     for (size_t step = 0; step < steps; step++)
         mean += sills[step] / (double)steps;
-    for (size_t step = 0; mean > 0 && step < steps; step++)
+    for (size_t step = 0; mean > 0 && step < steps; step++) {
         sills[step] *= 1 + job->gap_errors[step] / (double)job->process.network->count / mean;
+        widened += sills[step] / (double)steps;
+    }
+    return mean > 0 ? widened / mean : 1;
 }
 
 static double pooled_sill(const leaving_out *job, size_t step, double stations)
@@ -97,7 +101,7 @@ static double pooled_sill(const leaving_out *job, size_t step, double stations)
     return sum / fmax(count, 1);
 }
 
-/* Returns the root mean square of the residuals. */
+/* Returns the root mean square of the residuals, raised like the sills. */
 static double find_sills(leaving_out *job, double *sills)
 {
     const kpi_network *network = job->process.network;
@@ -127,8 +131,7 @@ static double find_sills(leaving_out *job, double *sills)
     }
     for (size_t step = 0; step < steps; step++)
         sills[step] = pooled_sill(job, step, stations);
-    widen_for_gaps(job, sills);
-    return sqrt(squares / fmax(count, 1));
+    return sqrt(widen_for_gaps(job, sills) * squares / fmax(count, 1));
 }
 
 /* One step of expectation maximisation for this station's nugget. */

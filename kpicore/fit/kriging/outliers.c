@@ -100,7 +100,7 @@ static void try_the_worst(const search *job, bool *outliers)
 kpi_status kpi_find_outliers(const kpi_process *process, const kpi_filled_series *series,
                              bool *outliers, kpi_error *error)
 {
-    if (process->network->count < FEWEST_STATIONS ||
+    if (process->network->count < FEWEST_STATIONS || process->network->error_variances ||
         kpi_is_skewed_amount(series->readings, process->network->count))
         return KPI_OK;
     search job = {process, series, KPI_NEW(double, series->readings->steps),

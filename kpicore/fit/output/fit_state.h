@@ -40,6 +40,7 @@ typedef struct {
     kpi_earth earth;
     kpi_region region;
     kpi_network network;
+    double *error_variances; /* which the network borrows */
     kpi_screened screened;
     kpi_analysis analysis;
     kpi_plane plane;

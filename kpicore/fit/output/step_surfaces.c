@@ -2,6 +2,7 @@
 #include "fit/output/step_surfaces.h"
 
 #include "base/status.h"
+#include "fit/kriging/stated_errors.h"
 #include "fit/mesh/mesh_surface.h"
 #include "fit/mesh/solver.h"
 
@@ -17,15 +18,9 @@
  * that are silent, since a few readings say little of a step's range. */
 #define STANDARD_ERRORS 3
 
-/* Leaves 0 to `span` alone, and bends the rest to stay within the margins. */
 static double limited(double value, const kpi_step_range *range)
 {
-    if (value < 0)
-        return range->below > 0 ? range->below * tanh(value / range->below) : 0;
-    if (value <= range->span)
-        return value;
-    return range->span +
-           (range->above > 0 ? range->above * tanh((value - range->span) / range->above) : 0);
+    return kpi_clamp(value, -range->below, range->span + range->above);
 }
 
 /* The bounds hold for the residuals only where these are the values themselves. */
@@ -121,6 +116,13 @@ static void gather_stations(const kpi_job *job, size_t field, kpi_batch *batch)
         memcpy(own->targets + key * batch->steps,
                batch->stations + job->region.keys[key] * batch->steps,
                batch->steps * sizeof(double));
+    kpi_discount_poor_readings(&(kpi_error_batch){&job->input,
+                                                  job->response.kind,
+                                                  &job->analysis.process,
+                                                  {&study->series, study->residuals, NULL},
+                                                  batch->first,
+                                                  batch->steps},
+                               batch->stations);
 }
 
 /* A B-spline stays within its control points, so limiting those bounds the net for certain. */
@@ -128,15 +130,10 @@ static kpi_status fit_plane(const kpi_job *job, kpi_field_batch *own, const kpi_
                             kpi_error *error)
 {
     const size_t steps = batch->steps, points = job->layout.net_columns * job->layout.net_rows;
-    double lows[KPI_MOST_BATCH_STEPS], highs[KPI_MOST_BATCH_STEPS];
     KPI_TRY(kpi_plane_fit(&job->plane, steps, batch->nodes, own->net, error));
-    for (size_t s = 0; s < steps; s++) {
-        lows[s] = -own->ranges[s].below;
-        highs[s] = own->ranges[s].span + own->ranges[s].above;
-    }
     for (double *point = own->net; point < own->net + points * steps; point += steps) {
         for (size_t s = 0; s < steps; s++)
-            point[s] = kpi_clamp(point[s], lows[s], highs[s]);
+            point[s] = limited(point[s], &own->ranges[s]);
     }
     for (size_t key = 0; key < job->region.key_count; key++)
         kpi_key_basis_apply(&job->plane.key_bases[key], job->layout.net_columns, steps, own->net,

@@ -81,6 +81,9 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .reading_steps = whole.reading_steps,
                              .screen = whole.screen,
                              .suspect = whole.suspect,
+                             .errors = whole.errors,
+                             .errors_vary = whole.errors_vary,
+                             .map_rmse = whole.map_rmse,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);

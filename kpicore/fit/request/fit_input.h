@@ -28,6 +28,9 @@ typedef struct {
     void (*prediction)(void *context, const kpi_miss *left_out, double level);
     kpi_screen screen;
     void (*suspect)(void *context, const kpi_miss *suspect, const char *reason);
+    const double *errors;
+    bool errors_vary;
+    double *map_rmse;
     kpi_array_raster heights;
 } kpi_fit_input;
 
@@ -40,6 +43,14 @@ static inline size_t kpi_row_length(const kpi_fit_input *input)
 static inline size_t kpi_step_of_cell(const kpi_fit_input *input, size_t cell)
 {
     return input->reading_steps ? input->reading_steps[cell] : cell % input->readings->step_count;
+}
+
+/* 0 where none is stated. */
+static inline double kpi_stated_error(const kpi_fit_input *input, size_t cell)
+{
+    return input->errors
+               ? fmax(input->errors[input->errors_vary ? cell : cell / kpi_row_length(input)], 0)
+               : 0;
 }
 
 /* `input` points into itself, and must stay where it is. */

@@ -223,12 +223,34 @@ static kpi_status scan_values(const kpi_fit_input *input, bool *has_reading,
     return KPI_OK;
 }
 
+static kpi_status check_errors(const kpi_fit_input *input, kpi_error *error)
+{
+    const size_t row = kpi_row_length(input), cells = input->readings->station_count * row;
+    if (input->errors && input->reading_steps)
+        return KPI_FAIL(error, KPI_ERR_ARGUMENT,
+                        "errors cannot be stated for sensors that move or places that are read "
+                        "once; fit without them, or one time at a time");
+    for (size_t cell = 0; input->errors && cell < cells; cell++) {
+        const double stated = input->errors[input->errors_vary ? cell : cell / row];
+        if (isnan(input->readings->values[cell]) || !(stated < 0 || stated > LARGEST_VALUE))
+            continue;
+        char reading[200];
+        kpi_name_reading(input, cell, reading, sizeof reading);
+        return KPI_FAIL(error, KPI_ERR_DATA,
+                        "%s with a standard error of %.10g, which cannot be; correct it, or leave "
+                        "it empty",
+                        reading, stated);
+    }
+    return KPI_OK;
+}
+
 kpi_status kpi_check_input(const kpi_fit_input *input, kpi_reading_stats *stats, kpi_error *error)
 {
     KPI_TRY(check_counts(input, error));
     KPI_TRY(check_stations_and_times(input->readings, error));
     KPI_TRY(check_options(input->options, error));
     KPI_TRY(check_model(input, error));
+    KPI_TRY(check_errors(input, error));
     *stats = (kpi_reading_stats){.lowest = INFINITY, .highest = -INFINITY};
     bool *has_reading = KPI_NEW(bool, input->readings->step_count);
     const kpi_status status =

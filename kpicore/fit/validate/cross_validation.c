@@ -1,4 +1,5 @@
 /* Cross-validation of the real, written and reread model, beside two simple peers. */
+#include "base/plain_text.h"
 #include "base/status.h"
 #include "fit/moving/reading_list.h"
 #include "fit/network/key_stations.h"
@@ -28,6 +29,7 @@ typedef struct {
     int *groups;
     int fold;
     size_t covered;
+    double loo_squares, map_squares; /* the means over the folds of what their fits state */
 } validation;
 
 static double difference(const validation *job, double estimate, double reading)
@@ -189,6 +191,9 @@ static kpi_status score_reading(validation *job, kpi_model *model, size_t statio
     if (isnan(residual.reading) || is_in_hole(job, model, station, step))
         return KPI_OK;
     KPI_TRY(estimate(job, model, &residual, error));
+    residual.stddev =
+        hypot(residual.stddev,
+              kpi_stated_error(&job->input, station * kpi_row_length(&job->input) + step));
     const kpi_reading_list *list = &job->list;
     const size_t owner = list->firsts ? list->firsts[list->events.events[station].sensor] : station;
     kpi_score_add(&job->result->spline, difference(job, residual.estimate, residual.reading));
@@ -244,6 +249,22 @@ static bool pass_on_progress(void *context, double done)
            KPI_OK;
 }
 
+static double square_of(const kpi_model *model, const char *key)
+{
+    const char *text = kpi_model_metadata_item(model, key), *end;
+    return text ? pow(kpi_scan_number(text, &end), 2) : 0;
+}
+
+/* Where the map is farther from the stations than a left-out one is, that adds to the squared
+ * error. Where it is nearer, the error shrinks in proportion, which keeps it positive. */
+static double map_rmse(const validation *job)
+{
+    const double rmse = job->result->spline.rmse;
+    return job->map_squares >= job->loo_squares
+               ? sqrt(rmse * rmse + job->map_squares - job->loo_squares)
+               : rmse * sqrt(job->map_squares / job->loo_squares);
+}
+
 static kpi_status score_fold(validation *job, kpi_error *error)
 {
     kpi_fit_options options = *job->input.options;
@@ -268,7 +289,9 @@ static kpi_status score_fold(validation *job, kpi_error *error)
                                      .covariate_count = job->input.covariate_count,
                                      .covariates = fold.covariate_list,
                                      .reading_steps = fold.reading_steps,
-                                     .screen = job->input.screen};
+                                     .screen = job->input.screen,
+                                     .errors = fold.errors,
+                                     .errors_vary = job->input.errors_vary};
     if (status == KPI_OK)
         status = kpi_request_fit(&request, &sink, error);
     if (status == KPI_ERR_IO)
@@ -276,8 +299,11 @@ static kpi_status score_fold(validation *job, kpi_error *error)
     const kpi_source source = kpi_memory_source(&file);
     if (status == KPI_OK)
         status = kpi_model_open(&source, &model, error);
-    if (status == KPI_OK)
+    if (status == KPI_OK) {
+        job->loo_squares += square_of(model, "LEAVE_ONE_OUT_RMSE") / job->result->folds;
+        job->map_squares += square_of(model, "MAP_RMSE") / job->result->folds;
         status = (fold.reading_steps ? score_list : score_stations)(job, &fold, model, error);
+    }
     kpi_model_close(model);
     free(file.bytes);
     kpi_fold_free(&fold);
@@ -322,6 +348,8 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     kpi_score_finish(&result->spline);
     kpi_score_finish(&result->inverse_distance);
     kpi_score_finish(&result->nearest);
+    if (job->input.map_rmse)
+        *job->input.map_rmse = map_rmse(job);
     for (size_t station = 0; station < job->readings->station_count; station++)
         kpi_score_finish(&result->stations[station]);
     return KPI_OK;

@@ -72,6 +72,7 @@ kpi_status kpi_fold_make(kpi_fold *fold, const kpi_fit_input *input, const kpi_c
     const kpi_readings *whole = input->readings;
     const size_t most = whole->station_count;
     size_t numbers = (2 + kpi_row_length(input)) * most + whole->step_count;
+    numbers += input->errors_vary ? most * kpi_row_length(input) : most;
     for (size_t i = 0; i < input->covariate_count; i++)
         numbers += most * columns[i].steps;
     *fold = (kpi_fold){.readings = {.crs = whole->crs},
@@ -97,6 +98,9 @@ kpi_status kpi_fold_make(kpi_fold *fold, const kpi_fit_input *input, const kpi_c
     kept->y = pick(whole->y, fold->stations, kept->station_count, &room);
     kept->times = pick(whole->times, fold->steps, kept->step_count, &room);
     kept->values = pick_series(fold, whole->values, whole->step_count, &room);
+    fold->errors = input->errors && input->errors_vary
+                       ? pick_series(fold, input->errors, whole->step_count, &room)
+                       : pick(input->errors, fold->stations, kept->station_count, &room);
     pick_covariates(fold, input, columns, &room);
     return KPI_OK;
 }

@@ -10,6 +10,7 @@ typedef struct {
     uint32_t *reading_steps;  /* of a list, or NULL */
     const char **ids;
     double *numbers;
+    const double *errors;                         /* as the input's */
     kpi_covariate covariates[KPI_MAX_COVARIATES]; /* with values, and without rasters */
     const kpi_covariate *covariate_list[KPI_MAX_COVARIATES];
 } kpi_fold;

@@ -88,11 +88,14 @@ bool output_check(const char *path, bool overwrite, CSLConstList inputs)
     return writable;
 }
 
-bool output_check_apart(const char *role, const char *path, const char *other_role,
-                        const char *other)
+bool output_check_apart(const named_output *outputs)
 {
-    return !path || !other || !local_file_same(path, other) ||
-           FAIL("%s and %s are both %s; give them different names", role, other_role, other);
+    for (const named_output *a = outputs; a->role; a++)
+        for (const named_output *b = a + 1; a->path && b->role; b++)
+            if (b->path && local_file_same(a->path, b->path))
+                return FAIL("%s and %s are both %s; give them different names", a->role, b->role,
+                            b->path);
+    return true;
 }
 
 void output_protect(char ***inputs, GDALDatasetH dataset)

@@ -10,9 +10,12 @@
  * written. Call it before the work, so that a refusal is quick. */
 bool output_check(const char *path, bool overwrite, CSLConstList inputs);
 
-/* Refuses two outputs that are one file. Either path may be NULL. */
-bool output_check_apart(const char *role, const char *path, const char *other_role,
-                        const char *other);
+typedef struct {
+    const char *role, *path; /* the path may be NULL */
+} named_output;
+
+/* Refuses two outputs that are one file. The list ends with a NULL role. */
+bool output_check_apart(const named_output *outputs);
 
 /* Adds all the files of a dataset to such a list. */
 void output_protect(char ***inputs, GDALDatasetH dataset);

@@ -89,12 +89,13 @@ GDAL_KPI_API int GDALKPIOptionsLendTable(GDALKPIOptions *options, const char *na
 
 typedef struct GDALKPIResult GDALKPIResult;
 
-/* Writes the model, and its style for QGIS. The report is that of GDALKPIInfo(). */
+/* Writes the model, and its style for QGIS. The report is that of GDALKPIInfo(). The table
+ * "suspects" has the columns that -suspects writes. */
 GDAL_KPI_API GDALKPIResult *GDALKPIFit(const char *model, const char *const *readings,
                                        const GDALKPIOptions *options);
 
 /* Gives a report, and the table "stations": station, x, y, count, rmse, mae and bias of each
- * station that was scored, worst first. */
+ * station that was scored, worst first. It has "suspects" too, and with -residuals that table. */
 GDAL_KPI_API GDALKPIResult *GDALKPIValidate(const char *const *readings,
                                             const GDALKPIOptions *options);
 

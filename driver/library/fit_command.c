@@ -7,6 +7,7 @@
 #include "library/report/fit_log.h"
 #include "library/report/report_page.h"
 #include "library/results/summary.h"
+#include "library/results/table_file.h"
 #include "library/setup/fit_job.h"
 #include "picture/style_sidecar.h"
 
@@ -61,9 +62,14 @@ static bool check_outputs(const fit_options *options, const char *path, bool ove
     const char *stages = options->stages, *method = options->settings.method;
     if (stages && !(method && EQUAL(method, "mesh")))
         return FAIL("-stages shows the stages of the mesh method; add -method mesh");
-    if (!output_check_apart("-stages", stages, "the model", path) ||
-        !output_check_apart("-report", options->report, "the model", path) ||
-        !output_check_apart("-report", options->report, "-stages", stages) ||
+    const char *suspects = options->settings.suspects;
+    const named_output outputs[] = {{"-stages", stages},
+                                    {"-report", options->report},
+                                    {"-suspects", suspects},
+                                    {"the model", path},
+                                    {0}};
+    if (!output_check_apart(outputs) ||
+        (suspects && !table_check_path(suspects, overwrite, inputs)) ||
         (options->report && !output_check(options->report, overwrite, inputs)))
         return false;
     return output_check(path, true, inputs) && check_model_name(path) &&
@@ -158,10 +164,13 @@ static bool write_model(const fit_options *options, const char *path, const invo
     const bool ok =
         out && (options->stages ? fit_with_stages(out, job, options->stages, call->overwrite)
                                 : fit_into(out, job));
-    output *page =
-        ok && options->report ? report_page_write(options->report, job->assessment, call) : NULL;
-    const bool is_written =
-        output_close(out, ok && (!options->report || (page && report_progress(job->report, 1))));
+    output *page = NULL;
+    const bool is_complete =
+        ok &&
+        (!options->report || ((page = report_page_write(options->report, job->assessment, call)) &&
+                              report_progress(job->report, 1))) &&
+        job_list_suspects(job, options->settings.suspects, call);
+    const bool is_written = output_close(out, is_complete);
     return page ? output_close(page, is_written) : is_written;
 }
 

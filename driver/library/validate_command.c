@@ -31,14 +31,21 @@ static const flag_group groups[] = {FIT_SETTINGS_GROUPS, {"Validation", flags, 0
 
 static bool check_outputs(const validate_options *options, bool overwrite, CSLConstList inputs)
 {
-    return output_check_apart("-report", options->report, "-residuals", options->residuals) &&
+    const char *suspects = options->settings.suspects;
+    const named_output outputs[] = {{"-report", options->report},
+                                    {"-residuals", options->residuals},
+                                    {"-suspects", suspects},
+                                    {0}};
+    return output_check_apart(outputs) &&
+           (!suspects || table_check_path(suspects, overwrite, inputs)) &&
            (!options->report || output_check(options->report, overwrite, inputs)) &&
            (!options->residuals || table_check_path(options->residuals, overwrite, inputs));
 }
 
 static bool save_residuals(const char *path, assessment *work, const invocation *call)
 {
-    if (!assessment_tabulate(work, call->result) ||
+    if (!estimate_list_tabulate(&work->predictions, &work->job->readings, "residuals", false,
+                                call->result) ||
         !table_save(GDALKPIResultGetTable(call->result, "residuals"), path, call->overwrite,
                     work->job->files))
         return false;
@@ -47,7 +54,7 @@ static bool save_residuals(const char *path, assessment *work, const invocation 
     return true;
 }
 
-static bool validate(const validate_options *options, const fit_job *job, const invocation *call)
+static bool validate(const validate_options *options, fit_job *job, const invocation *call)
 {
     assessment *work = job->assessment;
     const int folds = isnan(options->folds) ? 0 : (int)fmin(options->folds, KPI_MAX_STATIONS);
@@ -58,6 +65,7 @@ static bool validate(const validate_options *options, const fit_job *job, const 
                     scores_describe(&work->scores, &job->readings, job->place.crs, call->result) &&
                     (!options->report || (page = report_page_write(options->report, work, call))) &&
                     report_progress(job->report, 1) &&
+                    job_list_suspects(job, options->settings.suspects, call) &&
                     (!options->residuals || save_residuals(options->residuals, work, call));
     return page ? output_close(page, ok) : ok;
 }

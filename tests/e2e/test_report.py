@@ -15,6 +15,7 @@ import pytest
 from osgeo import gdal, ogr
 from scipy.stats import norm
 
+import gdal_kpi as package
 import rasters
 from support import COLUMNS, WGS84, gdal_kpi, hour, refusal, synthetic_rows, write_csv
 
@@ -108,6 +109,17 @@ def test_moving_sensors_have_a_row_each_and_errors_along_their_tracks():
     assert page["moving"] and len(page["validation"]["places"]) > 250
     assert dict(page["presence"]) == {f"B{i}": "0" * i + "9" * (30 - i) for i in range(12)}
     assert "Errors by place" in in_chromium()["text"]
+
+
+@needs_chromium
+def test_a_stuck_sensor_is_one_row_of_suspects():
+    rows = synthetic_rows(steps=60)
+    for row in rows[20:55]:
+        row[4] = rows[19][4]
+    page = report(rows)
+    [(first, length, _)] = page["suspects"]
+    assert (first["station"], first["reason"]) == ("S0", "stuck") and length > 30
+    assert f"There are {length} in all" in in_chromium()["text"]
 
 
 def test_the_residuals_give_the_scores_and_the_reports_figures():
@@ -204,3 +216,16 @@ def test_nothing_is_lost_to_an_output(words, says):
     Path("old.html").write_text("mine")
     assert says in refusal(*words.split(), *WGS84)
     assert sorted(os.listdir()) == ["in.csv", "old.html"] and Path("in.csv").read_bytes() == before
+
+
+def test_python_shows_the_report_and_has_the_residuals():
+    frame = pandas.DataFrame(synthetic_rows(), columns=COLUMNS)
+    scores = package.validate(frame, a_srs=4326, report=True, residuals=True)
+    assert np.abs(scores.residuals.eval("estimate - value")).mean() == pytest.approx(scores.mae)
+    assert os.listdir() == []
+    model = package.fit(frame, "m.kpi", a_srs=4326, report="r.html")
+    for shown in scores, model:
+        inner = re.fullmatch('<iframe sandbox[^<]* srcdoc="([^"<]*)"[^<]*</iframe>',
+                             shown._repr_html_())[1]
+        assert html.unescape(inner) == shown.report_html
+    assert model.report_html == Path("r.html").read_text("utf-8")

@@ -25,27 +25,43 @@ static folded_name loose_form(const char *id)
     return number;
 }
 
-bool id_index_build(id_index *index, input_table *table, size_t column)
+static bool start(id_index *index, size_t count)
 {
     *index = (id_index){0};
-    index->exact_rows = input_allocate(table->head.count, sizeof *index->exact_rows);
-    index->loose_rows = input_allocate(table->head.count, sizeof *index->loose_rows);
-    if (!index->exact_rows || !index->loose_rows)
+    index->exact_rows = input_allocate(count, sizeof *index->exact_rows);
+    index->loose_rows = input_allocate(count, sizeof *index->loose_rows);
+    return index->exact_rows && index->loose_rows;
+}
+
+static bool add_id(id_index *index, const char *id, uint32_t row)
+{
+    if (*id == '\0' || dictionary_find(&index->exact, id, strlen(id)) != NO_INDEX)
+        return true;
+    const folded_name loose = loose_form(id);
+    const size_t loose_count = index->loose.count;
+    uint32_t exact_key = 0, loose_key = 0;
+    if (!dictionary_add(&index->exact, id, strlen(id), &exact_key) ||
+        !dictionary_add(&index->loose, loose.text, strlen(loose.text), &loose_key))
         return false;
-    for (uint32_t row = 0; row < table->head.count; row++) {
-        const char *id = table_text(table, &table->head.rows[row], column);
-        if (*id == '\0' || dictionary_find(&index->exact, id, strlen(id)) != NO_INDEX)
-            continue;
-        const folded_name loose = loose_form(id);
-        const size_t loose_count = index->loose.count;
-        uint32_t exact_key = 0, loose_key = 0;
-        if (!dictionary_add(&index->exact, id, strlen(id), &exact_key) ||
-            !dictionary_add(&index->loose, loose.text, strlen(loose.text), &loose_key))
-            return false;
-        index->exact_rows[exact_key] = row;
-        index->loose_rows[loose_key] = loose_key < loose_count ? SEVERAL_ROWS : row;
-    }
+    index->exact_rows[exact_key] = row;
+    index->loose_rows[loose_key] = loose_key < loose_count ? SEVERAL_ROWS : row;
     return true;
+}
+
+bool id_index_build(id_index *index, input_table *table, size_t column)
+{
+    bool ok = start(index, table->head.count);
+    for (uint32_t row = 0; ok && row < table->head.count; row++)
+        ok = add_id(index, table_text(table, &table->head.rows[row], column), row);
+    return ok;
+}
+
+bool id_index_of_list(id_index *index, const char *const *ids, size_t count)
+{
+    bool ok = start(index, count);
+    for (uint32_t row = 0; ok && row < count; row++)
+        ok = add_id(index, ids[row], row);
+    return ok;
 }
 
 void id_index_free(id_index *index)

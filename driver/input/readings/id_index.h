@@ -13,8 +13,9 @@ typedef struct {
     uint32_t *loose_rows; /* SEVERAL_ROWS where different ids look alike */
 } id_index;
 
-/* Over the table's head. Can be freed whatever the result. */
+/* Over the table's head, or a list. Can be freed whatever the result. */
 bool id_index_build(id_index *index, input_table *table, size_t column);
+bool id_index_of_list(id_index *index, const char *const *ids, size_t count);
 void id_index_free(id_index *index);
 
 /* The row, NO_INDEX, or SEVERAL_ROWS. */

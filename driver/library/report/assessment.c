@@ -13,7 +13,7 @@
 static bool on_progress(void *job, double done)
 {
     const assessment *work = ((fit_job *)job)->assessment;
-    return !work->lost_predictions && work->progress(job, work->done_before + work->share * done);
+    return work->progress(job, work->done_before + work->share * done);
 }
 
 static void on_variogram(void *job, const kpi_lag *lags, size_t count)
@@ -26,19 +26,9 @@ static void on_variogram(void *job, const kpi_lag *lags, size_t count)
 static void on_prediction(void *job, const kpi_miss *left_out, double level)
 {
     assessment *work = ((fit_job *)job)->assessment;
-    const size_t index = work->diagnostics.count;
     kpi_diagnostics_add(&work->diagnostics, left_out, level);
-    if (!work->keeps_predictions || work->lost_predictions)
-        return;
-    if (index == work->capacity) {
-        work->capacity = 2 * index + 1024;
-        kpi_miss *grown = VSIRealloc(work->predictions, work->capacity * sizeof *grown);
-        work->lost_predictions = !grown;
-        if (!grown)
-            return;
-        work->predictions = grown;
-    }
-    work->predictions[index] = *left_out;
+    if (work->keeps_predictions)
+        estimate_list_add(&work->predictions, left_out, NULL);
 }
 
 bool assessment_start(fit_job *job)
@@ -64,7 +54,7 @@ void assessment_free(assessment *work)
         VSIUnlink(work->path);
     free(work->file.bytes);
     kpi_validation_free(&work->scores);
-    VSIFree(work->predictions);
+    VSIFree(work->predictions.rows);
     VSIFree(work);
 }
 
@@ -76,6 +66,7 @@ bool assessment_fit(assessment *work)
     if (kpi_request_fit(&work->job->request, &sink, &error) != KPI_OK)
         return job_fail(&error);
     work->done_before = FIT_SHARE;
+    work->job->request.suspect = NULL; /* the validation would find the same again */
     snprintf(work->path, sizeof work->path, "/vsimem/gdal_kpi_report_%p.kpi", (void *)work);
     VSIFCloseL(VSIFileFromMemBuffer(work->path, work->file.bytes, work->file.size, FALSE));
     if (!(work->model = vsi_model_open(work->path)))
@@ -91,43 +82,9 @@ bool assessment_validate(assessment *work, int folds, bool is_needed)
     const kpi_status status =
         kpi_request_validate(&work->job->request, folds, &work->scores, &work->refusal);
     kpi_diagnostics_finish(&work->diagnostics);
-    if (work->lost_predictions)
-        return FAIL("out of memory for the residuals; validate fewer readings at a time");
     if (status == KPI_ERR_DATA && !is_needed)
         WARN("the report has no errors at left-out stations: %s", work->refusal.message);
     else if (status != KPI_OK)
         return job_fail(&work->refusal);
-    return true;
-}
-
-static int by_station_and_step(const void *left, const void *right)
-{
-    const kpi_miss *a = left, *b = right;
-    if (a->station != b->station)
-        return a->station < b->station ? -1 : 1;
-    return (a->step > b->step) - (a->step < b->step);
-}
-
-bool assessment_tabulate(assessment *work, GDALKPIResult *result)
-{
-    const kpi_readings *readings = &work->job->readings;
-    const size_t count = work->diagnostics.count;
-    result_table *table = result_add_table(result, "residuals", count, NULL);
-    int32_t *station = result_add_labels(table, "station", readings->ids, readings->station_count);
-    double *time = result_add_reals(table, "time", GDAL_KPI_TIME);
-    double *value = result_add_reals(table, "value", GDAL_KPI_REAL);
-    double *estimate = result_add_reals(table, "estimate", GDAL_KPI_REAL);
-    double *stddev = result_add_reals(table, "stddev", GDAL_KPI_REAL);
-    if (!station || !time || !value || !estimate || !stddev)
-        return false;
-    qsort(work->predictions, count, sizeof *work->predictions, by_station_and_step);
-    for (size_t i = 0; i < count; i++) {
-        const kpi_miss *row = &work->predictions[i];
-        station[i] = (int32_t)row->station;
-        time[i] = readings->times ? readings->times[row->step] : NAN;
-        value[i] = row->reading;
-        estimate[i] = row->estimate;
-        stddev[i] = row->stddev;
-    }
     return true;
 }

@@ -22,9 +22,8 @@ typedef struct assessment {
     kpi_validation scores; /* from assessment_validate() */
     kpi_error refusal;     /* of readings that are too few to be validated */
     kpi_diagnostics diagnostics;
-    bool keeps_predictions, lost_predictions;
-    kpi_miss *predictions; /* diagnostics.count of them */
-    size_t capacity;
+    bool keeps_predictions;
+    estimate_list predictions;
 } assessment;
 
 /* A function that fails has raised one CE_Failure. This one gives the job its `assessment`. */
@@ -36,8 +35,5 @@ bool assessment_fit(assessment *work);
 
 /* 0 folds choose. Unless it `is_needed`, a refusal of the readings is only kept. */
 bool assessment_validate(assessment *work, int folds, bool is_needed);
-
-/* Adds the table "residuals", of the predictions that were kept. */
-bool assessment_tabulate(assessment *work, GDALKPIResult *result);
 
 #endif

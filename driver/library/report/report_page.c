@@ -17,6 +17,7 @@
 #define ERROR_MAP_BYTES 1500000
 #define MOST_STATIONS 4000
 #define MOST_ROWS 300 /* of the chart of which station reported when */
+#define MOST_SUSPECTS 500
 #define MOST_LINES 100
 #define LINE_BYTES 1000
 #define ID_BYTES 32
@@ -226,19 +227,43 @@ static bool add_presence(json_writer *json, const fit_job *job)
     return true;
 }
 
-static void add_worst_readings(json_writer *json, const assessment *work)
+static void add_reading(json_writer *json, const kpi_readings *readings, const kpi_miss *row,
+                        const char *reason)
 {
-    const kpi_readings *readings = &work->job->readings;
-    json_open(json, "worst", '[');
-    for (const kpi_miss *row = work->scores.worst;
-         row < work->scores.worst + work->scores.worst_count; row++) {
-        json_open(json, NULL, '{');
-        json_text(json, "station", excerpt_of(readings->ids[row->station], ID_BYTES).text);
-        json_text(json, "time",
-                  readings->times ? text_of_time(readings->times[row->step]).text : NULL);
-        json_number(json, "value", row->reading);
-        json_number(json, "estimate", row->estimate);
-        json_close(json, '}');
+    json_open(json, NULL, '{');
+    json_text(json, "station", excerpt_of(readings->ids[row->station], ID_BYTES).text);
+    json_text(json, "time", readings->times ? text_of_time(readings->times[row->step]).text : NULL);
+    json_number(json, "value", row->reading);
+    json_number(json, "estimate", row->estimate);
+    json_text(json, "reason", reason);
+    json_close(json, '}');
+}
+
+static bool continues_run(const listed_reading *before, const listed_reading *next)
+{
+    return next->reading.station == before->reading.station &&
+           next->reading.step == before->reading.step + 1 &&
+           strcmp(next->reason, before->reason) == 0;
+}
+
+/* A run at one station is one row: its first reading, its length, and its last time. */
+static void add_suspects(json_writer *json, const fit_job *job)
+{
+    const estimate_list *list = &job->suspects;
+    json_number(json, "suspect_count", (double)list->count);
+    json_open(json, "suspects", '[');
+    for (size_t first = 0, end = 0, runs = 0; first < list->count && runs < MOST_SUSPECTS;
+         first = end, runs++) {
+        const listed_reading *head = &list->rows[first];
+        for (end = first + 1;
+             end < list->count && continues_run(&list->rows[end - 1], &list->rows[end]);)
+            end++;
+        json_open(json, NULL, '[');
+        add_reading(json, &job->readings, &head->reading, head->reason);
+        json_number(json, NULL, (double)(end - first));
+        json_text(json, NULL,
+                  text_of_time(job->readings.times[list->rows[end - 1].reading.step]).text);
+        json_close(json, ']');
     }
     json_close(json, ']');
 }
@@ -261,7 +286,10 @@ static void add_validation(json_writer *json, const assessment *work)
         JSON_ROW(json, found->sample[i].reading, found->sample[i].estimate);
     json_close(json, ']');
     add_errors_by_place(json, work);
-    add_worst_readings(json, work);
+    json_open(json, "worst", '[');
+    for (size_t i = 0; i < work->scores.worst_count; i++)
+        add_reading(json, &work->job->readings, &work->scores.worst[i], NULL);
+    json_close(json, ']');
     json_close(json, '}');
 }
 
@@ -305,6 +333,8 @@ static bool add_findings(json_writer *json, const assessment *work, const invoca
     add_stations(json, work);
     if (work->scores.folds > 0)
         add_validation(json, work);
+    if (work->job->suspects.count > 0)
+        add_suspects(json, work->job);
     add_lines(json, "command", call->command_line);
     add_lines(json, "log", call->report->account);
     add_lines(json, "warnings", call->report->warnings);

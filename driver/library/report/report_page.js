@@ -3,7 +3,8 @@
 
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("findings").textContent);
-const scores = data.validation, suspects = data.suspects || [];
+const scores = data.validation;
+const suspects = (data.suspects || []).map(([first, length, until]) => ({...first, length, until}));
 const units = (data.UNITS || "").replace("degC", "°C");
 const BLUE = "#2d62b0", RED = "#cf4a35";
 const WIDTH = 380, HEIGHT = 260; // of a chart, in its own units
@@ -150,7 +151,8 @@ function drawFrame({image, layer, key}, frames) {
   const maps = data[byId("quantity").value], hasDots = byId("dots").checked;
   let frame = frames[byId("slider").value];
   while (maps && !maps.pictures[frame]) frame--; // the standard error may have fewer pictures
-  const doubted = suspects.filter(row => data.timeless || row.time === data.frames[frame]);
+  const now = data.frames[frame];
+  const doubted = suspects.filter(run => run.time <= now && now <= run.until);
   const isSampled = data.stations.length < (data.moving ? data.READINGS : data.STATIONS);
   const stations = data.stations.filter(({reports}) => !data.moving || reports[frame] === "1");
   const r = dotRadius(stations.length);
@@ -318,18 +320,16 @@ function listReadings(figure, rows) {
     !data.timeless && [`Time${zone}`, row => date(row.time)],
     ["Reading", row => number(row.value, 6)],
     ["Estimate", row => asPreciseAsErrors(row.estimate)],
-    rows.some(row => row.reason) && ["Reason", row => row.reason],
+    rows === suspects && ["Reason", row => row.reason],
+    rows === suspects && ["Readings in a row", row => count(row.length)],
   ].filter(Boolean);
   table(figure, columns.map(([head]) => head), rows.map(row => columns.map(([, of]) => of(row))));
 }
 
 function showSuspects() {
-  if (!suspects.length) return card("suspects", "The screening found none.");
-  byId("suspects").className = "wide";
-  listReadings(card("suspects",
-    `Readings that disagree with the other stations: ${count(data.suspect_count)}.`,
-    suspects.length < data.suspect_count && `The ${suspects.length} listed here are a sample.`,
-    "Check them at their source. The flag -suspects writes them all to a table."), suspects);
+  const listed = suspects.reduce((sum, run) => sum + run.length, 0);
+  listReadings(card("suspects", `There are ${count(data.suspect_count)} in all.`,
+    listed < data.suspect_count && `The first ${count(listed)} are listed.`), suspects);
 }
 
 function showOrigin() {

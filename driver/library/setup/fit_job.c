@@ -4,6 +4,8 @@
 #include "base/order.h"
 #include "common/crs.h"
 #include "common/printable.h"
+#include "library/results/table_file.h"
+#include "library/setup/exclusions.h"
 #include "library/setup/polygons.h"
 #include "library/setup/resources.h"
 #include "model/kinds.h"
@@ -57,6 +59,23 @@ static void on_remark(void *context, kpi_severity severity, const char *text, co
         WARN("%s", spell_remark(text, setting).text);
     else
         report_note(((fit_job *)context)->report, "%s", spell_remark(text, setting).text);
+}
+
+static void on_suspect(void *job, const kpi_miss *suspect, const char *reason)
+{
+    estimate_list_add(&((fit_job *)job)->suspects, suspect, reason);
+}
+
+bool job_list_suspects(fit_job *job, const char *path, const invocation *call)
+{
+    const size_t count = job->suspects.count;
+    if (!estimate_list_tabulate(&job->suspects, &job->readings, "suspects", true, call->result) ||
+        (path && !table_save(GDALKPIResultGetTable(call->result, "suspects"), path, call->overwrite,
+                             job->files)))
+        return false;
+    if (path)
+        report_note(job->report, "Wrote %s, with %zu suspect%s.", path, count, plural_s(count));
+    return true;
 }
 
 bool job_fail(const kpi_error *error)
@@ -175,6 +194,7 @@ static void hand_over(fit_job *job)
     job->request.ends = stations->ends;
     job->request.reading_steps = stations->steps;
     job->request.remark = on_remark;
+    job->request.suspect = on_suspect;
     CPLErrorReset(); /* for job_fail() */
 }
 
@@ -194,6 +214,8 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
         covariate_sources_open(&settings->covariates, call->lent, &job->covariates, &job->files) &&
         read_stations(settings, paths, job) &&
         placing_project(&job->place, job->input.crs, stations) &&
+        (!settings->exclude || exclusions_apply(settings->exclude, &settings->input, call->lent,
+                                                stations, &job->files)) &&
         check_station_count(stations, paths) &&
         placing_finish(&job->place, job->input.crs, stations) &&
         region_to_border(&job->place.area, &job->options.border) &&
@@ -211,6 +233,7 @@ void job_free(fit_job *job)
     covariate_sources_free(&job->covariates);
     CPLFree(job->wkt);
     CSLDestroy(job->metadata);
+    VSIFree(job->suspects.rows);
     placing_free(&job->place);
     stations_free(&job->stations);
     input_readings_free(&job->input);

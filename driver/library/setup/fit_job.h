@@ -3,6 +3,7 @@
 #define KPI_FIT_JOB_H
 
 #include "library/base/command.h"
+#include "library/results/estimate_list.h"
 #include "library/setup/settings.h"
 
 /* It points into itself, so it must not be moved. */
@@ -19,6 +20,7 @@ typedef struct {
     char *wkt;
     covariate_sources covariates;
     char **metadata;
+    estimate_list suspects;
     reporter *report;
     struct assessment *assessment; /* the command's, or NULL */
 } fit_job;
@@ -27,6 +29,9 @@ typedef struct {
 bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocation *call,
                  fit_job *job);
 void job_free(fit_job *job);
+
+/* After the work: adds the table "suspects" to the result, and saves it unless `path` is NULL. */
+bool job_list_suspects(fit_job *job, const char *path, const invocation *call);
 
 /* Raises a failure of kpicore, unless a raster has told why it could not be read. Is false. */
 bool job_fail(const kpi_error *error);

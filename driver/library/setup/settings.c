@@ -26,6 +26,17 @@ const flag region_flags[] = {
     {"t_srs", FLAG_TEXT, AT(region.t_srs), "<crs>", "the raster's CRS (default: the input's)"},
     {0}};
 
+const flag screening_flags[] = {
+    {"screen", FLAG_TEXT, AT(screen), "warn|drop|off",
+     "what to do with a reading that the stations around contradict: warn (the default) passes "
+     "through it but lets it affect nothing else, drop makes it a gap, off looks for none"},
+    {"suspects", FLAG_TEXT, AT(suspects), "<table>",
+     "write those readings: station, time, value, estimate and reason"},
+    {"exclude", FLAG_TEXT, AT(exclude), "<table>",
+     "leave out the readings that it lists by station and time; an edited table of suspects "
+     "serves"},
+    {0}};
+
 const flag method_flags[] = {
     {"kind", FLAG_TEXT, AT(kind), kpi_kind_names,
      "what is measured: rain is often exactly 0, log is positive and spans powers of ten, "
@@ -99,15 +110,20 @@ static bool apply_choices(const fit_settings *settings, kpi_fit_options *options
     const char *const trends[] = {
         [KPI_TREND_AUTO] = "auto", [KPI_TREND_NONE] = "none", [KPI_TREND_LINEAR] = "linear", NULL};
     const char *const methods[] = {[KPI_METHOD_PATCH] = "patch", [KPI_METHOD_MESH] = "mesh", NULL};
-    int kind = 0, trend = 0, method = 0;
-    if (!parse_choice("kind", settings->kind, kinds, &kind) ||
+    const char *const screens[] = {
+        [KPI_SCREEN_WARN] = "warn", [KPI_SCREEN_DROP] = "drop", [KPI_SCREEN_OFF] = "off", NULL};
+    int kind = 0, trend = 0, method = 0, screen = 0;
+    if (!parse_choice("screen", settings->screen, screens, &screen) ||
+        !parse_choice("kind", settings->kind, kinds, &kind) ||
         !parse_choice("trend", settings->trend, trends, &trend) ||
         !parse_choice("method", settings->method, methods, &method))
         return false;
     request->kind = (kpi_kind)kind;
     request->trend = (kpi_trend)trend;
     options->method = (kpi_method)method;
-    return true;
+    request->screen = (kpi_screen)screen;
+    return !(settings->suspects && screen == KPI_SCREEN_OFF) ||
+           FAIL("-screen off looks for no suspects; leave it out to get -suspects");
 }
 
 /* A name that CF allows, and none by which a reader would decode the pixels or find the axes. */
@@ -148,8 +164,8 @@ bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
 char **settings_list_files(const fit_settings *settings)
 {
     const char *const named[] = {settings->region.border.path, settings->covariates.dem,
-                                 settings->input.stations, settings->input.a_srs,
-                                 settings->region.t_srs};
+                                 settings->input.stations,     settings->input.a_srs,
+                                 settings->region.t_srs,       settings->exclude};
     char **files = NULL;
     for (size_t i = 0; i < sizeof named / sizeof *named; i++)
         if (named[i])

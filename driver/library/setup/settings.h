@@ -10,6 +10,7 @@ typedef struct {
     region_options region;
     covariate_options covariates;
     const char *kind, *trend, *method, *variogram, *min, *max;
+    const char *screen, *suspects, *exclude;
     double density;
     bool no_fill;
     const char *name, *units;
@@ -18,6 +19,7 @@ typedef struct {
 
 extern const flag region_flags[];
 extern const flag method_flags[];
+extern const flag screening_flags[];
 
 /* For the flag_group list of a command whose options begin with a fit_settings. */
 /* clang-format off */
@@ -26,6 +28,7 @@ extern const flag method_flags[];
     {"Readings", input_reading_flags, offsetof(fit_settings, input)},      \
     {"Region", region_flags, 0},                                           \
     {"Default raster", grid_flags, offsetof(fit_settings, region.grid)},   \
+    {"Screening", screening_flags, 0},                                     \
     {"Model", method_flags, 0}
 /* clang-format on */
 

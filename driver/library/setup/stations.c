@@ -192,6 +192,21 @@ void stations_leave_out_marked(station_set *stations, const char *reason)
                     plural_s(emptied));
 }
 
+void stations_leave_out_empty(station_set *stations, const char *reason)
+{
+    const size_t length = stations_row_length(stations);
+    for (size_t i = 0; i < stations->count; i++) {
+        stations->marked[i] = true;
+        for (size_t k = 0; k < length; k++)
+            stations->marked[i] &= isnan(stations->values[i * length + k]) != 0;
+    }
+    stations_leave_out_marked(stations, reason);
+    const size_t emptied = stations->times && !stations->steps ? remove_empty_steps(stations) : 0;
+    if (emptied > 0)
+        report_note(stations->report, "Left out %zu step%s: %s.", emptied, plural_s(emptied),
+                    reason);
+}
+
 typedef struct {
     spot place;
     size_t step, station; /* the step counts only in a list */

@@ -53,6 +53,9 @@ char *stations_name_marked(const station_set *stations);
 /* Takes the marked stations out, then the steps left empty. The log gives `reason`. */
 void stations_leave_out_marked(station_set *stations, const char *reason);
 
+/* The same for the stations, and the steps, that have no reading any more. */
+void stations_leave_out_empty(station_set *stations, const char *reason);
+
 /* Averages stations that have come to share a position. `period` is 0 in a projected CRS. */
 bool stations_merge_coincident(station_set *stations, double period);
 

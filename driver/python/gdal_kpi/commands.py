@@ -19,7 +19,7 @@ from .memory_raster import MemoryRaster
 from .progress import Meter, Progress
 from .words import is_list, spell
 
-RESULT_TABLES = ("stations", "places", "samples", "residuals")
+RESULT_TABLES = ("stations", "places", "samples", "residuals", "suspects")
 TABLE_ROLES = ("readings", "places")
 
 

@@ -39,6 +39,8 @@ class Model:
         self._stamp = Address(self.path).stamp()
         # Of the fit that returned it: what was read and chosen. `account` is its older name.
         self.log = self.account = list(account)
+        self.report_html: str | None = None  # the page that the fit's `report` asked for
+        self._suspects: tables.Columns | None = None
 
     def __fspath__(self) -> str:
         return self.path
@@ -47,6 +49,8 @@ class Model:
         return f"gdal_kpi.Model({self.path!r})"
 
     def _repr_html_(self) -> str:
+        if self.report_html:
+            return framed(self.report_html)
         summary = escape(self._run("info", self, progress=False).text)
         log = "".join(f"<li>{escape(line)}</li>" for line in self.log)
         if log:
@@ -127,6 +131,14 @@ class Model:
         with self._header() as view:
             return view.metadata()
 
+    @property
+    def suspects(self) -> pandas.DataFrame:
+        """station, time, value, estimate and reason of each reading that the fit found suspect."""
+        import pandas
+        if self._suspects is None:
+            raise Error("only the Model that fit() returns knows its suspects; a file does not")
+        return pandas.DataFrame(self._suspects)
+
     def info(self) -> dict[str, Any]:
         """Checks the whole file, and returns what `gdal_kpi info -json` prints."""
         return self._run("info", self).report
@@ -202,6 +214,12 @@ class Model:
     def preview(self, png: str | os.PathLike[str], **flags: Any) -> None:
         """Draws a picture as `gdal_kpi preview` does, which needs no matplotlib."""
         self._run("preview", png, self, **flags)
+
+
+def framed(page: str) -> str:
+    """For a notebook. The page's script runs in a sandbox, and its style stays inside."""
+    return (f'<iframe sandbox="allow-scripts" title="Report" srcdoc="{escape(page)}" '
+            'style="width:100%;height:720px;border:0"></iframe>')
 
 
 def _picture(model: Model) -> str:

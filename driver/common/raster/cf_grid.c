@@ -1,5 +1,6 @@
 /* What GDAL's classic API does not show of a netCDF grid. */
 #include "common/raster/cf_grid.h"
+#include "common/raster/length_units.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -41,20 +42,41 @@ static bool is_y_axis(GDALDatasetH source, const char *name)
            strstr(cf_grid_attribute(source, name, "units"), "_north");
 }
 
-bool cf_grid_is_transposed(GDALDatasetH source)
+/* The name of the dimension that runs along the raster's rows, or NULL. For CPLFree(). */
+static char *row_dimension(GDALDatasetH source)
 {
     GDALMDArrayH array = open_variable(
         source, GDALGetMetadataItem(GDALGetRasterBand(source, 1), "NETCDF_VARNAME", NULL));
     if (!array)
-        return false;
+        return NULL;
     size_t rank = 0;
     GDALDimensionH *dimensions = GDALMDArrayGetDimensions(array, &rank);
-    const bool is_transposed =
-        rank >= 2 && is_y_axis(source, GDALDimensionGetName(dimensions[rank - 1])) &&
-        GDALDimensionGetSize(dimensions[rank - 1]) == (GUInt64)GDALGetRasterXSize(source);
+    char *name = rank >= 2 && GDALDimensionGetSize(dimensions[rank - 1]) ==
+                                  (GUInt64)GDALGetRasterXSize(source)
+                     ? CPLStrdup(GDALDimensionGetName(dimensions[rank - 1]))
+                     : NULL;
     GDALReleaseDimensions(dimensions, rank);
     GDALMDArrayRelease(array);
+    return name;
+}
+
+bool cf_grid_is_transposed(GDALDatasetH source)
+{
+    char *name = row_dimension(source);
+    const bool is_transposed = name && is_y_axis(source, name);
+    CPLFree(name);
     return is_transposed;
+}
+
+double cf_grid_axis_unit(GDALDatasetH source)
+{
+    char *name = row_dimension(source);
+    GDALMDArrayH axis = open_variable(source, name);
+    const double metres = axis ? length_unit_in_metres(GDALMDArrayGetUnit(axis)) : 0;
+    if (axis)
+        GDALMDArrayRelease(axis);
+    CPLFree(name);
+    return metres;
 }
 
 /* Into rows of three numbers. */

@@ -145,36 +145,32 @@ static const char *lay_out(GDALDatasetH source, double t[6], const raster_area *
     return NULL;
 }
 
-/* The units of the variable that CF's attributes, or else its name, make the x axis. */
-static const char *x_units(GDALDatasetH source)
+/* CF needs no grid mapping for longitudes and latitudes. */
+static bool has_axes_in_degrees(GDALDatasetH source)
 {
-    static const char *const marks[] = {"#standard_name=projection_x_coordinate",
-                                        "#axis=X",
-                                        "x#units=",
-                                        "#units=degrees_east",
-                                        "#units=degree_east",
-                                        "lon#units=",
-                                        "longitude#units="};
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
-        for (CSLConstList item = GDALGetMetadata(source, NULL); item && *item; item++) {
-            const size_t length = strcspn(*item, "#");
-            if (STARTS_WITH_CI(*item + (*marks[i] == '#' ? length : 0), marks[i]))
-                return cf_grid_attribute(source, CPLSPrintf("%.*s", (int)length % 200, *item),
-                                         "units");
-        }
+    bool has_degrees = false;
+    for (CSLConstList item = GDALGetMetadata(source, NULL); item && *item; item++) {
+        const char *attribute = *item + strcspn(*item, "#");
+        if (EQUAL(attribute, "#standard_name=projection_x_coordinate"))
+            return false;
+        has_degrees |= EQUAL(attribute, "#units=degrees_east") ||
+                       EQUAL(attribute, "#units=degree_east") ||
+                       STARTS_WITH_CI(*item, "lon#units=degree") ||
+                       STARTS_WITH_CI(*item, "longitude#units=degree");
     }
-    return "";
+    return has_degrees;
 }
 
 /* Whether GDAL gives a grid in km a CRS in km or in metres depends on its version, so the false
  * origin is set from the attributes. */
 static void mend_false_origin(GDALDatasetH source, OGRSpatialReferenceH crs)
 {
-    const double metres = length_unit_in_metres(x_units(source));
     const char *mapping = GDALGetMetadataItem(GDALGetRasterBand(source, 1), "grid_mapping", NULL);
-    if (metres > 0 && metres != 1 && mapping && OSRIsProjected(crs) &&
-        !*cf_grid_attribute(source, mapping, "crs_wkt") &&
-        !*cf_grid_attribute(source, mapping, "spatial_ref"))
+    if (!mapping || !OSRIsProjected(crs) || *cf_grid_attribute(source, mapping, "crs_wkt") ||
+        *cf_grid_attribute(source, mapping, "spatial_ref"))
+        return;
+    const double metres = cf_grid_axis_unit(source);
+    if (metres > 0 && metres != 1)
         length_set_false_origin(crs, CPLAtof(cf_grid_attribute(source, mapping, "false_easting")),
                                 CPLAtof(cf_grid_attribute(source, mapping, "false_northing")),
                                 metres);
@@ -197,7 +193,7 @@ const char *placement_find(GDALDatasetH source, const char *crs, const raster_ar
         place->source_crs = OSRClone(place->model_crs); /* a site has one grid of its own */
     else if (source_crs)
         place->source_crs = make_horizontal(OSRClone(source_crs));
-    else if (STARTS_WITH_CI(x_units(source), "degree")) /* CF needs no grid mapping for these */
+    else if (has_axes_in_degrees(source))
         place->source_crs = make_horizontal(OSRNewSpatialReference(SRS_WKT_WGS84_LAT_LONG));
     else
         return "has no CRS. Give it one with gdal_translate -a_srs.";

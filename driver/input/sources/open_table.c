@@ -261,17 +261,23 @@ static bool open_file(input_table *table, table_purpose purpose, const input_opt
     return open_layer(table, NULL, purpose, options);
 }
 
-/* A layout that is asked for also serves a table that is no text, by the names of its fields. */
-static bool apply_layout(input_table *table, const char *path, const input_options *options,
-                         layout_catalogue *catalogue)
+static bool choose_by_fields(const input_table *table, const input_options *options,
+                             layout_catalogue *catalogue, layout_form *form)
 {
     char header[8192] = "";
     for (size_t c = 0; c < table->column_count; c++)
         CPLStrlcat(header, CPLSPrintf("%s\t,;", SHOWN(table->columns[c].name)), sizeof header);
-    layout_form form;
     int64_t lines_above = 0;
-    if (!catalogue_choose(catalogue, table, header, TABLE_OF_READINGS, options, &form,
-                          &lines_above))
+    return catalogue_choose(catalogue, table, header, TABLE_OF_READINGS, options, form,
+                            &lines_above);
+}
+
+/* A layout that is asked for also serves a table that is no text, by the names of its fields. */
+static bool apply_layout(input_table *table, const char *path, const input_options *options,
+                         layout_catalogue *catalogue)
+{
+    layout_form form;
+    if (!choose_by_fields(table, options, catalogue, &form))
         return false;
     restart(table);
     input_table *inner = CPLCalloc(1, sizeof *inner);
@@ -296,6 +302,11 @@ bool table_open(input_table *table, const char *path, table_purpose purpose,
     table->files = lent ? NULL : CSLAddString(NULL, path);
     const bool ok = lent ? open_lent(table, lent, purpose, options)
                          : open_file(table, purpose, options, catalogue);
+    /* Providers deliver Parquet too, so the catalogue learns which layout to try after a refusal.
+     */
+    if (ok && !catalogue->asked && purpose == TABLE_OF_READINGS &&
+        EQUAL(CPLGetExtension(path), "parquet"))
+        choose_by_fields(table, options, catalogue, &(layout_form){0});
     return ok && (table->layout || !catalogue->asked || purpose != TABLE_OF_READINGS ||
                   apply_layout(table, path, options, catalogue));
 }

@@ -55,4 +55,5 @@ configure_file(kpicore.pc.in kpicore.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kpicore.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
 # Lets the compiler turn the pixel loops' comparisons into vector selections. It changes no result.
-set_source_files_properties(model/kernels.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
+set_source_files_properties(model/kernels.c model/kinds.c model/plane_row.c model/distribution.c
+                            PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

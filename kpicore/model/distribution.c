@@ -4,6 +4,8 @@
 #include "base/order.h"
 #include "model/term_shape.h"
 
+#include <string.h>
+
 #define CHUNK 256 /* places at a time */
 
 double kpi_normal_share(double score)
@@ -72,30 +74,56 @@ typedef struct {
     size_t count;
     const double *estimates;
     double *spreads;
-    double keys[CHUNK], onward[CHUNK]; /* the weight of the upper class */
-    int32_t lower[CHUNK];              /* the first number of the lower class's quantiles */
+    double keys[CHUNK];
+    float classes[CHUNK]; /* fractional, and below the last row of the table */
     const double *table;
 } chunk;
 
-/* Neighbouring places are mostly in one class, so the search starts from the last. */
+/* Scales the keys so that the centres run from 0 to 1, and finds their range. Such floats are in
+ * the order of their bits, which a vector unit compares whatever they are. */
+static void scale_keys(const chunk *part, double origin, double per_span, float *keys,
+                       float range[2])
+{
+    int32_t ends[2] = {INT32_MAX, 0};
+    for (size_t i = 0; i < part->count; i++) {
+        const float key = (float)((part->keys[i] - origin) * per_span);
+        int32_t bits;
+        keys[i] = key > 0 ? key : 0;
+        memcpy(&bits, &keys[i], sizeof bits);
+        ends[0] = KPI_LESSER(ends[0], bits);
+        ends[1] = KPI_GREATER(ends[1], bits);
+    }
+    memcpy(range, ends, sizeof ends);
+}
+
+/* Adds up how far each key is from one centre to the next. Neighbouring places span few classes, so
+ * for most centres that is all or nothing. */
 static void classify(const kpi_error_model *errors, chunk *part)
 {
     const int last = (int)errors->class_count - 1;
-    const double *centres = errors->centres;
-    int lower = 0;
-    for (size_t i = 0; i < part->count;) {
-        while (lower > 0 && part->keys[i] < centres[lower])
-            lower--;
-        while (lower + 1 < last && part->keys[i] >= centres[lower + 1])
-            lower++;
-        const double centre = centres[lower], from = lower > 0 ? centre : -INFINITY;
-        const double to = lower + 1 < last ? centres[lower + 1] : INFINITY;
-        const double per_width = last > 0 ? 1 / (centres[lower + 1] - centre) : 0;
-        do {
-            part->lower[i] = lower * KPI_SCORES;
-            part->onward[i] = kpi_clamp((part->keys[i] - centre) * per_width, 0, 1);
-        } while (++i < part->count && part->keys[i] >= from && part->keys[i] < to);
+    const double *centres = errors->centres, per_span = 1 / (centres[last] - centres[0] + 1e-300);
+    float keys[CHUNK], range[2] = {0}, passed = 0, *restrict classes = part->classes;
+    const size_t count = part->count;
+    if (last > 0)
+        scale_keys(part, centres[0], per_span, keys, range);
+    memset(classes, 0, count * sizeof *classes);
+    for (int k = 0; k < last; k++) {
+        const float from = (float)((centres[k] - centres[0]) * per_span);
+        const float per_width = (float)(1 / fmax((centres[k + 1] - centres[k]) * per_span, 1e-30));
+        const float most = k + 1 < last ? 1 : 1 - 0x1p-18F;
+        if (range[1] <= from)
+            break;
+        if (passed == (float)k && (range[0] - from) * per_width >= most) {
+            passed += most;
+            continue;
+        }
+        for (size_t i = 0; i < count; i++) {
+            const float way = (keys[i] - from) * per_width, past = way > 0 ? way : 0;
+            classes[i] = (classes[i] > passed ? classes[i] : passed) + (past < most ? past : most);
+        }
     }
+    for (size_t i = 0; passed > 0 && i < count; i++)
+        classes[i] = classes[i] > passed ? classes[i] : passed;
 }
 
 static void take_chunk(const kpi_distribution *law, kpi_estimates run, size_t first, chunk *part)
@@ -110,19 +138,17 @@ static void take_chunk(const kpi_distribution *law, kpi_estimates run, size_t fi
 
 static double quantile_at_node(const chunk *part, size_t i, int node)
 {
-    const double *lower = part->table + part->lower[i] + node;
-    return lower[0] + part->onward[i] * (lower[KPI_SCORES] - lower[0]);
+    const int below = (int)part->classes[i];
+    const double *lower = part->table + (below * KPI_SCORES + node);
+    return lower[0] + (part->classes[i] - (float)below) * (lower[KPI_SCORES] - lower[0]);
 }
 
-static double residual_at(const chunk *part, size_t i, double score)
+/* The table's fractional column, below the last. */
+static double column_of(double score)
 {
-    const double place =
-        (kpi_clamp(score, -KPI_LARGEST_SCORE, KPI_LARGEST_SCORE - 1e-9) + KPI_LARGEST_SCORE) *
-        KPI_SCORES_PER_UNIT;
-    const int node = (int)place;
-    const double below = quantile_at_node(part, i, node);
-    return part->spreads[i] *
-           (below + (place - node) * (quantile_at_node(part, i, node + 1) - below));
+    const double column = (score + KPI_LARGEST_SCORE) * KPI_SCORES_PER_UNIT;
+    const double above = column > 0 ? column : 0;
+    return above < KPI_SCORES - 1.000000001 ? above : KPI_SCORES - 1.000000001;
 }
 
 /* The inverse of kpi_residual_of(), which gives the estimate itself for a residual of 0. */
@@ -156,11 +182,15 @@ void kpi_find_quantiles(const kpi_distribution *law, kpi_estimates run, const fl
                         double score)
 {
     chunk part;
-    double residuals[CHUNK];
+    double columns[CHUNK], residuals[CHUNK];
     for (size_t first = 0; first < run.count; first += CHUNK) {
         take_chunk(law, run, first, &part);
-        for (size_t i = 0; i < part.count; i++)
-            residuals[i] = residual_at(&part, i, scores ? scores[first + i] : score);
+        for (size_t i = 0; scores && i < part.count; i++)
+            columns[i] = column_of(scores[first + i]);
+        for (size_t i = 0; !scores && i < part.count; i++)
+            columns[i] = column_of(score);
+        law->kernels->look_up(residuals, part.spreads, part.table, part.classes, columns,
+                              part.count);
         readings_of(law, &part, residuals, part.spreads);
     }
 }

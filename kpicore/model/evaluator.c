@@ -138,30 +138,35 @@ static kpi_status evaluate_fields(kpi_model *model, kpi_evaluator *evaluator, co
                                   : KPI_OK;
 }
 
+static kpi_field_run run_of_fields(const kpi_model *model, const kpi_evaluator *evaluator,
+                                   kpi_run reach)
+{
+    kpi_field_run run = {.count = reach.to - reach.from};
+    for (size_t field = 0; field < model->file.step.field_count; field++)
+        run.fields[field] = evaluator->fields[field].values + reach.from;
+    return run;
+}
+
 /* Returns the row that holds the values. */
 static double *link_fields(const kpi_model *model, const kpi_evaluator *evaluator, kpi_run reach)
 {
-    kpi_field_run run = {.count = reach.to - reach.from};
     if (!model->kind->value)
         return evaluator->fields[0].values;
-    for (size_t field = 0; field < model->file.step.field_count; field++)
-        run.fields[field] = evaluator->fields[field].values + reach.from;
+    const kpi_field_run run = run_of_fields(model, evaluator, reach);
     model->kind->value(model->kernels, &model->file.header.ramp, &run,
                        evaluator->spare[0] + reach.from);
     return evaluator->spare[0];
 }
 
-/* Turns the fields' changes, or their standard error, into the value's. */
-static void pass_through_link(kpi_model *model, bool is_stddev, kpi_run reach)
+/* Turns the fields' changes into the value's. */
+static void pass_through_link(kpi_model *model, kpi_run reach)
 {
     const size_t last = model->file.step.field_count - 1;
     const kpi_field_cache *at = model->beside.fields, *own = model->main.fields;
     for (size_t i = reach.from; i < reach.to; i++) {
         const double fields[] = {at[0].values[i], at[last].values[i]};
         const double changes[] = {own[0].values[i], own[last].values[i]};
-        own[0].values[i] = is_stddev
-                               ? model->kind->stddev(fields, changes[0])
-                               : model->kind->change(&model->file.header.ramp, fields, changes);
+        own[0].values[i] = model->kind->change(&model->file.header.ramp, fields, changes);
     }
 }
 
@@ -186,33 +191,44 @@ static void divide_by_ground_length(kpi_model *model, int axis, const kpi_row *r
     }
 }
 
-static void draw_about_values(kpi_model *model, const kpi_query *query, const kpi_row *row)
+/* From the fields' variance to the standard error, and on to what is drawn with it. */
+static void finish_variance(kpi_model *model, const kpi_task *task, const kpi_row *row)
 {
+    const size_t from = row->reach.from, count = row->reach.to - from;
+    double *variances = model->main.fields[0].values;
     double *values = link_fields(model, &model->beside, row->reach);
+    if (model->kind->variance) {
+        const kpi_field_run run = run_of_fields(model, &model->beside, row->reach);
+        model->kind->variance(&run, values + from, variances + from);
+    }
+    model->kernels->square_roots(variances + from, count);
+    if (!task->drawn)
+        return;
     if (is_bounded(model))
-        model->kernels->clamp(values + row->reach.from, model->info.lower_bound,
-                              model->info.upper_bound, row->reach.to - row->reach.from);
-    kpi_draw_row(model, query, row, values, model->main.fields[0].values);
+        model->kernels->clamp(values + from, model->info.lower_bound, model->info.upper_bound,
+                              count);
+    kpi_draw_row(model, task->drawn, row, values, variances);
+}
+
+static void finish_derivative(kpi_model *model, const kpi_task *task, const kpi_row *row)
+{
+    const kpi_derivative along = kpi_traits_of_quantity(task->quantity)->along;
+    if (model->kind->value)
+        pass_through_link(model, row->reach);
+    if (along != KPI_NO_DERIVATIVE)
+        divide_by_ground_length(model, along == KPI_ALONG_Y, row);
+    if (heeds_bounds(model, task))
+        flatten_where_clamped(model, row->reach);
 }
 
 static kpi_status finish_other_quantity(kpi_model *model, const kpi_task *task, const kpi_row *row,
                                         kpi_error *error)
 {
-    double *values = model->main.fields[0].values;
-    const kpi_quantity_traits *quantity = kpi_traits_of_quantity(task->quantity);
     const kpi_row *same = NULL;
-    for (size_t i = row->reach.from; quantity->of_variance && i < row->reach.to; i++)
-        values[i] = sqrt(values[i]);
     if (needs_values_beside(model, task))
         KPI_TRY(evaluate_fields(model, &model->beside, task, row->y, &same, error));
-    if (model->kind->value)
-        pass_through_link(model, quantity->of_variance, row->reach);
-    if (quantity->along != KPI_NO_DERIVATIVE)
-        divide_by_ground_length(model, quantity->along == KPI_ALONG_Y, row);
-    if (heeds_bounds(model, task))
-        flatten_where_clamped(model, row->reach);
-    if (task->drawn)
-        draw_about_values(model, task->drawn, row);
+    (kpi_traits_of_quantity(task->quantity)->of_variance ? finish_variance
+                                                         : finish_derivative)(model, task, row);
     return KPI_OK;
 }
 

@@ -136,6 +136,25 @@ TARGET static void KERNEL(shift_roots)(double *restrict out, const double *amoun
     }
 }
 
+TARGET static void KERNEL(look_up)(double *restrict out, const double *spreads, const double *table,
+                                   const float *rows, const double *columns, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const int32_t row = (int32_t)rows[i], column = (int32_t)columns[i];
+        const int32_t at = row * KPI_SCORES + column;
+        const double down = rows[i] - (float)row, along = columns[i] - column;
+        const double left = table[at] + down * (table[at + KPI_SCORES] - table[at]);
+        const double right = table[at + 1] + down * (table[at + 1 + KPI_SCORES] - table[at + 1]);
+        out[i] = spreads[i] * (left + along * (right - left));
+    }
+}
+
+TARGET static void KERNEL(square_roots)(double *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        values[i] = sqrt(values[i]);
+}
+
 TARGET static void KERNEL(clamp)(double *values, double lower, double upper, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -161,8 +180,8 @@ TARGET static void KERNEL(fill_floats)(float *out, float value, size_t count)
 }
 
 static const kpi_kernels KERNEL(kernels) = {
-    KERNEL(mix_lines),   KERNEL(spread_points), KERNEL(add_scaled),      KERNEL(bicubic),
-    KERNEL(between),     KERNEL(shape),         KERNEL(add_term),        KERNEL(exponential),
-    KERNEL(bearing),     KERNEL(rainfall),      KERNEL(add_float_lines), KERNEL(root_spreads),
-    KERNEL(shift_roots), KERNEL(clamp),         KERNEL(narrow),          KERNEL(narrow_bearings),
-    KERNEL(fill_floats)};
+    KERNEL(mix_lines),   KERNEL(spread_points),   KERNEL(add_scaled),      KERNEL(bicubic),
+    KERNEL(between),     KERNEL(shape),           KERNEL(add_term),        KERNEL(exponential),
+    KERNEL(bearing),     KERNEL(rainfall),        KERNEL(add_float_lines), KERNEL(root_spreads),
+    KERNEL(shift_roots), KERNEL(look_up),         KERNEL(square_roots),    KERNEL(clamp),
+    KERNEL(narrow),      KERNEL(narrow_bearings), KERNEL(fill_floats)};

@@ -3,6 +3,7 @@
 #ifndef KPI_KERNELS_H
 #define KPI_KERNELS_H
 
+#include "format/error_model.h"
 #include "model/column_cache.h"
 
 typedef struct {
@@ -35,6 +36,10 @@ typedef struct {
     /* out = max(roots + shifts, 0)^2, which is exactly the amount where the shift is 0 */
     void (*shift_roots)(double *out, const double *amounts, const double *roots,
                         const double *shifts, size_t count);
+    /* out = spreads x a table of KPI_SCORES columns, bilinear at fractional rows and columns */
+    void (*look_up)(double *out, const double *spreads, const double *table, const float *rows,
+                    const double *columns, size_t count);
+    void (*square_roots)(double *values, size_t count);
     void (*clamp)(double *values, double lower, double upper, size_t count);
     void (*narrow)(float *out, const double *in, size_t count);
     /* Likewise, but what rounds to 360 becomes 0. */

@@ -29,9 +29,10 @@ static double log_change(const kpi_rain_ramp *ramp, const double *fields, const 
     return exp(fields[0]) * changes[0];
 }
 
-static double log_stddev(const double *fields, double stddev)
+static void log_variance(const kpi_field_run *run, const double *values, double *variances)
 {
-    return exp(fields[0]) * stddev;
+    for (size_t i = 0; i < run->count; i++)
+        variances[i] *= values[i] * values[i];
 }
 
 static void direction_fields(const kpi_field_run *run)
@@ -59,10 +60,15 @@ static double direction_change(const kpi_rain_ramp *ramp, const double *fields,
 }
 
 /* No direction is less certain than one drawn evenly from the circle. */
-static double direction_stddev(const double *fields, double stddev)
+static void direction_variance(const kpi_field_run *run, const double *values, double *variances)
 {
-    const double length = hypot(fields[0], fields[1]), most = 180 / sqrt(3);
-    return DEGREES * stddev >= most * length ? most : DEGREES * stddev / length;
+    (void)values;
+    const double *sines = run->fields[0], *cosines = run->fields[1], most = 180 * 180 / 3.0;
+    for (size_t i = 0; i < run->count; i++) {
+        const double length2 = sines[i] * sines[i] + cosines[i] * cosines[i];
+        const double across = DEGREES * DEGREES * variances[i];
+        variances[i] = across >= most * length2 ? most : across / length2;
+    }
 }
 
 static void rain_fields(const kpi_field_run *run)
@@ -97,9 +103,11 @@ double kpi_rain_variance_share(double occurrence)
     return occurrence < DRY_VARIANCE_SHARE ? DRY_VARIANCE_SHARE : occurrence > 1 ? 1 : occurrence;
 }
 
-static double rain_stddev(const double *fields, double stddev)
+static void rain_variance(const kpi_field_run *run, const double *values, double *variances)
 {
-    return stddev * sqrt(kpi_rain_variance_share(fields[1]));
+    (void)values;
+    for (size_t i = 0; i < run->count; i++)
+        variances[i] *= kpi_rain_variance_share(run->fields[1][i]);
 }
 
 const char kpi_kind_names[] = "auto|plain|rain|log|direction";
@@ -116,7 +124,7 @@ static const kpi_kind_traits kinds[] = {
                        .to_fields = rain_fields,
                        .value = rain_value,
                        .change = rain_change,
-                       .stddev = rain_stddev,
+                       .variance = rain_variance,
                        .is_never_negative = true,
                        .keeps_scale = true,
                        .has_occurrence = true,
@@ -127,7 +135,7 @@ static const kpi_kind_traits kinds[] = {
                       .to_fields = log_fields,
                       .value = log_value,
                       .change = log_change,
-                      .stddev = log_stddev,
+                      .variance = log_variance,
                       .is_never_negative = true,
                       .errs_by_ratio = true,
                       .least_reading = 1e-30,
@@ -143,7 +151,7 @@ static const kpi_kind_traits kinds[] = {
                             .to_fields = direction_fields,
                             .value = direction_value,
                             .change = direction_change,
-                            .stddev = direction_stddev,
+                            .variance = direction_variance,
                             .is_never_negative = true,
                             .is_circular = true,
                             .least_reading = -180,

@@ -28,8 +28,8 @@ typedef struct {
                   double *values);
     /* The value's change for these changes of the fields. */
     double (*change)(const kpi_rain_ramp *ramp, const double *fields, const double *changes);
-    /* The value's standard error for that of the fields. */
-    double (*stddev)(const double *fields, double stddev);
+    /* Turns the variances of the fields into those of their values, in place. */
+    void (*variance)(const kpi_field_run *run, const double *values, double *variances);
 
     bool is_never_negative; /* whatever the fields are */
     bool keeps_scale;       /* the first field is in the readings' units, so bounds hold for it */

@@ -40,14 +40,15 @@ static size_t count_sampled(const sampling *sample)
 }
 
 /* From the fields' estimates, and their variance over the step's sill. */
-static kpi_miss through_link(const kpi_job *job, kpi_miss miss, const double *fields,
-                             double variance)
+static kpi_miss through_link(const kpi_job *job, kpi_miss miss, double *fields, double variance)
 {
     const kpi_kind_traits *kind = kpi_traits_of_kind(job->response.kind);
     const double value = kpi_link_value(job->response.kind, &job->analysis.ramp, fields);
-    const double stddev = sqrt(job->analysis.variances[miss.step] * variance);
+    variance *= job->analysis.variances[miss.step];
+    if (kind->variance)
+        kind->variance(&(kpi_field_run){1, {&fields[0], &fields[1]}}, &value, &variance);
     miss.estimate = kpi_clamp(value, job->response.lower_bound, job->response.upper_bound);
-    miss.stddev = kind->stddev ? kind->stddev(fields, stddev) : stddev;
+    miss.stddev = sqrt(variance);
     return miss;
 }
 

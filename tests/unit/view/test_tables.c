@@ -24,7 +24,7 @@ static void each_kind_has_a_whole_link_or_none(void **state)
         assert_between((double)row->field_count, 1, KPI_MAX_FIELDS);
         assert_between((double)row->variance_fields, 1, (double)row->field_count);
         assert_true(!row->value == !row->to_fields && !row->value == !row->change &&
-                    !row->value == !row->stddev);
+                    !row->value == !row->variance);
     }
 }
 

@@ -132,6 +132,20 @@ typedef struct {
     double pairs;             /* of readings at one step; a large network gives a sample */
 } kpi_lag;
 
+/* Of rain at the left-out readings. This and the next keep their size for ever. */
+typedef struct {
+    double mean;
+    double wet_share, heavy_share; /* of the readings, at or above the two limits */
+    double wettest;                /* each station's largest amount, averaged */
+} kpi_rain_figures;
+
+typedef struct {
+    double crps; /* the mean continuous ranked probability score, in the readings' units */
+    /* The rest is 0 but for rain. */
+    double wet_limit, heavy_limit;
+    kpi_rain_figures readings, estimate, members;
+} kpi_ensemble_scores;
+
 typedef struct {
     size_t size;
     const kpi_readings *readings;   /* its heights become the covariate KPI_ELEVATION */
@@ -168,6 +182,7 @@ typedef struct {
     bool errors_vary;
     /* Optional: where a validation puts the RMSE to expect over the map. */
     double *map_rmse;
+    kpi_ensemble_scores *ensemble_scores; /* likewise, for the distribution and the members */
 } kpi_fit_request;
 
 /* kpi_fit() and kpi_validate() are these with the kind plain and no trend. */

@@ -84,6 +84,7 @@ kpi_status kpi_accept_request(const kpi_fit_request *request, kpi_fit_input *inp
                              .errors = whole.errors,
                              .errors_vary = whole.errors_vary,
                              .map_rmse = whole.map_rmse,
+                             .ensemble_scores = whole.ensemble_scores,
                              .remark = whole.remark};
     if (whole.readings->heights)
         add_heights(input);

@@ -31,6 +31,7 @@ typedef struct {
     const double *errors;
     bool errors_vary;
     double *map_rmse;
+    kpi_ensemble_scores *ensemble_scores;
     kpi_array_raster heights;
 } kpi_fit_input;
 

@@ -6,6 +6,7 @@
 #include "fit/request/kind_choice.h"
 #include "fit/screening/screening.h"
 #include "fit/validate/diagnostics.h"
+#include "fit/validate/ensemble_scores.h"
 #include "fit/validate/fold.h"
 #include "format/memory_file.h"
 
@@ -29,6 +30,7 @@ typedef struct {
     int *groups;
     int fold;
     size_t covered;
+    kpi_ensemble_tally ensemble;
     double loo_squares, map_squares; /* the means over the folds of what their fits state */
 } validation;
 
@@ -165,8 +167,7 @@ static bool is_in_hole(const validation *job, const kpi_model *model, size_t sta
     return false;
 }
 
-static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *residual,
-                           kpi_error *error)
+static kpi_status estimate(validation *job, kpi_model *model, kpi_miss *residual, kpi_error *error)
 {
     const kpi_readings *whole = job->readings;
     const double x = whole->x[residual->station], y = whole->y[residual->station];
@@ -180,7 +181,13 @@ static kpi_status estimate(const validation *job, kpi_model *model, kpi_miss *re
                        .covariates = covariates};
     KPI_TRY(kpi_model_query_point(model, &query, x, y, &residual->estimate, error));
     query.quantity = KPI_STDDEV;
-    return kpi_model_query_point(model, &query, x, y, &residual->stddev, error);
+    KPI_TRY(kpi_model_query_point(model, &query, x, y, &residual->stddev, error));
+    const size_t cell = residual->station * kpi_row_length(&job->input) +
+                        (job->input.reading_steps ? 0 : residual->step);
+    residual->stddev = hypot(residual->stddev, kpi_stated_error(&job->input, cell));
+    return job->input.ensemble_scores
+               ? kpi_ensemble_tally_add(&job->ensemble, model, &query, x, y, residual, error)
+               : KPI_OK;
 }
 
 /* `near` are the other stations, for the peers. A sensor's score stands at its first reading. */
@@ -191,9 +198,6 @@ static kpi_status score_reading(validation *job, kpi_model *model, size_t statio
     if (isnan(residual.reading) || is_in_hole(job, model, station, step))
         return KPI_OK;
     KPI_TRY(estimate(job, model, &residual, error));
-    residual.stddev =
-        hypot(residual.stddev,
-              kpi_stated_error(&job->input, station * kpi_row_length(&job->input) + step));
     const kpi_reading_list *list = &job->list;
     const size_t owner = list->firsts ? list->firsts[list->events.events[station].sensor] : station;
     kpi_score_add(&job->result->spline, difference(job, residual.estimate, residual.reading));
@@ -338,6 +342,10 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     KPI_TRY(
         kpi_screen_readings(&job->screened, &job->input, job->response.kind, &job->network, error));
     KPI_TRY((job->input.reading_steps ? deal_list : deal_folds)(job, folds, error));
+    if (job->input.ensemble_scores)
+        KPI_TRY(kpi_ensemble_tally_start(&job->ensemble, job->response.kind, job->readings->values,
+                                         job->readings->station_count * kpi_row_length(&job->input),
+                                         error));
     for (job->fold = 0; job->fold < result->folds; job->fold++)
         KPI_TRY(score_fold(job, error));
     if (result->spline.count == 0)
@@ -350,6 +358,8 @@ static kpi_status run(validation *job, int folds, kpi_error *error)
     kpi_score_finish(&result->nearest);
     if (job->input.map_rmse)
         *job->input.map_rmse = map_rmse(job);
+    if (job->input.ensemble_scores)
+        *job->input.ensemble_scores = kpi_ensemble_tally_finish(&job->ensemble);
     for (size_t station = 0; station < job->readings->station_count; station++)
         kpi_score_finish(&result->stations[station]);
     return KPI_OK;

@@ -54,8 +54,9 @@ static kpi_status survey(kpi_job *job, kpi_error *error)
     if (job->region.period > 0 && job->input.trend == KPI_TREND_LINEAR)
         return KPI_FAIL(error, KPI_ERR_ARGUMENT,
                         "no plane goes right round the globe; fit without a trend");
-    KPI_TRY(kpi_network_build(&job->network, readings, &job->earth, threads, error));
-    job->network.progress = &job->progress;
+    KPI_TRY(kpi_progress_advance(&job->progress, 0.2, error));
+    KPI_TRY(
+        kpi_network_survey(&job->network, readings, &job->earth, threads, &job->progress, error));
     job->response =
         job->moving ? kpi_choose_list_response(&job->moving->found.list, &job->input, &job->stats)
                     : kpi_choose_response(&job->input, &job->stats, job->network.tree.order);
@@ -123,6 +124,7 @@ static kpi_status run(kpi_job *job, const kpi_sink *sink, kpi_error *error)
     KPI_TRY(kpi_progress_stage(&job->progress, 0.4, error));
     KPI_TRY(kpi_plane_make(&job->plane, &job->region, &job->network, &job->earth,
                            &job->analysis.variogram, options->density, error));
+    KPI_TRY(kpi_progress_advance(&job->progress, 0.3, error));
     KPI_TRY(job->moving ? kpi_plan_moving_steps(job, error) : plan_stations(job, error));
     KPI_TRY(kpi_learn_errors(job, error));
     KPI_TRY(kpi_write_model(job, sink, error));

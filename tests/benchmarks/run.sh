@@ -5,6 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../.ci/setup.sh"
 
 require_to_test
+require gmt
 configure -DBUILD_TESTING=ON >/dev/null
 compile all >/dev/null
 python=$(sed -n 's/^KPI_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")

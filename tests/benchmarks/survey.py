@@ -1,4 +1,4 @@
-"""One synthetic survey, from a GeoPackage to a GeoTIFF, beside gdal_grid."""
+"""Synthetic surveys, from their points to a GeoTIFF, beside gdal_grid and GMT's surface."""
 import os
 import subprocess
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from osgeo import gdal, ogr, osr
 
-from timing import print_table
+from timing import fit, print_table
 
 Numbers = NDArray[np.float64]
 WEST, SOUTH, SIDE, CELLS = 500_000, 5_000_000, 10_000, 1024
@@ -77,6 +77,39 @@ def measure() -> Iterator[list[object]]:
                *map(float, times["gdal_kpi"] / times["gdal_grid"]), float(ours / theirs)]
 
 
+def beside_gmt() -> Iterator[list[object]]:
+    """500 x 300 pixels, of which clouds hide three tenths."""
+    x, y = np.meshgrid(np.arange(500.0), np.arange(300.0))
+    truth, clouds = terrain(20 * x, 20 * y), terrain(100 * y, 100 * x)
+    clear = clouds < np.quantile(clouds, 0.7)
+    heights = truth + np.random.default_rng(3).normal(0, 0.5, x.shape)
+    np.savetxt("image.csv", np.c_[x[clear] + WEST, y[clear] + SOUTH, heights[clear]], "%.2f", ",",
+               header="x,y,value", comments="")
+    box = f"{WEST - 0.5} {SOUTH - 0.5} {WEST + 499.5} {SOUTH + 299.5}"
+    ours = seconds([f"gdal_kpi fit -q -overwrite -a_srs EPSG:32632 -te {box} -tr 1 1 image.csv "
+                    "image.kpi", "gdal_translate -q image.kpi image.tif"])
+    theirs = seconds([f"gmt surface image.csv -h1 -R{WEST}/{WEST + 499}/{SOUTH}/{SOUTH + 299} -I1 "
+                      "-T0.25 -Vq -Ggmt.nc"])
+    errors = np.array([gdal.Open(path).ReadAsArray()[::-1] - truth
+                       for path in ("image.tif", "gmt.nc")])
+    rmse = np.sqrt(np.mean(errors[:, ~clear & np.isfinite(errors).all(0)] ** 2, 1))
+    yield [int(clear.sum()), float(ours[1]), *map(float, ours / theirs), float(rmse[0] / rmse[1])]
+
+
+def growth() -> Iterator[list[object]]:
+    for points in 50_000, 500_000:
+        east, north = np.random.default_rng(2).uniform(0, SIDE, (2, points))
+        np.savetxt("points.csv", np.c_[east / 1e5, north / 1e5, terrain(east, north)], "%.8f", ",",
+                   header="lon,lat,value", comments="")
+        start = os.times().elapsed
+        memory = fit("points.csv", "points.kpi")
+        yield [points, os.times().elapsed - start, round(memory / 2 ** 20)]
+
+
 def run() -> None:
     print_table(f"A synthetic survey to {CELLS} x {CELLS} cells, over gdal_grid -a invdistnn",
                 ["points", "noise", "CPU s", "time ratio", "CPU ratio", "RMSE ratio"], measure())
+    print_table("A synthetic image with holes, over gmt surface -T0.25",
+                ["pixels", "CPU s", "time ratio", "CPU ratio", "RMSE ratio in the holes"],
+                beside_gmt())
+    print_table("Fitting one large survey", ["points", "seconds", "peak MiB"], growth())

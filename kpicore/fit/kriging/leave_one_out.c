@@ -223,6 +223,7 @@ static kpi_status find_factors(leaving_out *job, double *factors, double *sills,
         }
         for (size_t at = 0; at < network->count; at++)
             factors[network->tree.order[at]] = next_factor(job, network->tree.order[at], sills);
+        KPI_TRY(kpi_progress_advance(network->progress, 0.02, error));
     }
     return KPI_OK;
 }

@@ -167,8 +167,9 @@ static kpi_status measure_neighbours(kpi_network *network, double *scratch, kpi_
     return KPI_OK;
 }
 
-kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
-                             const kpi_earth *earth, int threads, kpi_error *error)
+kpi_status kpi_network_survey(kpi_network *network, const kpi_readings *readings,
+                              const kpi_earth *earth, int threads, kpi_progress *progress,
+                              kpi_error *error)
 {
     const size_t count = readings->station_count;
     *network = (kpi_network){.count = count,
@@ -178,7 +179,8 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                              .site_sizes = KPI_NEW(uint32_t, count),
                              .nearest = kpi_allocate(count, sizeof *network->nearest),
                              .outliers = KPI_NEW(bool, count),
-                             .threads = threads};
+                             .threads = threads,
+                             .progress = progress};
     if (!network->places || !network->spreads || !network->collocated || !network->site_sizes ||
         !network->nearest || !network->outliers)
         return KPI_NO_MEMORY(error);
@@ -191,6 +193,7 @@ kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
                             "and the order of the coordinates",
                             readings->ids[i], x, y);
     }
+    KPI_TRY(kpi_progress_advance(progress, 0.2, error));
     KPI_TRY(kpi_tree_build(&network->tree, network->places, count, error));
     find_compass(network, earth);
     double *scratch = KPI_NEW(double, count);

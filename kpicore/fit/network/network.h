@@ -34,8 +34,16 @@ typedef struct {
 } kpi_network;
 
 /* `network` can be freed whatever the result. */
-kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
-                             const kpi_earth *earth, int threads, kpi_error *error);
+kpi_status kpi_network_survey(kpi_network *network, const kpi_readings *readings,
+                              const kpi_earth *earth, int threads, kpi_progress *progress,
+                              kpi_error *error);
+
+static inline kpi_status kpi_network_build(kpi_network *network, const kpi_readings *readings,
+                                           const kpi_earth *earth, int threads, kpi_error *error)
+{
+    return kpi_network_survey(network, readings, earth, threads, NULL, error);
+}
+
 void kpi_network_free(kpi_network *network);
 
 /* Spreads the stations over the threads, with neighbours in turn so that they share the cache. */

@@ -11,7 +11,7 @@
 #include <string.h>
 
 #define FEWEST_STEPS 4
-#define NODE_VALUES_A_BATCH ((size_t)4 << 20) /* 32 MiB */
+#define NODE_VALUES_A_BATCH ((size_t)6 << 20) /* 48 MiB; tiles are solved anew for each batch */
 
 /* Of a step's range; packing moves no control point by more. */
 #define PACKING_SLACK 0.01

@@ -58,7 +58,10 @@ static void compose(const view_request *asked, const char *format, va_list argum
         else
             spelled[used] = format[-1];
     }
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wformat-nonliteral" /* it was checked before it was spelled */
     kpi_print_list(text, MESSAGE_SIZE, spelled, arguments);
+#pragma GCC diagnostic pop
 }
 
 void view_refuse(const view_request *asked, const char *format, ...)

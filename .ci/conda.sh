@@ -26,8 +26,8 @@ test_in_conda() {
 
 check_conda() {
     conda_environment tests c-compiler cxx-compiler cmake ninja pkg-config gdal libgdal-netcdf \
-        liblapacke openblas 'qgis>=3.44' cmocka pytest pip setuptools scipy pandas geopandas \
-        xarray rioxarray netcdf4 matplotlib-base distributed openpyxl
+        liblapacke openblas 'qgis>=3.44' 'sqlite>=3.45' cmocka pytest pip setuptools scipy pandas \
+        geopandas xarray rioxarray netcdf4 matplotlib-base distributed openpyxl
     KPI_BUILD_DIR=$build-conda micromamba run --prefix "$cache/conda-tests" bash -euc \
         'source .ci/setup.sh; source .ci/python_installs.sh; source .ci/conda.sh; test_in_conda'
 }
@@ -66,7 +66,7 @@ check_qgis_zip() {
     KPI_BUILD_DIR=$build /usr/bin/python3 "${test[@]}"
     .ci/debian.sh trixie bash -ec 'source .ci/setup.sh; require_to_test'
     KPI_SHARE=$build .ci/debian.sh trixie env "$made" python3 "${test[@]}"
-    conda_environment qgis 'qgis>=3.44' pytest
+    conda_environment qgis 'qgis>=3.44' 'sqlite>=3.45' pytest
     micromamba run --prefix "$cache/conda-qgis" env "$made" python "${test[@]}"
 }
 

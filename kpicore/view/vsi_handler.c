@@ -99,7 +99,8 @@ static kpi_status open_view(vsi_file *file, const char *name, kpi_error *error)
 {
     text_list *words = &file->words;
     for (const char *end; *name == '{' && (end = strchr(name, '}')); name = end + 1)
-        text_list_add(words, "%.*s", (int)(end - name - 1), name + 1);
+        if (end > name + 1)
+            text_list_add(words, "%.*s", (int)(end - name - 1), name + 1);
     text_list_add(words, "%.*s", (int)(strlen(name) - names_sidecar(name) * strlen(SIDECAR)), name);
     if (words->ran_out)
         return KPI_NO_MEMORY(error);

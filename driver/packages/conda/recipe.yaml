@@ -1,5 +1,5 @@
 # For rattler-build; `driver/packages/build.sh conda` runs it. The package is for one minor release
-# of GDAL and of Python.
+# of GDAL and of Python. KPI_CMAKE_ARGS holds further options for CMake.
 package:
   name: gdal-kpi
   version: ${{ env.get("KPI_VERSION") }}
@@ -11,6 +11,7 @@ build:
   skip: not linux
   script:
     - cmake -G Ninja -S . -B build-conda ${CMAKE_ARGS} -DBUILD_TESTING=OFF
+      ${{ env.get("KPI_CMAKE_ARGS", default="") }}
       -DCMAKE_INSTALL_PREFIX="$PREFIX" -DCMAKE_INSTALL_LIBDIR=lib
       -DKPI_GDAL_PLUGIN_DIR="$PREFIX/lib/gdalplugins" -DKPI_PYTHON_INSTALL_DIR="$SP_DIR"
     - cmake --build build-conda --parallel "$CPU_COUNT" --target install
@@ -25,6 +26,7 @@ requirements:
     - pkg-config
   host:
     - libgdal-core
+    - sqlite >=3.45
     - geos
     - proj
     - libcblas

@@ -44,7 +44,8 @@ def name_of(model: Address, module: str | None = None) -> str:
                  for part in (model.path, *model.options))
         return "KPI:" + ":".join(f'"{part}"' for part in parts) if model.options else model.path
     options = "".join("{" + _escape(option) + "}" for option in model.options)
-    return PREFIX + options + _escape(model.path)
+    # QGIS would take what follows the prefix for the model itself, if that were a plain path.
+    return PREFIX + (options or "{}") + _escape(model.path)
 
 
 def _escape(text: str) -> str:
@@ -59,7 +60,7 @@ def parse(name: str) -> tuple[str, list[str]] | None:
         path, *options = (re.sub(r'\\(["\\])|"', r"\1", part) for part in parts)
         return path, options
     if found := re.fullmatch(PREFIX + r"((?:{[^}]*})*)(.*)", name):
-        return unquote(found[2]), list(map(unquote, re.findall(r"{([^}]*)}", found[1])))
+        return unquote(found[2]), list(map(unquote, re.findall(r"{([^}]+)}", found[1])))
     return None
 
 

@@ -1,4 +1,6 @@
 """Quantiles, probabilities, means and members, held against readings that the fit did not see."""
+import json
+
 import numpy as np
 import pytest
 
@@ -238,3 +240,18 @@ def test_members_meet_moving_sensors_and_spread_as_the_errors_do(tmp_path):
     value, stddev = (rasters.read(model, QUANTITY=q, **COARSE) for q in ("value", "stddev"))
     members = np.array([rasters.read(model, MEMBER=n, **COARSE) for n in range(1, 9)])
     assert np.nanstd((members - value) / stddev) == pytest.approx(1, abs=.15)
+
+
+def test_validate_scores_the_distribution_and_the_members(worlds):
+    def validate(kind):
+        return json.loads(support.gdal_kpi("validate", "-q", "-json", "-folds", 5, *support.WGS84,
+                                           worlds[kind].model.with_name("readings.csv")).stdout)
+    plain, rain = validate("plain"), validate("rain")["rain"]
+    assert "rain" not in plain  # below, the ratio for normal errors
+    assert plain["crps"] / plain["spline"]["rmse"] == pytest.approx(np.pi ** -.5, rel=.05)
+    gauges = worlds["rain"].values[:FITTED]
+    assert rain["readings"] == pytest.approx({
+        "mean": gauges.mean(), "wet_share": (gauges >= 1).mean(), "wettest": gauges.max(1).mean(),
+        "heavy_share": (gauges >= rain["heavy_limit"]).mean()})
+    assert rain["members"] == pytest.approx(rain["readings"], rel=.2)
+    assert rain["estimate"]["wettest"] < .95 * rain["members"]["wettest"]

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const kpi_readings *readings;
     kpi_validation result;
+    const kpi_ensemble_scores *ensemble;
     ranked_station *ranking; /* the scored stations, worst first */
     size_t ranked;
 } findings;
@@ -57,6 +58,30 @@ static void add_score(long_text *out, const char *name, const kpi_score *score)
                      score->count);
 }
 
+static void add_rain(long_text *out, const char *name, const kpi_rain_figures *rain)
+{
+    long_text_pad(out, name, NAME_WIDTH);
+    long_text_format(out, " %10.4g %9.2f%% %9.2f%% %10.4g\n", rain->mean, 100 * rain->wet_share,
+                     100 * rain->heavy_share, rain->wettest);
+}
+
+static void add_ensemble(long_text *out, const kpi_ensemble_scores *scores)
+{
+    long_text_format(out, "The quantiles' continuous ranked probability score (CRPS) is %.4g.\n",
+                     scores->crps);
+    if (scores->wet_limit == 0)
+        return;
+    long_text_format(out,
+                     "\nA step is wet from %g and heavy from %g. The wettest is a station's "
+                     "own, averaged.\n",
+                     scores->wet_limit, scores->heavy_limit);
+    long_text_pad(out, "Rain", NAME_WIDTH);
+    long_text_format(out, " %10s %10s %10s %10s\n", "mean", "wet", "heavy", "wettest");
+    add_rain(out, "readings", &scores->readings);
+    add_rain(out, "estimate", &scores->estimate);
+    add_rain(out, "members", &scores->members);
+}
+
 static void describe_as_text(long_text *out, const findings *found)
 {
     const kpi_validation *result = &found->result;
@@ -70,6 +95,7 @@ static void describe_as_text(long_text *out, const findings *found)
     add_score(out, "nearest station", &result->nearest);
     long_text_format(out, "\nThe 90%% interval holds %.1f%% of the left-out readings.\n",
                      100 * result->coverage90);
+    add_ensemble(out, found->ensemble);
     add_heading(out, "Worst stations");
     for (size_t i = 0; i < KPI_LESSER(found->ranked, WORST_STATIONS); i++)
         add_score(out, readings->ids[found->ranking[i].index], &found->ranking[i].score);
@@ -110,6 +136,30 @@ static void add_miss_json(json_writer *json, const kpi_readings *readings, const
     json_close(json, '}');
 }
 
+static void add_rain_json(json_writer *json, const char *key, const kpi_rain_figures *rain)
+{
+    json_open(json, key, '{');
+    json_number(json, "mean", rain->mean);
+    json_number(json, "wet_share", rain->wet_share);
+    json_number(json, "heavy_share", rain->heavy_share);
+    json_number(json, "wettest", rain->wettest);
+    json_close(json, '}');
+}
+
+static void add_ensemble_json(json_writer *json, const kpi_ensemble_scores *scores)
+{
+    json_number(json, "crps", scores->crps);
+    if (scores->wet_limit == 0)
+        return;
+    json_open(json, "rain", '{');
+    json_number(json, "wet_limit", scores->wet_limit);
+    json_number(json, "heavy_limit", scores->heavy_limit);
+    add_rain_json(json, "readings", &scores->readings);
+    add_rain_json(json, "estimate", &scores->estimate);
+    add_rain_json(json, "members", &scores->members);
+    json_close(json, '}');
+}
+
 static void describe_as_json(long_text *out, const findings *found)
 {
     const kpi_validation *result = &found->result;
@@ -120,6 +170,7 @@ static void describe_as_json(long_text *out, const findings *found)
     add_score_json(&json, "inverse_distance", NULL, &result->inverse_distance);
     add_score_json(&json, "nearest", NULL, &result->nearest);
     json_number(&json, "coverage90", result->coverage90);
+    add_ensemble_json(&json, found->ensemble);
     json_open(&json, "worst_readings", '[');
     for (size_t i = 0; i < result->worst_count; i++)
         add_miss_json(&json, found->readings, &result->worst[i]);
@@ -161,10 +212,10 @@ static bool tabulate_stations(const findings *found, result_table *table)
     return true;
 }
 
-bool scores_describe(const kpi_validation *scores, const kpi_readings *readings,
-                     OGRSpatialReferenceH crs, GDALKPIResult *result)
+bool scores_describe(const kpi_validation *scores, const kpi_ensemble_scores *ensemble,
+                     const kpi_readings *readings, OGRSpatialReferenceH crs, GDALKPIResult *result)
 {
-    findings found = {.readings = readings, .result = *scores};
+    findings found = {.readings = readings, .result = *scores, .ensemble = ensemble};
     if (!rank_stations(&found))
         return false;
     describe_as_text(&result->text, &found);

@@ -8,6 +8,7 @@
 #include "input/readings/distinct_times.h"
 #include "input/readings/join.h"
 #include "input/readings/time_fields.h"
+#include "input/readings/time_reading.h"
 #include "input/sources/open_table.h"
 #include "input/table/shape_cell.h"
 

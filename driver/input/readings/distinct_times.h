@@ -9,6 +9,8 @@
 #include "time/time_axis.h"
 #include "time/time_zone.h"
 
+#define MAX_TIME_TEXT 240
+
 typedef struct {
     double time;  /* after timeline_resolve; NaN if it is not needed and unreadable */
     double again; /* the later instant of a time that comes twice as the clocks go back, else NaN */
@@ -53,14 +55,12 @@ bool timeline_add_row(input_timeline *timeline, input_table *table, const time_f
                       const char *last_part, uint32_t *index);
 bool timeline_add_name(input_timeline *timeline, const char *text, uint32_t *index);
 
-/* The period of this length that a time starts or ends. */
-time_period timeline_period_beside(double time, double length, bool is_end, const time_zone *zone);
 /* After timeline_resolve, finds or adds an instant. */
 bool timeline_add_instant(input_timeline *timeline, double time, uint32_t *index);
 /* After timeline_resolve, adds the later instant of an entry that has two. */
 bool timeline_add_again(input_timeline *timeline, uint32_t entry, uint32_t *index);
 
-/* Reads all texts by one set of rules. Only those marked as needed can fail. */
-bool timeline_resolve(input_timeline *timeline, reporter *report);
+/* Where the text first came, for messages. */
+table_place timeline_place_of(const input_timeline *timeline, const timeline_entry *entry);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "input/readings/direction.h"
+#include "input/readings/time_reading.h"
 #include "time/time_axis.h"
 
 #include <cpl_conv.h>

@@ -7,6 +7,7 @@
 #include "input/readings/collection.h"
 #include "input/readings/gather.h"
 #include "input/readings/sharing.h"
+#include "input/readings/time_reading.h"
 #include "time/time_axis.h"
 
 #include <cpl_conv.h>

@@ -6,6 +6,7 @@
 #include "input/readings/distinct_times.h"
 #include "input/readings/id_index.h"
 #include "input/readings/time_fields.h"
+#include "input/readings/time_reading.h"
 #include "input/sources/open_table.h"
 
 #include <cpl_string.h>

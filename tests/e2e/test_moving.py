@@ -70,6 +70,42 @@ def values_at(rows, *flags):
     return sample("m.kpi", write_csv("at.csv", [row[:4] for row in rows], COLUMNS[:4]), *flags)
 
 
+def draw_from_the_model(x, y, hours, random):
+    """Returns the covariances, and a draw: a level that walks, both fields, and noise."""
+    far, apart = np.hypot(x[:, None] - x, y[:, None] - y), abs(hours[:, None] - hours)
+    covariances = (0.2 * np.minimum(hours[:, None], hours) + 0.4 * np.exp(-far / 3e4) +
+                   0.6 * np.exp(-far / 4e4 - apart / 6) + 0.03 * np.eye(len(x)))
+    return covariances, np.linalg.cholesky(covariances) @ random.normal(size=len(x))
+
+
+@pytest.mark.parametrize("sensors, steps, pace, seed", [
+    (5, 120, 4e3, 1), (12, 60, None, 2), (30, 50, 3e3, 5), (150, 6, None, 4)],
+    ids=["tracks", "read once", "lasting map", "dense"])
+def test_the_map_is_nearly_that_of_a_dense_solve_that_knows_the_model(sensors, steps, pace, seed):
+    random = np.random.default_rng(seed)
+    count, checks = sensors * steps, 700
+    walks = random.uniform(0, 1e5, (sensors, 2)) + \
+        random.normal(0, pace or 1e6, (steps, sensors, 2)).cumsum(0)
+    x, y = np.r_[abs((walks.reshape(-1, 2) + 1e5) % 2e5 - 1e5),
+                 random.uniform(0, 1e5, (checks, 2))].round().T
+    hours = np.r_[np.arange(count) // sensors, random.integers(steps, size=checks)]
+    covariances, values = draw_from_the_model(x, y, hours, random)
+    rows = [[f"s{i % sensors if pace else i}", x[i], y[i], hour(int(hours[i])), 20 + values[i]]
+            for i in range(len(x))]
+    Path("box.csv").write_text('id,WKT\n1,"POLYGON((0 0,1e5 0,1e5 1e5,0 1e5,0 0))"\n')
+    columns = ["station", "x", "y", "time", "value"]
+    fit(rows[:count], "-a_srs", "local", "-border", "box.csv", columns=columns)
+    points = write_csv("at.csv", [row[:4] for row in rows[count:]], columns[:4])
+    errors = sample("m.kpi", points) - 20 - values[count:]
+    best = covariances[count:, :count] @ np.linalg.solve(covariances[:count, :count],
+                                                         values[:count]) - values[count:]
+    rmse = np.sqrt(np.mean(errors**2))
+    assert rmse < 1.08 * np.sqrt(np.mean(best**2))
+    covered = abs(errors) < 1.645 * sample("m.kpi", points, "-quantity", "stddev")
+    assert 0.85 < covered.mean() < 0.95
+    assert float(info("m.kpi")["metadata"]["MAP_RMSE"]) == pytest.approx(rmse, rel=0.2)
+
+
 @pytest.mark.parametrize("kind, field", [
     ("plain", smooth_field), ("log", lambda *at: np.exp(smooth_field(*at) / 4)),
     ("rain", lambda lon, lat, step: max(0, 5 * np.sin(2 * lon + step) + lat - 46)),

@@ -2,11 +2,15 @@
 #include "fit/moving/events.h"
 
 #include "base/order.h"
+#include "base/platform.h"
 #include "fit/numerics/dense.h"
+
+#include <string.h>
 
 #define LEAST_NOISE 1e-8 /* keeps a factor where a sensor stands still in a smooth field */
 
 #define CANDIDATES_EACH 8 /* for each neighbour that is wanted */
+#define MOST_CANDIDATES (CANDIDATES_EACH * KPI_MOST_NEIGHBOURS) /* a power of 2 */
 #define OWN_STEP_EACH 3   /* of those, from the target's step */
 #define OWN_DISC_WEIGHT 4 /* the step's readings within the disc are all to be taken */
 #define REPEAT_GAIN 0.1   /* a second reading at one spot still averages the noise */
@@ -32,16 +36,13 @@ kpi_event_process kpi_event_process_of(const kpi_event_list *list,
 }
 
 typedef struct {
-    uint32_t reading;
-    double weight, distance; /* to the target, with the time as so much more way */
-    double apart2, gain;     /* from the nearest that is chosen */
-} candidate;
-
-typedef struct {
     const kpi_event_process *process;
     const kpi_event_target *target;
     size_t count, room;
-    candidate candidates[CANDIDATES_EACH * KPI_MOST_NEIGHBOURS];
+    uint32_t readings[MOST_CANDIDATES];
+    float at[3][MOST_CANDIDATES];                           /* from the target */
+    float apart2[MOST_CANDIDATES];                          /* from the nearest that is chosen */
+    float slopes[MOST_CANDIDATES], floors[MOST_CANDIDATES]; /* of the gain, over that distance */
 } search;
 
 /* Within a step the order is as good as random, which suits Vecchia's approximation. */
@@ -86,10 +87,15 @@ static void add_step(search *job, size_t step, size_t most)
         const double weight = step == target->step && way < target->radius
                                   ? OWN_DISC_WEIGHT
                                   : (1 - loss) * (1 - loss) + 1e-9;
-        if (!is_barred(job, reading))
-            job->candidates[job->count++] =
-                (candidate){(uint32_t)reading, weight, distance, distance * distance,
-                            weight * (1 + REPEAT_GAIN) / distance};
+        if (is_barred(job, reading))
+            continue;
+        for (int axis = 0; axis < 3; axis++)
+            job->at[axis][job->count] =
+                (float)(list->events[reading].place.at[axis] - target->centre.at[axis]);
+        job->apart2[job->count] = (float)(distance * distance);
+        job->slopes[job->count] = (float)(weight / (distance * distance));
+        job->floors[job->count] = (float)(weight * REPEAT_GAIN / distance);
+        job->readings[job->count++] = (uint32_t)reading;
     }
 }
 
@@ -111,6 +117,32 @@ static void add_candidates(search *job, size_t wanted)
     }
 }
 
+/* Takes note of a reading chosen at `last`, and finds the largest gain. Positive floats order as
+ * their bits do, whose lowest carry the candidate's number; so the loop runs on vectors. */
+static size_t find_best(search *job, const float last[3])
+{
+    const float x = last[0], y = last[1], z = last[2];
+    int32_t best = 0;
+    for (int32_t i = 0; i < (int32_t)job->count; i++) {
+        const float dx = job->at[0][i] - x, dy = job->at[1][i] - y, dz = job->at[2][i] - z;
+        const float apart2 = dx * dx + dy * dy + dz * dz;
+        job->apart2[i] = KPI_LESSER(apart2, job->apart2[i]);
+    }
+    for (int32_t i = 0; i < (int32_t)job->count; i++) {
+        const float gain = job->slopes[i] * sqrtf(job->apart2[i]) + job->floors[i];
+        int32_t bits;
+        memcpy(&bits, &gain, sizeof bits);
+        bits = (bits & ~(MOST_CANDIDATES - 1)) | i;
+        best = KPI_GREATER(bits, best);
+    }
+    return (size_t)(best & (MOST_CANDIDATES - 1));
+}
+
+KPI_WIDE static size_t find_best_wide(search *job, const float last[3])
+{
+    return find_best(job, last);
+}
+
 /* The nearest readings mostly lie on one track, and repeat each other. So they are taken one by one
  * for the largest gain = weight (d + REPEAT_GAIN D) / D^2, with D the distance to the target and d,
  * at most D, that to the nearest one taken. The weight is the squared correlation in time. */
@@ -123,60 +155,80 @@ size_t kpi_choose_neighbours(const kpi_event_process *process, const kpi_event_t
     job.count = 0;
     job.room = CANDIDATES_EACH * wanted;
     add_candidates(&job, wanted);
-    const kpi_event *events = process->list->events;
-    size_t taken = 0;
-    for (; taken < wanted && job.count > 0; taken++) {
-        candidate *best = job.candidates;
-        double most = 0;
-        for (candidate *each = job.candidates; each < job.candidates + job.count; each++) {
-            const double apart2 = taken == 0 ? INFINITY
-                                             : kpi_distance2(&events[each->reading].place,
-                                                             &events[chosen[taken - 1]].place);
-            if (apart2 < each->apart2) {
-                each->apart2 = apart2;
-                each->gain = each->weight * (sqrt(apart2) + REPEAT_GAIN * each->distance) /
-                             (each->distance * each->distance);
-            }
-            if (each->gain > most) {
-                most = each->gain;
-                best = each;
-            }
-        }
-        chosen[taken] = best->reading;
-        *best = job.candidates[--job.count];
+    float last[3] = {INFINITY, 0, 0};
+    const size_t count = KPI_LESSER(wanted, job.count);
+    for (size_t taken = 0; taken < count; taken++) {
+        const size_t best = (KPI_HAS_WIDE ? find_best_wide : find_best)(&job, last);
+        chosen[taken] = job.readings[best];
+        job.slopes[best] = job.floors[best] = 0;
+        for (int axis = 0; axis < 3; axis++)
+            last[axis] = job.at[axis][best];
     }
-    return taken;
+    return count;
+}
+
+/* Readings side by side, for loops over their pairs. */
+typedef struct {
+    size_t count;
+    double at[3][KPI_MOST_NEIGHBOURS]; /* stretched by the anisotropy */
+    double times[KPI_MOST_NEIGHBOURS], sensors[KPI_MOST_NEIGHBOURS];
+} gathered;
+
+/* Pairs lie column by column of a lower triangle. */
+static void measure_pairs(const gathered *all, double *restrict lags2, double *restrict times2)
+{
+    for (size_t j = 0; j < all->count; j++, lags2 += all->count - j, times2 += all->count - j) {
+        for (size_t i = j; i < all->count; i++) {
+            const double x = all->at[0][i] - all->at[0][j], y = all->at[1][i] - all->at[1][j];
+            const double z = all->at[2][i] - all->at[2][j], t = all->times[i] - all->times[j];
+            lags2[i] = x * x + y * y + z * z;
+            times2[i] = t * t;
+        }
+    }
+}
+
+/* Adds to the fields' covariances with reading j those of the level, the offset and the noise. */
+static void complete_column(const kpi_event_process *process, const gathered *all, size_t j,
+                            double *restrict column)
+{
+    const double rate = process->level_rate, offset = process->offset;
+    for (size_t i = j; i < all->count; i++) {
+        const double shared = all->sensors[i] == all->sensors[j] ? offset : 0;
+        column[i] += shared - rate * fabs(all->times[i] - all->times[j]);
+    }
+    column[j] += process->noise;
 }
 
 bool kpi_factor_differences(const kpi_event_process *process, const uint32_t *readings,
                             size_t count, double *lower, double *to_first)
 {
-    const kpi_event *events = process->list->events;
     const size_t pairs = count * (count + 1) / 2, size = count - 1;
-    double *lasting = lower + 2 * count * count - pairs, *passing = lower, *memory = lower + pairs;
-    for (size_t j = 0, pair = 0; j < count; j++) {
-        for (size_t i = j; i < count; i++, pair++) {
-            const kpi_event *a = &events[readings[i]], *b = &events[readings[j]];
-            lasting[pair] = passing[pair] = kpi_lag2(&process->passing, &a->place, &b->place);
-            memory[pair] = (a->time - b->time) * (a->time - b->time);
-        }
+    double *sums = lower + 2 * count * count - pairs, *passing = lower, *memory = lower + pairs;
+    gathered all;
+    all.count = count;
+    for (size_t i = 0; i < count; i++) {
+        const kpi_event *event = &process->list->events[readings[i]];
+        const kpi_place place = kpi_stretched(&process->passing, &event->place);
+        for (int axis = 0; axis < 3; axis++)
+            all.at[axis][i] = place.at[axis];
+        all.times[i] = event->time;
+        all.sensors[i] = event->sensor;
     }
-    kpi_covariances_at(&process->lasting, lasting, pairs);
+    measure_pairs(&all, passing, memory);
+    memcpy(sums, passing, pairs * sizeof *sums);
+    kpi_covariances_at(&process->lasting, sums, pairs);
     kpi_covariances_at(&process->passing, passing, pairs);
     kpi_covariances_at(&process->memory, memory, pairs);
     for (size_t pair = 0; pair < pairs; pair++)
-        lasting[pair] += passing[pair] * memory[pair];
-    for (size_t j = 0, pair = 0; j < count; j++) {
-        for (size_t i = j; i < count; i++, pair++) {
-            const kpi_event *a = &events[readings[i]], *b = &events[readings[j]];
-            const double whole = lasting[pair] - process->level_rate * fabs(a->time - b->time) +
-                                 (a->sensor == b->sensor ? process->offset : 0) +
-                                 (i == j ? process->noise : 0);
-            if (j == 0)
-                to_first[i] = whole;
-            else
-                lower[(j - 1) * size + i - 1] = whole - to_first[i] - to_first[j] + to_first[0];
-        }
+        sums[pair] += passing[pair] * memory[pair];
+    complete_column(process, &all, 0, sums);
+    memcpy(to_first, sums, count * sizeof *sums);
+    for (size_t j = 1; j < count; j++) {
+        const double shift = to_first[0] - to_first[j];
+        sums += count - j;
+        complete_column(process, &all, j, sums);
+        for (size_t i = j; i < count; i++)
+            lower[(j - 1) * size + i - 1] = sums[i] - to_first[i] + shift;
     }
     return size == 0 || kpi_cholesky(kpi_by_columns(lower, size, size));
 }

@@ -12,6 +12,7 @@
 #define LASTING_ROWS 32768 /* more would cut the map's error by about 1% */
 #define READINGS_A_SITE 16 /* so that the map absorbs little of the passing field */
 #define FEWEST_SITES 32    /* with fewer readings, a step's own system sees enough of them */
+#define FEWEST_MEMORIES 8  /* likewise in a series shorter than so many */
 #define LEAST_LASTING 0.05
 #define ROWS_AT_ONCE 256
 #define PLACES_AT_ONCE 32
@@ -197,7 +198,9 @@ kpi_status kpi_take_out_lasting(kpi_lasting_map *map, const kpi_event_process *p
 {
     const kpi_event_list *list = process->list;
     const size_t wanted = KPI_LESSER(list->count / READINGS_A_SITE, KPI_LASTING_SITES);
-    if (wanted < FEWEST_SITES || process->lasting.partial_sill < LEAST_LASTING)
+    const double span = list->events[list->count - 1].time - list->events[0].time;
+    if (wanted < FEWEST_SITES || kpi_memory_at(process, span / FEWEST_MEMORIES) > 1 / M_E ||
+        process->lasting.partial_sill < LEAST_LASTING)
         return KPI_OK;
     kpi_event_process rest = *process;
     rest.lasting.partial_sill = 0;

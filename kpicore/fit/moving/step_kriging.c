@@ -7,11 +7,14 @@
 
 #include <string.h>
 
-/* A tile of so many nodes a side holds about 30 of a step's readings, which leaves most of a system
- * to those around it and to other steps. */
-#define TILE_SIDE 24
-#define OVERLAP 3 /* nodes, to either side of a tile's edge */
-#define LONGEST_SIDE (TILE_SIDE * 3 / 2 + 2 * OVERLAP)
+/* Nodes a side. A small tile holds about 8 of a step's readings, which leaves most of its system to
+ * those around it and to other steps. A large one costs a third as much for each node, and up to 5%
+ * of accuracy where the field is rough. */
+#define SMALL_TILE 12
+#define LARGE_TILE 24
+#define MOST_SMALL_WORK 2e6 /* nodes times steps: a quarter of a minute */
+#define OVERLAP 2           /* nodes, to either side of a tile's edge */
+#define LONGEST_SIDE (LARGE_TILE * 3 / 2 + 2 * OVERLAP)
 #define MOST_NODES (LONGEST_SIDE * LONGEST_SIDE)
 
 typedef struct {
@@ -26,12 +29,19 @@ typedef struct {
     double row[MOST_NODES], explained[MOST_NODES];
 } tile;
 
+static kpi_tiled_axis split(size_t nodes, size_t side)
+{
+    return (kpi_tiled_axis){nodes, KPI_GREATER(1, (nodes + side / 2) / side)};
+}
+
 kpi_status kpi_step_kriging_plan(kpi_step_kriging *kriging, const kpi_list_analysis *found,
                                  kpi_place *places, size_t columns, size_t rows, kpi_error *error)
 {
     const size_t count = columns * rows, fields = found->field_count;
-    *kriging =
-        (kpi_step_kriging){found, columns, rows, places, KPI_NEW(double, (fields + 1) * count)};
+    const bool is_long = (double)count * (double)found->list.events.step_count > MOST_SMALL_WORK;
+    const size_t side = is_long ? LARGE_TILE : SMALL_TILE;
+    *kriging = (kpi_step_kriging){found, split(columns, side), split(rows, side), places,
+                                  KPI_NEW(double, (fields + 1) * count)};
     if (!kriging->lasting)
         return KPI_NO_MEMORY(error);
     if (found->lasting.count == 0 || found->sill == 0)
@@ -57,34 +67,29 @@ void kpi_step_kriging_free(kpi_step_kriging *kriging)
     free(kriging->lasting);
 }
 
-static size_t tile_count(size_t nodes)
-{
-    return KPI_GREATER(1, (nodes + TILE_SIDE / 2) / TILE_SIDE);
-}
-
 /* Rises smoothly from 0 to 1 across the edge before tile `number`. */
-static double past_edge(size_t node, size_t number, size_t nodes)
+static double past_edge(size_t node, size_t number, kpi_tiled_axis axis)
 {
-    const size_t count = tile_count(nodes), edge = number * nodes / count;
-    if (number == 0 || number == count)
+    const size_t edge = number * axis.nodes / axis.tiles;
+    if (number == 0 || number == axis.tiles)
         return number == 0;
     const double t = kpi_clamp(((double)node + 0.5 + OVERLAP - (double)edge) / (2 * OVERLAP), 0, 1);
     return t * t * (3 - 2 * t);
 }
 
 /* Returns the first node of the tile along one axis, and sets the shares of its `*count` nodes. */
-static size_t cut_axis(size_t number, size_t nodes, double *shares, size_t *count)
+static size_t cut_axis(size_t number, kpi_tiled_axis axis, double *shares, size_t *count)
 {
-    const size_t first = number == 0 ? 0 : number * nodes / tile_count(nodes) - OVERLAP;
-    *count = KPI_LESSER((number + 1) * nodes / tile_count(nodes) + OVERLAP, nodes) - first;
+    const size_t first = number == 0 ? 0 : number * axis.nodes / axis.tiles - OVERLAP;
+    *count = KPI_LESSER((number + 1) * axis.nodes / axis.tiles + OVERLAP, axis.nodes) - first;
     for (size_t k = 0; k < *count; k++)
-        shares[k] = past_edge(first + k, number, nodes) - past_edge(first + k, number + 1, nodes);
+        shares[k] = past_edge(first + k, number, axis) - past_edge(first + k, number + 1, axis);
     return first;
 }
 
 static kpi_event_target cut_tile(const kpi_step_kriging *kriging, size_t number, tile *part)
 {
-    const size_t across = tile_count(kriging->columns);
+    const size_t across = kriging->columns.tiles;
     double x_shares[LONGEST_SIDE], y_shares[LONGEST_SIDE];
     size_t width, height;
     const size_t left = cut_axis(number % across, kriging->columns, x_shares, &width);
@@ -92,7 +97,7 @@ static kpi_event_target cut_tile(const kpi_step_kriging *kriging, size_t number,
     kpi_event_target target = {.reading = SIZE_MAX};
     part->node_count = width * height;
     for (size_t k = 0; k < part->node_count; k++) {
-        part->nodes[k] = (bottom + k / width) * kriging->columns + left + k % width;
+        part->nodes[k] = (bottom + k / width) * kriging->columns.nodes + left + k % width;
         part->shares[k] = x_shares[k % width] * y_shares[k / width];
         part->places[k] = kriging->places[part->nodes[k]];
         for (int axis = 0; axis < 3; axis++)
@@ -147,7 +152,7 @@ static void add_tile(const kpi_step_kriging *kriging, tile *part, double *result
         }
         for (size_t k = 0; k < count; k++)
             results[part->nodes[k]] += part->shares[k] * (first + part->row[k]);
-        results += kriging->columns * kriging->rows;
+        results += kriging->columns.nodes * kriging->rows.nodes;
     }
     for (size_t k = 0; k < count; k++)
         results[part->nodes[k]] +=
@@ -158,14 +163,14 @@ kpi_status kpi_krige_step(const kpi_step_kriging *kriging, size_t step, double *
                           kpi_error *error)
 {
     const kpi_event_process *process = &kriging->found->process;
-    const size_t count = kriging->columns * kriging->rows,
+    const size_t count = kriging->columns.nodes * kriging->rows.nodes,
                  all = kriging->found->field_count * count;
     tile *part = malloc(sizeof *part);
     if (!part)
         return KPI_NO_MEMORY(error);
     memset(results, 0, (all + count) * sizeof *results);
     bool ok = true;
-    for (size_t k = 0; ok && k < tile_count(kriging->columns) * tile_count(kriging->rows); k++) {
+    for (size_t k = 0; ok && k < kriging->columns.tiles * kriging->rows.tiles; k++) {
         kpi_event_target target = cut_tile(kriging, k, part);
         target.step = step;
         part->count = kpi_choose_neighbours(process, &target, KPI_MOST_NEIGHBOURS, part->readings);

@@ -4,10 +4,14 @@
 
 #include "fit/moving/list_analysis.h"
 
+typedef struct {
+    size_t nodes, tiles;
+} kpi_tiled_axis;
+
 /* Nodes lie row by row. An array of results has each field at every node, then the variances. */
 typedef struct {
     const kpi_list_analysis *found;
-    size_t columns, rows;
+    kpi_tiled_axis columns, rows;
     kpi_place *places;
     double *lasting; /* the lasting map, as such an array */
 } kpi_step_kriging;

@@ -9,9 +9,11 @@
 
 #include <string.h>
 
-#define SEARCH_ROWS 1200  /* fix a variance to 4% */
-#define ROWS_AT_ONCE 64   /* for one thread */
-#define PRIOR_DEVIATION 3 /* of each parameter's logarithm or log odds */
+#define SEARCH_ROWS 1200    /* fix a variance to 4% */
+#define ROWS_AT_ONCE 64     /* for one thread */
+#define PRIOR_DEVIATION 3.0 /* of each parameter's logarithm or log odds */
+/* Few data tell the two fields apart, and the likelihood has long ridges between them. */
+#define FIELDS_DEVIATION 1.0
 #define MOST_PARAMETERS 7
 #define MOST_ROUNDS 12
 #define LEAST_GAIN 0.5   /* of the log likelihood, for a round to be followed by another */
@@ -109,14 +111,15 @@ typedef struct {
     kpi_conditional *rows;
     size_t count;
     kpi_event_variogram trial;
+    double range_ratio; /* lasting over passing, which is searched in place of the former */
     double sill;
     /* Each row's log deviation and each field's residual: at the trial, then their derivatives. */
     double (*outcomes)[SEARCH_ROWS][1 + KPI_MAX_FIELDS];
 
     size_t dimensions;
     struct {
-        double *value; /* in `trial` */
-        double centre; /* of its prior, on the scale of the search */
+        double *value;            /* in the trial */
+        double centre, deviation; /* of its prior, on the scale of the search */
         bool is_share;
     } free[MOST_PARAMETERS];
 } likelihood;
@@ -126,8 +129,9 @@ static double unbounded(double value, bool is_share)
     return log(is_share ? value / (1 - value) : value);
 }
 
-static void set_free(likelihood *job, double *value, double usual, bool is_share)
+static void set_free(likelihood *job, double *value, double usual, double deviation, bool is_share)
 {
+    job->free[job->dimensions].deviation = deviation;
     job->free[job->dimensions].value = value;
     job->free[job->dimensions].centre = unbounded(usual, is_share);
     job->free[job->dimensions++].is_share = is_share;
@@ -139,15 +143,15 @@ static void list_parameters(likelihood *job)
     const kpi_event_variogram *usual = &question->usual;
     kpi_event_variogram *trial = &job->trial;
     if (isnan(question->request->fixed.range))
-        set_free(job, &trial->passing.range, usual->passing.range, false);
+        set_free(job, &trial->passing.range, usual->passing.range, PRIOR_DEVIATION, false);
     if (isnan(question->request->fixed.nugget))
-        set_free(job, &trial->passing.nugget, usual->passing.nugget, true);
-    set_free(job, &trial->lasting_share, usual->lasting_share, true);
-    set_free(job, &trial->lasting_range, usual->lasting_range, false);
-    set_free(job, &trial->memory, usual->memory, false);
-    set_free(job, &trial->level_rate, usual->level_rate, false);
+        set_free(job, &trial->passing.nugget, usual->passing.nugget, PRIOR_DEVIATION, true);
+    set_free(job, &trial->lasting_share, usual->lasting_share, FIELDS_DEVIATION, true);
+    set_free(job, &job->range_ratio, 1, FIELDS_DEVIATION, false);
+    set_free(job, &trial->memory, usual->memory, PRIOR_DEVIATION, false);
+    set_free(job, &trial->level_rate, usual->level_rate, PRIOR_DEVIATION, false);
     if (usual->offset_share > 0)
-        set_free(job, &trial->offset_share, usual->offset_share, true);
+        set_free(job, &trial->offset_share, usual->offset_share, PRIOR_DEVIATION, true);
 }
 
 /* Minus the log likelihood of the trial, at the best sill. It fills outcomes[slot]. */
@@ -178,8 +182,9 @@ static double cost_at(likelihood *job, const double *point, size_t slot)
     double prior = 0;
     for (size_t k = 0; k < job->dimensions; k++) {
         *job->free[k].value = job->free[k].is_share ? 1 / (1 + exp(-point[k])) : exp(point[k]);
-        prior += pow((point[k] - job->free[k].centre) / PRIOR_DEVIATION, 2) / 2;
+        prior += pow((point[k] - job->free[k].centre) / job->free[k].deviation, 2) / 2;
     }
+    job->trial.lasting_range = job->range_ratio * job->trial.passing.range;
     return prior + cost_of_trial(job, slot);
 }
 
@@ -210,7 +215,7 @@ static bool find_step(likelihood *job, double *point, double cost, double *step)
     double information[MOST_PARAMETERS * MOST_PARAMETERS] = {0};
     for (size_t k = 0; k < size; k++) {
         step[k] = -differentiate(job, point, k, cost);
-        information[k * size + k] = 1.0 / (PRIOR_DEVIATION * PRIOR_DEVIATION);
+        information[k * size + k] = pow(job->free[k].deviation, -2);
     }
     for (size_t i = 0; i < job->count; i++) {
         const double precision = exp(-2 * job->outcomes[0][i][0]) / (sill * (double)fields);
@@ -249,6 +254,7 @@ static double take_step(likelihood *job, double *point, const double *step, doub
 static double search(likelihood *job)
 {
     double point[MOST_PARAMETERS], step[MOST_PARAMETERS];
+    job->range_ratio = job->trial.lasting_range / job->trial.passing.range;
     for (size_t k = 0; k < job->dimensions; k++)
         point[k] = unbounded(*job->free[k].value, job->free[k].is_share);
     double cost = cost_at(job, point, 0), before = INFINITY;

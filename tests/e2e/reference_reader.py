@@ -22,6 +22,8 @@ SECTIONS = {
     "KNTV": ("v_knots", "<f8"), "VERT": ("vertices", ("<f8", (4,))),
     "TRIA": ("triangles", ("<u4", (3,))), "VARI": ("variance", "<f4"), "CELL": ("cells", "<f4"),
     "tbeg": ("starts", "<f8"), "tend": ("ends", "<f8"), "META": ("metadata", "u1"),
+    "vrun": ("variance_runs", "<u4"), "vnet": ("variance_bytes", "u1"),
+    "MEND": ("moving_ends", "<u4"), "MOVE": ("moving_bytes", "u1"),
     "STEP": ("records", "u1")}
 
 
@@ -97,6 +99,22 @@ class Model:
         centre_x, centre_y, radius_x, radius_y, _ = self.patches.T
         return bump((x - centre_x) / radius_x) * bump((y - centre_y) / radius_y)
 
+    def moving_profiles(self, x, y):
+        """Each moving patch's step, its profile at the place, and its amplitudes."""
+        own = self.moving_bytes.view([("at", "<f8", (2,)), ("radii", "<f4", (2,)),
+                                      ("station", "<u4"), ("reading", "<f8"),
+                                      ("amplitudes", "<f8", (self.nets.shape[1],))])
+        return (np.searchsorted(self.moving_ends, np.arange(len(own)), "right"),
+                bump(((x, y) - own["at"]) / own["radii"]).prod(1), own["amplitudes"])
+
+    def variance_net(self, shares):
+        rows, columns = len(self.y_knots) - 4, len(self.x_knots) - 4
+        if not len(self.variance_runs):
+            return self.variance.reshape(rows, columns)
+        packed = self.variance_bytes.view([("quantum", "<f4"), ("start", "<i4", (2,)),
+                                           ("bends", "<i2", (columns - 2,))])
+        return np.tensordot(shares, unpack_rows(packed.reshape(-1, rows))[self.variance_runs], 1)
+
     def parameters(self, x, y):
         corners = self.vertices[self.triangles]
         systems = np.stack([corners[..., 0] - x, corners[..., 1] - y, corners[..., 0] * 0 + 1], 1)
@@ -146,6 +164,8 @@ class Model:
         for key, profile in zip(self.patch_keys.tolist(), self.profiles(x, y)):
             if profile > 0 and not self.is_mesh:
                 fields += profile * self.amplitudes(key)
+        steps, profiles, amplitudes = self.moving_profiles(x, y)
+        np.add.at(fields, steps, profiles[:, None] * amplitudes)
         for k, term in enumerate(self.terms):
             fields[:, term["field"]] += effect(term, self.steps["slopes"][:, k], self.u(term, x, y))
         return fields
@@ -192,11 +212,13 @@ class Model:
         time = self.time_in_spline(time)
         shares = self.shares(time)
         gaps = shares @ np.unpackbits(self.steps["gaps"], axis=1, bitorder="little")
-        net = self.variance.reshape(len(self.y_knots) - 4, -1)
+        net = self.variance_net(shares)
         variance = max(0, basis(self.y_knots, y) @ net @ basis(self.x_knots, x))
         near = self.profiles(x, y)**4
         own = near @ (gaps[self.patch_keys] * self.patches[:, 4])
-        variance = shares @ self.steps["scale"] * (variance * max(0, 1 - near.sum()) + own)
+        steps, profiles, _ = self.moving_profiles(x, y)
+        nearness = near.sum() + shares[steps] @ profiles**4
+        variance = shares @ self.steps["scale"] * (variance * max(0, 1 - nearness) + own)
         for k, term in enumerate(self.terms):
             u = self.u(term, x, y)
             beyond = u - np.clip(u, term["low"], term["high"])

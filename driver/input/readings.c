@@ -238,7 +238,7 @@ static bool finish(reading_job *job, input_readings *readings)
     const bool ok =
         frame_settle(&collection->frame, sites->positions, sites->count, collection->report) &&
         collection_pin_wandering(collection) && lines_sample(collection) &&
-        sites_merge(sites, &collection->frame, collection->report, readings) &&
+        sites_merge(sites, &collection->frame, readings) &&
         values_finish(&collection->values, collection->report) &&
         collection_find_steps(collection, readings, &steps) &&
         collection_list_if_sparse(collection, steps, readings) &&

@@ -198,11 +198,11 @@ def refusal_in_little_memory(header, lines, *arguments):
 @pytest.mark.skipif(support.SANITIZED, reason="the sanitizer needs a vast address space")
 def test_limits_are_refused_in_little_memory():
     assert "limit of 500000" in refusal_in_little_memory(
-        "x,y,t", (f"{i},0,1\n" for i in range(500_001)))
+        "x,y,t", (f"{i},0,1\n" for i in range(500_001)), "-a_srs", "EPSG:3857")
     assert "limit of 2000000" in refusal_in_little_memory(
         "x,y,time,t", (f"0,0,{10**9 + i},1\n" for i in range(2_000_001)))
     assert "limit of 16 MiB" in refusal_in_little_memory("x,y,t", ["1" * 2**25])
     for count, cause in ((50_000, "limit of 2000000000"), (20_000, "Out of memory")):
         assert cause in refusal_in_little_memory(
             "x,y,time,t", (f"{i},0,{10**9 + i},1\n" for i in range(count)),
-            "-tstep", "PT1S", "-a_srs", "EPSG:3857")
+            "-tstep", "PT1S", "-a_srs", "EPSG:3857", "-method", "mesh")  # which needs the table

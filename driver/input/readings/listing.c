@@ -5,6 +5,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
+#include <kpi.h>
 #include <math.h>
 
 /* Places that are read once have no history to fill their gaps from. */
@@ -146,6 +147,20 @@ static bool make_sites_and_stations(const listing *job, input_readings *readings
     return ok;
 }
 
+static bool keep_table(const reading_collection *collection, const input_readings *readings)
+{
+    const site_list *sites = &collection->sites;
+    if (sites->merged.count > 0)
+        report_note(collection->report, "Merged stations that share a position: %s.",
+                    sites->merged.text);
+    if (sites->moved.count > 0)
+        report_note(collection->report, "Stations that moved count once for each position: %s.",
+                    sites->moved.text);
+    return readings->station_count <= KPI_MAX_STATIONS ||
+           FAIL("%s: %zu stations are more than the limit of %d. Select fewer with -where.",
+                collection->paths[0], readings->station_count, KPI_MAX_STATIONS);
+}
+
 bool collection_list_if_sparse(reading_collection *collection, const uint32_t *steps,
                                input_readings *readings)
 {
@@ -153,12 +168,8 @@ bool collection_list_if_sparse(reading_collection *collection, const uint32_t *s
     if (readings->step_count >= FEWEST_STEPS && !collection->options->needs_table &&
         !is_sparse(collection, steps, readings, &wants_list))
         return false;
-    if (!wants_list) {
-        if (collection->sites.moved.count > 0)
-            report_note(collection->report, "Stations that moved count once for each position: %s.",
-                        collection->sites.moved.text);
-        return true;
-    }
+    if (!wants_list)
+        return keep_table(collection, readings);
     report_note(collection->report,
                 "The places hardly repeat: %zu of them in %zu steps. Each step's map is kriged "
                 "from the readings near it in space and time.",

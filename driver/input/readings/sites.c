@@ -136,14 +136,13 @@ static char *label_of(const placed_site *site, int repeat)
 }
 
 static bool make_stations(site_list *sites, const placed_site *placed, size_t count,
-                          reporter *report, input_readings *readings)
+                          input_readings *readings)
 {
     sites->used = input_allocate(count, sizeof *sites->used);
     int *uses = sites->used ? input_allocate(sites->ids.count, sizeof *uses) : NULL;
     if (!uses)
         return false;
-    name_list merged = {.limit = 5};
-    sites->moved.limit = 5;
+    sites->merged.limit = sites->moved.limit = 5;
     for (size_t i = 0; i < count; i++) {
         const placed_site *site = &placed[i];
         site_entry *entry = &sites->entries[site->site];
@@ -157,19 +156,16 @@ static bool make_stations(site_list *sites, const placed_site *placed, size_t co
             readings->x[station] = site->position.x;
             readings->y[station] = site->position.y;
         } else if (strcmp(site[-1].id, site->id) != 0) {
-            name_list_add(&merged,
+            name_list_add(&sites->merged,
                           CPLSPrintf("%s into %s", SHOWN(site->id), readings->ids[station]));
         }
         sites->used[sites->used_count++] = site->site;
     }
     CPLFree(uses);
-    if (merged.count > 0)
-        report_note(report, "Merged stations that share a position: %s.", merged.text);
     return true;
 }
 
-bool sites_merge(site_list *sites, const coordinate_frame *frame, reporter *report,
-                 input_readings *readings)
+bool sites_merge(site_list *sites, const coordinate_frame *frame, input_readings *readings)
 {
     placed_site *placed = input_allocate(sites->count, sizeof *placed);
     if (!placed)
@@ -185,8 +181,7 @@ bool sites_merge(site_list *sites, const coordinate_frame *frame, reporter *repo
     }
     if (ok)
         qsort(placed, count, sizeof *placed, compare_sites);
-    ok = ok && allocate_stations(readings, count) &&
-         make_stations(sites, placed, count, report, readings);
+    ok = ok && allocate_stations(readings, count) && make_stations(sites, placed, count, readings);
     CPLFree(placed);
     return ok;
 }

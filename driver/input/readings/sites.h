@@ -24,7 +24,7 @@ typedef struct {
     size_t first_capacity;
     uint32_t *used; /* after sites_merge, by station and then by id */
     size_t used_count;
-    name_list moved; /* the ids that are at several stations */
+    name_list merged, moved; /* the ids that share a station, and those at several */
 } site_list;
 
 /* Finds or adds. `id` may be empty; `table` is for the message about the limit. */
@@ -34,7 +34,6 @@ const char *sites_id(const site_list *sites, uint32_t index);
 void sites_free(site_list *sites);
 
 /* Fills in the stations of `readings`, ordered by position so that the order of rows is lost. */
-bool sites_merge(site_list *sites, const coordinate_frame *frame, reporter *report,
-                 input_readings *readings);
+bool sites_merge(site_list *sites, const coordinate_frame *frame, input_readings *readings);
 
 #endif

@@ -13,7 +13,7 @@
 #define SMALL_TILE 12
 #define LARGE_TILE 24
 #define MOST_SMALL_WORK 2e6 /* nodes times steps: a quarter of a minute */
-#define OVERLAP 2           /* nodes, to either side of a tile's edge */
+#define OVERLAP 4           /* nodes, to either side of a tile's edge */
 #define LONGEST_SIDE (LARGE_TILE * 3 / 2 + 2 * OVERLAP)
 #define MOST_NODES (LONGEST_SIDE * LONGEST_SIDE)
 
@@ -103,8 +103,10 @@ static kpi_event_target cut_tile(const kpi_step_kriging *kriging, size_t number,
         for (int axis = 0; axis < 3; axis++)
             target.centre.at[axis] += part->places[k].at[axis] / (double)part->node_count;
     }
-    for (size_t k = 0; k < part->node_count; k++)
-        target.radius = KPI_GREATER(target.radius, kpi_distance2(&part->places[k], &target.centre));
+    for (size_t k = 0; k < part->node_count; k++) {
+        if (part->shares[k] > 0.2) /* the fringe counts for little */
+            target.radius = fmax(target.radius, kpi_distance2(&part->places[k], &target.centre));
+    }
     target.radius = sqrt(target.radius);
     return target;
 }

@@ -2,6 +2,7 @@
 #include "picture/map_panel.h"
 
 #include "base/order.h"
+#include "model/stored_readings.h"
 #include "view/window_rows.h"
 
 #include <cpl_conv.h>
@@ -82,9 +83,9 @@ static void draw_border(canvas *image, rectangle area, const kpi_grid *grid,
 }
 
 static void stroke_stations(canvas *image, rectangle area, const shown_maps *shown,
-                            const kpi_station *stations, double diameter)
+                            const kpi_station *stations, size_t count, double diameter)
 {
-    for (size_t i = 0; i < kpi_model_info(shown->model)->station_count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const position at = place(&shown->info->grid, area, stations[i].x, stations[i].y);
         if (at.x >= area.left && at.x <= area.left + area.width && at.y >= area.top &&
             at.y <= area.top + area.height)
@@ -94,16 +95,15 @@ static void stroke_stations(canvas *image, rectangle area, const shown_maps *sho
 
 /* The more stations, the smaller their dots, so that the map still shows. */
 static void draw_stations(canvas *image, rectangle area, const shown_maps *shown,
-                          const kpi_station *stations)
+                          const kpi_station *stations, size_t count)
 {
-    const double count = (double)kpi_model_info(shown->model)->station_count;
-    const double spacing = sqrt((double)area.width * area.height / count);
+    const double spacing = sqrt((double)area.width * area.height / (double)KPI_GREATER(count, 1));
     const double diameter = fmax(fmin(spacing / 8, 4.5 * mark_size(area)), 0.8);
     if (diameter > 2) {
-        stroke_stations(image, area, shown, stations, 1.6 * diameter);
+        stroke_stations(image, area, shown, stations, count, 1.6 * diameter);
         canvas_paint(image, HALO, 0.6);
     }
-    stroke_stations(image, area, shown, stations, diameter);
+    stroke_stations(image, area, shown, stations, count, diameter);
     canvas_paint(image, OUTLINE, 0.9);
 }
 
@@ -112,10 +112,7 @@ kpi_status map_panel_draw(canvas *image, rectangle area, const shown_maps *shown
 {
     kpi_model *model = shown->model;
     kpi_border border;
-    const kpi_station *stations = NULL;
     kpi_status status = kpi_model_border(model, &border, error);
-    if (status == KPI_OK)
-        status = kpi_model_stations(model, &stations, error);
     if (status == KPI_OK)
         status = draw_values(image, area, shown, &shown->maps[index].query, scale, is_empty, error);
     if (status != KPI_OK)
@@ -124,7 +121,12 @@ kpi_status map_panel_draw(canvas *image, rectangle area, const shown_maps *shown
     canvas_clip(image, &(rectangle){area.left - bleed, area.top - bleed, area.width + 2 * bleed,
                                     area.height + 2 * bleed});
     draw_border(image, area, &shown->info->grid, &border);
-    draw_stations(image, area, shown, stations);
+    kpi_station *stations = NULL;
+    size_t count = 0;
+    status = kpi_model_places(model, shown->maps[index].query.time, &stations, &count, error);
+    if (status == KPI_OK)
+        draw_stations(image, area, shown, stations, count);
+    free(stations);
     canvas_clip(image, NULL);
-    return KPI_OK;
+    return status;
 }

@@ -1,4 +1,7 @@
-/* Gives a station's readings back. */
+/* Gives the readings and their places back. */
+#include "model/stored_readings.h"
+
+#include "base/order.h"
 #include "base/status.h"
 #include "format/step_reader.h"
 #include "model/model.h"
@@ -60,4 +63,23 @@ kpi_status kpi_model_readings(kpi_model *model, size_t station, double *readings
             KPI_TRY(read_reading(model, &stations[station], key, step, &readings[step], error));
     }
     return KPI_OK;
+}
+
+kpi_status kpi_model_places(kpi_model *model, double time, kpi_station **places, size_t *count,
+                            kpi_error *error)
+{
+    const size_t step = kpi_count_below(model->times, model->info.step_count - 1, time);
+    const kpi_station *stations = NULL;
+    kpi_moving_run run = {0};
+    kpi_status status = kpi_has_moving_patches(&model->file.header)
+                            ? kpi_read_moving_run(&model->file, step, 1, &run, error)
+                            : kpi_model_stations(model, &stations, error);
+    *count = status != KPI_OK ? 0 : stations ? model->info.station_count : run.starts[1];
+    if (!(*places = KPI_NEW(kpi_station, *count)))
+        status = KPI_NO_MEMORY(error);
+    for (size_t i = 0; status == KPI_OK && i < *count; i++)
+        (*places)[i] =
+            stations ? stations[i] : (kpi_station){.x = run.items[i].x, .y = run.items[i].y};
+    kpi_moving_run_free(&run);
+    return status;
 }

@@ -52,6 +52,8 @@ const flag input_reading_flags[] = {
      "codes of a missing reading; none if every number is real"},
     {"srczero", FLAG_TEXT, AT(srczero), "<value>[,<value>...]",
      "codes that are read as 0, such as T or -1 for a trace of rain"},
+    {"errorfield", FLAG_TEXT, AT(errorfield), "<name>",
+     "column of each reading's standard error, in the units of the map"},
     {"z_increase", FLAG_NUMBER, AT(z_increase), "<number>", "added to each reading"},
     {"z_multiply", FLAG_NUMBER, AT(z_multiply), "<number>",
      "multiplies each reading, after -z_increase"},

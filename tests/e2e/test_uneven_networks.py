@@ -4,7 +4,7 @@ import pytest
 from osgeo import gdal
 
 from maps import box, write_border
-from support import gdal_kpi, hour, info, sample, write_csv
+from support import gdal_kpi, hour, info, refusal, sample, write_csv
 
 ORIGIN = np.array([500_000, 5_000_000])
 
@@ -85,6 +85,35 @@ def test_the_stated_error_is_the_maps_and_not_the_tracks():
     assert 1 / 1.6 < float(items["MAP_RMSE"]) / error < 1.6
 
 
+@pytest.mark.parametrize("steps, most", [(1, 1.12), (12, 1.25)])
+def test_stated_errors_come_near_kriging_under_the_true_model(steps, most):
+    """With several steps, which readings are the poor ones changes from step to step."""
+    random = np.random.default_rng(7)
+    places, targets = random.uniform(0, 100, (120, 2)), random.uniform(10, 90, (200, 2))
+    both = np.r_[places, targets]
+    covariances = np.exp(-np.linalg.norm(both[:, None] - both, axis=2) / 60)
+    truth = np.linalg.cholesky(covariances) @ random.normal(size=(320, steps))
+    sigma = np.where(random.random((120, steps)) < (0.6 if steps == 1 else 0.15), 2, 0.1)
+    values = truth[:120] + random.normal(0, sigma)
+    best = np.stack([covariances[120:, :120] @ np.linalg.solve(
+        covariances[:120, :120] + np.diag(sigma[:, step] ** 2), values[:, step])
+        for step in range(steps)], 1)
+    fit(places, values, "-errorfield", "sigma", sigma=sigma)
+    errors = at(targets, "-smooth") - truth[120:]
+    assert rmse(errors) < most * rmse(best - truth[120:])
+    assert 0.4 < rmse(errors / at(targets, "-quantity", "stddev")) < 1.4
+    assert at(places) == pytest.approx(values)
+    fit(places, values)
+    assert rmse(errors) < 0.9 * rmse(at(targets, "-smooth") - truth[120:])
+
+
+def test_a_negative_error_is_refused():
+    places = np.random.default_rng(8).uniform(0, 100, (5, 2))
+    said = refusal("fit", "-q", "-errorfield", "sigma",
+                   *arguments(places, np.arange(5), sigma=[1, 1, -2, 1, 1]), "m.kpi")
+    assert "reads 2" in said and "standard error of -2" in said
+
+
 def test_rich_samples_keep_their_weight_in_the_mean():
     random = np.random.default_rng(3)
     places = random.uniform(0, 100, (300, 2))
@@ -121,7 +150,7 @@ def test_amounts_stay_positive_under_a_covariate_but_temperatures_may_freeze():
     assert extremes([4000])[0] < -5
 
 
-@pytest.mark.parametrize("sign", [-1])
+@pytest.mark.parametrize("sign", [-1, 1])
 def test_readings_that_pile_up_at_a_limit_bound_the_map(sign):
     random = np.random.default_rng(6)
     places, heights = random.uniform(0, 100, (40, 2)), random.uniform(0, 1500, (40, 1))

@@ -273,6 +273,7 @@ static void add_validation(json_writer *json, const assessment *work)
     const kpi_diagnostics *found = &work->diagnostics;
     json_open(json, "validation", '{');
     json_number(json, "folds", work->scores.folds);
+    json_number(json, "map", work->job->map_rmse);
     add_score(json, "spline", &work->scores.spline);
     add_score(json, "inverse_distance", &work->scores.inverse_distance);
     add_score(json, "nearest", &work->scores.nearest);

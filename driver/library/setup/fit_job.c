@@ -193,6 +193,9 @@ static void hand_over(fit_job *job)
     job->request.starts = stations->starts;
     job->request.ends = stations->ends;
     job->request.reading_steps = stations->steps;
+    job->request.errors = job->covariates.errors ? job->covariates.errors->values : NULL;
+    job->request.errors_vary = job->covariates.errors && job->covariates.errors->varies;
+    job->request.map_rmse = &job->map_rmse;
     job->request.remark = on_remark;
     job->request.suspect = on_suspect;
     CPLErrorReset(); /* for job_fail() */

@@ -14,6 +14,8 @@ typedef struct {
     char **files;            /* every file that was read */
     void *context;           /* the command's own, for a callback that it adds */
 
+    double map_rmse; /* from a validation */
+
     input_readings input;
     station_set stations;
     placing place;

@@ -55,10 +55,12 @@ const flag method_flags[] = {
      "control points a side, over the root of the station count"},
     {"variogram", FLAG_TEXT, AT(variogram), "<model>[:key=value]...",
      "exponential, spherical or matern, with any of range (km), nugget (share of the sill), "
-     "smoothness, ratio and azimuth; the rest is fitted"},
+     "smoothness, ratio, azimuth, long_range and long_share; the rest is fitted"},
     {"min", FLAG_TEXT, AT(min), "<value>|none",
-     "lower bound (default: 0 for rain, and where readings stop at or near 0)"},
-    {"max", FLAG_TEXT, AT(max), "<value>|none", "upper bound"},
+     "lower bound (default: 0 for rain and where readings come near 0; the lowest reading if they "
+     "pile up there)"},
+    {"max", FLAG_TEXT, AT(max), "<value>|none",
+     "upper bound (default: the highest reading, if readings pile up there)"},
     {"nofill", FLAG_SWITCH, AT(no_fill), NULL, "do not fill gaps from each station's own history"},
     {"name", FLAG_TEXT, AT(name), "<text>", "the variable's name, which exports carry"},
     {"units", FLAG_TEXT, AT(units), "<text>", "the variable's units"},
@@ -151,6 +153,7 @@ bool settings_apply(const fit_settings *settings, kpi_fit_options *options,
                     kpi_fit_request *request)
 {
     *options = kpi_fit_defaults();
+    options->upper_bound = NAN;
     if (settings->density <= 0)
         return FAIL("-density needs a number above 0, such as 3");
     if (!isnan(settings->density))

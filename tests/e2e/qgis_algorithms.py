@@ -123,6 +123,14 @@ def test_a_lake_meets_its_shore_and_its_contours():
     assert depths == pytest.approx([0, 4], abs=0.2)
 
 
+def test_stated_errors_reach_the_fit():
+    rows = [[*row, 0.1 + index % 7] for index, row in enumerate(ROWS)]
+    table = os.path.abspath(write_csv("r.csv", rows, [*support.COLUMNS, "sigma"]))
+    model = process("kpi:fit", INPUT=table, ERRORFIELD="sigma")["OUTPUT"]
+    gdal_kpi("fit", "-errorfield", "sigma", table, "command.kpi")
+    np.testing.assert_array_equal(pixels(model, "SIZE=40,30"), pixels("command.kpi", "SIZE=40,30"))
+
+
 def test_a_csv_in_projected_coordinates_has_fields_for_them():
     rows = [[name, 5e5 + 1e4 * lon, 5e6 + 1e4 * lat, *rest] for name, lon, lat, *rest in ROWS]
     table = write_csv("r.csv", rows, ["station", "a", "b", "time", "value"])
@@ -390,6 +398,7 @@ def test_a_saved_project_keeps_the_choices_of_its_user(small_model):
 @pytest.mark.parametrize("kind, field", [
     ("plain", lambda lon, lat, step: np.sin(3 * lon) + lat - 47 + step),
     ("log", lambda lon, lat, step: np.exp(2 * np.sin(3 * lon + step) + np.cos(9 * lat))),
+    ("rain", lambda lon, lat, step: max(0, 3 * np.sin(3 * lon + step) + np.cos(9 * lat))),
     ("direction", lambda lon, lat, step: (20 * np.sin(3 * lon) + 10 * step - 25) % 360)])
 def test_a_series_has_the_band_of_its_kind_and_the_nearest_station(kind, field):
     from gdal_kpi.view import Address

@@ -214,6 +214,22 @@ def test_the_stations_follow_the_slider():
             {row[0]: row[4] for row in rows if row[3] == hour(step)}
 
 
+@pytest.mark.parametrize("screen", ["warn", "drop"])
+def test_a_suspect_is_marked_in_its_frame_and_can_be_left_out(screen):
+    rows = synthetic_rows(60, 48)
+    rows[7 * 48 + 20][4] = 85
+    source = readings(rows)
+    process_and_load("kpi:fit", INPUT=source, SCREEN=screen, **FIELDS)
+    for step, expected in ((20, [("S7", 85)]), (21, [])):
+        canvas.temporalController().setCurrentFrameNumber(step)
+        assert [(row["station"], row["value"]) for row in in_frame(named("stations"))
+                if row["suspect"]] == expected
+    table = process("kpi:fit", INPUT=source, SUSPECTS="TEMPORARY_OUTPUT", **FIELDS)["SUSPECTS"]
+    model = process("kpi:fit", INPUT=source, EXCLUDE=table, SCREEN="off", **FIELDS)["OUTPUT"]
+    there = gdal.OpenEx(model, open_options=["SIZE=1,1", f"EXTENT={box_around(*rows[336][1:3])}"])
+    assert there.ReadAsArray().max() < 45
+
+
 def test_sensors_that_move_are_not_shown_at_their_first_places(plugin):
     rows = [[name, lon, lat, hour(step), value] for step in range(12)
             for name, lon, lat, _, value in synthetic_rows(40, 1, seed=step)]

@@ -193,7 +193,7 @@ class Job:
         message = re.sub(r"(?<![^\s(])-([a-z_]+)\b( none\b)?", label, message)
         if others and self.algorithm.parameterDefinition("EXTRA"):
             message += " (Flags go into “Further flags”, among the advanced parameters.)"
-        return re.sub(r"<(readings|places|border)(?: \d)?>", r"the layer of \1", message)
+        return re.sub(r"<(readings|places|border|exclude)(?: \d)?>", r"the layer of \1", message)
 
     def sink(self, fields: Any, geometry_type: Any, crs: Any) -> tuple[Any, str]:
         sink, name = self.algorithm.parameterAsSink(self.parameters, "OUTPUT", self.context,

@@ -39,7 +39,7 @@ class Fit(Algorithm):
         fit_parameters.add_extra(self, "-z_increase -273.15 -tformat %d/%m/%Y")
         self.add(RasterFile("OUTPUT", "Model", {"kpi": "KPI"}),
                  "A .kpi file. Its style is written beside it.")
-        fit_parameters.add_report(self)
+        fit_parameters.add_findings(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         asked = job.get("OutputLayer", "OUTPUT")
@@ -54,7 +54,7 @@ class Fit(Algorithm):
         if job.context.willLoadLayerOnCompletion(source):
             details = job.context.layerToLoadOnCompletionDetails(source)
             details.name, details.forceName = _layer_name(job, path), True
-        return {"OUTPUT": path, "HTML": flags["report"]}
+        return {"OUTPUT": path, "HTML": flags["report"], "SUSPECTS": flags["suspects"]}
 
 
 def _layer_name(job: Job, path: str) -> str:

@@ -9,7 +9,7 @@ from qgis.core import (Qgis, QgsProcessing, QgsProcessingParameterCrs, QgsProces
                        QgsProcessingParameterFeatureSource, QgsProcessingParameterField,
                        QgsProcessingParameterFileDestination,
                        QgsProcessingParameterMultipleLayers, QgsProcessingParameterRasterLayer,
-                       QgsProcessingParameterString)
+                       QgsProcessingParameterString, QgsProcessingParameterVectorDestination)
 
 from .algorithm import Algorithm, Job
 from .features import wkt_of
@@ -103,6 +103,7 @@ def add_all(algorithm: Algorithm) -> None:
     add_rasters(algorithm, False, "which may explain the readings")
     add(field("IDFIELD", "Station field"), "If not set, a field named like station or id.", True)
     add_fields(algorithm)
+    add(field("ERRORFIELD", "Error field"), "Each reading's standard error, in its units.", True)
     add(text("SRCNODATA", "Codes of a missing reading, such as -9999"),
         "Separated by commas. NULL is always missing.", True)
     add(choice("STAMP", "What a reading's time marks"), "For totals and means over a period. Rain "
@@ -110,17 +111,25 @@ def add_all(algorithm: Algorithm) -> None:
     add(text("TSTEP", "Even time step, such as PT1H or P1D"),
         "Gathers irregular times into steps of this ISO 8601 duration.", True)
     add(choice("TAGG", "Summary within a step"), "The default is mean.", True)
+    add(choice("SCREEN", "Suspect readings", "warn"), "warn: the map passes through them, but they "
+        "affect nothing else. drop: they become gaps. off: all readings are trusted.", True)
+    add(QgsProcessingParameterFeatureSource("EXCLUDE", "Readings to leave out", ANY_TABLE,
+                                            optional=True),
+        "A table with the fields station and time, such as an edited table of suspects.", True)
     add(choice("TREND", "Trend", "auto"),
         "A plane that carries on beyond the stations.", True)
     add(QgsProcessingParameterCrs("T_SRS", "CRS of the result", optional=True),
         "The default is that of the readings.", True)
 
 
-def add_report(algorithm: Algorithm) -> None:
+def add_findings(algorithm: Algorithm) -> None:
     algorithm.add(QgsProcessingParameterFileDestination("HTML", "Report", "HTML files (*.html)",
                                                         optional=True, createByDefault=True),
                   "One page on how far the map can be trusted. It needs a cross-validation, which "
                   "takes several times as long as a fit.")
+    algorithm.add(QgsProcessingParameterVectorDestination(
+        "SUSPECTS", "Table of suspect readings", Layers.TypeVector, None, True, False),
+        "With the fields station, time, value, estimate and reason.")
 
 
 def readings_of(job: Job) -> list[Any]:
@@ -129,7 +138,8 @@ def readings_of(job: Job) -> list[Any]:
 
 def flags_of(job: Job) -> dict[str, Any]:
     flags = job.texts("ZFIELD", "KIND", "IDFIELD", "SRCNODATA", "TSTEP", "TAGG", "TREND",
-                      "STAMP", "RADIUS", "BORDER_VALUE")
-    flags.update(job.tables("BORDER"))
+                      "STAMP", "RADIUS", "BORDER_VALUE", "SCREEN", "ERRORFIELD")
+    flags.update(job.tables("BORDER", "EXCLUDE"))
     flags["report"] = job.get("FileOutput", "HTML") or None
+    flags["suspects"] = job.get("OutputLayer", "SUSPECTS") or None
     return {**flags, **field_flags(job), **job.rasters(), "t_srs": wkt_of(job.get("Crs", "T_SRS"))}

@@ -44,7 +44,7 @@ class Validate(Algorithm):
         self.add(QgsProcessingParameterFeatureSink("OUTPUT", "Errors at the stations",
                                                    fit_parameters.Layers.TypeVectorPoint),
                  "With the fields station, count, rmse, mae and bias, worst first.")
-        fit_parameters.add_report(self)
+        fit_parameters.add_findings(self)
         for name, label in SCORES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
         self.addOutput(_Tables("REPORT", "Scores as text"))
@@ -68,4 +68,5 @@ class Validate(Algorithm):
         job.when_loaded(output, style_errors)
         scores = {**result.report, **result.report["spline"]}
         return {"OUTPUT": output, "REPORT": result.text, "HTML": flags["report"],
+                "SUSPECTS": flags["suspects"],
                 **{name: scores[name.lower()] for name in SCORES}}

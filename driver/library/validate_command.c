@@ -62,13 +62,14 @@ static bool validate(const validate_options *options, fit_job *job, const invoca
     kpi_ensemble_scores ensemble = {0};
     job->request.ensemble_scores = &ensemble;
     output *page = NULL;
-    const bool ok =
-        (!options->report || assessment_fit(work)) && assessment_validate(work, folds, true) &&
-        scores_describe(&work->scores, &ensemble, &job->readings, job->place.crs, call->result) &&
-        (!options->report || (page = report_page_write(options->report, work, call))) &&
-        report_progress(job->report, 1) &&
-        job_list_suspects(job, options->settings.suspects, call) &&
-        (!options->residuals || save_residuals(options->residuals, work, call));
+    const bool ok = (!options->report || assessment_fit(work)) &&
+                    assessment_validate(work, folds, true) &&
+                    scores_describe(&work->scores, job->map_rmse, &ensemble, &job->readings,
+                                    job->place.crs, call->result) &&
+                    (!options->report || (page = report_page_write(options->report, work, call))) &&
+                    report_progress(job->report, 1) &&
+                    job_list_suspects(job, options->settings.suspects, call) &&
+                    (!options->residuals || save_residuals(options->residuals, work, call));
     return page ? output_close(page, ok) : ok;
 }
 

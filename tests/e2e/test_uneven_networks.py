@@ -1,4 +1,6 @@
 """Clusters, tracks, repeated rows, uneven scatter and limits, on synthetic data."""
+import json
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -83,6 +85,10 @@ def test_the_stated_error_is_the_maps_and_not_the_tracks():
     error, items = rmse(at(targets)[:, 0] - truth), info("m.kpi")["metadata"]
     assert float(items["LEAVE_ONE_OUT_RMSE"]) < error / 4
     assert 1 / 1.6 < float(items["MAP_RMSE"]) / error < 1.6
+    scores = json.loads(gdal_kpi("validate", "-q", "-json", "-folds", 3,
+                                 *arguments(places, values)).stdout)
+    assert scores["spline"]["rmse"] < error / 3
+    assert 1 / 1.6 < scores["map"]["rmse"] / error < 1.6
 
 
 @pytest.mark.parametrize("steps, most", [(1, 1.12), (12, 1.25)])

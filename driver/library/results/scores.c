@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
     const kpi_readings *readings;
     kpi_validation result;
+    double map_rmse;
     const kpi_ensemble_scores *ensemble;
     ranked_station *ranking; /* the scored stations, worst first */
     size_t ranked;
@@ -93,6 +94,7 @@ static void describe_as_text(long_text *out, const findings *found)
     add_score(out, "KPI spline", &result->spline);
     add_score(out, "inverse distance", &result->inverse_distance);
     add_score(out, "nearest station", &result->nearest);
+    long_text_format(out, "\nOver the whole map, expect an RMSE of about %.4g.", found->map_rmse);
     long_text_format(out, "\nThe 90%% interval holds %.1f%% of the left-out readings.\n",
                      100 * result->coverage90);
     add_ensemble(out, found->ensemble);
@@ -167,6 +169,9 @@ static void describe_as_json(long_text *out, const findings *found)
     json_open(&json, NULL, '{');
     json_number(&json, "folds", result->folds);
     add_score_json(&json, "spline", NULL, &result->spline);
+    json_open(&json, "map", '{');
+    json_number(&json, "rmse", found->map_rmse);
+    json_close(&json, '}');
     add_score_json(&json, "inverse_distance", NULL, &result->inverse_distance);
     add_score_json(&json, "nearest", NULL, &result->nearest);
     json_number(&json, "coverage90", result->coverage90);
@@ -212,10 +217,12 @@ static bool tabulate_stations(const findings *found, result_table *table)
     return true;
 }
 
-bool scores_describe(const kpi_validation *scores, const kpi_ensemble_scores *ensemble,
-                     const kpi_readings *readings, OGRSpatialReferenceH crs, GDALKPIResult *result)
+bool scores_describe(const kpi_validation *scores, double map_rmse,
+                     const kpi_ensemble_scores *ensemble, const kpi_readings *readings,
+                     OGRSpatialReferenceH crs, GDALKPIResult *result)
 {
-    findings found = {.readings = readings, .result = *scores, .ensemble = ensemble};
+    findings found = {
+        .readings = readings, .result = *scores, .map_rmse = map_rmse, .ensemble = ensemble};
     if (!rank_stations(&found))
         return false;
     describe_as_text(&result->text, &found);

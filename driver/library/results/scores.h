@@ -6,7 +6,8 @@
 #include "library/results/result.h"
 
 /* Fills in the report, and the table of stations, which lie in `crs`. False after a CE_Failure. */
-bool scores_describe(const kpi_validation *scores, const kpi_ensemble_scores *ensemble,
-                     const kpi_readings *readings, OGRSpatialReferenceH crs, GDALKPIResult *result);
+bool scores_describe(const kpi_validation *scores, double map_rmse,
+                     const kpi_ensemble_scores *ensemble, const kpi_readings *readings,
+                     OGRSpatialReferenceH crs, GDALKPIResult *result);
 
 #endif

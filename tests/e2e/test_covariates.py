@@ -273,13 +273,13 @@ def test_columns_serve_fit_validate_and_sample():
     assert max(rmse("-covfield", "wet"), rmse("-covariate", "c=c.tif")) < rmse() / 10
 
 
-def test_the_account_says_how_far_the_raster_misses_stations_with_values_of_their_own():
+def test_the_log_says_how_far_the_raster_misses_stations_with_values_of_their_own():
     rows = [row[:4] + [row[4] + 0.8 * (row[0] == "S3"), pattern(*row[1:3]) + 0.4 * (row[0] == "S3")]
             for row in still_rows()]
     done = fit(rows, "-covfield", "c", "-covariate", f"c={write_raster()}", columns=COLUMNS + ["c"])
     misses = sample("m.kpi", "readings.csv") - [row[4] for row in rows]
     assert read_csv("sampled.csv")[abs(misses).argmax()]["station"] == "S3"
-    assert f"as the driver serves the map, it is {abs(misses).max():.3g}, at S3." in done.stdout
+    assert f"by up to {abs(misses).max():.3g}, at station S3." in done.stdout
 
 
 @pytest.mark.parametrize("make, words", [

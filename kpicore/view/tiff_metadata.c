@@ -7,48 +7,33 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void append(kpi_strings *xml, const char *text, size_t length)
-{
-    xml->size -= xml->size > 0; /* the last terminator */
-    kpi_strings_add(xml, "%.*s", (int)length, text);
-}
-
-static void append_all(kpi_strings *xml, const char *text)
-{
-    append(xml, text, strlen(text));
-}
-
 /* GDAL unescapes a name once and a value twice, so `opening` is "&" or "&amp;". */
-static void append_escaped(kpi_strings *xml, const char *text, size_t length, const char *opening)
+static void append_escaped(kpi_text *xml, const char *text, size_t length, const char *opening)
 {
     static const char special[] = "&<>\"", *const entities[] = {"amp;", "lt;", "gt;", "quot;"};
-    for (const char *end = text + length; text < end;) {
-        const size_t plain = strcspn(text, special), left = (size_t)(end - text);
-        append(xml, text, plain < left ? plain : left);
-        if (plain >= left)
-            return;
-        append_all(xml, opening);
-        append_all(xml, entities[strchr(special, text[plain]) - special]);
-        text += plain + 1;
+    for (const char *end = text + length; text < end; text++) {
+        const char *found = strchr(special, *text);
+        if (found)
+            kpi_text_add(xml, "%s%s", opening, entities[found - special]);
+        else
+            kpi_text_append(xml, text, 1);
     }
 }
 
 /* The name may end at an equals sign. `band` is its attribute, or empty. */
-static void add_item(kpi_strings *xml, const char *name, const char *band, const char *more,
+static void add_item(kpi_text *xml, const char *name, const char *band, const char *more,
                      const char *value)
 {
     if (!*value)
         return;
-    append_all(xml, "<Item name=\"");
+    kpi_text_add(xml, "<Item name=\"");
     append_escaped(xml, name, strcspn(name, "="), "&");
-    char attributes[96];
-    snprintf(attributes, sizeof attributes, "\"%s%s>", band, more);
-    append_all(xml, attributes);
+    kpi_text_add(xml, "\"%s%s>", band, more);
     append_escaped(xml, value, strlen(value), "&amp;");
-    append_all(xml, "</Item>");
+    kpi_text_add(xml, "</Item>");
 }
 
-static void add_items(kpi_strings *xml, const text_list *items, const char *band, const char *more)
+static void add_items(kpi_text *xml, const text_list *items, const char *band, const char *more)
 {
     for (const char *const *item = text_list_items(items); *item; item++)
         if (strchr(*item, '='))
@@ -56,7 +41,7 @@ static void add_items(kpi_strings *xml, const text_list *items, const char *band
 }
 
 /* Frees the labels. */
-static void add_labels(kpi_strings *xml, gdal_labels *labels, const char *band)
+static void add_labels(kpi_text *xml, gdal_labels *labels, const char *band)
 {
     add_items(xml, &labels->items, band, "");
     add_items(xml, &labels->kpi_domain, band, " domain=\"KPI\"");
@@ -68,9 +53,9 @@ static void add_labels(kpi_strings *xml, gdal_labels *labels, const char *band)
 char *tiff_metadata_write(kpi_view *view)
 {
     const kpi_view_info *info = kpi_view_describe(view);
-    kpi_strings xml = {0};
+    kpi_text xml = {0};
     gdal_labels labels;
-    append_all(&xml, "<GDALMetadata>");
+    kpi_text_add(&xml, "<GDALMetadata>");
     xml.failed |= !gdal_labels_of_dataset(view, &labels);
     add_labels(&xml, &labels, "");
     for (size_t band = 0; band < info->band_count && !xml.failed; band++) {
@@ -79,7 +64,7 @@ char *tiff_metadata_write(kpi_view *view)
         xml.failed |= !gdal_labels_of_band(info, band, &labels);
         add_labels(&xml, &labels, sample);
     }
-    append_all(&xml, "</GDALMetadata>");
+    kpi_text_add(&xml, "</GDALMetadata>");
     if (!xml.failed)
         return xml.bytes;
     free(xml.bytes);

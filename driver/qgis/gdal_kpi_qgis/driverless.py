@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QFileDialog
 from .raster_layers import openable, source_of
 
 
-def _in_project(source: str) -> str:
+def _in_project(source: str) -> Any:
     """A project keeps the plain path, so it can move, and opens with the driver too."""
     if source.startswith(("./", "../")):
         whole = os.path.join(QgsProject.instance().absolutePath(), source)

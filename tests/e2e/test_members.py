@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import rasters
+import reference_members
 import support
 
 FITTED, HIDDEN, STEPS = 30, 60, 120
@@ -187,6 +188,18 @@ def test_a_polygons_mean_of_medians_does_so_too(worlds):
     ({"ENSEMBLE_SIZE": 9}, "no use"), ({"MIN_COUNT": 2}, "no use")])
 def test_what_has_no_meaning_is_refused(small_model, options, message):
     assert message in rasters.refusal(small_model, **options)
+
+
+def test_a_kept_file_keeps_its_members_and_the_specification_gives_them():
+    model = support.ROOT / "tests" / "formats" / "v2" / "members.kpi"
+    kept = json.loads(model.with_suffix(".json").read_text())
+    spots = [(x, y, (time - 1709251200) // 3600) for x, y, time in kept["points"]]
+    points = support.write_csv("points.csv", [[x, y, support.hour(step)] for x, y, step in spots],
+                               ["x", "y", "time"])
+    np.testing.assert_allclose(support.sample(model, points, "-member", 3), kept["member 3"],
+                               atol=1e-9)
+    np.testing.assert_allclose([reference_members.member_of_rain(model, 3, *at) for at in spots],
+                               kept["member 3"], atol=1e-4)
 
 
 def test_a_file_of_an_earlier_release_serves_normal_errors_and_no_members():

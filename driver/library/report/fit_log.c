@@ -29,11 +29,16 @@ static void note_variogram(const kpi_model *model, reporter *report)
                                                CPLAtof(CSLFetchNameValueDef(parts, "azimuth", "0")),
                                                range / CPLAtof(ratio))
                                   : "";
-    report_note(report,
-                "Variogram: %s, with a range of %.4g km%s, and a nugget of %.3g%% of the sill. To "
-                "reuse it, give -variogram %s",
-                parts[0], range, direction,
-                100 * CPLAtof(CSLFetchNameValueDef(parts, "nugget", "0")), text);
+    const char *long_range = CSLFetchNameValue(parts, "long_range");
+    const char *second =
+        long_range ? CPLSPrintf(", a second structure with a range of %.4g km", CPLAtof(long_range))
+                   : "";
+    report_note(
+        report,
+        "Variogram: %s, with a range of %.4g km%s%s, and a nugget of %.3g%% of the sill. To "
+        "reuse it, give -variogram %s",
+        parts[0], range, direction, second,
+        100 * CPLAtof(CSLFetchNameValueDef(parts, "nugget", "0")), text);
     CSLDestroy(parts);
 }
 

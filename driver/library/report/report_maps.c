@@ -124,13 +124,15 @@ static bool add_pictures(json_writer *json, const shown_maps *shown, const ramp 
 /* 0, and values of one digit that lie about evenly along its legend. */
 static int ticks_of_rain(const ramp *scale, double ticks[MOST_TICKS])
 {
+    int count = 1;
     ticks[0] = 0;
     for (int i = 1; i < MOST_TICKS; i++) {
         const double value = scale->high * pow((double)i / (MOST_TICKS - 1), 2);
         const double power = pow(10, floor(log10(value)));
-        ticks[i] = power * floor(value / power);
+        ticks[count] = power * floor(value / power);
+        count += place_of(scale, ticks[count]) > place_of(scale, ticks[count - 1]) + 0.1;
     }
-    return MOST_TICKS - (ticks[MOST_TICKS - 1] == ticks[MOST_TICKS - 2]);
+    return count;
 }
 
 static void add_legend(json_writer *json, const ramp *scale)

@@ -1,5 +1,5 @@
 /* Writes the page of -report: the template, and the findings as JSON for its script to draw.
- * Every part has a bound on its size, and together they stay under 10 MB. */
+ * Every part has a bound on its size, and the maps get what is left of 10 MB. */
 #include "library/report/report_page.h"
 
 #include "base/order.h"
@@ -13,8 +13,7 @@
 #include <cpl_string.h>
 
 #define DATA_MARK "\"the findings\""
-#define VALUE_MAP_BYTES 5200000
-#define ERROR_MAP_BYTES 1500000
+#define MOST_BYTES 9000000 /* of the findings; all but the maps take under half of that */
 #define MOST_STATIONS 4000
 #define MOST_ROWS 300 /* of the chart of which station reported when */
 #define MOST_SUSPECTS 500
@@ -316,14 +315,15 @@ static bool add_covariates(json_writer *json, const assessment *work)
     return true;
 }
 
-/* A model that lacks a covariate's raster has none. */
+/* They come last. A model that lacks a covariate's raster has none. */
 static bool add_maps(json_writer *json, const assessment *work)
 {
     reporter *report = work->job->report;
     return kpi_model_check_query(work->model, &(kpi_query){.size = sizeof(kpi_query)}, NULL) !=
                KPI_OK ||
-           (report_add_maps(json, work->path, "value", VALUE_MAP_BYTES, report) &&
-            report_add_maps(json, work->path, "stddev", ERROR_MAP_BYTES, report));
+           (report_add_maps(json, work->path, "value", (MOST_BYTES - json->out->length) / 4 * 3,
+                            report) &&
+            report_add_maps(json, work->path, "stddev", MOST_BYTES - json->out->length, report));
 }
 
 static bool add_findings(json_writer *json, const assessment *work, const invocation *call)

@@ -48,7 +48,7 @@ function asPreciseAsErrors(value) {
   return value.toFixed(Math.max(decimals, 0)).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
 }
 
-const amount = value => `${number(value)} ${units}`.trim();
+const amount = value => `${number(value)}\u00a0${units}`.trim();
 const inUnits = label => units ? `${label} (${units})` : label;
 const percent = share => `${Math.round(100 * share)}%`;
 const count = value => Number(value).toLocaleString("en");
@@ -202,6 +202,7 @@ function describeTest(say) {
   const {spline, inverse_distance: simple, nearest} = scores, held = scores.coverage[89];
   const overall = scores.map || spline.rmse, gain = 1 - spline.rmse / simple.rmse;
   say(`Where there is no station, expect an error of about ${amount(overall)}.`, "lead");
+  if (data.value && data.value.dry) say("That counts dry steps too. In heavy rain it is larger.");
   say(`To test the map, the stations were left out in ${scores.folds} groups, and each group was ` +
     `predicted from the rest. The predictions were off by ${amount(spline.mae)} on average ` +
     "(MAE). The root mean square error (RMSE), which weighs large errors more, was " +

@@ -59,7 +59,7 @@ bool report_end(reporter *report, bool succeeded, char ***lines)
                  report->failure ? report->failure : "out of memory");
     for (char **warning = report->warnings; succeeded && warning && *warning; warning++)
         WARN("%s", *warning);
-    *lines = report->account;
+    *lines = report->log;
     CSLDestroy(report->warnings);
     VSIFree(report->failure);
     *report = (reporter){0};
@@ -73,12 +73,12 @@ void report_note(reporter *report, const char *format, ...)
     va_start(arguments, format);
     CPLvsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    report->own_notes += add_once(&report->account, report->own_notes, line);
+    report->own_notes += add_once(&report->log, report->own_notes, line);
 }
 
 void report_notes(reporter *report, CSLConstList lines)
 {
-    report->account = CSLInsertStrings(report->account, -1, lines);
+    report->log = CSLInsertStrings(report->log, -1, lines);
 }
 
 bool report_progress(reporter *report, double done)

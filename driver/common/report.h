@@ -18,7 +18,7 @@
 #define WARN(...) CPLError(CE_Warning, CPLE_AppDefined, __VA_ARGS__)
 
 typedef struct {
-    char **account, **warnings;
+    char **log, **warnings;
     int own_notes; /* those that report_notes() did not bring */
     char *failure;
     bool failure_is_own, is_cancelled;

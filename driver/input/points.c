@@ -302,7 +302,7 @@ bool input_read_points(const char *path, const input_options *options, input_poi
     CPLFree(job.covariate_values);
     CPLFree(job.positions);
     CPLFree(job.times);
-    return report_end(&report, ok, &points->account);
+    return report_end(&report, ok, &points->log);
 }
 
 void input_points_free(input_points *points)
@@ -315,7 +315,7 @@ void input_points_free(input_points *points)
     }
     CSLDestroy(points->column_names);
     CSLDestroy(points->files);
-    CSLDestroy(points->account);
+    CSLDestroy(points->log);
     CPLFree(points->cells);
     CPLFree(points->column_types);
     for (size_t i = 0; points->polygons && i < points->count; i++)

@@ -18,7 +18,7 @@ typedef struct {
     char **column_names;      /* the input's own columns, for copying to the output */
     OGRFieldType *column_types;
     char **files;
-    char **account;
+    char **log;
     struct input_cells *cells;
 } input_points;
 

@@ -181,7 +181,7 @@ static bool read_file(reading_job *job, size_t index)
     return ok;
 }
 
-static void account_of_files(const reading_job *job)
+static void log_files(const reading_job *job)
 {
     const reading_collection *collection = &job->collection;
     if (job->empty_files.count > 0)
@@ -219,7 +219,7 @@ static bool describe(reading_job *job, input_readings *readings)
     readings->files = input_allocate(job->files.count + 1, sizeof *readings->files);
     for (uint32_t i = 0; readings->files && i < job->files.count; i++)
         readings->files[i] = CPLStrdup(dictionary_key(&job->files, i));
-    account_of_totals(collection, job->layers ? "layer" : "file", readings);
+    collection_log_totals(collection, job->layers ? "layer" : "file", readings);
     return readings->files != NULL;
 }
 
@@ -229,9 +229,9 @@ static bool finish(reading_job *job, input_readings *readings)
     site_list *sites = &collection->sites;
     if (collection->values.reading_count == 0)
         return job->lack && collection->row_count == 0 ? FAIL("%s", job->lack)
-                                                       : account_refuse_no_readings(collection);
-    account_of_files(job);
-    account_of_rows(collection);
+                                                       : collection_refuse_no_readings(collection);
+    log_files(job);
+    collection_log_rows(collection);
     uint32_t *steps = NULL;
     readings->has_lines = collection->lines.count > 0 || collection->options->read_border;
     const bool may_empty = collection->tagg == GATHER_SUM || collection->options->are_directions;
@@ -321,16 +321,16 @@ bool input_read_readings(CSLConstList names, const input_options *options, input
               read_once(names, options, &catalogue, &report, readings);
     if (!ok && catalogue.passed && !report.is_cancelled && may_try_layout(names, options)) {
         input_readings_free(readings);
-        CSLDestroy(report.account);
+        CSLDestroy(report.log);
         CSLDestroy(report.warnings);
-        report.account = report.warnings = NULL;
+        report.log = report.warnings = NULL;
         report.own_notes = 0;
         catalogue.asked = catalogue.passed;
         catalogue.passed = NULL;
         ok = read_once(names, options, &catalogue, &report, readings);
     }
     catalogue_free(&catalogue);
-    return report_end(&report, ok, &readings->account);
+    return report_end(&report, ok, &readings->log);
 }
 
 void input_readings_free(input_readings *readings)
@@ -339,7 +339,7 @@ void input_readings_free(input_readings *readings)
         OSRRelease(readings->crs);
     CSLDestroy(readings->ids);
     CSLDestroy(readings->files);
-    CSLDestroy(readings->account);
+    CSLDestroy(readings->log);
     CPLFree(readings->x);
     CPLFree(readings->y);
     CPLFree(readings->heights);

@@ -79,7 +79,7 @@ typedef struct {
     OGRSpatialReferenceH crs; /* in traditional GIS axis order */
     char *name, *units;       /* of the variable; NULL where the input does not say */
     char **files;             /* every file that was read, sidecars included */
-    char **account;           /* lines for the user: what was read, guessed, merged, skipped */
+    char **log;               /* lines for the user: what was read, guessed, merged, skipped */
 } input_readings;
 
 /* How many values a station has. */

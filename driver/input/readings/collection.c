@@ -6,7 +6,7 @@
 #include <cpl_string.h>
 #include <math.h>
 
-bool account_refuse_no_readings(const reading_collection *collection)
+bool collection_refuse_no_readings(const reading_collection *collection)
 {
     const input_options *options = collection->options;
     const char *path = collection->paths[0];
@@ -52,7 +52,7 @@ static void report_skipped(const reading_collection *collection, const skipped_r
                 plural_s(skipped->count), lack);
 }
 
-void account_of_rows(const reading_collection *collection)
+void collection_log_rows(const reading_collection *collection)
 {
     const station_join *join = collection->join;
     labels_report(&collection->labels_seen, collection->report);
@@ -70,8 +70,8 @@ void account_of_rows(const reading_collection *collection)
                     collection->shed_count);
 }
 
-void account_of_totals(const reading_collection *collection, const char *source_word,
-                       const input_readings *readings)
+void collection_log_totals(const reading_collection *collection, const char *source_word,
+                           const input_readings *readings)
 {
     char first[ISOTIME_SIZE], last[ISOTIME_SIZE], period[3 * ISOTIME_SIZE] = "without a time";
     if (readings->times) {
@@ -89,7 +89,7 @@ void account_of_totals(const reading_collection *collection, const char *source_
              readings->steps ? "at" : "of", readings->station_count,
              readings->steps ? "position" : "station", plural_s(readings->station_count), period,
              collection->path_count, source_word, plural_s(collection->path_count));
-    collection->report->account = CSLInsertString(collection->report->account, 0, line);
+    collection->report->log = CSLInsertString(collection->report->log, 0, line);
 }
 
 void collection_find_needed_times(reading_collection *collection)

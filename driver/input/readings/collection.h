@@ -62,16 +62,16 @@ void collection_find_needed_times(reading_collection *collection);
 bool collection_check_averaging(reading_collection *collection);
 
 /* The error that says why there is no reading. */
-bool account_refuse_no_readings(const reading_collection *collection);
+bool collection_refuse_no_readings(const reading_collection *collection);
 
 /* The error where gathering has left no value. */
 bool collection_refuse_nothing_gathered(const input_options *options);
 
 /* The rows that were skipped, and what the columns that are not read show. */
-void account_of_rows(const reading_collection *collection);
+void collection_log_rows(const reading_collection *collection);
 
-/* The first line of the account. `source_word` is "file" or "layer". */
-void account_of_totals(const reading_collection *collection, const char *source_word,
-                       const input_readings *readings);
+/* The first line of the log. `source_word` is "file" or "layer". */
+void collection_log_totals(const reading_collection *collection, const char *source_word,
+                           const input_readings *readings);
 
 #endif

@@ -1,5 +1,5 @@
 /* Which columns hold the position, the time and the station. A flag decides; without it, a column
- * is guessed only if no other could be meant, and the guess goes into the account. */
+ * is guessed only if no other could be meant, and the guess goes into the log. */
 #ifndef KPI_INPUT_FIELDS_H
 #define KPI_INPUT_FIELDS_H
 

@@ -337,7 +337,7 @@ static bool add_findings(json_writer *json, const assessment *work, const invoca
     if (work->job->suspects.count > 0)
         add_suspects(json, work->job);
     add_lines(json, "command", call->command_line);
-    add_lines(json, "log", call->report->account);
+    add_lines(json, "log", call->report->log);
     add_lines(json, "warnings", call->report->warnings);
     const bool ok =
         add_presence(json, work->job) && add_covariates(json, work) && add_maps(json, work);

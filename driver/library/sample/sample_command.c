@@ -56,7 +56,7 @@ static bool read_places(input_options options, const invocation *call, input_poi
     options.progress_data = call->report;
     if (!input_read_points(call->operands[1], &options, places))
         return false;
-    report_notes(call->report, places->account);
+    report_notes(call->report, places->log);
     return true;
 }
 

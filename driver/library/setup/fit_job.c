@@ -109,7 +109,7 @@ static bool read_stations(const fit_settings *settings, CSLConstList paths, fit_
     if (job->input.has_lines && job->request.kind == KPI_KIND_AUTO)
         job->request.kind = KPI_KIND_PLAIN;
     job->stations.are_directions = options.are_directions;
-    report_notes(job->report, job->input.account);
+    report_notes(job->report, job->input.log);
     job->files = CSLInsertStrings(job->files, -1, job->input.files);
     return true;
 }

@@ -148,7 +148,7 @@ void placing_mark_distant(void *context, OGRSpatialReferenceH crs, size_t count,
             distant_mark_for_good(&stations, model_crs, &place->early_area);
         CPLFree(stations.x);
     }
-    CSLDestroy(unheard.account);
+    CSLDestroy(unheard.log);
     CPLPopErrorHandler();
 }
 
@@ -161,7 +161,7 @@ OGRGeometryH placing_read_border(void *context, OGRSpatialReferenceH crs)
     OGRGeometryH polygons =
         read_region(context, crs, crs, &stations, &area) ? OGR_G_Clone(area.shape) : NULL;
     region_free(&area);
-    CSLDestroy(unheard.account);
+    CSLDestroy(unheard.log);
     return polygons;
 }
 

@@ -105,12 +105,12 @@ void assert_no_warning(void)
 
 void assert_noted(const char *part)
 {
-    assert_among(last.account, part);
+    assert_among(last.log, part);
 }
 
 void assert_not_noted(const char *part)
 {
-    for (char **note = last.account; note && *note; note++)
+    for (char **note = last.log; note && *note; note++)
         assert_null(strstr(*note, part));
 }
 

@@ -71,15 +71,15 @@ kpi_status kpi_model_places(kpi_model *model, double time, kpi_station **places,
     const size_t step = kpi_count_below(model->times, model->info.step_count - 1, time);
     const kpi_station *stations = NULL;
     kpi_moving_run run = {0};
-    kpi_status status = kpi_has_moving_patches(&model->file.header)
-                            ? kpi_read_moving_run(&model->file, step, 1, &run, error)
-                            : kpi_model_stations(model, &stations, error);
-    *count = status != KPI_OK ? 0 : stations ? model->info.station_count : run.starts[1];
+    const bool moves = kpi_has_moving_patches(&model->file.header);
+    kpi_status status = moves ? kpi_read_moving_run(&model->file, step, 1, &run, error)
+                              : kpi_model_stations(model, &stations, error);
+    *count = status != KPI_OK ? 0 : moves ? run.starts[1] : model->info.station_count;
     if (!(*places = KPI_NEW(kpi_station, *count)))
         status = KPI_NO_MEMORY(error);
     for (size_t i = 0; status == KPI_OK && i < *count; i++)
         (*places)[i] =
-            stations ? stations[i] : (kpi_station){.x = run.items[i].x, .y = run.items[i].y};
+            moves ? (kpi_station){.x = run.items[i].x, .y = run.items[i].y} : stations[i];
     kpi_moving_run_free(&run);
     return status;
 }

@@ -56,13 +56,15 @@ static bool is_barred(const search *job, size_t reading)
             (uint32_t)reading * scramble > (uint32_t)target->reading * scramble);
 }
 
-/* The distance over which the passing field loses this share of its correlation, within 5%. */
+/* The distance over which the passing field loses this share of its correlation, within 10%. */
 static double distance_of_loss(const kpi_covariance *passing, double loss)
 {
-    double distance = 1 / sqrt(passing->per_range2) / 16;
-    for (double factor = 16; factor > 1.05; factor = sqrt(factor))
-        distance *= kpi_semivariance(passing, distance) > loss * passing->partial_sill ? 1 / factor
-                                                                                       : factor;
+    double distance = 1 / sqrt(passing->per_range2) / 16, factor = 16;
+    for (int round = 0; round < 6; round++) {
+        const bool is_beyond = kpi_semivariance(passing, distance) > loss * passing->partial_sill;
+        distance *= is_beyond ? 1 / factor : factor;
+        factor = sqrt(factor);
+    }
     return distance;
 }
 
@@ -113,7 +115,8 @@ static void add_candidates(search *job, size_t wanted)
             add_step(job, target->step - lag, most);
         if (lag <= later)
             add_step(job, target->step + lag, most);
-        lag += KPI_GREATER(1, lag * KPI_LESSER(job->count - before, wanted) / wanted);
+        lag +=
+            KPI_GREATER(1, lag * KPI_LESSER(job->count - before, wanted) / KPI_GREATER(wanted, 1));
     }
 }
 

@@ -31,8 +31,9 @@ static void restore_fields(const study *job)
     for (size_t i = 0; i < job->events->count; i++) {
         double fields[KPI_MAX_FIELDS];
         kpi_fields_of_reading(job->given->kind, job->given->input->readings->values[i], fields);
-        for (size_t f = 0; f < job->found->field_count; f++)
-            job->found->residuals[f][i] = fields[f];
+        job->found->residuals[0][i] = fields[0];
+        if (job->found->field_count > 1)
+            job->found->residuals[1][i] = fields[1];
     }
 }
 
@@ -192,7 +193,7 @@ static kpi_status leave_out_in_step(void *context, size_t step, kpi_error *error
     for (size_t k = 0; k < count; k++) {
         const size_t i = first + kpi_spread_pick(k, count, size);
         const double reading = job->given->input->readings->values[i];
-        double fields[KPI_MAX_FIELDS];
+        double fields[KPI_MAX_FIELDS] = {0};
         kpi_conditional row;
         kpi_condition(&job->found->process, i, false, &row);
         if (row.count == 0)

@@ -219,7 +219,7 @@ kpi_status kpi_take_out_lasting(kpi_lasting_map *map, const kpi_event_process *p
     free(rows);
     free(room);
     for (size_t i = 0; map->count > 0 && i < list->count; i++) {
-        double lasting[KPI_MAX_FIELDS];
+        double lasting[KPI_MAX_FIELDS] = {0};
         kpi_lasting_at(map, &list->events[i].place, lasting);
         for (size_t field = 0; field < field_count; field++)
             values[field][i] -= lasting[field];

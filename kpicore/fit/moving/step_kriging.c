@@ -95,10 +95,14 @@ static kpi_event_target cut_tile(const kpi_step_kriging *kriging, size_t number,
     const size_t left = cut_axis(number % across, kriging->columns, x_shares, &width);
     const size_t bottom = cut_axis(number / across, kriging->rows, y_shares, &height);
     kpi_event_target target = {.reading = SIZE_MAX};
-    part->node_count = width * height;
+    part->node_count = 0;
+    for (size_t j = 0; j < height; j++) {
+        for (size_t i = 0; i < width; i++) {
+            part->nodes[part->node_count] = (bottom + j) * kriging->columns.nodes + left + i;
+            part->shares[part->node_count++] = x_shares[i] * y_shares[j];
+        }
+    }
     for (size_t k = 0; k < part->node_count; k++) {
-        part->nodes[k] = (bottom + k / width) * kriging->columns.nodes + left + k % width;
-        part->shares[k] = x_shares[k % width] * y_shares[k / width];
         part->places[k] = kriging->places[part->nodes[k]];
         for (int axis = 0; axis < 3; axis++)
             target.centre.at[axis] += part->places[k].at[axis] / (double)part->node_count;

@@ -216,8 +216,9 @@ static GDALKPIResult *run(const char *command_name, const GDALKPIOptions *given,
                              &report,
                              result};
     const bool ok = check_call(command_name, options, has_names) &&
-                    options->verb->run(options->parsed, &call) && !result->text.failed &&
-                    !result->json.failed;
+                    options->verb->run(options->parsed, &call) &&
+                    ((!result->text.failed && !result->json.failed) ||
+                     FAIL("out of memory for the report; allow more memory"));
     CSLDestroy(call.command_line);
     CSLDestroy(operands);
     GDALKPIOptionsFree(defaults);

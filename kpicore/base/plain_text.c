@@ -63,3 +63,14 @@ void kpi_strings_add(kpi_strings *strings, const char *format, ...)
     va_end(arguments);
     kpi_text_append(strings, "", 1);
 }
+
+void kpi_text_pad(kpi_text *out, const char *text, int width)
+{
+    for (; *text; text++) {
+        const unsigned char byte = (unsigned char)*text;
+        kpi_text_append(out, byte < ' ' || byte == 0x7F ? " " : text, 1);
+        width -= (byte & 0xC0) != 0x80; /* a UTF-8 character counts once */
+    }
+    for (; width > 0; width--)
+        kpi_text_append(out, " ", 1);
+}

@@ -19,6 +19,9 @@ void kpi_text_append(kpi_text *text, const char *bytes, size_t size);
 void kpi_text_add(kpi_text *text, const char *format, ...) KPI_PRINTF(2, 3);
 void kpi_text_add_list(kpi_text *text, const char *format, va_list arguments) KPI_PRINTF(2, 0);
 
+/* Users' text, with control characters as spaces, padded to `width` characters. */
+void kpi_text_pad(kpi_text *out, const char *text, int width);
+
 /* For strings laid end to end: the terminator counts in the size, and so stays. */
 typedef kpi_text kpi_strings;
 void kpi_strings_add(kpi_strings *strings, const char *format, ...) KPI_PRINTF(2, 3);

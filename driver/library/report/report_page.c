@@ -321,9 +321,9 @@ static bool add_maps(json_writer *json, const assessment *work)
     reporter *report = work->job->report;
     return kpi_model_check_query(work->model, &(kpi_query){.size = sizeof(kpi_query)}, NULL) !=
                KPI_OK ||
-           (report_add_maps(json, work->path, "value", (MOST_BYTES - json->out->length) / 4 * 3,
+           (report_add_maps(json, work->path, "value", (MOST_BYTES - json->out->size) / 4 * 3,
                             report) &&
-            report_add_maps(json, work->path, "stddev", MOST_BYTES - json->out->length, report));
+            report_add_maps(json, work->path, "stddev", MOST_BYTES - json->out->size, report));
 }
 
 static bool add_findings(json_writer *json, const assessment *work, const invocation *call)
@@ -342,21 +342,21 @@ static bool add_findings(json_writer *json, const assessment *work, const invoca
     const bool ok =
         add_presence(json, work->job) && add_covariates(json, work) && add_maps(json, work);
     json_close(json, '}');
-    return ok && !json->out->failed;
+    return ok && (!json->out->failed || FAIL("out of memory for the report; allow more memory"));
 }
 
 output *report_page_write(const char *path, const assessment *work, const invocation *call)
 {
     const char *mark = strstr(report_page_template, DATA_MARK);
-    long_text findings = {0};
+    kpi_text findings = {0};
     output *page = add_findings(&(json_writer){.out = &findings, .is_for_page = true}, work, call)
                        ? output_open(path)
                        : NULL;
     const bool ok =
         page && output_write(page, report_page_template, (size_t)(mark - report_page_template)) &&
-        output_write_text(page, findings.text) &&
+        output_write_text(page, findings.bytes) &&
         output_write_text(page, mark + strlen(DATA_MARK)) && output_flush(page);
-    VSIFree(findings.text);
+    free(findings.bytes);
     if (!ok)
         output_close(page, false);
     else

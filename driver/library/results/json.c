@@ -8,7 +8,7 @@
 
 static void put(json_writer *json, const char *text)
 {
-    long_text_add(json->out, text, strlen(text));
+    kpi_text_append(json->out, text, strlen(text));
 }
 
 static void put_quoted(json_writer *json, const char *text)
@@ -20,9 +20,9 @@ static void put_quoted(json_writer *json, const char *text)
         if (byte == '"' || byte == '\\')
             put(json, "\\");
         if (byte < ' ' || (byte == '<' && json->is_for_page) || (byte > '~' && !is_utf8))
-            long_text_format(json->out, "\\u%04x", byte);
+            kpi_text_add(json->out, "\\u%04x", byte);
         else
-            long_text_add(json->out, text, 1);
+            kpi_text_append(json->out, text, 1);
     }
     put(json, "\"");
 }
@@ -32,7 +32,7 @@ static void start_line(json_writer *json)
     if (json->is_for_page)
         return;
     put(json, "\n");
-    long_text_pad(json->out, "", 2 * json->depth);
+    kpi_text_pad(json->out, "", 2 * json->depth);
 }
 
 static void begin_item(json_writer *json, const char *key)
@@ -51,7 +51,7 @@ static void begin_item(json_writer *json, const char *key)
 void json_open(json_writer *json, const char *key, char bracket)
 {
     begin_item(json, key);
-    long_text_add(json->out, &bracket, 1);
+    kpi_text_append(json->out, &bracket, 1);
     json->depth++;
     json->follows_item = false;
 }
@@ -60,7 +60,7 @@ void json_close(json_writer *json, char bracket)
 {
     json->depth--;
     start_line(json);
-    long_text_add(json->out, &bracket, 1);
+    kpi_text_append(json->out, &bracket, 1);
     put(json, json->depth == 0 ? "\n" : "");
     json->follows_item = true;
 }
@@ -78,7 +78,7 @@ void json_number(json_writer *json, const char *key, double number)
 {
     begin_item(json, key);
     if (json->is_for_page && isfinite(number) && number != floor(number))
-        long_text_format(json->out, "%.6g", number);
+        kpi_text_add(json->out, "%.6g", number);
     else
         put(json, isfinite(number) ? text_of_number(number).text : "null");
 }

@@ -2,11 +2,11 @@
 #ifndef KPI_JSON_H
 #define KPI_JSON_H
 
-#include "library/results/long_text.h"
+#include "base/plain_text.h"
 
 /* Starts zeroed but for the first two. */
 typedef struct {
-    long_text *out;
+    kpi_text *out;
     bool is_for_page; /* on one line, with 6 digits, and safe inside HTML's <script> */
     int depth;
     bool follows_item;

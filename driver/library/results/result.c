@@ -83,12 +83,12 @@ const char *const *GDALKPIResultGetAccount(const GDALKPIResult *result)
 
 const char *GDALKPIResultGetText(const GDALKPIResult *result)
 {
-    return result ? result->text.text : NULL;
+    return result ? result->text.bytes : NULL;
 }
 
 const char *GDALKPIResultGetJSON(const GDALKPIResult *result)
 {
-    return result ? result->json.text : NULL;
+    return result ? result->json.bytes : NULL;
 }
 
 const GDALKPITable *GDALKPIResultGetTable(const GDALKPIResult *result, const char *name)
@@ -124,7 +124,7 @@ void GDALKPIResultFree(GDALKPIResult *result)
         free_table(result->tables);
     }
     CSLDestroy(result->log);
-    VSIFree(result->text.text);
-    VSIFree(result->json.text);
+    free(result->text.bytes);
+    free(result->json.bytes);
     CPLFree(result);
 }

@@ -2,14 +2,14 @@
 #ifndef KPI_RESULT_H
 #define KPI_RESULT_H
 
+#include "base/plain_text.h"
 #include "gdal_kpi.h"
-#include "library/results/long_text.h"
 
 typedef struct result_table result_table;
 
 struct GDALKPIResult {
     char **log;
-    long_text text, json;
+    kpi_text text, json;
     result_table *tables;
 };
 

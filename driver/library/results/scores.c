@@ -45,71 +45,71 @@ static bool rank_stations(findings *found)
     return true;
 }
 
-static void add_heading(long_text *out, const char *title)
+static void add_heading(kpi_text *out, const char *title)
 {
-    long_text_add(out, "\n", 1);
-    long_text_pad(out, title, NAME_WIDTH);
-    long_text_format(out, " %10s %10s %10s %10s\n", "RMSE", "MAE", "bias", "readings");
+    kpi_text_append(out, "\n", 1);
+    kpi_text_pad(out, title, NAME_WIDTH);
+    kpi_text_add(out, " %10s %10s %10s %10s\n", "RMSE", "MAE", "bias", "readings");
 }
 
-static void add_score(long_text *out, const char *name, const kpi_score *score)
+static void add_score(kpi_text *out, const char *name, const kpi_score *score)
 {
-    long_text_pad(out, name, NAME_WIDTH);
-    long_text_format(out, " %10.4g %10.4g %+10.3g %10zu\n", score->rmse, score->mae, score->bias,
-                     score->count);
+    kpi_text_pad(out, name, NAME_WIDTH);
+    kpi_text_add(out, " %10.4g %10.4g %+10.3g %10zu\n", score->rmse, score->mae, score->bias,
+                 score->count);
 }
 
-static void add_rain(long_text *out, const char *name, const kpi_rain_figures *rain)
+static void add_rain(kpi_text *out, const char *name, const kpi_rain_figures *rain)
 {
-    long_text_pad(out, name, NAME_WIDTH);
-    long_text_format(out, " %10.4g %9.2f%% %9.2f%% %10.4g\n", rain->mean, 100 * rain->wet_share,
-                     100 * rain->heavy_share, rain->wettest);
+    kpi_text_pad(out, name, NAME_WIDTH);
+    kpi_text_add(out, " %10.4g %9.2f%% %9.2f%% %10.4g\n", rain->mean, 100 * rain->wet_share,
+                 100 * rain->heavy_share, rain->wettest);
 }
 
-static void add_ensemble(long_text *out, const kpi_ensemble_scores *scores)
+static void add_ensemble(kpi_text *out, const kpi_ensemble_scores *scores)
 {
-    long_text_format(out, "The quantiles' continuous ranked probability score (CRPS) is %.4g.\n",
-                     scores->crps);
+    kpi_text_add(out, "The quantiles' continuous ranked probability score (CRPS) is %.4g.\n",
+                 scores->crps);
     if (scores->wet_limit == 0)
         return;
-    long_text_format(out,
-                     "\nA step is wet from %g and heavy from %g. The wettest is a station's "
-                     "own, averaged.\n",
-                     scores->wet_limit, scores->heavy_limit);
-    long_text_pad(out, "Rain", NAME_WIDTH);
-    long_text_format(out, " %10s %10s %10s %10s\n", "mean", "wet", "heavy", "wettest");
+    kpi_text_add(out,
+                 "\nA step is wet from %g and heavy from %g. The wettest is a station's "
+                 "own, averaged.\n",
+                 scores->wet_limit, scores->heavy_limit);
+    kpi_text_pad(out, "Rain", NAME_WIDTH);
+    kpi_text_add(out, " %10s %10s %10s %10s\n", "mean", "wet", "heavy", "wettest");
     add_rain(out, "readings", &scores->readings);
     add_rain(out, "estimate", &scores->estimate);
     add_rain(out, "members", &scores->members);
 }
 
-static void describe_as_text(long_text *out, const findings *found)
+static void describe_as_text(kpi_text *out, const findings *found)
 {
     const kpi_validation *result = &found->result;
     const kpi_readings *readings = found->readings;
-    long_text_format(
+    kpi_text_add(
         out, "Predicted %zu stations, left out in %d groups. An error is estimate minus reading.\n",
         found->ranked, result->folds);
     add_heading(out, "Method");
     add_score(out, "KPI spline", &result->spline);
     add_score(out, "inverse distance", &result->inverse_distance);
     add_score(out, "nearest station", &result->nearest);
-    long_text_format(out, "\nOver the whole map, expect an RMSE of about %.4g.", found->map_rmse);
-    long_text_format(out, "\nThe 90%% interval holds %.1f%% of the left-out readings.\n",
-                     100 * result->coverage90);
+    kpi_text_add(out, "\nOver the whole map, expect an RMSE of about %.4g.", found->map_rmse);
+    kpi_text_add(out, "\nThe 90%% interval holds %.1f%% of the left-out readings.\n",
+                 100 * result->coverage90);
     add_ensemble(out, found->ensemble);
     add_heading(out, "Worst stations");
     for (size_t i = 0; i < KPI_LESSER(found->ranked, WORST_STATIONS); i++)
         add_score(out, readings->ids[found->ranking[i].index], &found->ranking[i].score);
-    long_text_add(out, "\n", 1);
-    long_text_pad(out, "Worst readings", NAME_WIDTH);
-    long_text_format(out, " %10s %10s %10s  %s\n", "reading", "estimate", "stddev",
-                     readings->times ? "time" : "");
+    kpi_text_append(out, "\n", 1);
+    kpi_text_pad(out, "Worst readings", NAME_WIDTH);
+    kpi_text_add(out, " %10s %10s %10s  %s\n", "reading", "estimate", "stddev",
+                 readings->times ? "time" : "");
     for (const kpi_miss *miss = result->worst; miss < result->worst + result->worst_count; miss++) {
-        long_text_pad(out, readings->ids[miss->station], NAME_WIDTH);
-        long_text_format(out, " %10.6g %10.6g %10.3g  %s\n", miss->reading, miss->estimate,
-                         miss->stddev,
-                         readings->times ? text_of_time(readings->times[miss->step]).text : "");
+        kpi_text_pad(out, readings->ids[miss->station], NAME_WIDTH);
+        kpi_text_add(out, " %10.6g %10.6g %10.3g  %s\n", miss->reading, miss->estimate,
+                     miss->stddev,
+                     readings->times ? text_of_time(readings->times[miss->step]).text : "");
     }
 }
 
@@ -162,7 +162,7 @@ static void add_ensemble_json(json_writer *json, const kpi_ensemble_scores *scor
     json_close(json, '}');
 }
 
-static void describe_as_json(long_text *out, const findings *found)
+static void describe_as_json(kpi_text *out, const findings *found)
 {
     const kpi_validation *result = &found->result;
     json_writer json = {.out = out};

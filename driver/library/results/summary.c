@@ -72,14 +72,14 @@ static const known_item *find_known(const char *key)
     return NULL;
 }
 
-static void add_row(long_text *out, const char *label, const char *value)
+static void add_row(kpi_text *out, const char *label, const char *value)
 {
     if (!value)
         return;
-    long_text_pad(out, label, LABEL_WIDTH - 1);
-    long_text_add(out, " ", 1);
-    long_text_pad(out, value, 0);
-    long_text_add(out, "\n", 1);
+    kpi_text_pad(out, label, LABEL_WIDTH - 1);
+    kpi_text_append(out, " ", 1);
+    kpi_text_pad(out, value, 0);
+    kpi_text_append(out, "\n", 1);
 }
 
 const char *summary_of_steps(const kpi_info *info)
@@ -144,7 +144,7 @@ const char *summary_of_covariate(const kpi_model *model, const kpi_covariate_inf
                                                percent));
 }
 
-static void add_covariates(long_text *out, const kpi_model *model)
+static void add_covariates(kpi_text *out, const kpi_model *model)
 {
     for (size_t i = 0; i < kpi_model_covariate_count(model); i++) {
         const kpi_covariate_info *covariate = kpi_model_covariate(model, i);
@@ -160,7 +160,7 @@ static void add_covariates(long_text *out, const kpi_model *model)
     }
 }
 
-static void add_crs(long_text *out, const char *wkt)
+static void add_crs(kpi_text *out, const char *wkt)
 {
     OGRSpatialReferenceH crs = crs_from_wkt(wkt);
     if (!crs)
@@ -172,7 +172,7 @@ static void add_crs(long_text *out, const char *wkt)
     OSRRelease(crs);
 }
 
-static void add_header(long_text *out, const kpi_info *info)
+static void add_header(kpi_text *out, const kpi_info *info)
 {
     const kpi_grid *grid = &info->grid;
     add_row(out, "Steps", summary_of_steps(info));
@@ -193,7 +193,7 @@ static void add_header(long_text *out, const kpi_info *info)
                        grid->left + grid->columns * grid->cell_width, grid->top));
 }
 
-static void describe_as_text(long_text *out, const kpi_model *model, const char *path)
+static void describe_as_text(kpi_text *out, const kpi_model *model, const char *path)
 {
     add_row(out, "File", path);
     add_row(out, "Format",
@@ -204,7 +204,7 @@ static void describe_as_text(long_text *out, const kpi_model *model, const char 
     add_row(out, "Kind", kpi_kind_name(kpi_model_kind(model)));
     add_header(out, kpi_model_info(model));
     add_covariates(out, model);
-    long_text_add(out, "\n", 1);
+    kpi_text_append(out, "\n", 1);
     for (const known_item *item = known_items; item->key; item++)
         if (item->label)
             add_row(out, item->label, kpi_model_metadata_item(model, item->key));
@@ -270,7 +270,7 @@ static void add_metadata_json(json_writer *json, const kpi_model *model)
     json_close(json, '}');
 }
 
-static void describe_as_json(long_text *out, const kpi_model *model, const char *path)
+static void describe_as_json(kpi_text *out, const kpi_model *model, const char *path)
 {
     const kpi_info *info = kpi_model_info(model);
     const short_text first = text_of_time(info->times[0]);

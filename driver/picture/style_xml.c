@@ -90,7 +90,8 @@ static void add_renderer(CPLXMLNode *layer, const char *units, const ramp *scale
                 "INTERPOLATED", "classificationMode", "1", "clip", "0", "minimumValue",
                 EXACT(scale->low), "maximumValue", EXACT(scale->high));
     char suffix[100] = "";
-    if (units && *units && strlen(units) + 1 < sizeof suffix && CPLIsUTF8(units, -1))
+    if (units && *units && strcmp(units, "1") != 0 && strlen(units) + 1 < sizeof suffix &&
+        CPLIsUTF8(units, -1))
         snprintf(suffix, sizeof suffix, " %s", units);
     add_colours(shader, scale, suffix);
 }

@@ -35,7 +35,7 @@ class Layer(Algorithm):
             job.warn(view.warnings())
             name = abi.decode(view.info.long_name)
         words = [value for key, value in options_of(address).items()
-                 if key in ("AGGREGATE", "CYCLE", "THRESHOLD", "TIME", "TIME_STEP")
+                 if key in ("AGGREGATE", "CYCLE", "TIME", "TIME_STEP")
                  and value not in name]
         layer = QgsRasterLayer(source_of(address), ", ".join([name, *words]))
         job.context.temporaryLayerStore().addMapLayer(layer)

@@ -116,7 +116,7 @@ def changed(address: Address, **options: object) -> Address:
 def title_of(address: Address) -> str:
     with View(address, abi.VIEW_POINTS) as view:
         name, units = abi.decode(view.info.long_name), abi.decode(view.info.units).strip()
-    return f"{name} ({units})" if units else name
+    return f"{name} ({units})" if units not in ("", "1") else name  # 1 is CF's word for none
 
 
 def has_fixed_stations(path: str) -> bool:

@@ -102,3 +102,12 @@ def test_the_interval_holds_where_stations_report_and_where_they_are_silent():
     inside = abs(at(places[80:]) - truth[80:]) < 1.645 * at(places[80:], "-quantity", "stddev")
     assert inside[reports[80:]].mean() == pytest.approx(0.9, abs=0.05)
     assert inside[~reports[80:]].mean() == pytest.approx(0.9, abs=0.05)
+
+
+def test_dates_that_few_stations_share_need_no_step():
+    random = np.random.default_rng(4)
+    places = random.uniform([10, 45], [11, 46], (120, 2)).round(3)
+    rows = [[station, *places[station], hour(24 * int(day)), day + places[station, 0]]
+            for station, day in zip(*np.nonzero(random.random((120, 100)) < 0.04))]
+    gdal_kpi("fit", "-q", "-screen", "off", write_csv("readings.csv", rows), "m.kpi")
+    assert sample("m.kpi", "readings.csv") == pytest.approx([row[-1] for row in rows], abs=1e-9)

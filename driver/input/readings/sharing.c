@@ -64,6 +64,15 @@ static bool is_bunched(const input_readings *readings)
     return 2 * short_ones > intervals;
 }
 
+/* Times that are days apart do not differ by the stations' clocks. A day may have 23 hours. */
+static bool are_dates(const input_readings *readings)
+{
+    for (size_t i = 1; i < readings->step_count; i++)
+        if (readings->times[i] - readings->times[i - 1] < 23 * 3600)
+            return false;
+    return true;
+}
+
 /* The round step that is nearest to the usual time between a station's readings, so that most
  * stations have one in most steps. NULL if they are read only once. */
 static const char *advise_step(const step_span *spans, const input_readings *readings)
@@ -103,7 +112,8 @@ bool sharing_check(const reading_collection *collection, const input_readings *r
     const char *step = ok ? advise_step(spans, readings) : NULL;
     CPLFree(spans);
     /* The bounds lie between networks with many gaps and those whose clocks merely differ. */
-    if (!ok || (company >= 0.5 && sharing >= (is_bunched(readings) ? 0.45 : 0.1)))
+    const double least = is_bunched(readings) ? 0.45 : are_dates(readings) ? 0 : 0.1;
+    if (!ok || (company >= 0.5 && sharing >= least))
         return ok;
     return FAIL("%s: the stations hardly share a time: %zu readings of %zu stations fall on %zu "
                 "different times. %s -tfield none for a single map.",

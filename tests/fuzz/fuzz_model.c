@@ -48,6 +48,20 @@ static void evaluate(kpi_model *model, kpi_quantity quantity, double time)
     kpi_model_sample(model, quantity, &middle, &value, NULL);
 }
 
+static void draw(kpi_model *model, double time)
+{
+    const kpi_grid *grid = &kpi_model_info(model)->grid;
+    double pixels[SIDE * SIDE];
+    const kpi_window window = {*grid, 0, 0, grid->columns, grid->rows, SIDE, SIDE};
+    const kpi_buffer buffer = {pixels, KPI_FLOAT64, SIDE * sizeof(double)};
+    kpi_query query = {.size = sizeof query, .time = time, .member = 1};
+    kpi_model_query_window(model, &query, &window, &buffer, NULL);
+    query.member = 0;
+    query.quantity = KPI_PROBABILITY;
+    query.threshold = (kpi_threshold){KPI_ABOVE, 1};
+    kpi_model_query_window(model, &query, &window, &buffer, NULL);
+}
+
 static void explore(kpi_model *model)
 {
     const kpi_info *info = kpi_model_info(model);
@@ -58,6 +72,7 @@ static void explore(kpi_model *model)
             REQUIRE(isfinite(stations[i].x) && strlen(stations[i].id) < SIZE_MAX);
     }
     const double first = info->times[0], last = info->times[info->step_count - 1];
+    draw(model, first + (last - first) / 97);
     for (kpi_quantity quantity = KPI_VALUE; quantity <= KPI_STDDEV; quantity++) {
         evaluate(model, quantity, last);
         evaluate(model, quantity, first + (last - first) * quantity / 97);

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gdal-kpi VERSION 0.2.0 LANGUAGES C
+project(gdal-kpi VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Maps through time from station readings, as a GDAL raster")
 
 option(KPI_WERROR "Treat warnings as errors" OFF)

@@ -18,7 +18,7 @@ from .model import Model, open
 if TYPE_CHECKING:
     from .backend import KpiBackend as KpiBackend  # noqa: F401
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Cancelled", "Error", "KpiWarning", "LibraryError", "Model", "Validation", "address",
            "fit", "fit_periods", "open", "validate"]
 

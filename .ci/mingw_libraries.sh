@@ -51,13 +51,14 @@ cross_build() {
 }
 
 build_sqlite3() (
-    mkdir -p "$work/sqlite3-build" "$prefix"/{bin,lib,include}
+    mkdir -p "$work/sqlite3-build" "$prefix"/{bin,lib/pkgconfig,include}
     cd "$work/sqlite3-build"
     ../sqlite3/configure
     make sqlite3.c
     $mingw-gcc-posix -w -s -shared -DSQLITE_ENABLE_{RTREE,COLUMN_METADATA} sqlite3.c \
         -o "$prefix/bin/libsqlite3.dll" -Wl,--out-implib,"$prefix/lib/libsqlite3.dll.a"
     cp sqlite3{,ext}.h "$prefix/include"
+    printf 'Name: sqlite3\nDescription: for proj.pc\nVersion: 3\n' >"$prefix/lib/pkgconfig/sqlite3.pc"
 )
 
 build_geos() {
@@ -74,8 +75,9 @@ build_gdal() {
         -DGDAL_USE_EXTERNAL_LIBS=OFF -DGDAL_USE_INTERNAL_LIBS=OFF -DGDAL_USE_{GEOS,ZLIB}=ON \
         -DGDAL_USE_{TIFF,GEOTIFF,JSONC}_INTERNAL=ON -DBUILD_{PYTHON,JAVA,CSHARP}_BINDINGS=OFF \
         -DGDAL_USE_JPEG12_INTERNAL=OFF -DHAVE_{AVX,SSSE3}_AT_COMPILE_TIME=OFF -DBUILD_APPS=OFF
-    $mingw-g++-posix -w -s -DGDAL_COMPILATION -I"$prefix/include" -o "$prefix/bin/gdal_translate.exe" \
-        "$work"/gdal/apps/gdal_translate_bin.cpp -L"$prefix/lib" -lgdal
+    $mingw-g++-posix -w -s -municode -DSUPPORTS_WMAIN -DGDAL_COMPILATION -I"$prefix/include" \
+        "$work"/gdal/apps/gdal_translate_bin.cpp -L"$prefix/lib" -lgdal \
+        -o "$prefix/bin/gdal_translate.exe"
 }
 
 require g++-mingw-w64-x86-64-posix libz-mingw-w64-dev dpkg-dev sqlite3 tcl

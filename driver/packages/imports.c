@@ -8,7 +8,10 @@
 
 #define IMPORT(name)                                                                               \
     void *__imp_##name;                                                                            \
-    __asm__(".text\n.globl " #name "\n" #name ": jmp *__imp_" #name "(%rip)");
+    __attribute__((naked)) void name(void)                                                         \
+    {                                                                                              \
+        __asm__("jmp *__imp_" #name "(%rip)");                                                     \
+    }
 #include "imports.inc"
 #undef IMPORT
 

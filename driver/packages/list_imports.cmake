@@ -2,7 +2,7 @@
 foreach(kind undefined defined)
   execute_process(COMMAND ${NM} --${kind}-only ${OBJECTS} OUTPUT_VARIABLE listing)
   string(REPLACE " __imp_" " " listing "${listing}")
-  string(REGEX MATCHALL " (GDAL|OGR|OSR|OCT|CPL|CSL|VSI|GEOS|proj_)[A-Za-z0-9_]*\n" ${kind} "${listing}")
+  string(REGEX MATCHALL " (GDAL|OGR|OSR|OCT|CPL|CSL|VSI|GEOS|proj_|geod_)[A-Za-z0-9_]*\n" ${kind} "${listing}")
 endforeach()
 list(REMOVE_DUPLICATES undefined)
 list(REMOVE_ITEM undefined ${defined})

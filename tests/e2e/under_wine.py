@@ -141,7 +141,7 @@ FIT_IN_PYTHON = f"""if True:
     readings = pandas.read_csv("readings.csv", dtype={{"station": str}})
     flags = dict(zfield="value", tz="America/Denver", overwrite=True)
     old = gdal_kpi.fit(readings[::7], "湖.kpi", **flags).to_xarray(size=(7, 4))
-    before = old[0].values
+    old[0].load()
     gdal.GDALOpen.restype = ctypes.c_void_p
     assert gdal.GDALOpen(gdal_kpi.address("湖.kpi").encode(), 0)  # and stays open
     gdal_kpi.fit(readings, "湖.kpi", border="border.geojson", dem="elevation.tif", **flags)

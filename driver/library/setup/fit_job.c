@@ -216,11 +216,11 @@ bool job_prepare(const fit_settings *settings, CSLConstList paths, const invocat
         resources_claim(&job->options.threads) && placing_begin(&job->place) &&
         covariate_sources_open(&settings->covariates, call->lent, &job->covariates, &job->files) &&
         read_stations(settings, paths, job) &&
-        placing_project(&job->place, job->input.crs, stations) &&
+        placing_project(&job->place, job->input.crs, stations) && on_fit_progress(job, 0) &&
         (!settings->exclude || exclusions_apply(settings->exclude, &settings->input, call->lent,
                                                 stations, &job->files)) &&
         check_station_count(stations, paths) &&
-        placing_finish(&job->place, job->input.crs, stations) &&
+        placing_finish(&job->place, job->input.crs, stations) && on_fit_progress(job, 0) &&
         region_to_border(&job->place.area, &job->options.border) &&
         settle_covariates(settings, job) && check_station_count(stations, paths);
     if (!ok)

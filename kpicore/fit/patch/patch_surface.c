@@ -10,8 +10,10 @@
 #define USUAL_DENSITY 3.0
 #define EVEN_DENSITY 2.0
 
+#define KEYS_A_REPORT 65536 /* of progress */
+
 #define FEWEST_SPANS 12 /* so that three stations do not show the net */
-#define MOST_SPANS 2048 /* 9 million nodes, whose weights take 2.4 GB */
+#define MOST_SPANS 2048 /* 9 million nodes, which take 0.5 GB */
 
 /* A patch carries the nugget, which says nothing of the surroundings: narrow ones predict better,
  * and wide ones look calmer. These are spans of the usual or the given density. */
@@ -176,8 +178,11 @@ kpi_status kpi_plane_make(kpi_plane *plane, const kpi_region *region, const kpi_
     if (status == KPI_OK)
         status =
             make_axes(plane, region, network, (const double(*)[2])scales, chosen, squeeze, error);
-    for (size_t key = 0; key < keys && status == KPI_OK; key++)
+    for (size_t key = 0; key < keys && status == KPI_OK; key++) {
         status = place_patch(plane, region, key, scales[key], error);
+        if (status == KPI_OK && key % KEYS_A_REPORT == 0)
+            status = kpi_progress_advance(network->progress, 0.02, error);
+    }
     free(scales);
     return status == KPI_OK ? list_nodes(plane, error) : status;
 }

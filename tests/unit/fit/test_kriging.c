@@ -274,6 +274,22 @@ static void blocks_and_many_gaps_recover_the_nugget(void **state)
                 0.8);
 }
 
+/* Compact blocks span a third of the square, less than the long range. */
+static void thinned_blocks_find_a_second_structure(void **state)
+{
+    (void)state;
+    const kpi_variogram truth = {KPI_MATERN_3_2, 1, 0.01, 1, .long_range = 60, .long_share = 0.8};
+    const kpi_variogram found = recover(&truth, 800, 0, "matern:smoothness=1.5:ratio=1");
+    const kpi_compass compass = {{{1, 0, 0}}, {{0, 1, 0}}, false};
+    const kpi_covariance drawn = kpi_covariance_of(&truth, &compass);
+    const kpi_covariance fitted = kpi_covariance_of(&found, &compass);
+    assert_close(kpi_semivariance(&drawn, 60), 0.99 * (1 - 0.8 / (1.5 * 1.5)), 1e-12);
+    assert_close((found.nugget + kpi_semivariance(&fitted, 50)) /
+                     (found.nugget + kpi_semivariance(&fitted, 5)),
+                 (0.01 + kpi_semivariance(&drawn, 50)) / (0.01 + kpi_semivariance(&drawn, 5)), 0.3);
+    assert_true(found.long_share > 0.5);
+}
+
 static void a_wrong_variogram_is_refused(void **state)
 {
     (void)state;
@@ -305,6 +321,7 @@ int main(void)
         cmocka_unit_test(the_slope_is_that_of_kriging_with_drift),
         cmocka_unit_test(likelihood_recovers_each_family),
         cmocka_unit_test(blocks_and_many_gaps_recover_the_nugget),
+        cmocka_unit_test(thinned_blocks_find_a_second_structure),
         cmocka_unit_test(a_wrong_variogram_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

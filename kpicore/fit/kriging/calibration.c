@@ -245,7 +245,7 @@ static void choose_power(const far_study *far, kpi_calibration *result)
 {
     kpi_calibration tried = *result;
     double least = INFINITY;
-    for (int k = -25; k <= 25; k++) {
+    for (int k = -25; k <= 50; k++) {
         tried.power = 0.02 * k;
         double cost = pow(tried.power / POWER_SPREAD, 2);
         for (const buffered *trial = far->trials; trial < far->trials + far->count; trial++) {

@@ -15,6 +15,9 @@
 /* An outlying station can feign a direction, so anisotropy must also predict this much better. */
 #define ANISOTROPY_GAIN 0.05
 
+#define OVERWHELMING_GAIN 0.1 /* in the log likelihood of each reading */
+#define STRANDED_NOISE (-6)   /* in LOG_NOISE: a nugget of 1e-4 */
+
 #define MOST_RATIO 8.0      /* beyond it, the net cannot follow the short range */
 #define MOST_DIAMETERS 4.0  /* longer ranges all give one variogram over the network */
 #define LARGE_TOLERANCE 0.2 /* where a search costs much, and evidence is plenty */
@@ -149,6 +152,30 @@ static candidate fit_form(search *state, form shape, bool turns, const double *s
     return result;
 }
 
+/* A rough family follows smooth, densely sampled data with no nugget and an endless range. From
+ * there a smoother one sees no slope in either, so it also starts from the usual variogram. */
+static candidate fit_family(search *state, form shape, const double *start)
+{
+    const candidate onward = fit_form(state, shape, shape.anisotropic, start);
+    if (start[LOG_NOISE] > STRANDED_NOISE)
+        return onward;
+    const candidate afresh = fit_form(state, shape, shape.anisotropic, (double[COORDINATES]){0});
+    return afresh.cost < onward.cost ? afresh : onward;
+}
+
+/* In a large network; NaN in a small one. On tracks, the few stations at the blocks' loose ends
+ * decide the leave-one-out error, so there the likelihood must speak for itself. */
+static double gain_a_reading(const search *state, const candidate *from, const candidate *to)
+{
+    const kpi_likelihood *likelihood = &state->likelihood;
+    double stations = 0;
+    for (size_t k = 0; k < likelihood->in_use; k++)
+        stations += (double)likelihood->blocks[k].count;
+    return likelihood->network->site_count > KPI_SMALL_NETWORK
+               ? (from->cost - to->cost) / (stations * state->effective_steps)
+               : NAN;
+}
+
 static candidate choose_family(search *state, unsigned families, form shape)
 {
     candidate best = {0};
@@ -158,10 +185,11 @@ static candidate choose_family(search *state, unsigned families, form shape)
         if (!(families >> shape.family & 1) ||
             (traits->follows && !first && best.shape.family != shape.family - 1))
             continue;
-        const candidate tried = fit_form(state, shape, shape.anisotropic, best.at);
+        const candidate tried = fit_family(state, shape, best.at);
         if (first || (tried.cost + traits->evidence <
                           best.cost + kpi_traits_of(best.shape.family)->evidence &&
-                      tried.press < best.press))
+                      (tried.press < best.press ||
+                       gain_a_reading(state, &best, &tried) > OVERWHELMING_GAIN)))
             best = tried;
         first = false;
     }
@@ -174,6 +202,8 @@ static candidate try_anisotropy(search *state, const candidate *plain)
         return *plain;
     const candidate tried =
         fit_form(state, (form){plain->shape.family, true, plain->shape.nested}, true, plain->at);
+    if (gain_a_reading(state, plain, &tried) < ANISOTROPY_GAIN / 2) /* what that cut would give */
+        return *plain;
     return tried.cost + ANISOTROPY_EVIDENCE < plain->cost &&
                    tried.press < (1 - ANISOTROPY_GAIN) * plain->press
                ? tried

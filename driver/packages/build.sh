@@ -24,6 +24,7 @@ reader_wheel() {
 
 build_wheels() {
     require build-essential cmake python3-pip python3-setuptools-whl python3-wheel-whl
+    rm -f "$packages"/*.whl
     reader_wheel manylinux
     prepare_mingw
     reader_wheel win_amd64 "--toolchain=${toolchain@Q}" "-DKPI_BUNDLE_DIR=${windows_data@Q}"

@@ -158,7 +158,7 @@ FIT_IN_PYTHON = f"""if True:
 @pytest.mark.parametrize("package", ["built", "zip"])
 def test_python_fits_over_a_model_that_is_open(installed, linux_maps, package):
     if package == "zip":
-        zipfile.ZipFile(next((BUILD / "packages").glob("*windows*.zip"))).extractall()
+        zipfile.ZipFile(max((BUILD / "packages").glob("*windows*.zip"))).extractall()
         assert "/vsikpi/" in python(FIT_IN_PYTHON, "gdal_kpi_qgis/bundled").stdout
     else:
         assert "KPI:" in python(FIT_IN_PYTHON, WINDOWS / "python", **installed).stdout

@@ -75,16 +75,17 @@ def with_heights(rows):
 
 @needs_chromium
 def test_the_slider_changes_the_map_and_markup_stays_text():
-    rows = [[MARKUP + row[0][1:], *row[1:]] for row in synthetic_rows()]
+    rows = [[MARKUP + row[0][1:], *row[1:]] for row in synthetic_rows(steps=12)]
+    rows[41][4] += 60
     rasters.write_raster("c.tif", np.random.default_rng(1).random((5, 6)), (9, 1, 0, 49, 0, -1))
     report(rows, "-name", MARKUP, "-units", "<!--<b>", "-covariate", "c=c.tif")
     seen = in_chromium()
     assert len(set(seen["maps"])) == 3
-    assert seen["dates"][:2] == ["2024-03-01 00:00 UTC", "2024-03-01 05:00 UTC"]
+    assert seen["dates"][:2] == ["2024-03-01 00:00 UTC", "2024-03-01 11:00 UTC"]
     assert seen["text"].startswith(f"{MARKUP} (<!--<b>)") and seen["images"] == 0
-    assert re.search(re.escape(MARKUP) + r"\d", seen["text"]) and seen["overflow"] <= 0
+    assert f"\n{MARKUP[:24]}" in seen["text"].split("Reason")[1] and seen["overflow"] <= 0
     assert {"verdict", "map", "variogram", "pairs", "coverage", "places", "times", "presence",
-            "covariate", "worst", "origin"} <= set(seen["cards"])
+            "covariate", "worst", "suspects", "origin"} <= set(seen["cards"])
 
 
 @needs_chromium

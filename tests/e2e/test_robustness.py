@@ -61,8 +61,12 @@ def test_the_interval_allows_for_many_gaps():
     random = np.random.default_rng(2)
     rows = [[*row[:4], row[4] + random.normal(0, 0.1)] for row in support.synthetic_rows(40, 60)
             if random.random() < 0.2]
-    done = support.gdal_kpi("validate", "-json", *support.WGS84, support.write_csv("r.csv", rows))
-    assert 0.8 < json.loads(done.stdout)["coverage90"] < 0.98
+    support.gdal_kpi("validate", "-residuals", "left.csv", *support.WGS84,
+                     support.write_csv("r.csv", rows))
+    value, estimate, stddev = np.array([[float(row[name]) for row in support.read_csv("left.csv")]
+                                        for name in ("value", "estimate", "stddev")])
+    # A wave is easier to foresee than the random field that the model takes it for.
+    assert 1 < np.sqrt(np.mean(stddev ** 2) / np.mean((value - estimate) ** 2)) < 1.8
 
 
 def test_lowland_stations_give_a_summit_a_steady_value_and_a_warning():

@@ -188,6 +188,20 @@ static kpi_status add_levels(builder *job, kpi_error *error)
     return KPI_OK;
 }
 
+/* A site's stations act as their mean, here as in the kriging. */
+static void average_sites(const builder *job, double *means, double *counts)
+{
+    const kpi_network *network = job->likelihood->network;
+    const size_t steps = job->sample->steps, cells = network->count * steps;
+    for (size_t cell = 0; cell < cells; cell++) {
+        const size_t site_cell = network->collocated[cell / steps] * steps + cell % steps;
+        if (!isnan(job->sample->values[cell]) && !network->outliers[cell / steps])
+            means[site_cell] += (job->filled[cell] - means[site_cell]) / ++counts[site_cell];
+    }
+    for (size_t cell = 0; cell < cells; cell++)
+        means[cell] = means[network->collocated[cell / steps] * steps + cell % steps];
+}
+
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,
                                 const kpi_series *sample, const double *filled,
                                 const kpi_drifts *drifts, kpi_error *error)
@@ -206,10 +220,16 @@ kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *n
                    0,
                    KPI_NEW(uint32_t, network->count),
                    KPI_NEW(bool, network->count)};
-    const kpi_status status =
-        likelihood->lower && likelihood->whitened && job.stations && job.has_site
-            ? add_levels(&job, error)
-            : KPI_NO_MEMORY(error);
+    const size_t cells = network->site_count < network->count ? network->count * sample->steps : 0;
+    double *means = KPI_NEW(double, 2 * cells);
+    const bool has_room =
+        likelihood->lower && likelihood->whitened && job.stations && job.has_site && means;
+    if (has_room && cells > 0) {
+        average_sites(&job, means, means + cells);
+        job.filled = means;
+    }
+    const kpi_status status = has_room ? add_levels(&job, error) : KPI_NO_MEMORY(error);
+    free(means);
     free(job.stations);
     free(job.has_site);
     return status;

@@ -106,6 +106,8 @@ static kpi_status deal_folds(validation *job, int asked, kpi_error *error)
             continue;
         job->groups[station] =
             job->groups[partner] >= 0 ? job->groups[partner] : (int)(dealt++ % folds);
+        if (job->groups[partner] == UNDEALT)
+            job->groups[partner] = job->groups[station];
     }
     return KPI_OK;
 }

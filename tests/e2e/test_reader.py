@@ -13,7 +13,7 @@ from support import BUILD, ROOT, run
 
 NATIVE = [BUILD / "bin" / "print_values"]
 READER = shlex.split(os.environ.get("KPI_READER", "")) or NATIVE
-QUANTITIES = ["value", "rate", "gradient_x", "gradient_y", "stddev"]
+QUANTITIES = ["value", "rate", "gradient_x", "gradient_y", "stddev", "probability", "mean"]
 each_kept_file = pytest.mark.parametrize(
     "model", sorted((ROOT / "tests" / "formats").glob("*/*.kpi")),
     ids=lambda path: f"{path.parent.name}-{path.stem}")

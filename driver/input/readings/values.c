@@ -72,7 +72,7 @@ static bool is_among(const code_list *codes, const char *text, double value)
 
 static void remember(char ***texts, const char *text)
 {
-    if (*text && CSLFindString(*texts, text) < 0 && CSLCount(*texts) < MARKERS_SHOWN)
+    if (text && *text && CSLFindString(*texts, text) < 0 && CSLCount(*texts) < MARKERS_SHOWN)
         *texts = CSLAddString(*texts, text);
 }
 
@@ -160,7 +160,7 @@ bool values_read(value_reader *reader, const input_table *table, size_t column, 
     if (content != CELL_GAP && !is_among(&reader->gaps, text, *value) &&
         !(is_marked && is_among(&reader->gaps, text, NAN))) {
         reader->marked_count += is_marked;
-        return content == CELL_NUMBER || read_other(reader, table, column, value);
+        return content == CELL_NUMBER || !text || read_other(reader, table, column, value);
     }
     *value = NAN;
     reader->gap_count++;

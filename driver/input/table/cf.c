@@ -206,7 +206,7 @@ static bool format_times(const cf_file *file, GDALMDArrayH array, cf_values *val
                     file->path, SHOWN(GDALMDArrayGetUnit(array)),
                     *calendar.text ? calendar.text : "standard");
     values->texts = input_allocate(values->count, sizeof *values->texts);
-    for (size_t i = 0; values->texts && i < values->count; i++) {
+    for (size_t i = 0; values->texts && values->numbers && i < values->count; i++) {
         char text[ISOTIME_SIZE];
         const double time = cf_time_of(&units, values->numbers[i]);
         if (isnan(time))

@@ -52,7 +52,7 @@ const flag method_flags[] = {
     {"method", FLAG_TEXT, AT(method), "patch|mesh",
      "patch (the default) suits any network; mesh is the published method"},
     {"density", FLAG_NUMBER, AT(density), "<number>",
-     "control points a side, over the root of the station count"},
+     "the spline has this many times the root of the station count in spans a side"},
     {"variogram", FLAG_TEXT, AT(variogram), "<model>[:key=value]...",
      "exponential, spherical or matern, with any of range (km), nugget (share of the sill), "
      "smoothness, ratio, azimuth, long_range and long_share; the rest is fitted"},

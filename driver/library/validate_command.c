@@ -70,6 +70,7 @@ static bool validate(const validate_options *options, fit_job *job, const invoca
                     report_progress(job->report, 1) &&
                     job_list_suspects(job, options->settings.suspects, call) &&
                     (!options->residuals || save_residuals(options->residuals, work, call));
+    job->request.ensemble_scores = NULL;
     return page ? output_close(page, ok) : ok;
 }
 

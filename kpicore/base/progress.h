@@ -17,6 +17,8 @@ static inline kpi_status kpi_progress_advance(kpi_progress *progress, double sha
     if (!progress || !progress->report)
         return KPI_OK;
     progress->done += share * (progress->end - progress->done);
+    if (progress->done > progress->end) /* by rounding */
+        progress->done = progress->end;
     return progress->report(progress->context, progress->done)
                ? KPI_OK
                : KPI_FAIL(error, KPI_ERR_CANCELLED, "the fit was cancelled");

@@ -13,9 +13,9 @@ typedef struct {
     const char *in_name, *in_long_name, *in_units; /* what it adds to the variable's */
     bool is_value;        /* in the readings' units and within their bounds; may be a direction */
     bool is_rate;         /* a derivative in time */
-    kpi_derivative along; /* or along an axis */
     bool of_variance;     /* the root of the variance net */
     bool is_share;        /* from 0 to 1, without a unit */
+    kpi_derivative along; /* the axis of a derivative in space */
 } kpi_quantity_traits;
 
 const kpi_quantity_traits *kpi_traits_of_quantity(kpi_quantity quantity);

@@ -29,7 +29,7 @@ static int CPL_STDCALL on_reading_progress(double done, const char *message, voi
 static bool on_fit_progress(void *context, double done)
 {
     return report_progress(((fit_job *)context)->report,
-                           1 - (1 - READING_SHARE) * (1 - fmin(done, LAST_SHARE)));
+                           READING_SHARE + (1 - READING_SHARE) * fmin(done, LAST_SHARE));
 }
 
 /* It lasts to the end of the statement. */

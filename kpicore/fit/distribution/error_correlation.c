@@ -190,7 +190,7 @@ static void add_anchor(survey *job, double x, double y)
     const kpi_series *readings = job->map->readings;
     const kpi_tree *tree = &job->map->process->network->tree;
     anchor *own = &job->anchors[job->anchor_count];
-    kpi_neighbour near[NEIGHBOURS];
+    kpi_neighbour near[NEIGHBOURS] = {{0}};
     *own = (anchor){.x = x, .y = y};
     if (!find_place(job, x, y, &own->place))
         return;

@@ -139,7 +139,7 @@ static void add_step(region *job, size_t step, const double *anomalies)
 
 static void sum_steps(region *job)
 {
-    double anomalies[KPI_MOST_MEMBERS], weight = 0;
+    double anomalies[KPI_MOST_MEMBERS] = {0}, weight = 0;
     for (size_t step = 0; step < job->steps; step++) {
         take_step(job, step, anomalies);
         if (kpi_sweep_differs(&job->sweep, anomalies)) {
@@ -266,7 +266,7 @@ static void krige_step(region *job, size_t step, weight_sums *sums)
     const kpi_sweep *sweep = &job->sweep;
     const double level_variance = job->level.variances[step] / job->sills[step];
     const double sill = job->level.sill * job->sills[step], loading = job->guess.loadings[step];
-    double anomalies[KPI_MOST_MEMBERS], kriged[KPI_MOST_MEMBERS];
+    double anomalies[KPI_MOST_MEMBERS] = {0}, kriged[KPI_MOST_MEMBERS];
     take_step(job, step, anomalies);
     kpi_sweep_to(&job->sweep, anomalies);
     kpi_sweep_apply(sweep, anomalies, kriged);

@@ -121,7 +121,7 @@ void kpi_lasting_fit(kpi_lasting *lasting, double *room)
 {
     const size_t count = lasting->around->count;
     fitting job = {.lasting = lasting, .count = count, .vague = room + count * count};
-    double precisions[KPI_MOST_MEMBERS];
+    double precisions[KPI_MOST_MEMBERS] = {0};
     job.factor = room;
     lasting->parameters = 0;
     for (size_t i = 0; i < count; i++)

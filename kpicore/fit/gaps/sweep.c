@@ -63,9 +63,9 @@ void kpi_sweep_to(kpi_sweep *sweep, const double *values)
 {
     const size_t count = sweep->count, changes = count_changes(sweep, values);
     size_t members[CHANGES_AT_ONCE], pending = 0, reporting = 0;
-    double ones[KPI_MOST_MEMBERS];
     if (changes == 0)
         return;
+    double ones[KPI_MOST_MEMBERS] = {0};
     for (size_t i = 0; i < count; i++) {
         reporting += !isnan(values[i]);
         ones[i] = 1;

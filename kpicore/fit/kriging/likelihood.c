@@ -192,14 +192,18 @@ static kpi_status add_levels(builder *job, kpi_error *error)
 static void average_sites(const builder *job, double *means, double *counts)
 {
     const kpi_network *network = job->likelihood->network;
-    const size_t steps = job->sample->steps, cells = network->count * steps;
-    for (size_t cell = 0; cell < cells; cell++) {
-        const size_t site_cell = network->collocated[cell / steps] * steps + cell % steps;
-        if (!isnan(job->sample->values[cell]) && !network->outliers[cell / steps])
-            means[site_cell] += (job->filled[cell] - means[site_cell]) / ++counts[site_cell];
+    const size_t steps = job->sample->steps;
+    for (size_t station = 0; station < network->count; station++) {
+        for (size_t step = 0; !network->outliers[station] && step < steps; step++) {
+            const size_t cell = station * steps + step;
+            const size_t site_cell = network->collocated[station] * steps + step;
+            if (!isnan(job->sample->values[cell]))
+                means[site_cell] += (job->filled[cell] - means[site_cell]) / ++counts[site_cell];
+        }
     }
-    for (size_t cell = 0; cell < cells; cell++)
-        means[cell] = means[network->collocated[cell / steps] * steps + cell % steps];
+    for (size_t station = 0; station < network->count; station++)
+        memmove(means + station * steps, means + network->collocated[station] * steps,
+                steps * sizeof *means);
 }
 
 kpi_status kpi_likelihood_build(kpi_likelihood *likelihood, const kpi_network *network,

@@ -10,10 +10,10 @@
 /* Real fields are not stationary, which inflates any gain in likelihood, so the bars of evidence
  * are higher than a test's 5% level. Products of correlations beyond 100 ranges would underflow. */
 static const kpi_family_traits families[] = {
-    [KPI_EXPONENTIAL] = {"exponential", 0.5, 0, 0, 0, true, 100, 1, 0, false},
-    [KPI_SPHERICAL] = {"spherical", 0, -1.5, 0, 0.5, false, 1, 2, 1, false},
-    [KPI_MATERN_3_2] = {"matern", 1.5, 1, 0, 0, true, 100, 0.4, 3, false},
-    [KPI_MATERN_5_2] = {"matern", 2.5, 1, 1.0 / 3, 0, true, 100, 0.3, 3, true}};
+    [KPI_EXPONENTIAL] = {"exponential", 0.5, 0, 0, 0, 100, 1, 0, true, false},
+    [KPI_SPHERICAL] = {"spherical", 0, -1.5, 0, 0.5, 1, 2, 1, false, false},
+    [KPI_MATERN_3_2] = {"matern", 1.5, 1, 0, 0, 100, 0.4, 3, true, false},
+    [KPI_MATERN_5_2] = {"matern", 2.5, 1, 1.0 / 3, 0, 100, 0.3, 3, true, true}};
 
 _Static_assert(sizeof families / sizeof *families == KPI_FAMILY_COUNT, "each family needs a row");
 

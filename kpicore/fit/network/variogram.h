@@ -17,11 +17,11 @@ typedef struct {
     const char *name;
     double smoothness; /* Matern's, by which it also answers to that name; 0 for none */
     double c1, c2, c3;
-    bool decays;
     double farthest;     /* ranges, beyond which no correlation is left */
     double range_factor; /* its range over that of the exponential that it most resembles */
     double evidence;     /* the log likelihood that it must gain over the exponential */
-    bool follows;        /* it is worth a search only after the family before it has won */
+    bool decays;
+    bool follows; /* it is worth a search only after the family before it has won */
 } kpi_family_traits;
 
 const kpi_family_traits *kpi_traits_of(kpi_family family);

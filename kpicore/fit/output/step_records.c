@@ -38,7 +38,7 @@ static uint8_t *put_doubles(uint8_t *to, const void *numbers, size_t size)
 void kpi_pack_step_head(const kpi_job *job, size_t step, const double *levels, uint8_t *record)
 {
     kpi_step_head head = {.variance = job->analysis.variances[step]};
-    for (size_t field = 0; field < job->analysis.field_count; field++)
+    for (size_t field = 0; field < job->analysis.field_count && field < KPI_MAX_FIELDS; field++)
         head.levels[field] = levels[field];
     record = put_doubles(record, &head, sizeof head);
     for (size_t k = 0; k < job->term_count; k++) {

@@ -87,7 +87,7 @@ static kpi_status learn_history(void *context, size_t station, kpi_error *error)
     double residuals[SAMPLED_READINGS];
     kpi_find_buddies(&buddies, job->task->process, job->task->series, job->means.offsets, station);
     for (size_t step = 0, due = 0; step < steps && count < SAMPLED_READINGS; step++) {
-        if (isnan(row[step]) || (due += SAMPLED_READINGS) < readings)
+        if (isnan(row[step]) || readings == 0 || (due += SAMPLED_READINGS) < readings)
             continue;
         due %= readings;
         checks[count] = kpi_ask_buddies(&buddies, step);

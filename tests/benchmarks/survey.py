@@ -80,7 +80,7 @@ def measure() -> Iterator[list[object]]:
 def beside_gmt() -> Iterator[list[object]]:
     """500 x 300 pixels, of which clouds hide three tenths."""
     x, y = np.meshgrid(np.arange(500.0), np.arange(300.0))
-    truth, clouds = terrain(20 * x, 20 * y), terrain(100 * y, 100 * x)
+    truth, clouds = terrain(20.0 * x, 20.0 * y), terrain(100.0 * y, 100.0 * x)
     clear = clouds < np.quantile(clouds, 0.7)
     heights = truth + np.random.default_rng(3).normal(0, 0.5, x.shape)
     np.savetxt("image.csv", np.c_[x[clear] + WEST, y[clear] + SOUTH, heights[clear]], "%.2f", ",",

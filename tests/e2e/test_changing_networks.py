@@ -15,7 +15,8 @@ def fit(places, values, *flags):
     rows = [[f"S{station}", *ORIGIN + 1000 * places[station], hour(int(step)),
              values[station, step]]
             for station, step in zip(*np.nonzero(np.isfinite(values)))]
-    border = write_border(f"POLYGON({box(*ORIGIN, *ORIGIN + 100_000)})", epsg=32632)
+    border = write_border(f"POLYGON({box(500_000, 5_000_000, 600_000, 5_100_000)})",
+                          epsg=32632)
     gdal_kpi("fit", "-q", "-overwrite", "-a_srs", "EPSG:32632", "-border", border, "-tstep", "PT1H",
              *flags, write_csv("readings.csv", rows, COLUMNS), "m.kpi")
 

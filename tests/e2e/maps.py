@@ -20,7 +20,7 @@ def project(x, y, source, target):
 
 
 def ring(points):
-    return "(" + ",".join(f"{x!r} {y!r}" for x, y in [*points, points[0]]) + ")"
+    return "(" + ",".join(f"{float(x)!r} {float(y)!r}" for x, y in [*points, points[0]]) + ")"
 
 
 def box(west, south, east, north):

@@ -113,8 +113,11 @@ def test_little_memory_is_an_error_and_never_a_hang(kind, least, most):
     arguments = fit_arguments(None)
     outcomes = set()
     for megabytes in range(least, most, 32):
-        done = gdal_kpi(*arguments, check=False, preexec_fn=limit(kind, megabytes << 20))
-        if done.returncode != 127:  # where the system cannot even load GDAL
+        limited = {"check": False, "preexec_fn": limit(kind, megabytes << 20)}
+        done = gdal_kpi(*arguments, **limited)
+        # The system may be unable to load GDAL, or to run its libraries' constructors.
+        cannot_start = done.returncode < 0 and gdal_kpi("--version", **limited).returncode < 0
+        if done.returncode != 127 and not cannot_start:
             assert done.returncode == 0 or "memory" in done.stderr, (megabytes, done.stderr)
             outcomes.add(done.returncode)
     assert outcomes == {0, 1}

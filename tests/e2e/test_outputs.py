@@ -107,17 +107,15 @@ def test_a_kill_leaves_the_old_model():
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers reserve terabytes")
-@pytest.mark.parametrize("kind, least, most", [(resource.RLIMIT_AS, 200, 900),
+@pytest.mark.parametrize("kind, least, most", [(resource.RLIMIT_AS, 232, 900),
                                                (resource.RLIMIT_DATA, 64, 500)])
 def test_little_memory_is_an_error_and_never_a_hang(kind, least, most):
+    """Within a megabyte of what loading the libraries takes, GDAL's start aborts."""
     arguments = fit_arguments(None)
     outcomes = set()
     for megabytes in range(least, most, 32):
-        limited = {"check": False, "preexec_fn": limit(kind, megabytes << 20)}
-        done = gdal_kpi(*arguments, **limited)
-        # The system may be unable to load GDAL, or to run its libraries' constructors.
-        cannot_start = done.returncode < 0 and gdal_kpi("--version", **limited).returncode < 0
-        if done.returncode != 127 and not cannot_start:
+        done = gdal_kpi(*arguments, check=False, preexec_fn=limit(kind, megabytes << 20))
+        if done.returncode != 127:  # where the system cannot even load GDAL
             assert done.returncode == 0 or "memory" in done.stderr, (megabytes, done.stderr)
             outcomes.add(done.returncode)
     assert outcomes == {0, 1}

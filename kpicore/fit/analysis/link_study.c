@@ -50,7 +50,7 @@ typedef struct {
     const kpi_readings *readings;
     kpi_kind kind;
     const kpi_field_study *studies;
-    double *misses[KPI_MAX_FIELDS], *shares, *counts; /* a number a step */
+    double *residuals[KPI_MAX_FIELDS], *shares, *counts; /* a number a step */
     kpi_link_tally sums;
 } study;
 
@@ -59,7 +59,7 @@ static void add_reading(study *job, size_t station, size_t step)
     const size_t cell = station * job->readings->step_count + step;
     double fields[KPI_MAX_FIELDS] = {0};
     for (size_t f = 0; f < kpi_field_count(job->kind); f++)
-        fields[f] = job->studies[f].series.values[cell] - job->misses[f][step];
+        fields[f] = job->studies[f].series.values[cell] - job->residuals[f][step];
     kpi_tally_estimate(&job->sums, job->kind, fields, job->readings->values[cell]);
     job->shares[step] += kpi_rain_variance_share(fields[1]);
     job->counts[step]++;
@@ -68,23 +68,23 @@ static void add_reading(study *job, size_t station, size_t step)
 static void add_station(study *job, const kpi_process *process, size_t station)
 {
     kpi_others others;
-    kpi_weigh_others(process, station, NULL, 0, &others);
+    kpi_weigh_others(process, station, &others);
     for (size_t f = 0; f < kpi_field_count(job->kind); f++) {
         const kpi_filled_series series = {&job->studies[f].series, job->studies[f].residuals, NULL};
-        kpi_loo_residuals(&series, station, &others, job->misses[f]);
+        kpi_loo_residuals(&series, station, &others, job->residuals[f]);
     }
     for (size_t step = 0; step < job->readings->step_count; step++) {
-        if (!isnan(job->misses[0][step]))
+        if (!isnan(job->residuals[0][step]))
             add_reading(job, station, step);
     }
 }
 
 kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi_process *process,
                           const kpi_field_study *studies, kpi_rain_ramp *ramp, double *variances,
-                          double *miss, kpi_error *error)
+                          double *rmse, kpi_error *error)
 {
     const size_t steps = readings->step_count;
-    *miss = studies[0].loo_rmse;
+    *rmse = studies[0].loo_rmse;
     for (size_t step = 0; step < steps; step++)
         variances[step] =
             studies[0].sills[step] +
@@ -97,14 +97,14 @@ kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi
     study job = {.readings = readings,
                  .kind = kind,
                  .studies = studies,
-                 .misses = {numbers, numbers + steps},
+                 .residuals = {numbers, numbers + steps},
                  .shares = numbers + 2 * steps,
                  .counts = numbers + 3 * steps};
     for (size_t station = 0; station < readings->station_count; station++) {
         if (!process->network->outliers[station])
             add_station(&job, process, station);
     }
-    *miss = kpi_tally_finish(&job.sums, kind, ramp);
+    *rmse = kpi_tally_finish(&job.sums, kind, ramp);
     if (kpi_traits_of_kind(kind)->has_occurrence) {
         for (size_t step = 0; step < steps; step++)
             variances[step] *= job.counts[step] > 0 ? job.counts[step] / job.shares[step] : 1;

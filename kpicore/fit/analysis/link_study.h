@@ -20,6 +20,6 @@ double kpi_tally_finish(const kpi_link_tally *sums, kpi_kind kind, kpi_rain_ramp
 /* Sets the rain's ramp, the variance of each step, and the root mean square residual. */
 kpi_status kpi_study_link(const kpi_readings *readings, kpi_kind kind, const kpi_process *process,
                           const kpi_field_study *studies, kpi_rain_ramp *ramp, double *variances,
-                          double *miss, kpi_error *error);
+                          double *rmse, kpi_error *error);
 
 #endif

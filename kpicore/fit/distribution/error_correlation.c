@@ -3,6 +3,7 @@
 
 #include "base/order.h"
 #include "base/status.h"
+#include "fit/numerics/band_solver.h"
 #include "model/random_field.h"
 #include "model/term_shape.h"
 
@@ -237,21 +238,14 @@ static size_t find_targets(survey *job, const anchor *own, kpi_place *targets, i
     return count;
 }
 
-static double dot(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 /* Of ordinary kriging's errors at two places, given their own covariance and, whitened, their
  * covariances a and b with the stations: own - a.b + (1 - ones.a) (1 - ones.b) / ones.ones. */
 static double error_covariance(double own, const double *ones, const double *a, const double *b,
                                size_t count)
 {
-    return own - dot(a, b, count) +
-           (1 - dot(ones, a, count)) * (1 - dot(ones, b, count)) / dot(ones, ones, count);
+    return own - kpi_inner_product(a, b, count) +
+           (1 - kpi_inner_product(ones, a, count)) * (1 - kpi_inner_product(ones, b, count)) /
+               kpi_inner_product(ones, ones, count);
 }
 
 static void measure_around(survey *job, const anchor *own)

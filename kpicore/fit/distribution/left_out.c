@@ -40,34 +40,35 @@ static size_t count_sampled(const sampling *sample)
 }
 
 /* From the fields' estimates, and their variance over the step's sill. */
-static kpi_miss through_link(const kpi_job *job, kpi_miss miss, double *fields, double variance)
+static kpi_miss through_link(const kpi_job *job, kpi_miss prediction, double *fields,
+                             double variance)
 {
     const kpi_kind_traits *kind = kpi_traits_of_kind(job->response.kind);
     const double value = kpi_link_value(job->response.kind, &job->analysis.ramp, fields);
-    variance *= job->analysis.variances[miss.step];
+    variance *= job->analysis.variances[prediction.step];
     if (kind->variance)
         kind->variance(&(kpi_field_run){1, {&fields[0], &fields[1]}}, &value, &variance);
-    miss.estimate = kpi_clamp(value, job->response.lower_bound, job->response.upper_bound);
-    miss.stddev = sqrt(variance);
-    return miss;
+    prediction.estimate = kpi_clamp(value, job->response.lower_bound, job->response.upper_bound);
+    prediction.stddev = sqrt(variance);
+    return prediction;
 }
 
 static kpi_miss predict(const sampling *sample, size_t station, size_t step, double variance)
 {
     const kpi_job *job = sample->job;
     const size_t cell = station * job->input.readings->step_count + step;
-    const kpi_miss miss = {station, step, .reading = job->input.readings->values[cell]};
+    const kpi_miss prediction = {station, step, .reading = job->input.readings->values[cell]};
     double fields[KPI_MAX_FIELDS] = {0};
     for (size_t f = 0; f < job->analysis.field_count; f++)
         fields[f] = job->analysis.fields[f].series.values[cell] - sample->residuals[f][step];
-    return through_link(job, miss, fields, variance);
+    return through_link(job, prediction, fields, variance);
 }
 
 static void add_station(sampling *sample, size_t station)
 {
     const kpi_analysis *analysis = &sample->job->analysis;
     kpi_others others;
-    kpi_weigh_others(&analysis->process, station, NULL, 0, &others);
+    kpi_weigh_others(&analysis->process, station, &others);
     for (size_t f = 0; f < analysis->field_count; f++) {
         const kpi_field_study *field = &analysis->fields[f];
         const kpi_filled_series series = {.readings = &field->series, .filled = field->residuals};
@@ -110,18 +111,18 @@ static size_t leave_out_of_list(const kpi_job *job, kpi_miss *list, size_t wante
     size_t count = 0;
     for (size_t k = 0; k < wanted; k++) {
         const size_t i = kpi_spread_pick(k, wanted, found->list.events.count);
-        const kpi_miss miss = {i, found->list.events.events[i].step,
-                               .reading = job->input.readings->values[i]};
+        const kpi_miss prediction = {i, found->list.events.events[i].step,
+                                     .reading = job->input.readings->values[i]};
         double fields[KPI_MAX_FIELDS];
         kpi_conditional row;
         kpi_condition(&found->process, i, false, &row);
         if (row.count == 0)
             continue;
         const double deviation = 1 / row.weights[row.count - 1];
-        kpi_fields_of_reading(job->response.kind, miss.reading, fields);
+        kpi_fields_of_reading(job->response.kind, prediction.reading, fields);
         for (size_t f = 0; f < found->field_count; f++)
             fields[f] -= deviation * kpi_whitened(&row, found->residuals[f]);
-        list[count++] = through_link(job, miss, fields, deviation * deviation);
+        list[count++] = through_link(job, prediction, fields, deviation * deviation);
     }
     return count;
 }

@@ -37,19 +37,21 @@ typedef struct {
     double sorted[ENOUGH_FOR_LIMITS];
 } study;
 
-static bool is_usable(const kpi_miss *miss)
+static bool is_usable(const kpi_miss *prediction)
 {
-    return isfinite(miss->reading) && isfinite(miss->estimate) && isfinite(miss->stddev) &&
-           miss->stddev > 1e-9 * fabs(miss->estimate) + 1e-100;
+    return isfinite(prediction->reading) && isfinite(prediction->estimate) &&
+           isfinite(prediction->stddev) &&
+           prediction->stddev > 1e-9 * fabs(prediction->estimate) + 1e-100;
 }
 
 static double usual_spread(study *job, const kpi_miss *left_out, size_t count)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count; i += 1 + count / ENOUGH_FOR_LIMITS) {
-        const kpi_miss *miss = &left_out[i];
-        if (is_usable(miss) && miss->estimate > 0)
-            job->sorted[kept++] = miss->stddev / sqrt(4 * miss->estimate + miss->stddev);
+        const kpi_miss *prediction = &left_out[i];
+        if (is_usable(prediction) && prediction->estimate > 0)
+            job->sorted[kept++] =
+                prediction->stddev / sqrt(4 * prediction->estimate + prediction->stddev);
     }
     qsort(job->sorted, kept, sizeof(double), kpi_by_number);
     return kept > 0 ? job->sorted[kept / 2] : 1;
@@ -63,12 +65,13 @@ static void standardise(study *job, const kpi_miss *left_out, size_t count)
                                   kpi_fastest_kernels()};
     const bool is_rain = job->form == KPI_RESIDUAL_OF_ROOTS;
     double squares = 0;
-    for (const kpi_miss *miss = left_out; miss < left_out + count; miss++) {
-        double key, spread = miss->stddev;
-        if (!is_usable(miss))
+    for (const kpi_miss *prediction = left_out; prediction < left_out + count; prediction++) {
+        double key, spread = prediction->stddev;
+        if (!is_usable(prediction))
             continue;
-        kpi_find_spreads(&law, &miss->estimate, &spread, &key, 1);
-        const double residual = kpi_residual_of(job->form, miss->estimate, miss->reading) / spread;
+        kpi_find_spreads(&law, &prediction->estimate, &spread, &key, 1);
+        const double residual =
+            kpi_residual_of(job->form, prediction->estimate, prediction->reading) / spread;
         if (!(fabs(residual) < 1e6))
             continue;
         squares += residual * residual;
@@ -76,8 +79,8 @@ static void standardise(study *job, const kpi_miss *left_out, size_t count)
             (sample){residual,
                      key,
                      is_rain ? spread : 1,
-                     is_rain && miss->reading <= 0,
-                     {(uint32_t)miss->station, (uint32_t)miss->step, residual}};
+                     is_rain && prediction->reading <= 0,
+                     {(uint32_t)prediction->station, (uint32_t)prediction->step, residual}};
     }
     /* The standard error knows of errors that left-out readings do not show, as in filled gaps. */
     job->stretch = is_rain || !(squares > 0) ? 1 : fmax(1, sqrt((double)job->count / squares));

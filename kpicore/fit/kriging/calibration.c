@@ -60,7 +60,7 @@ static kpi_status leave_out(void *context, size_t station, kpi_error *error)
     if (!residuals)
         return KPI_NO_MEMORY(error);
     kpi_others others;
-    kpi_weigh_others(given->process, station, NULL, 0, &others);
+    kpi_weigh_others(given->process, station, &others);
     kpi_loo_residuals(given->series, station, &others, residuals);
     for (size_t step = 0; step < steps && !job->network->outliers[station]; step++) {
         if (!isnan(residuals[step])) {

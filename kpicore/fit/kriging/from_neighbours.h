@@ -1,4 +1,4 @@
-/* Kriges a station from the other stations that reported, whichever those are at each step. */
+/* The weights of leave-one-out kriging at a station. */
 #ifndef KPI_FROM_NEIGHBOURS_H
 #define KPI_FROM_NEIGHBOURS_H
 
@@ -11,8 +11,7 @@ typedef struct {
     double variance; /* of the error, without the station's own noise */
 } kpi_others;
 
-/* Weighs the nearest stations that have a value at `step` of `gaps`; any, if that is NULL. */
-void kpi_weigh_others(const kpi_process *process, size_t station, const kpi_series *gaps,
-                      size_t step, kpi_others *others);
+/* Weighs the nearest other sites, whether they reported or not. */
+void kpi_weigh_others(const kpi_process *process, size_t station, kpi_others *others);
 
 #endif

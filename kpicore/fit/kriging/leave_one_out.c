@@ -35,7 +35,7 @@ static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
 {
     (void)error;
     leaving_out *job = context;
-    kpi_weigh_others(&job->process, station, NULL, 0, &job->others[station]);
+    kpi_weigh_others(&job->process, station, &job->others[station]);
     return KPI_OK;
 }
 

@@ -1,13 +1,7 @@
 /* These systems are so small and so many that LAPACK's cost for a call would outweigh the work. */
 #include "fit/kriging/local_system.h"
 
-static double dot(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
+#include "fit/numerics/band_solver.h"
 
 /* Cholesky's method, leaving reciprocals on the diagonal. A neighbour that adds nothing to those
  * before it gets a zero there, and so no weight. */
@@ -15,11 +9,11 @@ static void factor(kpi_local_system *system)
 {
     for (size_t j = 0; j < system->count; j++) {
         double *pivot_row = system->matrix[j];
-        const double pivot = pivot_row[j] - dot(pivot_row, pivot_row, j);
+        const double pivot = pivot_row[j] - kpi_inner_product(pivot_row, pivot_row, j);
         pivot_row[j] = pivot > 1e-13 * pivot_row[j] ? 1 / sqrt(pivot) : 0;
         for (size_t i = j + 1; i < system->count; i++) {
             double *row = system->matrix[i];
-            row[j] = (row[j] - dot(row, pivot_row, j)) * pivot_row[j];
+            row[j] = (row[j] - kpi_inner_product(row, pivot_row, j)) * pivot_row[j];
         }
     }
 }
@@ -27,7 +21,8 @@ static void factor(kpi_local_system *system)
 static void solve_forward(const kpi_local_system *system, double *vector)
 {
     for (size_t i = 0; i < system->count; i++)
-        vector[i] = (vector[i] - dot(system->matrix[i], vector, i)) * system->matrix[i][i];
+        vector[i] =
+            (vector[i] - kpi_inner_product(system->matrix[i], vector, i)) * system->matrix[i][i];
 }
 
 static void solve_backward(kpi_local_system *system, double *weights)

@@ -41,7 +41,7 @@ typedef struct {
 static double mean_square(const search *job, size_t station)
 {
     kpi_others others;
-    kpi_weigh_others(job->process, station, NULL, 0, &others);
+    kpi_weigh_others(job->process, station, &others);
     kpi_loo_residuals(job->series, station, &others, job->residuals);
     double sum = 0, count = 0;
     for (size_t step = 0; step < job->series->readings->steps; step++) {
@@ -77,7 +77,7 @@ static double squares_around(const search *job, const kpi_others *around)
 static bool try_without(const search *job, size_t station, bool *outliers)
 {
     kpi_others around;
-    kpi_weigh_others(job->process, station, NULL, 0, &around);
+    kpi_weigh_others(job->process, station, &around);
     const double with = squares_around(job, &around);
     outliers[station] = true;
     outliers[station] = squares_around(job, &around) < (1 - NEIGHBOURS_GAIN) * with;

@@ -52,7 +52,7 @@ static void discount(const kpi_error_batch *batch, size_t station, double *value
     const kpi_process *process = batch->process;
     const size_t steps = batch->series.readings->steps;
     kpi_others others;
-    kpi_weigh_others(process, station, NULL, 0, &others);
+    kpi_weigh_others(process, station, &others);
     const double usual = others.variance + kpi_process_noise(process, station);
     for (size_t s = 0; s < batch->steps; s++) {
         const size_t step = batch->first + s, cell = station * steps + step;

@@ -14,6 +14,15 @@ static inline void kpi_add_scaled(double *restrict to, double factor, const doub
         to[i] += factor * from[i];
 }
 
+/* Summed in order, unlike BLAS's, so that it rounds alike everywhere. */
+static inline double kpi_inner_product(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
 /* Replaces the matrix by its Cholesky factor; false if there is none. */
 bool kpi_band_factor(double *matrix, size_t size, size_t band);
 

@@ -82,7 +82,6 @@ static void find_ranges(const kpi_job *job, size_t field, kpi_batch *batch)
 /* The kriging has the estimates in their place, so only their patches carry them. */
 static void aim_at_suspects(const kpi_job *job, size_t field, kpi_batch *batch)
 {
-    const kpi_kind_traits *traits = kpi_traits_of_kind(job->response.kind);
     const kpi_readings *readings = job->input.readings;
     kpi_field_batch *own = &batch->fields[field];
     for (size_t at = 0; job->screened.count > 0 && at < job->region.key_count * batch->steps;
@@ -91,9 +90,9 @@ static void aim_at_suspects(const kpi_job *job, size_t field, kpi_batch *batch)
                      step = batch->first + s;
         if (!kpi_meets_suspect(job, station, step))
             continue;
-        double fields[KPI_MAX_FIELDS] = {readings->values[station * readings->step_count + step]};
-        if (traits->to_fields)
-            traits->to_fields(&(kpi_field_run){1, {fields, fields + 1}});
+        double fields[KPI_MAX_FIELDS];
+        kpi_fields_of_reading(job->response.kind,
+                              readings->values[station * readings->step_count + step], fields);
         own->targets[at] = fields[field] - own->ranges[s].level -
                            kpi_terms_effect(&job->analysis.fields[field].terms, station, step);
     }

@@ -14,7 +14,7 @@ void kpi_find_buddies(kpi_buddies *buddies, const kpi_process *process, const kp
     const kpi_network *network = process->network;
     kpi_neighbour found[KPI_BUDDY_CANDIDATES];
     kpi_others others;
-    kpi_weigh_others(process, station, NULL, 0, &others);
+    kpi_weigh_others(process, station, &others);
     buddies->count =
         kpi_tree_nearest(&network->tree, &network->places[station],
                          &(kpi_exclusion){.index = station}, KPI_BUDDY_CANDIDATES, found);

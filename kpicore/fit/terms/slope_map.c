@@ -49,7 +49,7 @@ static kpi_status weigh_station(void *context, size_t station, kpi_error *error)
     if (!residuals)
         return KPI_NO_MEMORY(error);
     kpi_others others;
-    kpi_weigh_others(process, station, NULL, 0, &others);
+    kpi_weigh_others(process, station, &others);
     kpi_loo_residuals(job->question->residuals, station, &others, residuals);
     station_evidence *own = &job->stations[station];
     for (size_t k = 0; k < steps; k++) {

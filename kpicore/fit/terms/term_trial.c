@@ -4,19 +4,12 @@
 
 #include "base/order.h"
 #include "base/status.h"
+#include "fit/numerics/band_solver.h"
 
 #include <string.h>
 
 /* Below this share of the whole, what is left of a sum without one station is only rounding. */
 #define LEAST_SHARE 1e-9
-
-static double dot(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
 
 static void weigh(const kpi_trial *trial, double *vector)
 {
@@ -117,18 +110,19 @@ static size_t lay_out(kpi_trial *trial, const kpi_term *term, const kpi_column *
         }
         if (k == 0 || stride > 0)
             weigh(trial, z);
-        const double alone = dot(u, z, count);
+        const double alone = kpi_inner_product(u, z, count);
         for (size_t j = 0; (k == 0 || stride > 0) && j < trial->taken; j++) {
             const double *direction = trial->directions + j * count;
-            const double along = dot(direction, u, count);
+            const double along = kpi_inner_product(direction, u, count);
             for (size_t i = 0; i < count; i++)
                 z[i] -= along * direction[i];
         }
-        if (dot(u, z, count) <= LEAST_SHARE * alone) /* it repeats the terms before it */
+        if (kpi_inner_product(u, z, count) <=
+            LEAST_SHARE * alone) /* it repeats the terms before it */
             memset(z, 0, count * sizeof *z);
-        trial->sums[2 * k] = dot(u, z, count);
+        trial->sums[2 * k] = kpi_inner_product(u, z, count);
         trial->sums[2 * k + 1] =
-            trial->sums[2 * k] > 0 ? dot(u, trial->weighed + k * count, count) : 0;
+            trial->sums[2 * k] > 0 ? kpi_inner_product(u, trial->weighed + k * count, count) : 0;
     }
     return stride;
 }
